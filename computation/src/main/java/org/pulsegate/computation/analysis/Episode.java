@@ -1,0 +1,163 @@
+package org.pulsegate.computation.analysis;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Event;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.SampleSource;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * All that methods may read: one patient's samples from one device, the cuff readings and events,
+ * and the settings. Time counts from the first sample. Not thread-safe.
+ */
+public final class Episode {
+  private static final long READ_AHEAD_US = 600 * Span.SECOND_US;
+  private static final long READ_BEHIND_US = 70 * Span.SECOND_US;
+
+  private record Page(Span span, List<Chunk> chunks) {}
+
+  private final SampleSource source;
+  private final Settings settings;
+  private final Map<Signal, Page> pages = new EnumMap<>(Signal.class);
+  private final Map<Method, String> described = new HashMap<>();
+  private final List<Memo<?>> memos = new ArrayList<>();
+  private List<Entry> entries = List.of();
+  private Span run = new Span(0, 0);
+
+  public Episode(SampleSource source, Settings settings) {
+    this.source = source;
+    this.settings = settings;
+  }
+
+  public Settings settings() {
+    return settings;
+  }
+
+  /** Announces the span about to be derived, so that samples are fetched in few, large reads. */
+  public void begin(Span span, List<Entry> currentEntries) {
+    run = span;
+    entries =
+        currentEntries.stream()
+            .sorted(Comparator.comparingLong(Entry::timeUs).thenComparing(Entry::source))
+            .toList();
+  }
+
+  /** Lets go of the samples read: the store may have more by the next run. */
+  public void end() {
+    pages.clear();
+    run = new Span(0, 0);
+  }
+
+  public <V> Memo<V> memo(int capacity, Function<Span, V> compute) {
+    Memo<V> memo = new Memo<>(capacity, compute);
+    memos.add(memo);
+    return memo;
+  }
+
+  public void forgetFrom(long us) {
+    memos.forEach(memo -> memo.forgetFrom(us));
+  }
+
+  public Result.Builder result(Quantity quantity, Method method, Span span) {
+    String used = described.computeIfAbsent(method, key -> settings.describe(key.settings()));
+    return new Result.Builder(quantity, span, method.id(), method.version(), used);
+  }
+
+  /** The cuff readings taken by a time, earliest first. */
+  public List<Entry.Cuff> cuffs(long untilUs) {
+    return entries.stream()
+        .filter(
+            entry ->
+                entry instanceof Entry.Cuff
+                    && entry.timeUs() <= untilUs
+                    && entry.timeUs() > untilUs - Entry.REACH_US)
+        .map(Entry.Cuff.class::cast)
+        .toList();
+  }
+
+  /** The last time that an event happened before a time. */
+  public Optional<Entry.Marker> latest(Event event, long beforeUs) {
+    Entry.Marker latest = null;
+    for (Entry entry : entries) {
+      if (entry instanceof Entry.Marker marker
+          && marker.event() == event
+          && marker.timeUs() < beforeUs) {
+        latest = marker;
+      }
+    }
+    return Optional.ofNullable(latest);
+  }
+
+  /** A slot cut back to the signal's last sample in it; empty if the device sent none. */
+  public Optional<Span> covered(Signal signal, Span slot) {
+    return chunks(signal, slot).stream()
+        .map(chunk -> chunk.span().endUs())
+        .max(Comparator.naturalOrder())
+        .map(endUs -> new Span(slot.startUs(), Math.min(endUs, slot.endUs())));
+  }
+
+  public Trace trace(Signal signal, Span span) {
+    return Trace.of(chunks(signal, span), span);
+  }
+
+  /**
+   * A numeric signal second by second: the mean of the readings taken in a second, or else the
+   * reading whose sampling period reaches its middle; NaN where there is neither.
+   */
+  public double[] perSecond(Signal signal, Span span) {
+    int seconds = (int) Math.ceil(span.lengthS());
+    double[] values = new double[seconds];
+    Arrays.fill(values, Double.NaN);
+    int[] counts = new int[seconds];
+    for (Chunk chunk : chunks(signal, span)) {
+      int to = chunk.indexAt(span.endUs());
+      for (int i = Math.max(0, chunk.indexAt(span.startUs()) - 1); i < to; i++) {
+        double value = chunk.value(i);
+        if (!signal.isReading(value)) {
+          continue;
+        }
+        long second = Math.floorDiv(chunk.timeUs(i) - span.startUs(), Span.SECOND_US);
+        if (second >= 0) {
+          int at = (int) second;
+          values[at] = counts[at]++ == 0 ? value : values[at] + (value - values[at]) / counts[at];
+        }
+        double heldUntilS = Span.seconds(chunk.timeUs(i + 1) - span.startUs());
+        for (int at = (int) Math.max(0, second + 1); at < seconds && at + 0.5 < heldUntilS; at++) {
+          values[at] = counts[at] == 0 ? value : values[at];
+        }
+      }
+    }
+    return values;
+  }
+
+  private List<Chunk> chunks(Signal signal, Span span) {
+    Page page = pages.get(signal);
+    if (page == null
+        || span.startUs() < page.span().startUs()
+        || span.endUs() > page.span().endUs()) {
+      long aheadUs = Math.min(span.startUs() + READ_AHEAD_US, run.endUs());
+      Span wider = new Span(span.startUs() - READ_BEHIND_US, Math.max(span.endUs(), aheadUs));
+      page = new Page(wider, source.read(signal, wider));
+      pages.put(signal, page);
+    }
+    List<Chunk> overlapping = new ArrayList<>();
+    for (Chunk chunk : page.chunks()) {
+      if (chunk.span().overlaps(span)) {
+        overlapping.add(chunk);
+      }
+    }
+    return overlapping;
+  }
+}

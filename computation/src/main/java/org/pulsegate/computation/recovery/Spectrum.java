@@ -1,0 +1,72 @@
+package org.pulsegate.computation.recovery;
+
+import java.util.Arrays;
+import org.apache.commons.math3.analysis.interpolation.SplineInterpolator;
+import org.apache.commons.math3.analysis.polynomials.PolynomialSplineFunction;
+import org.apache.commons.math3.transform.DftNormalization;
+import org.apache.commons.math3.transform.FastFourierTransformer;
+import org.apache.commons.math3.transform.TransformType;
+import org.pulsegate.computation.dsp.Stats;
+
+/** The power spectrum of a value per beat: a cubic spline to 4 Hz, then Welch's method. */
+final class Spectrum {
+  private static final double RATE_HZ = 4;
+  private static final int SEGMENT = 256;
+  private static final double BIN_HZ = RATE_HZ / SEGMENT;
+
+  /** A frequency band, from its lower edge up to but not including its upper. */
+  enum Band {
+    LF(0.04, 0.15),
+    HF(0.15, 0.4),
+    TOTAL(0, 0.4);
+
+    private final int firstBin;
+    private final int lastBin;
+
+    Band(double fromHz, double toHz) {
+      firstBin = (int) Math.ceil(fromHz / BIN_HZ);
+      lastBin = (int) Math.ceil(toHz / BIN_HZ) - 1;
+    }
+  }
+
+  private final double[] density = new double[Band.TOTAL.lastBin + 1];
+
+  /** The times must rise, and span at least one segment of 64 s. */
+  Spectrum(double[] timesS, double[] values) {
+    PolynomialSplineFunction spline = new SplineInterpolator().interpolate(timesS, values);
+    double lastS = timesS[timesS.length - 1];
+    double[] even = new double[(int) Math.ceil((lastS - timesS[0]) * RATE_HZ)];
+    Arrays.setAll(even, i -> spline.value(Math.min(lastS, timesS[0] + i / RATE_HZ)));
+    int segments = (even.length - SEGMENT) / (SEGMENT / 2) + 1;
+    for (int s = 0; s < segments; s++) {
+      double[] segment = Arrays.copyOfRange(even, s * SEGMENT / 2, s * SEGMENT / 2 + SEGMENT);
+      double mean = Stats.mean(segment);
+      Arrays.setAll(
+          segment, i -> (segment[i] - mean) * (1 - Math.cos(2 * Math.PI * i / SEGMENT)) / 2);
+      double[][] complex = {segment, new double[SEGMENT]};
+      FastFourierTransformer.transformInPlace(
+          complex, DftNormalization.STANDARD, TransformType.FORWARD);
+      // The squares of a Hann window sum to 3/8 of its length.
+      double scale = 1 / (RATE_HZ * SEGMENT * 3 / 8 * segments);
+      for (int bin = 0; bin < density.length; bin++) {
+        density[bin] +=
+            (bin == 0 ? 1 : 2)
+                * scale
+                * (complex[0][bin] * complex[0][bin] + complex[1][bin] * complex[1][bin]);
+      }
+    }
+  }
+
+  /** In the square of the values' unit, by the trapezoid rule. */
+  double power(Band band) {
+    double power = 0;
+    for (int bin = band.firstBin; bin < band.lastBin; bin++) {
+      power += (density[bin] + density[bin + 1]) / 2 * BIN_HZ;
+    }
+    return power;
+  }
+
+  double peakHz(Band band) {
+    return Stats.argMax(density, band.firstBin, band.lastBin) * BIN_HZ;
+  }
+}

@@ -1,0 +1,195 @@
+package org.pulsegate.computation.signal;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+/**
+ * The bytes of a chunk on the wire, in the spool and in the database. Lossless: each block of
+ * samples is differenced to its best order and Rice-coded. The layout is in docs/formats.md.
+ */
+public final class ChunkCodec {
+  private static final byte VERSION = 1;
+  private static final int BLOCK = 64;
+  private static final int MAX_ORDER = 3;
+  private static final int ESCAPE = 24;
+  private static final int RAW_BITS = 36;
+  private static final int ALL_ZERO = 63;
+
+  private ChunkCodec() {}
+
+  public static byte[] encode(Chunk chunk) {
+    Channel channel = chunk.channel();
+    byte[] name = channel.signal().id().getBytes(UTF_8);
+    ByteBuffer out = ByteBuffer.allocate(64 + name.length + chunk.size() * 16);
+    out.put(VERSION).put((byte) name.length).put(name);
+    out.putDouble(channel.rateHz()).putDouble(channel.gain()).putDouble(channel.baseline());
+    out.putLong(chunk.anchorUs()).putLong(chunk.firstIndex()).putInt(chunk.size());
+    Bits bits = new Bits(out);
+    long[] present = new long[MAX_ORDER + chunk.size()];
+    int end = MAX_ORDER;
+    boolean missing = false;
+    for (int at = 0; at < chunk.size(); missing = !missing) {
+      int runStart = at;
+      for (; at < chunk.size() && (chunk.count(at) == Chunk.MISSING) == missing; at++) {
+        if (!missing) {
+          present[end++] = chunk.count(at);
+        }
+      }
+      writeRice(bits, at - runStart, 8);
+    }
+    for (int from = MAX_ORDER; from < end; from += BLOCK) {
+      writeBlock(bits, present, from, Math.min(end, from + BLOCK));
+    }
+    bits.flush();
+    return Arrays.copyOf(out.array(), out.position());
+  }
+
+  public static Chunk decode(byte[] bytes) {
+    try {
+      ByteBuffer in = ByteBuffer.wrap(bytes);
+      byte version = in.get();
+      if (version != VERSION) {
+        throw new BadInputException("chunk format " + version + " is unknown to this release");
+      }
+      byte[] name = new byte[Byte.toUnsignedInt(in.get())];
+      in.get(name);
+      Signal signal = Named.parse(Signal.class, new String(name, UTF_8));
+      Channel channel = new Channel(signal, in.getDouble(), in.getDouble(), in.getDouble());
+      long anchorUs = in.getLong();
+      long firstIndex = in.getLong();
+      int size = in.getInt();
+      if (size < 0 || size > Chunk.MAX_SAMPLES) {
+        throw new BadInputException("a chunk claims " + size + " samples");
+      }
+      return new Chunk(channel, anchorUs, firstIndex, readCounts(new Bits(in), size));
+    } catch (BufferUnderflowException e) {
+      throw new BadInputException("a chunk is cut off", e);
+    }
+  }
+
+  private static int[] readCounts(Bits bits, int size) {
+    int[] counts = new int[size];
+    int end = MAX_ORDER;
+    boolean missing = false;
+    for (int at = 0; at < size; missing = !missing) {
+      long run = readRice(bits, 8);
+      if (run > size - at) {
+        throw new BadInputException("a chunk is damaged: it holds more samples than it claims");
+      }
+      Arrays.fill(counts, at, at + (int) run, missing ? Chunk.MISSING : 0);
+      at += (int) run;
+      end += missing ? 0 : (int) run;
+    }
+    long[] present = new long[end];
+    for (int from = MAX_ORDER; from < end; from += BLOCK) {
+      int order = (int) bits.read(2);
+      int shift = (int) bits.read(6);
+      for (int i = from; i < Math.min(end, from + BLOCK); i++) {
+        long folded = shift == ALL_ZERO ? 0 : readRice(bits, Math.min(shift, RAW_BITS));
+        present[i] = predict(present, i, order) + ((folded >>> 1) ^ -(folded & 1));
+      }
+    }
+    for (int i = 0, next = MAX_ORDER; i < size; i++) {
+      if (counts[i] != Chunk.MISSING) {
+        counts[i] = (int) present[next++];
+      }
+    }
+    return counts;
+  }
+
+  private static void writeBlock(Bits bits, long[] values, int from, int to) {
+    int order = 0;
+    long least = Long.MAX_VALUE;
+    // The first values have no past to be predicted from, so they do not sway the choice.
+    int judgedFrom = from == MAX_ORDER && to - from > 2 * MAX_ORDER ? 2 * MAX_ORDER : from;
+    for (int candidate = 0; candidate <= MAX_ORDER; candidate++) {
+      long sum = 0;
+      for (int i = judgedFrom; i < to; i++) {
+        sum += residual(values, i, candidate);
+      }
+      if (sum < least) {
+        least = sum;
+        order = candidate;
+      }
+    }
+    bits.write(order, 2);
+    if (least == 0 && judgedFrom == from) {
+      bits.write(ALL_ZERO, 6);
+      return;
+    }
+    int shift = 63 - Long.numberOfLeadingZeros(Math.max(1, least / (to - judgedFrom)));
+    bits.write(shift, 6);
+    for (int i = from; i < to; i++) {
+      writeRice(bits, residual(values, i, order), shift);
+    }
+  }
+
+  private static long predict(long[] values, int i, int order) {
+    return switch (order) {
+      case 0 -> 0;
+      case 1 -> values[i - 1];
+      case 2 -> 2 * values[i - 1] - values[i - 2];
+      default -> 3 * (values[i - 1] - values[i - 2]) + values[i - 3];
+    };
+  }
+
+  /** The prediction's error, with its sign folded into the lowest bit. */
+  private static long residual(long[] values, int i, int order) {
+    long error = values[i] - predict(values, i, order);
+    return (error << 1) ^ (error >> 63);
+  }
+
+  private static void writeRice(Bits bits, long value, int shift) {
+    long quotient = value >>> shift;
+    if (quotient >= ESCAPE) {
+      bits.write(0, ESCAPE);
+      bits.write(value, RAW_BITS);
+    } else {
+      bits.write(1, (int) quotient + 1);
+      bits.write(value, shift);
+    }
+  }
+
+  private static long readRice(Bits bits, int shift) {
+    long quotient = 0;
+    while (bits.read(1) == 0) {
+      if (++quotient == ESCAPE) {
+        return bits.read(RAW_BITS);
+      }
+    }
+    return quotient << shift | bits.read(shift);
+  }
+
+  /** Reads or writes a buffer bit by bit, highest bit first. */
+  private static final class Bits {
+    private final ByteBuffer buffer;
+    private long held;
+    private int heldCount;
+
+    Bits(ByteBuffer buffer) {
+      this.buffer = buffer;
+    }
+
+    void write(long value, int width) {
+      held = held << width | (value & ((1L << width) - 1));
+      for (heldCount += width; heldCount >= 8; heldCount -= 8) {
+        buffer.put((byte) (held >>> (heldCount - 8)));
+      }
+    }
+
+    void flush() {
+      write(0, (8 - heldCount) % 8);
+    }
+
+    long read(int width) {
+      for (; heldCount < width; heldCount += 8) {
+        held = held << 8 | Byte.toUnsignedLong(buffer.get());
+      }
+      heldCount -= width;
+      return (held >>> heldCount) & ((1L << width) - 1);
+    }
+  }
+}

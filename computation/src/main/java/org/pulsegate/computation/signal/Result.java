@@ -1,0 +1,113 @@
+package org.pulsegate.computation.signal;
+
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One published number, or the reason why there is none, with all that it was made from.
+ *
+ * @param settings the method's settings, as {@code key=value} joined by semicolons
+ * @param preliminary whether a later result over a longer span will replace this one
+ * @param inputs the samples that were read; the first names the result's own channel
+ * @param entries the sources of the cuff readings and events that were used
+ */
+public record Result(
+    Quantity quantity,
+    Span span,
+    String method,
+    int methodVersion,
+    String settings,
+    boolean preliminary,
+    @Nullable BigDecimal value,
+    Map<Part, BigDecimal> parts,
+    @Nullable Absence absence,
+    List<String> notes,
+    List<Input> inputs,
+    List<String> entries) {
+
+  /** A stretch of one signal. */
+  public record Input(Signal signal, Span span) {}
+
+  /** Collects a result. It ends in a value, a panel or an absence. */
+  public static final class Builder {
+    private final Quantity quantity;
+    private final Span span;
+    private final String method;
+    private final int methodVersion;
+    private final String settings;
+    private final Map<Part, BigDecimal> parts = new EnumMap<>(Part.class);
+    private final List<String> notes = new ArrayList<>();
+    private final List<Input> inputs = new ArrayList<>();
+    private final List<String> entries = new ArrayList<>();
+    private boolean preliminary;
+
+    public Builder(
+        Quantity quantity, Span span, String method, int methodVersion, String settings) {
+      this.quantity = quantity;
+      this.span = span;
+      this.method = method;
+      this.methodVersion = methodVersion;
+      this.settings = settings;
+    }
+
+    public Builder reading(Signal signal, Span read) {
+      inputs.add(
+          new Input(signal, new Span(Math.max(0, read.startUs()), Math.max(0, read.endUs()))));
+      return this;
+    }
+
+    public Builder using(Entry entry) {
+      entries.add(entry.source());
+      return this;
+    }
+
+    public Builder note(String note) {
+      notes.add(note);
+      return this;
+    }
+
+    public Builder preliminary(boolean isPreliminary) {
+      preliminary = isPreliminary;
+      return this;
+    }
+
+    public Builder part(Part part, double value) {
+      parts.put(part, Decimals.rounded(value, part.decimals()));
+      return this;
+    }
+
+    public Result value(double value) {
+      return build(Decimals.rounded(value, quantity.decimals()), null);
+    }
+
+    public Result panel() {
+      return build(null, null);
+    }
+
+    public Result absent(Absence absence) {
+      parts.clear();
+      return build(null, absence);
+    }
+
+    private Result build(@Nullable BigDecimal value, @Nullable Absence absence) {
+      return new Result(
+          quantity,
+          span,
+          method,
+          methodVersion,
+          settings,
+          preliminary,
+          value,
+          Collections.unmodifiableMap(new EnumMap<>(parts)),
+          absence,
+          List.copyOf(notes),
+          List.copyOf(inputs),
+          List.copyOf(entries));
+    }
+  }
+}

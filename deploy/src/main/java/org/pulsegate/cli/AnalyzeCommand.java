@@ -1,0 +1,99 @@
+package org.pulsegate.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Upload;
+import org.pulsegate.adapters.recording.Recording;
+import org.pulsegate.computation.Derivation;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.analysis.Ticks;
+import org.pulsegate.server.resources.OfflineBundle;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** Derives a recording's results with no server, through the same code as the server. */
+@Command(name = "analyze", description = "Print a recording's results, with no server.")
+final class AnalyzeCommand implements Callable<Integer> {
+  enum Format {
+    TEXT,
+    CSV,
+    FHIR
+  }
+
+  @Spec CommandSpec spec;
+  @Mixin RecordingOptions options;
+
+  @Option(
+      names = "--format",
+      paramLabel = "text|csv|fhir",
+      description = "A summary (the default), every result as a row, or a FHIR Bundle.")
+  Format format = Format.TEXT;
+
+  @Option(
+      names = "--beats",
+      description = "Add every R wave and pulse to the CSV, or their counts to the summary.")
+  boolean beats;
+
+  @Option(names = "--config", paramLabel = "FILE", description = "The server's file of settings.")
+  @Nullable Path config;
+
+  @Option(
+      names = "--patient",
+      paramLabel = "ID",
+      description = "The Patient's id in the FHIR Bundle. Default: unidentified.")
+  String patient = "unidentified";
+
+  @Override
+  public Integer call() throws IOException {
+    if (beats && format == Format.FHIR) {
+      throw new ParameterException(spec.commandLine(), "--beats goes with --format csv or text");
+    }
+    Settings site = SettingsFile.read(config);
+    PrintWriter out = spec.commandLine().getOut();
+    try (Recording recording = new Recording()) {
+      RecordingOptions.Read read = options.read(patient, recording);
+      read.notes().forEach(note -> Main.tell(spec.commandLine().getErr(), "note: " + note));
+      Upload upload = read.upload();
+      Derivation derivation = new Derivation(recording, site.with(upload.settings()));
+      long ticks = derivation.ticksFor(recording.lengthUs());
+      if (format == Format.FHIR) {
+        OfflineBundle bundle = new OfflineBundle(out, upload, upload.source(recording));
+        derivation.derive(
+            0,
+            ticks,
+            bundle.entries(),
+            step -> step.results().forEach(result -> bundle.add(step.tick(), result)));
+        bundle.finish();
+        return 0;
+      }
+      Report report =
+          format == Format.CSV ? new CsvReport(out) : new TextReport(out, upload, recording);
+      derivation.derive(
+          0,
+          ticks,
+          upload.entries(),
+          step -> {
+            if (beats) {
+              derivation
+                  .beats()
+                  .ecg(Ticks.span(step.tick()))
+                  .forEach(beat -> report.beat("ecg-beat", beat));
+              derivation
+                  .beats()
+                  .ppg(Ticks.span(step.tick()))
+                  .forEach(beat -> report.beat("pulse-beat", beat));
+            }
+            step.results().forEach(report::result);
+          });
+      report.finish();
+    }
+    return 0;
+  }
+}

@@ -1,0 +1,107 @@
+package org.pulsegate.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.pulsegate.adapters.ingest.IngestClient;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.adapters.simulator.Scenario;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.runtime.Server;
+import picocli.CommandLine.Command;
+
+/** Runs the server with a simulated ward. */
+@Command(
+    name = "demo",
+    description = "Run the server with a simulated ward that has hours of history.")
+final class DemoCommand extends ServeCommand {
+  private record Bed(String patient, Scenario scenario, Duration history) {}
+
+  private static final List<Bed> WARD =
+      List.of(
+          new Bed("demo-operation", Scenario.OPERATION, Duration.ofHours(2)),
+          new Bed("demo-recovery", Scenario.RECOVERY, Duration.ofHours(2)),
+          new Bed("demo-night", Scenario.APNEA_NIGHT, Duration.ofHours(4)));
+
+  @Override
+  String defaultFolder() {
+    return "demo";
+  }
+
+  @Override
+  void ready(Server.Address address, PrintWriter out, PrintWriter err) {
+    super.ready(address, out, err);
+    out.println(
+        "Simulated patients: "
+            + WARD.stream().map(Bed::patient).collect(Collectors.joining(", "))
+            + ". Try:");
+    out.println(
+        "curl -H \"Authorization: Bearer $(cat '"
+            + address.tokenFile().toString().replace("'", "'\\''")
+            + "')\" '"
+            + address.root()
+            + "/fhir/Observation?patient=demo-operation&code=blood-pressure-estimate&_sort=-date&_count=1&_pretty=true'");
+    for (Bed bed : WARD) {
+      Thread feeder = new Thread(() -> feed(bed, address, err), bed.patient());
+      feeder.setDaemon(true);
+      feeder.start();
+    }
+  }
+
+  private static void feed(Bed bed, Server.Address address, PrintWriter err) {
+    Path note = address.dataFolder().resolve(bed.patient() + ".progress");
+    try {
+      for (int failures = 0; ; ) {
+        try {
+          resume(bed, address, note);
+        } catch (IOException e) {
+          // The first failures are those of a server that is being stopped, or of a short outage.
+          if (++failures == 10) {
+            Main.tell(err, bed.patient() + ": " + TextFiles.cause(e));
+          }
+          Thread.sleep(2000);
+        }
+      }
+    } catch (BadInputException e) {
+      Main.tell(err, bed.patient() + " has stopped: " + e.getMessage());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /**
+   * After a short pause the stay goes on, with the pause filled in; after a long one a new begins.
+   */
+  private static void resume(Bed bed, Server.Address address, Path note)
+      throws IOException, InterruptedException {
+    long freshStartS = Instant.now().minus(bed.history()).getEpochSecond();
+    long[] saved =
+        Files.exists(note)
+            ? Files.readAllLines(note).stream()
+                .filter(line -> line.matches("\\d{1,18}"))
+                .mapToLong(Long::parseLong)
+                .toArray()
+            : new long[0];
+    boolean continued = saved.length == 2 && saved[0] + saved[1] > freshStartS;
+    long startS = continued ? saved[0] : freshStartS;
+    SimulatedBed feed =
+        new SimulatedBed(
+            new IngestClient(address.root(), address.token()),
+            bed.patient(),
+            bed.scenario(),
+            1,
+            startS);
+    Path partial = note.resolveSibling(note.getFileName() + ".new");
+    for (long sentS = continued ? saved[1] : 0; ; ) {
+      sentS = feed.sendNext(sentS);
+      Files.write(partial, List.of(Long.toString(startS), Long.toString(sentS)));
+      Files.move(partial, note, StandardCopyOption.ATOMIC_MOVE);
+    }
+  }
+}

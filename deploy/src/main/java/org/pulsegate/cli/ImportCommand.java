@@ -1,0 +1,102 @@
+package org.pulsegate.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.pulsegate.adapters.ingest.IngestClient;
+import org.pulsegate.adapters.recording.Recording;
+import org.pulsegate.computation.signal.Decimals;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Span;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** Sends a recording through ingest, and waits until its results can be searched. */
+@Command(name = "import", description = "Store a recording for a patient, and derive its results.")
+final class ImportCommand implements Callable<Integer> {
+  private static final long POLL_MS = 200;
+
+  @Spec CommandSpec spec;
+  @Mixin RecordingOptions options;
+  @Mixin ServerOptions server;
+
+  @Option(
+      names = "--patient",
+      paramLabel = "ID",
+      required = true,
+      description = "Whose it is. Patient/ID is created if need be.")
+  String patient;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    PrintWriter out = spec.commandLine().getOut();
+    PrintWriter err = spec.commandLine().getErr();
+    try (Recording recording = new Recording()) {
+      RecordingOptions.Read read = options.read(patient, recording);
+      IngestClient client = server.client();
+      client.greet();
+      Map<String, String> receipt = client.upload(read.upload(), recording);
+      String results = awaitResults(client, receipt.getOrDefault("recording", ""));
+      read.notes().forEach(note -> Main.tell(err, "note: " + note));
+      String status = receipt.getOrDefault("status", "");
+      if (read.upload().assumedTime() && status.equals("stored")) {
+        Main.tell(
+            err,
+            "note: the recording has no date, so it is taken to end at the file's modification"
+                + " time, and its results are tagged assumed-time; --start gives the true time");
+      }
+      String others = receipt.getOrDefault("other-patients", "");
+      if (!others.isEmpty()) {
+        Main.tell(
+            err,
+            "warning: the same samples have also been imported for another patient: " + others);
+      }
+      out.println(
+          switch (status) {
+            case "stored" -> "Imported " + options.file + ".";
+            case "revised" ->
+                "Already imported; its cuff readings, events and settings are replaced, and its"
+                    + " results amended.";
+            default -> "Already imported; nothing was added.";
+          });
+      out.println(
+          "Patient/%s, Device/%s: %s s of %s from %s, %s results."
+              .formatted(
+                  patient,
+                  receipt.get("device"),
+                  Decimals.plain(Span.seconds(recording.lengthUs())),
+                  Named.list(recording.signals()),
+                  receipt.get("start"),
+                  results));
+      out.println(client.server() + "/fhir/Observation?device=Device/" + receipt.get("device"));
+    }
+    return 0;
+  }
+
+  private static String awaitResults(IngestClient client, String recording)
+      throws IOException, InterruptedException {
+    while (true) {
+      Map<String, String> progress;
+      try {
+        progress = client.progress(recording);
+      } catch (IOException e) {
+        throw new IOException(
+            "the recording is stored, but its results are not yet known to be: " + e.getMessage(),
+            e);
+      }
+      if (progress.containsKey("cause")) {
+        throw new IOException(
+            "the recording is stored, but deriving its results failed, and will be tried again: "
+                + progress.get("cause"));
+      }
+      if ("done".equals(progress.get("status"))) {
+        return progress.getOrDefault("results", "0");
+      }
+      Thread.sleep(POLL_MS);
+    }
+  }
+}

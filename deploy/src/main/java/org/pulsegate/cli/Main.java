@@ -1,0 +1,110 @@
+package org.pulsegate.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedWriter;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.nio.file.InvalidPathException;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.BadInputException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** Exit status: 0 done, 1 bad input or failure, 2 wrong usage. A failure is one line. */
+@Command(
+    name = "pulsegate",
+    description = "Bedside signals in, traceable FHIR Observations out.",
+    subcommands = {
+      DemoCommand.class,
+      ServeCommand.class,
+      ImportCommand.class,
+      AnalyzeCommand.class,
+      AgentCommand.class,
+      SimulateCommand.class
+    })
+public final class Main {
+  @Option(
+      names = {"-h", "--help"},
+      usageHelp = true,
+      scope = CommandLine.ScopeType.INHERIT,
+      description = "Show this help.")
+  boolean help;
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    Locale.setDefault(Locale.ROOT);
+    PrintWriter out =
+        new PrintWriter(
+            new BufferedWriter(
+                new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8), 1 << 16));
+    System.exit(run(out, new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true), args));
+  }
+
+  static int run(PrintWriter out, PrintWriter err, String... args) {
+    int status =
+        new CommandLine(new Main())
+            .setOut(out)
+            .setErr(err)
+            .setExpandAtFiles(false)
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setParameterExceptionHandler(
+                (e, given) -> {
+                  CommandLine command = e.getCommandLine();
+                  tell(
+                      err,
+                      e.getMessage()
+                          + " (see '"
+                          + command.getCommandSpec().qualifiedName()
+                          + " --help')");
+                  if (given.length == 0) {
+                    command.usage(err);
+                  }
+                  return CommandLine.ExitCode.USAGE;
+                })
+            .setExecutionExceptionHandler(
+                (e, command, parsed) -> {
+                  tell(err, cause(e));
+                  return CommandLine.ExitCode.SOFTWARE;
+                })
+            .execute(args);
+    if (out.checkError() && status == 0) {
+      tell(err, "the output could not be written in full");
+      return CommandLine.ExitCode.SOFTWARE;
+    }
+    return status;
+  }
+
+  /** Says one line to the user, whatever the text holds. */
+  static void tell(PrintWriter err, String text) {
+    err.println("pulsegate: " + text.strip().replaceAll("\\s*\\p{Cc}[\\s\\p{Cc}]*", " "));
+    err.flush();
+  }
+
+  private static String cause(Exception e) {
+    if (e instanceof IOException io) {
+      return TextFiles.cause(io);
+    }
+    boolean expected =
+        e instanceof BadInputException
+            || e instanceof UncheckedIOException
+            || e instanceof InvalidPathException;
+    return expected
+        ? String.valueOf(e.getMessage())
+        : "internal error: "
+            + e
+            + Arrays.stream(e.getStackTrace())
+                .limit(1)
+                .map(frame -> " at " + frame)
+                .collect(Collectors.joining());
+  }
+}

@@ -1,0 +1,67 @@
+package org.pulsegate.cli;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.runtime.Home;
+import org.pulsegate.runtime.Server;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** Runs the server in the foreground. */
+@Command(
+    name = "serve",
+    description = "Run the server, on its own PostgreSQL unless PULSEGATE_DB_URL is set.")
+class ServeCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+
+  @Option(
+      names = "--port",
+      paramLabel = "N",
+      description = "The HTTP port on loopback; 0 takes any free one. Default: 8080.")
+  int port = Home.DEFAULT_PORT;
+
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      description = "The folder for the database, token and logs. Default: one in ~/.pulsegate.")
+  @Nullable Path data;
+
+  @Option(names = "--config", paramLabel = "FILE", description = "A file of settings, key = value.")
+  @Nullable Path config;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    if (port < 0 || port > 0xffff) {
+      throw new ParameterException(spec.commandLine(), "--port must be from 0 to 65535");
+    }
+    Settings settings = SettingsFile.read(config);
+    PrintWriter out = spec.commandLine().getOut();
+    PrintWriter err = spec.commandLine().getErr();
+    Server server = new Server();
+    try (OnSignal unused = new OnSignal(server, err)) {
+      Server.Address address =
+          server.start(
+              data != null ? data : Home.folder().resolve(defaultFolder()), port, settings);
+      out.println("Ready: " + address.root() + "/fhir");
+      ready(address, out, err);
+      out.flush();
+      server.supervise(line -> Main.tell(err, line));
+    }
+    return 0;
+  }
+
+  String defaultFolder() {
+    return "data";
+  }
+
+  void ready(Server.Address address, PrintWriter out, PrintWriter err) {
+    out.println("Token: " + address.tokenFile());
+  }
+}

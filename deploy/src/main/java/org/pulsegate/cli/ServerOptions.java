@@ -1,0 +1,74 @@
+package org.pulsegate.cli;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.nio.file.Path;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.IngestClient;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.runtime.Home;
+import org.pulsegate.runtime.Ports;
+import picocli.CommandLine.Option;
+
+/** How a command reaches a server. */
+final class ServerOptions {
+  @Option(
+      names = "--server",
+      paramLabel = "URL",
+      description = "The server, as http://127.0.0.1:8080. Default: the one running here.")
+  @Nullable String server;
+
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      description = "The file with its token. Default: that of the server running here.")
+  @Nullable Path tokenFile;
+
+  IngestClient client() throws IOException {
+    URI root = root(server != null ? server : "http://" + Ports.LOOPBACK + ":" + Home.localPort());
+    // A local server's token is never sent anywhere else.
+    boolean local = Set.of(Ports.LOOPBACK, "localhost").contains(root.getHost());
+    Path file =
+        tokenFile != null ? tokenFile : local ? Home.tokenFile(root.getPort()).orElse(null) : null;
+    if (file == null) {
+      throw new IOException(
+          server == null
+              ? "no server is running here; start one with 'pulsegate serve', or give --server and"
+                  + " --token-file"
+              : "no server of this user is known at "
+                  + root
+                  + "; give its token with --token-file");
+    }
+    String token;
+    try (BufferedReader reader = TextFiles.text(file)) {
+      token = TextFiles.trim(Objects.requireNonNullElse(reader.readLine(), ""));
+    } catch (BadInputException e) {
+      token = "";
+    }
+    if (!token.matches("[!-~]+")) {
+      throw new BadInputException(file + " does not hold a token");
+    }
+    return new IngestClient(root, token);
+  }
+
+  /** Also takes the FHIR address that the ready line shows. */
+  private static URI root(String text) {
+    try {
+      URI root = new URI(text.replaceFirst("(/fhir)?/*$", ""));
+      if (root.getHost() != null
+          && root.getPort() <= 0xffff
+          && root.getUserInfo() == null
+          && String.valueOf(root.getScheme()).matches("https?")) {
+        return root;
+      }
+      throw new URISyntaxException(text, "not an HTTP server");
+    } catch (URISyntaxException e) {
+      throw new BadInputException("--server must look like http://127.0.0.1:8080", e);
+    }
+  }
+}

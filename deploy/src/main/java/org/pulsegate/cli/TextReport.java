@@ -1,0 +1,135 @@
+package org.pulsegate.cli;
+
+import java.io.PrintWriter;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Upload;
+import org.pulsegate.adapters.recording.Recording;
+import org.pulsegate.computation.beats.Beat;
+import org.pulsegate.computation.signal.Absence;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Unit;
+
+/** A summary for people: each quantity's last value and range, and why values are missing. */
+final class TextReport implements Report {
+  private static final String ROW = "%-34s %9s %-5s %19s %13s  %s%n";
+
+  /** What has been seen of one quantity or panel component. */
+  private static final class Line {
+    final Result first;
+    final Unit unit;
+    final TreeSet<BigDecimal> values = new TreeSet<>();
+    int results;
+    int valued;
+    @Nullable BigDecimal last;
+
+    Line(Result first, Unit unit) {
+      this.first = first;
+      this.unit = unit;
+    }
+  }
+
+  private final PrintWriter out;
+  private final Map<String, Line> lines = new LinkedHashMap<>();
+  private final Map<Quantity, String> reasons = new EnumMap<>(Quantity.class);
+  private final Map<String, Integer> beats = new TreeMap<>();
+
+  TextReport(PrintWriter out, Upload upload, Recording recording) {
+    this.out = out;
+    Duration length = Duration.of(recording.lengthUs(), ChronoUnit.MICROS);
+    out.printf(
+        Locale.ROOT,
+        "%s: %d:%02d:%02d of %s%s%n%n",
+        upload.fileName(),
+        length.toHours(),
+        length.toMinutesPart(),
+        length.toSecondsPart(),
+        Named.list(recording.signals()),
+        upload.simulated() ? " (simulated)" : "");
+  }
+
+  @Override
+  public void result(Result result) {
+    Quantity quantity = result.quantity();
+    if (quantity.panel().isEmpty()) {
+      add(quantity.id(), result, quantity.unit(), result.value());
+    }
+    quantity
+        .panel()
+        .forEach(
+            part ->
+                add(
+                    quantity.id() + "." + part.id(),
+                    result,
+                    part.unit(),
+                    result.parts().get(part)));
+    Absence absence = result.absence();
+    if (absence != null) {
+      reasons.put(quantity, absence.text());
+    } else {
+      reasons.remove(quantity);
+    }
+  }
+
+  @Override
+  public void beat(String kind, Beat beat) {
+    beats.merge(kind, 1, Integer::sum);
+  }
+
+  @Override
+  public void finish() {
+    if (lines.isEmpty()) {
+      out.println("No method derives anything from these signals.");
+      return;
+    }
+    out.printf(ROW, "quantity", "last", "unit", "range", "with a value", "method");
+    lines.entrySet().stream()
+        .sorted(Comparator.comparing(entry -> entry.getValue().first.quantity()))
+        .forEach(entry -> print(entry.getKey(), entry.getValue()));
+    if (!reasons.isEmpty() || !beats.isEmpty()) {
+      out.println();
+    }
+    reasons.forEach(
+        (quantity, reason) -> out.println(quantity.id() + " has no value at the end. " + reason));
+    beats.forEach((kind, count) -> out.println(kind + ": " + count));
+    if (lines.values().stream()
+        .anyMatch(line -> line.first.quantity().kind() == Quantity.Kind.DERIVED)) {
+      out.println();
+      out.println("* Investigational: not clinically validated.");
+    }
+  }
+
+  private void print(String name, Line line) {
+    // The results of a sleep study are running totals, whose range says nothing.
+    boolean ranged = line.valued > 1 && !line.first.preliminary();
+    out.printf(
+        ROW,
+        name + (line.first.quantity().kind() == Quantity.Kind.DERIVED ? "*" : ""),
+        line.last == null ? "-" : line.last.toPlainString(),
+        line.unit == Unit.ONE ? "" : line.unit.symbol(),
+        ranged ? line.values.first() + " to " + line.values.last() : "",
+        line.valued + " of " + line.results,
+        line.first.method());
+  }
+
+  private void add(String name, Result result, Unit unit, @Nullable BigDecimal value) {
+    Line line = lines.computeIfAbsent(name, key -> new Line(result, unit));
+    line.results++;
+    if (value != null) {
+      line.valued++;
+      line.last = value;
+      line.values.add(value);
+    }
+  }
+}

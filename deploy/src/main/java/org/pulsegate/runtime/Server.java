@@ -1,0 +1,103 @@
+package org.pulsegate.runtime;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.server.Environment;
+
+/**
+ * One running Pulsegate. It may be closed from another thread at any time, also while it starts.
+ */
+public final class Server implements Closeable {
+  /** How to reach a server that is ready. */
+  public record Address(URI root, Path dataFolder, Path tokenFile, String token) {}
+
+  private interface Step<T> {
+    T start() throws IOException;
+  }
+
+  private final Deque<Closeable> started = new ArrayDeque<>();
+  private @Nullable EmbeddedPostgres postgres;
+  private @Nullable WildFly wildFly;
+  private volatile boolean closed;
+
+  /** Returns once the server is ready. */
+  public Address start(Path folder, int port, Settings settings)
+      throws IOException, InterruptedException {
+    Path dist = Path.of(System.getProperty("pulsegate.dist", "."));
+    if (!Files.exists(folder.resolve("wildfly"))) {
+      // No orphan of ours can hold the port, so a busy one is refused before anything is written.
+      Ports.free(port);
+    }
+    Database database = Database.configured(System.getenv()).orElse(null);
+    DataFolder data = hold(() -> new DataFolder(folder));
+    WildFly.stopOrphan(data);
+    int httpPort = Ports.free(port);
+    if (database == null) {
+      postgres = hold(() -> new EmbeddedPostgres(data));
+      postgres.ensureRunning();
+      database = postgres.database();
+    }
+    String token = DataFolder.secret(data.tokenFile());
+    Map<String, String> environment = new HashMap<>(database.environment());
+    environment.put(Environment.TOKEN_SHA256, Sha256.hex(token));
+    environment.put(Environment.SETTINGS, settings.toString());
+    wildFly = hold(() -> new WildFly(dist, data, httpPort, environment));
+    wildFly.awaitReady();
+    hold(() -> Home.announce(httpPort, data.tokenFile()));
+    return new Address(wildFly.root(), data.root(), data.tokenFile(), token);
+  }
+
+  /** Restarts the embedded database whenever it dies, and returns when the server is closed. */
+  public void supervise(Consumer<String> log) throws IOException, InterruptedException {
+    WildFly running = Objects.requireNonNull(wildFly);
+    while (!running.hasEnded(Duration.ofSeconds(2))) {
+      try {
+        if (postgres != null) {
+          postgres.ensureRunning();
+        }
+      } catch (IOException e) {
+        log.accept(String.valueOf(e.getMessage()));
+      }
+    }
+    // Ctrl-C reaches WildFly and this process together, and either may notice it first.
+    Thread.sleep(500);
+    if (!closed) {
+      throw running.failure("stopped");
+    }
+  }
+
+  /** Stops what was started, last first. */
+  @Override
+  public void close() throws IOException {
+    closed = true;
+    synchronized (started) {
+      while (!started.isEmpty()) {
+        started.pop().close();
+      }
+    }
+  }
+
+  private <T extends Closeable> T hold(Step<T> step) throws IOException {
+    synchronized (started) {
+      if (closed) {
+        throw new IOException("stopped while starting");
+      }
+      T part = step.start();
+      started.push(part);
+      return part;
+    }
+  }
+}

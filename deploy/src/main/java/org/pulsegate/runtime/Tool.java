@@ -1,0 +1,47 @@
+package org.pulsegate.runtime;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.File;
+import java.io.IOException;
+import java.util.List;
+
+/** Runs a short-lived program to its end. */
+record Tool(int status, String output) {
+  static Tool run(List<String> command) throws IOException {
+    // The root folder is one that any user may be in.
+    ProcessBuilder builder =
+        new ProcessBuilder(command).directory(new File("/")).redirectErrorStream(true);
+    builder
+        .environment()
+        .keySet()
+        .removeIf(name -> name.startsWith("PG") || name.startsWith("LC_"));
+    builder.environment().put("LC_ALL", "C");
+    Process process = builder.start();
+    process.getOutputStream().close();
+    String output = new String(process.getInputStream().readAllBytes(), UTF_8);
+    return new Tool(process.onExit().join().exitValue(), output);
+  }
+
+  static boolean succeeds(List<String> command) {
+    try {
+      return run(command).status() == 0;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  void orFail(String action) throws IOException {
+    if (status != 0) {
+      throw new IOException(
+          "cannot "
+              + action
+              + ": "
+              + output
+                  .lines()
+                  .filter(line -> line.matches("(?i).*(error|fatal|could not|denied).*"))
+                  .findFirst()
+                  .orElse(output.strip()));
+    }
+  }
+}

@@ -1,0 +1,198 @@
+package org.pulsegate.runtime;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The application server as a child process. All that it writes stays in the data folder. */
+public final class WildFly implements Closeable {
+  private static final Duration START_LIMIT = Duration.ofMinutes(10);
+  private static final long STOP_LIMIT_S = 30;
+
+  /** What WildFly's own start script passes. That script cannot take every folder name. */
+  private static final List<String> JVM_OPTIONS =
+      Stream.of(
+              Stream.of(
+                      "java.lang",
+                      "java.lang.invoke",
+                      "java.lang.reflect",
+                      "java.io",
+                      "java.net",
+                      "java.security",
+                      "java.util",
+                      "java.util.concurrent")
+                  .map(name -> "--add-opens=java.base/" + name + "=ALL-UNNAMED"),
+              Stream.of(
+                  "--add-opens=java.management/javax.management=ALL-UNNAMED",
+                  "--add-opens=java.naming/javax.naming=ALL-UNNAMED",
+                  "-Djava.net.preferIPv4Stack=true",
+                  "-Djava.awt.headless=true",
+                  "-Dfile.encoding=UTF-8",
+                  "-Duser.language=en",
+                  "-Xms256m",
+                  "-Xmx1g",
+                  "-XX:+UseParallelGC"))
+          .flatMap(options -> options)
+          .toList();
+
+  private final Path base;
+  private final Path log;
+  private final URI root;
+  private final Process process;
+
+  /** Starts it, without waiting. {@code dist} holds the provisioned server and the WAR. */
+  WildFly(Path dist, DataFolder data, int port, Map<String, String> environment)
+      throws IOException {
+    Path home = dist.resolve("server");
+    base = data.privateFolder("wildfly");
+    log = data.privateFolder("log");
+    root = URI.create("http://" + Ports.LOOPBACK + ":" + port);
+    configure(home, base);
+    Path config = base.resolve("configuration/standalone.xml");
+    Files.writeString(
+        config,
+        Files.readString(config)
+            .replaceFirst("(?s)<management-interfaces>.*</management-interfaces>", ""));
+    Files.copy(dist.resolve("pulsegate.war"), base.resolve("deployments/pulsegate.war"));
+
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(), marker(data)));
+    command.addAll(JVM_OPTIONS);
+    Pattern.compile("\\s+")
+        .splitAsStream(System.getenv().getOrDefault("PULSEGATE_SERVER_OPTS", ""))
+        .filter(option -> !option.isEmpty())
+        .forEach(command::add);
+    command.addAll(
+        List.of(
+            "-Djboss.home.dir=" + home,
+            "-Djboss.server.log.dir=" + log,
+            "-Dorg.jboss.boot.log.file=" + log.resolve("server.log"),
+            "-Dlogging.configuration=" + base.resolve("configuration/logging.properties").toUri(),
+            "-Djava.io.tmpdir=" + base.resolve("tmp"),
+            "-Djboss.http.port=" + port,
+            "-Djboss.node.name=pulsegate",
+            "-jar",
+            home.resolve("jboss-modules.jar").toString(),
+            "-mp",
+            home.resolve("modules").toString(),
+            "org.jboss.as.standalone"));
+    ProcessBuilder builder =
+        new ProcessBuilder(command)
+            .directory(base.toFile())
+            .redirectErrorStream(true)
+            .redirectOutput(log.resolve("console.log").toFile());
+    builder.environment().putAll(environment);
+    process = builder.start();
+    process.getOutputStream().close();
+    Files.writeString(base.resolve("pid"), Long.toString(process.pid()));
+  }
+
+  /** Lays out a base folder afresh from the provisioned server. Only its {@code data} lasts. */
+  public static void configure(Path home, Path base) throws IOException {
+    for (String folder : List.of("configuration", "deployments", "tmp")) {
+      DataFolder.deleteTree(base.resolve(folder));
+      Files.createDirectories(base.resolve(folder));
+    }
+    try (Stream<Path> files = Files.list(home.resolve("standalone/configuration"))) {
+      for (Path file : files.filter(Files::isRegularFile).toList()) {
+        Files.copy(file, base.resolve("configuration").resolve(file.getFileName()));
+      }
+    }
+  }
+
+  /** Ends the WildFly that a killed launcher left running on this folder, if there is one. */
+  static void stopOrphan(DataFolder data) throws IOException {
+    Path pidFile = data.root().resolve("wildfly/pid");
+    String pid = Files.exists(pidFile) ? Files.readString(pidFile) : "";
+    if (pid.matches("\\d{1,9}")) {
+      ProcessHandle.of(Long.parseLong(pid))
+          .filter(orphan -> orphan.info().commandLine().orElse("").contains(marker(data) + " "))
+          .ifPresent(WildFly::stop);
+    }
+  }
+
+  URI root() {
+    return root;
+  }
+
+  /** Waits until the application answers and reaches its database. */
+  void awaitReady() throws IOException, InterruptedException {
+    HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    HttpRequest health =
+        HttpRequest.newBuilder(root.resolve("/health")).timeout(Duration.ofSeconds(10)).build();
+    Instant limit = Instant.now().plus(START_LIMIT);
+    while (!Files.exists(base.resolve("deployments/pulsegate.war.deployed"))
+        || !answers(http, health)) {
+      if (hasEnded(Duration.ofMillis(100))
+          || Files.exists(base.resolve("deployments/pulsegate.war.failed"))
+          || Instant.now().isAfter(limit)) {
+        throw failure("did not start");
+      }
+    }
+  }
+
+  boolean hasEnded(Duration within) throws InterruptedException {
+    return process.waitFor(within.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  IOException failure(String what) throws IOException {
+    Optional<String> cause =
+        Logs.lastMatch(
+            base.resolve("deployments/pulsegate.war.failed"),
+            " *Caused by: (?:\\S+: )?(.{1,300}).*");
+    return new IOException(
+        "the server "
+            + what
+            + cause
+                .map(text -> ": " + text)
+                .orElse(process.isAlive() ? "" : " with status " + process.exitValue())
+            + " (see "
+            + log
+            + ")");
+  }
+
+  @Override
+  public void close() {
+    stop(process.toHandle());
+  }
+
+  private static boolean answers(HttpClient http, HttpRequest request) throws InterruptedException {
+    try {
+      return http.send(request, HttpResponse.BodyHandlers.discarding()).statusCode() == 200;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  private static String marker(DataFolder data) {
+    return "-Djboss.server.base.dir=" + data.root().resolve("wildfly");
+  }
+
+  private static void stop(ProcessHandle process) {
+    process.destroy();
+    if (process
+        .onExit()
+        .completeOnTimeout(process, STOP_LIMIT_S, TimeUnit.SECONDS)
+        .join()
+        .isAlive()) {
+      process.destroyForcibly();
+      process.onExit().completeOnTimeout(process, STOP_LIMIT_S, TimeUnit.SECONDS).join();
+    }
+  }
+}

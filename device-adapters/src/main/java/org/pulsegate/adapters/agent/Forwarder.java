@@ -1,0 +1,70 @@
+package org.pulsegate.adapters.agent;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import org.pulsegate.adapters.ingest.IngestClient;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.BadInputException;
+
+/** Sends a spool to the server in order, and deletes each batch once it is acknowledged. */
+final class Forwarder implements Runnable {
+  private static final long IDLE_MS = 100;
+  private static final long RETRY_MS = 2000;
+
+  private final Spool spool;
+  private final IngestClient client;
+  private final StatusLine status;
+  private final CountDownLatch inputEnded;
+
+  /** Once the input has ended, it sends what it can without waiting, and stops. */
+  Forwarder(Spool spool, IngestClient client, StatusLine status, CountDownLatch inputEnded) {
+    this.spool = spool;
+    this.client = client;
+    this.status = status;
+    this.inputEnded = inputEnded;
+  }
+
+  @Override
+  public void run() {
+    try {
+      boolean last = false;
+      long pauseMs = 0;
+      while (!last) {
+        last = inputEnded.await(pauseMs, TimeUnit.MILLISECONDS);
+        pauseMs = drain() ? IDLE_MS : RETRY_MS;
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private boolean drain() {
+    try {
+      for (Optional<Path> batch = spool.oldest(); batch.isPresent(); batch = spool.oldest()) {
+        send(batch.get());
+      }
+      return true;
+    } catch (IOException e) {
+      status.show(TextFiles.cause(e) + "; samples are kept in the spool");
+      return false;
+    }
+  }
+
+  private void send(Path batch) throws IOException {
+    try {
+      client.send(Files.readAllBytes(batch));
+      Files.delete(batch);
+      status.show("sending to " + client.server());
+    } catch (BadInputException e) {
+      status.show(
+          "the server refuses samples: "
+              + e.getMessage()
+              + "; they are kept in "
+              + spool.setAside(batch));
+    }
+  }
+}

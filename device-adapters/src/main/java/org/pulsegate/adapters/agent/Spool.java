@@ -1,0 +1,94 @@
+package org.pulsegate.adapters.agent;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+
+/**
+ * One device's batches that the server has not acknowledged, a file each. A batch is on the disk,
+ * whole, when {@link #add} returns. One thread may add while another takes.
+ */
+final class Spool implements Closeable {
+  private static final String SUFFIX = ".batch";
+
+  private final Path folder;
+  private final FileChannel lock;
+  private final AtomicLong next = new AtomicLong();
+  private long oldest;
+
+  Spool(Path folder) throws IOException {
+    this.folder =
+        Files.createDirectories(
+            folder,
+            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+    lock =
+        FileChannel.open(
+            folder.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    if (lock.tryLock() == null) {
+      lock.close();
+      throw new IOException("the spool " + folder + " is in use by another agent");
+    }
+    try (Stream<Path> files = Files.list(folder)) {
+      long[] numbers =
+          files
+              .map(file -> file.getFileName().toString())
+              .filter(name -> name.matches("\\d+\\" + SUFFIX))
+              .mapToLong(name -> Long.parseLong(name.replace(SUFFIX, "")))
+              .sorted()
+              .toArray();
+      if (numbers.length > 0) {
+        oldest = numbers[0];
+        next.set(numbers[numbers.length - 1] + 1);
+      }
+    }
+  }
+
+  void add(byte[] batch) throws IOException {
+    Path partial = folder.resolve("partial");
+    Files.write(
+        partial,
+        batch,
+        StandardOpenOption.CREATE,
+        StandardOpenOption.TRUNCATE_EXISTING,
+        StandardOpenOption.DSYNC);
+    Files.move(partial, file(next.get()), StandardCopyOption.ATOMIC_MOVE);
+    try (FileChannel directory = FileChannel.open(folder)) {
+      directory.force(true);
+    }
+    next.incrementAndGet();
+  }
+
+  /** The oldest batch's file, which stays until it is removed or set aside. */
+  Optional<Path> oldest() {
+    while (oldest < next.get() && !Files.exists(file(oldest))) {
+      oldest++;
+    }
+    return oldest < next.get() ? Optional.of(file(oldest)) : Optional.empty();
+  }
+
+  /** Keeps a batch that the server will never take, out of the way of those behind it. */
+  Path setAside(Path batch) throws IOException {
+    Path refused = Files.createDirectories(folder.resolve("refused"));
+    Files.move(batch, refused.resolve(UUID.randomUUID() + SUFFIX));
+    return refused;
+  }
+
+  @Override
+  public void close() throws IOException {
+    lock.close();
+  }
+
+  private Path file(long number) {
+    return folder.resolve(String.format(Locale.ROOT, "%012d%s", number, SUFFIX));
+  }
+}

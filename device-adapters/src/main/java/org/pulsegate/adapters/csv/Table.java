@@ -1,0 +1,172 @@
+package org.pulsegate.adapters.csv;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.apache.commons.csv.CSVException;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
+import org.pulsegate.adapters.recording.ChannelChoice;
+import org.pulsegate.adapters.recording.FileFacts;
+import org.pulsegate.adapters.recording.Label;
+import org.pulsegate.adapters.recording.ReadOptions;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.BadInputException;
+
+/**
+ * Where a file's table is: its delimiter, and the header found under any title lines.
+ *
+ * @param firstLine the number of lines before the first row of data
+ */
+record Table(Path file, char delimiter, int firstLine, List<Label> labels, boolean simulated) {
+  private static final int SEARCHED_CHARS = 1 << 16;
+  private static final int SEARCHED_LINES = 100;
+  private static final Pattern NUMERIC = Pattern.compile("[-+\\d.,eE:/ ]*\\d[-+\\d.,eE:/ ]*");
+
+  /** A row of trimmed cells, and its line in the file. */
+  record Row(long line, List<String> cells) {
+    BadInputException fault(String what) {
+      return new BadInputException("line " + line + ": " + what);
+    }
+
+    String cell(int column) {
+      return column < cells.size() ? cells.get(column) : "";
+    }
+  }
+
+  static Table find(Path file, ReadOptions options) throws IOException {
+    StringBuilder head = new StringBuilder();
+    try (BufferedReader reader = TextFiles.text(file)) {
+      for (int c = reader.read(); c >= 0 && head.length() < SEARCHED_CHARS; c = reader.read()) {
+        head.append((char) c);
+      }
+    }
+    List<String> lines = head.toString().lines().limit(SEARCHED_LINES).toList();
+    boolean simulated = lines.stream().anyMatch(line -> line.contains(FileFacts.SIMULATED_MARK));
+    Table best = null;
+    int bestScore = 0;
+    for (int at = 0; at < lines.size(); at++) {
+      for (char delimiter : new char[] {';', '\t', ',', '|'}) {
+        List<Label> labels = split(lines.get(at), delimiter).stream().map(Label::of).toList();
+        long known =
+            labels.stream()
+                .filter(
+                    label ->
+                        ChannelChoice.recognise(label, options).isPresent()
+                            || Clockwork.isTime(label))
+                .count();
+        boolean prose = lines.get(at).startsWith("#") && known == 0;
+        // Known names count most, then width; so a title loses, and so does every row of data.
+        int score = prose || lines.get(at).isBlank() ? 0 : (int) (1000 * known) + labels.size();
+        if (score > bestScore && (known > 0 || best == null || best.firstLine() >= at)) {
+          boolean headless =
+              known == 0
+                  && labels.stream()
+                      .allMatch(
+                          label ->
+                              label.text().isEmpty() || NUMERIC.matcher(label.text()).matches());
+          bestScore = score;
+          best =
+              new Table(
+                  file,
+                  delimiter,
+                  headless ? at : at + 1,
+                  headless ? numbered(labels.size()) : labels,
+                  simulated);
+        }
+      }
+    }
+    if (best == null) {
+      throw new BadInputException("it is empty");
+    }
+    return best.withUnitsFrom(lines);
+  }
+
+  /**
+   * Hands on the rows of data until the consumer answers false. Empty rows and comments are none.
+   */
+  void forEachRow(Predicate<Row> consumer) throws IOException {
+    long line = firstLine;
+    try (BufferedReader reader = TextFiles.text(file)) {
+      for (int i = 0; i < firstLine; i++) {
+        reader.readLine();
+      }
+      CSVParser parser = format(delimiter).parse(reader);
+      for (CSVRecord record : parser) {
+        line = firstLine + parser.getCurrentLineNumber();
+        String[] cells = record.values();
+        Arrays.setAll(cells, i -> TextFiles.trim(cells[i]));
+        if (isData(cells) && !consumer.test(new Row(line, Arrays.asList(cells)))) {
+          return;
+        }
+      }
+    } catch (UncheckedIOException e) {
+      if (e.getCause() instanceof CSVException) {
+        throw new BadInputException(
+            "line " + (line + 1) + ": a quotation mark is not closed; is the file cut off?", e);
+      }
+      throw e;
+    }
+  }
+
+  private boolean isData(String[] cells) {
+    boolean empty = true;
+    boolean header = cells.length == labels.size();
+    for (int i = 0; i < cells.length; i++) {
+      empty &= cells[i].isEmpty();
+      header = header && cells[i].equals(labels.get(i).text());
+    }
+    return !empty && !header && !cells[0].startsWith("#");
+  }
+
+  /** Takes in a second header line that holds units or a ruler. */
+  private Table withUnitsFrom(List<String> lines) {
+    List<String> cells =
+        firstLine < lines.size() ? split(lines.get(firstLine), delimiter) : List.of();
+    if (cells.size() != labels.size()
+        || cells.stream().anyMatch(cell -> cell.matches("[-+.,]?\\d(?!/min).*"))
+        || cells.stream().allMatch(Numbers::isMissing)) {
+      return this;
+    }
+    List<Label> joined =
+        IntStream.range(0, cells.size())
+            .mapToObj(
+                i ->
+                    labels.get(i).unit().isEmpty()
+                        ? labels.get(i).withUnit(cells.get(i))
+                        : labels.get(i))
+            .toList();
+    return new Table(file, delimiter, firstLine + 1, joined, simulated);
+  }
+
+  private static List<Label> numbered(int columns) {
+    return IntStream.rangeClosed(1, columns)
+        .mapToObj(column -> Label.of(Integer.toString(column)))
+        .toList();
+  }
+
+  private static List<String> split(String line, char delimiter) {
+    try (CSVParser parser = CSVParser.parse(line, format(delimiter))) {
+      return parser.stream().limit(1).flatMap(CSVRecord::stream).map(TextFiles::trim).toList();
+    } catch (IOException | UncheckedIOException e) {
+      // A line that does not parse with this delimiter is not the header.
+      return List.of();
+    }
+  }
+
+  private static CSVFormat format(char delimiter) {
+    return CSVFormat.DEFAULT
+        .builder()
+        .setDelimiter(delimiter)
+        .setIgnoreSurroundingSpaces(true)
+        .setTrailingData(true)
+        .get();
+  }
+}

@@ -1,0 +1,88 @@
+package org.pulsegate.adapters.ingest;
+
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * Live samples of one device, in Unix time. Sending a batch twice is harmless: its stream and
+ * sequence number identify it.
+ *
+ * @param patient null if nobody has said whose samples these are
+ */
+public record Batch(
+    UUID stream, long sequence, Source source, @Nullable String patient, List<Chunk> chunks) {
+  private static final String MAGIC = "PGB1";
+  private static final int MAX_SAMPLES = 2_000_000;
+
+  public Batch {
+    if (patient != null) {
+      Ids.patient(patient);
+    }
+    if (chunks.isEmpty()) {
+      throw new BadInputException("the batch holds no samples");
+    }
+    chunks = List.copyOf(chunks);
+  }
+
+  public Span span() {
+    return chunks.stream().map(Chunk::span).reduce(Span::hull).orElseThrow();
+  }
+
+  public byte[] encode() {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (DataOutputStream out = new DataOutputStream(bytes)) {
+      out.writeBytes(MAGIC);
+      out.writeLong(stream.getMostSignificantBits());
+      out.writeLong(stream.getLeastSignificantBits());
+      out.writeLong(sequence);
+      out.writeUTF(source.name());
+      out.writeUTF(source.manufacturer());
+      out.writeUTF(source.model());
+      out.writeBoolean(source.simulated());
+      out.writeUTF(patient == null ? "" : patient);
+      for (Chunk chunk : chunks) {
+        Wire.writeChunk(out, chunk);
+      }
+      Wire.endChunks(out);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return bytes.toByteArray();
+  }
+
+  public static Batch decode(byte[] bytes) {
+    try (DataInputStream in = new DataInputStream(new ByteArrayInputStream(bytes))) {
+      Wire.expect(in, MAGIC);
+      UUID stream = new UUID(in.readLong(), in.readLong());
+      long sequence = in.readLong();
+      Source source =
+          new Source(Wire.readText(in), Wire.readText(in), Wire.readText(in), in.readBoolean());
+      String patient = Wire.readText(in);
+      List<Chunk> chunks = new ArrayList<>();
+      AtomicInteger samples = new AtomicInteger();
+      Wire.readChunks(
+          in,
+          chunk -> {
+            if (samples.addAndGet(chunk.size()) > MAX_SAMPLES) {
+              throw new BadInputException("a batch holds at most " + MAX_SAMPLES + " samples");
+            }
+            chunks.add(chunk);
+          });
+      return new Batch(stream, sequence, source, patient.isEmpty() ? null : patient, chunks);
+    } catch (IOException e) {
+      throw new BadInputException("the batch is cut off or damaged", e);
+    }
+  }
+}

@@ -1,0 +1,72 @@
+package org.pulsegate.adapters.nonin;
+
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.Stream;
+import org.pulsegate.adapters.driver.Decoder;
+import org.pulsegate.adapters.driver.Driver;
+import org.pulsegate.adapters.simulator.Simulator;
+import org.pulsegate.computation.signal.Signal;
+
+/** The Onyx II 9560, WristOx2 3150, Xpod and OEM III. The simulator speaks format 7. */
+public final class NoninDriver implements Driver {
+  private static final int PLETH_MIDDLE = 20_000;
+  private static final int PLETH_PER_UNIT = 12_000;
+
+  @Override
+  public String protocol() {
+    return "nonin";
+  }
+
+  @Override
+  public String manufacturer() {
+    return "Nonin";
+  }
+
+  @Override
+  public String model() {
+    return "Pulse oximeter";
+  }
+
+  @Override
+  public int baud() {
+    return 9600;
+  }
+
+  /**
+   * "Choose format 7", for the 9560 and for the 3150. The 9560 leaves the factory not streaming.
+   */
+  @Override
+  public List<byte[]> wakeUps() {
+    return Stream.of("027002020703", "0270040207219e03").map(HexFormat.of()::parseHex).toList();
+  }
+
+  @Override
+  public Decoder decoder(Decoder.Sink sink) {
+    return new NoninDecoder(sink);
+  }
+
+  @Override
+  public byte[] speak(Simulator simulator, long second) {
+    int pulse = (int) simulator.value(Signal.PULSE_RATE, (double) second);
+    int[] slots = {pulse >> 7, pulse & 0x7f, (int) simulator.value(Signal.SPO2, (double) second)};
+    ByteBuffer bytes = ByteBuffer.allocate(NoninDecoder.FRAME_HZ * NoninDecoder.FRAME_BYTES);
+    for (int i = 0; i < NoninDecoder.FRAME_HZ; i++) {
+      int frame = i % NoninDecoder.PACKET_FRAMES;
+      int status = frame == 0 ? 0x81 : 0x80;
+      int pleth =
+          PLETH_MIDDLE
+              + (int)
+                  (PLETH_PER_UNIT
+                      * simulator.value(Signal.PPG, second + (double) i / NoninDecoder.FRAME_HZ));
+      int slot = frame < slots.length ? slots[frame] : 0;
+      bytes
+          .put((byte) status)
+          .putShort((short) pleth)
+          .put((byte) slot)
+          .put((byte) (status + (pleth >> 8) + pleth + slot));
+    }
+    return bytes.array();
+  }
+}

@@ -1,0 +1,169 @@
+package org.pulsegate.adapters.recording;
+
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Channel;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Signal;
+
+/**
+ * Which column of a file is which signal.
+ *
+ * @param notes for the user: what was passed over
+ */
+public record ChannelChoice(List<Pick> picks, List<String> notes) {
+  /** The usual names of each signal. Of two columns for one signal, the earlier name here wins. */
+  private static final Map<Signal, List<String>> NAMES =
+      Map.ofEntries(
+          names(Signal.PPG, "ppg pleth plethysmogram plethysmograph bvp pulsewave"),
+          names(Signal.PPG_RED, "ppgred red"),
+          names(Signal.PPG_INFRARED, "ppginfrared ppgir infrared ir"),
+          names(
+              Signal.ECG,
+              "ecg ekg ii mlii ecgii leadii ecgleadii ecg1 i ecgi leadi mli iii mliii ecg2 v v5 v1"
+                  + " v2 v3 v4 v6 mcl mcl1 avf avl avr"),
+          names(Signal.ABP, "abp art arterial arterialpressure arterialbloodpressure ibp"),
+          names(Signal.EEG, "eeg eeg1 eeg2"),
+          names(
+              Signal.SPO2,
+              "spo2 sao2 sp02 oxygenlevel oxygensaturation o2saturation o2sat saturation"),
+          names(Signal.PULSE_RATE, "pulserate pulse pr"),
+          names(Signal.SKIN_CONDUCTANCE, "skinconductance eda gsr scl"),
+          names(Signal.SKIN_TEMPERATURE, "skintemperature skintemp tskin"),
+          names(Signal.MOTION, "motion"));
+
+  /** A column and its signal: signal = column x factor + offset. */
+  public record Pick(int column, Signal signal, double factor, double offset) {
+    /** The channel of counts whose value in the column's unit is (count - baseline) / gain. */
+    public Channel channel(double rateHz, double gain, double baseline) {
+      return new Channel(signal, rateHz, gain / factor, baseline - offset * gain / factor);
+    }
+  }
+
+  /** The signal that a column is, by the user's word or else by its name. */
+  public static Optional<Signal> recognise(Label label, ReadOptions options) {
+    return options.channels().entrySet().stream()
+        .filter(given -> isCalled(label, given.getKey()))
+        .map(Map.Entry::getValue)
+        .findFirst()
+        .or(
+            () ->
+                Arrays.stream(Signal.values())
+                    .filter(signal -> rank(signal, label) >= 0)
+                    .findFirst());
+  }
+
+  /** Refuses a file in which nothing is recognised, and options that name what is not there. */
+  public static ChannelChoice of(
+      List<Label> labels, Set<Integer> timeColumns, ReadOptions options) {
+    Map<Signal, Integer> columns = givenColumns(labels, options);
+    Set<Integer> given = new HashSet<>(columns.values());
+    for (Signal signal : Signal.values()) {
+      IntStream.range(0, labels.size())
+          .boxed()
+          .filter(column -> !given.contains(column) && rank(signal, labels.get(column)) >= 0)
+          .min(Comparator.comparing(column -> rank(signal, labels.get(column))))
+          .ifPresent(column -> columns.putIfAbsent(signal, column));
+    }
+    if (columns.isEmpty()) {
+      throw new BadInputException(
+          "no known signal among %s; name one with --channel COLUMN=SIGNAL (signals: %s)"
+              .formatted(list(labels), Named.list(List.of(Signal.values()))));
+    }
+    for (Signal signal : options.only()) {
+      if (!columns.containsKey(signal)) {
+        throw new BadInputException(
+            "--only names %s, but the file has only %s"
+                .formatted(signal.id(), Named.list(columns.keySet())));
+      }
+    }
+    List<Label> unused =
+        IntStream.range(0, labels.size())
+            .filter(column -> !columns.containsValue(column) && !timeColumns.contains(column))
+            .mapToObj(labels::get)
+            .filter(label -> !label.text().isEmpty())
+            .toList();
+    return new ChannelChoice(
+        columns.entrySet().stream()
+            .filter(entry -> options.wants(entry.getKey()))
+            .map(entry -> pick(entry.getValue(), entry.getKey(), labels.get(entry.getValue())))
+            .toList(),
+        unused.isEmpty()
+            ? List.of()
+            : List.of("not used: " + list(unused) + "; --channel COLUMN=SIGNAL picks one"));
+  }
+
+  private static Map<Signal, Integer> givenColumns(List<Label> labels, ReadOptions options) {
+    Map<Signal, Integer> columns = new EnumMap<>(Signal.class);
+    options
+        .channels()
+        .forEach(
+            (name, signal) -> {
+              int column =
+                  IntStream.range(0, labels.size())
+                      .filter(i -> isCalled(labels.get(i), name))
+                      .findFirst()
+                      .orElse(name.matches("\\d{1,4}") ? Integer.parseInt(name) - 1 : -1);
+              if (column < 0 || column >= labels.size()) {
+                throw new BadInputException(
+                    "--channel names '%s', but the file has %s".formatted(name, list(labels)));
+              }
+              if (columns.put(signal, column) != null) {
+                throw new BadInputException("--channel gives two columns for " + signal.id());
+              }
+            });
+    return columns;
+  }
+
+  private static boolean isCalled(Label label, String name) {
+    String reduced = Label.reduce(name);
+    return !reduced.isEmpty()
+        && (reduced.equals(Label.reduce(label.text())) || reduced.equals(label.name()));
+  }
+
+  private static int rank(Signal signal, Label label) {
+    return NAMES.getOrDefault(signal, List.of()).indexOf(label.name());
+  }
+
+  private static Pick pick(int column, Signal signal, Label label) {
+    String from = label.unit();
+    String conversion = from + ">" + Label.reduce(signal.unit().symbol());
+    return switch (conversion) {
+      case "v>mv", "mv>uv", "ms>us" -> new Pick(column, signal, 1000, 0);
+      case "uv>mv", "ns>us" -> new Pick(column, signal, 0.001, 0);
+      case "v>uv", "s>us" -> new Pick(column, signal, 1e6, 0);
+      case "kpa>mmhg" -> new Pick(column, signal, 7.50062, 0);
+      case "f>degc", "degf>degc" -> new Pick(column, signal, 5.0 / 9, -160.0 / 9);
+      default -> {
+        // Elsewhere only the shape of the wave counts, or a range check catches a wrong unit.
+        boolean absolute = signal == Signal.ABP || signal == Signal.SKIN_CONDUCTANCE;
+        if (absolute && !from.isEmpty() && !conversion.equals(from + ">" + from)) {
+          throw new BadInputException(
+              "'%s' is in '%s', but %s must be in %s; leave it out with --only"
+                  .formatted(label.text(), from, signal.id(), signal.unit().symbol()));
+        }
+        yield new Pick(column, signal, 1, 0);
+      }
+    };
+  }
+
+  private static String list(List<Label> labels) {
+    return labels.stream()
+        .limit(20)
+        .map(label -> "'" + TextFiles.excerpt(label.text()) + "'")
+        .collect(Collectors.joining(", "));
+  }
+
+  private static Map.Entry<Signal, List<String>> names(Signal signal, String names) {
+    return Map.entry(signal, List.of(names.split(" ")));
+  }
+}

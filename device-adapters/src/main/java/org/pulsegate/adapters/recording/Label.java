@@ -1,0 +1,41 @@
+package org.pulsegate.adapters.recording;
+
+import java.text.Normalizer;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * The name of a column, reduced to lower-case letters and digits, and the unit given with it.
+ *
+ * @param text as the file has it
+ */
+public record Label(String text, String name, String unit) {
+  private static final Pattern BRACKETED = Pattern.compile("(.*?)[(\\[](.*)[)\\]]\\W*");
+  private static final Pattern SUFFIXED =
+      Pattern.compile(
+          "(?i)(.+?)[ _/]+(s|sec|secs|seconds|ms|min|h|mv|uv|us|mmhg|kpa|bpm|pct|percent|c|f|adc)");
+
+  public static Label of(String text) {
+    String bare = Normalizer.normalize(text, Normalizer.Form.NFKC).strip();
+    for (Pattern pattern : List.of(BRACKETED, SUFFIXED)) {
+      Matcher matcher = pattern.matcher(bare);
+      if (matcher.matches()) {
+        return new Label(bare, reduce(matcher.group(1)), reduce(matcher.group(2)));
+      }
+    }
+    return new Label(bare, reduce(bare), "");
+  }
+
+  public Label withUnit(String other) {
+    return new Label(text, name, reduce(other));
+  }
+
+  static String reduce(String text) {
+    return Normalizer.normalize(text, Normalizer.Form.NFKC)
+        .toLowerCase(Locale.ROOT)
+        .replace('μ', 'u')
+        .replaceAll("[^\\p{L}\\p{N}]", "");
+  }
+}

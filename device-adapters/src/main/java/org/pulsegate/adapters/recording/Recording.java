@@ -1,0 +1,149 @@
+package org.pulsegate.adapters.recording;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
+import java.security.MessageDigest;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.ChunkCodec;
+import org.pulsegate.computation.signal.SampleSource;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * The samples of a recording, timed from its start and kept in a temporary file. A file is read
+ * into one completely before anything is derived or stored, so a fault at its end leaves nothing.
+ */
+public final class Recording implements SampleSource, Closeable {
+  private static final long LONGEST_US = Duration.ofDays(366).toSeconds() * Span.SECOND_US;
+
+  private record Place(Span span, long offset, int length) {}
+
+  private final FileChannel file;
+  private final Map<Signal, List<Place>> places = new EnumMap<>(Signal.class);
+  private long size;
+  private long lengthUs;
+  private @Nullable String contentHash;
+
+  public Recording() throws IOException {
+    file =
+        FileChannel.open(
+            Files.createTempFile("pulsegate-recording", null),
+            StandardOpenOption.READ,
+            StandardOpenOption.WRITE,
+            StandardOpenOption.DELETE_ON_CLOSE);
+  }
+
+  /** Adds a chunk. Those of one signal must come in order of their start. */
+  public void add(Chunk chunk) {
+    Span span = chunk.span();
+    List<Place> list = places.computeIfAbsent(chunk.signal(), signal -> new ArrayList<>());
+    if (span.startUs() < (list.isEmpty() ? 0 : list.get(list.size() - 1).span().startUs())) {
+      throw new BadInputException("the samples of " + chunk.signal().id() + " go back in time");
+    }
+    if (span.endUs() > LONGEST_US) {
+      throw new BadInputException(
+          "the recording would last more than a year; check its times and its rate");
+    }
+    ByteBuffer bytes = ByteBuffer.wrap(ChunkCodec.encode(chunk));
+    list.add(new Place(span, size, bytes.remaining()));
+    try {
+      while (bytes.hasRemaining()) {
+        size += file.write(bytes, size);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot write a temporary file: " + e.getMessage(), e);
+    }
+    lengthUs = Math.max(lengthUs, span.endUs());
+    contentHash = null;
+  }
+
+  public Set<Signal> signals() {
+    return Collections.unmodifiableSet(places.keySet());
+  }
+
+  public long lengthUs() {
+    return lengthUs;
+  }
+
+  /** Every chunk, signal by signal, read as it is asked for. */
+  public Iterable<Chunk> chunks() {
+    List<Place> all = places.values().stream().flatMap(List::stream).toList();
+    return () -> all.stream().map(this::load).iterator();
+  }
+
+  @Override
+  public List<Chunk> read(Signal signal, Span span) {
+    List<Place> list = places.getOrDefault(signal, List.of());
+    Place earliest = new Place(span.shifted(-(Chunk.MAX_SECONDS + 1) * Span.SECOND_US), 0, 0);
+    int found =
+        Collections.binarySearch(
+            list, earliest, Comparator.comparingLong(place -> place.span().startUs()));
+    int at = found < 0 ? -1 - found : found;
+    List<Chunk> chunks = new ArrayList<>();
+    for (; at < list.size() && list.get(at).span().startUs() < span.endUs(); at++) {
+      if (list.get(at).span().overlaps(span)) {
+        chunks.add(load(list.get(at)));
+      }
+    }
+    return chunks;
+  }
+
+  /** Identifies the samples and their spacing, whatever file, date or chunking they came in. */
+  public String contentHash() {
+    if (contentHash == null) {
+      MessageDigest digest = Sha256.start();
+      for (Signal signal : signals().stream().sorted(Comparator.comparing(Signal::id)).toList()) {
+        digest.update(signal.id().getBytes(UTF_8));
+        for (Place place : places.getOrDefault(signal, List.of())) {
+          Chunk chunk = load(place);
+          ByteBuffer samples = ByteBuffer.allocate(chunk.size() * 16);
+          for (int i = 0; i < chunk.size(); i++) {
+            samples.putLong(chunk.timeUs(i)).putLong(Double.doubleToLongBits(chunk.value(i) + 0.0));
+          }
+          digest.update(samples.array());
+        }
+      }
+      contentHash = HexFormat.of().formatHex(digest.digest());
+    }
+    return contentHash;
+  }
+
+  @Override
+  public void close() throws IOException {
+    file.close();
+  }
+
+  private Chunk load(Place place) {
+    ByteBuffer bytes = ByteBuffer.allocate(place.length());
+    try {
+      while (bytes.hasRemaining()) {
+        if (file.read(bytes, place.offset() + bytes.position()) < 0) {
+          throw new EOFException("it ends early");
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot read a temporary file: " + e.getMessage(), e);
+    }
+    return ChunkCodec.decode(bytes.array());
+  }
+}

@@ -1,0 +1,5 @@
+/** A seeded patient whose true state is known at every moment. */
+@NullMarked
+package org.pulsegate.adapters.simulator;
+
+import org.jspecify.annotations.NullMarked;

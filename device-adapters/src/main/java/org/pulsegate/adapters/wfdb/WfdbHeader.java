@@ -1,0 +1,140 @@
+package org.pulsegate.adapters.wfdb;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.DateTimeException;
+import java.time.LocalDateTime;
+import java.time.format.DateTimeFormatter;
+import java.time.format.ResolverStyle;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.FileFacts;
+import org.pulsegate.adapters.recording.Label;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * A parsed {@code .hea} file.
+ *
+ * @param frames 0 if the header does not say
+ */
+record WfdbHeader(
+    double frameHz,
+    long frames,
+    @Nullable LocalDateTime start,
+    boolean simulated,
+    List<Line> lines) {
+  private static final Pattern FORMAT =
+      Pattern.compile("(\\d+)(?:x(\\d+))?(?::(\\d+))?(?:\\+(\\d+))?");
+  private static final Pattern GAIN = Pattern.compile("([^(/]+)(?:\\((.+)\\))?(?:/(.*))?");
+  private static final DateTimeFormatter START =
+      DateTimeFormatter.ofPattern("H:m:s d/M/uuuu", Locale.ROOT)
+          .withResolverStyle(ResolverStyle.STRICT);
+  private static final int MAX_LINES = 10_000;
+  private static final int MAX_PER_FRAME = 10_000;
+
+  /** One signal's line. */
+  record Line(
+      String file,
+      int format,
+      int perFrame,
+      int skew,
+      long byteOffset,
+      double gain,
+      double baseline,
+      int firstValue,
+      @Nullable Integer checksum,
+      Label label) {}
+
+  static WfdbHeader read(Path file) throws IOException {
+    List<String> all;
+    try (BufferedReader reader = TextFiles.text(file)) {
+      all = reader.lines().limit(MAX_LINES).map(TextFiles::trim).toList();
+    }
+    List<String> text =
+        all.stream().filter(line -> !line.isEmpty() && !line.startsWith("#")).toList();
+    if (text.isEmpty()) {
+      throw new BadInputException("the header is empty");
+    }
+    String current = text.get(0);
+    try {
+      String[] fields = current.split("\\s+", -1);
+      if (fields[0].contains("/")) {
+        throw new BadInputException(
+            "it is a multi-segment record; give the .hea file of one segment");
+      }
+      int signals = Integer.parseInt(field(fields, 1, ""));
+      double frameHz = Double.parseDouble(field(fields, 2, "250").split("/", -1)[0]);
+      long frames = Long.parseUnsignedLong(field(fields, 3, "0"));
+      LocalDateTime start = fields.length > 5 ? start(fields[4], fields[5]) : null;
+      if (text.size() <= signals) {
+        throw new BadInputException(
+            "the header is cut off: it announces %d signals and describes %d"
+                .formatted(signals, text.size() - 1));
+      }
+      List<Line> lines = new ArrayList<>();
+      for (int i = 1; i <= signals; i++) {
+        current = text.get(i);
+        lines.add(line(current.split("\\s+", 9), i));
+      }
+      return new WfdbHeader(
+          frameHz,
+          frames,
+          start,
+          all.stream().anyMatch(line -> line.contains(FileFacts.SIMULATED_MARK)),
+          lines);
+    } catch (IllegalArgumentException | DateTimeException e) {
+      throw new BadInputException(
+          "'" + TextFiles.excerpt(current) + "' is not a valid line of a WFDB header", e);
+    }
+  }
+
+  private static @Nullable LocalDateTime start(String time, String date) {
+    if (date.matches("0+/0+/0+")) {
+      return null;
+    }
+    String[] parts = time.split("\\.", 2);
+    String clock = parts[0].matches("\\d+:\\d+") ? "0:" + parts[0] : parts[0];
+    long fractionUs = Span.micros(Double.parseDouble("0." + field(parts, 1, "0")));
+    return LocalDateTime.parse(clock + " " + date, START).plus(fractionUs, ChronoUnit.MICROS);
+  }
+
+  private static Line line(String[] fields, int number) {
+    Matcher format = FORMAT.matcher(field(fields, 1, ""));
+    Matcher gain = GAIN.matcher(field(fields, 2, "0"));
+    if (!format.matches() || !gain.matches() || group(format, 2, 1) > MAX_PER_FRAME) {
+      throw new IllegalArgumentException();
+    }
+    String zero = field(fields, 4, "0");
+    double countsPerUnit = Double.parseDouble(gain.group(1));
+    Label label = Label.of(field(fields, 8, "signal " + number));
+    return new Line(
+        fields[0],
+        group(format, 1, 0),
+        Math.max(1, group(format, 2, 1)),
+        group(format, 3, 0),
+        group(format, 4, 0),
+        // WFDB's defaults: a gain of 0 means 200, and no unit means millivolts.
+        countsPerUnit == 0 ? 200 : countsPerUnit,
+        Double.parseDouble(Objects.requireNonNullElse(gain.group(2), zero)),
+        Integer.parseInt(field(fields, 5, zero)),
+        fields.length > 6 ? Integer.valueOf(fields[6]) : null,
+        label.withUnit(Objects.requireNonNullElse(gain.group(3), "mV")));
+  }
+
+  private static int group(Matcher matcher, int group, int fallback) {
+    return matcher.group(group) == null ? fallback : Integer.parseInt(matcher.group(group));
+  }
+
+  private static String field(String[] fields, int index, String fallback) {
+    return index < fields.length ? fields[index] : fallback;
+  }
+}

@@ -1,0 +1,132 @@
+package org.pulsegate.adapters.wfdb;
+
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDateTime;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.ChannelChoice;
+import org.pulsegate.adapters.recording.ChunkCutter;
+import org.pulsegate.adapters.recording.FileFacts;
+import org.pulsegate.adapters.recording.ReadOptions;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Chunk;
+
+/** Reads a single-segment WFDB record, and checks its length and checksums against its header. */
+public final class WfdbReader {
+  private WfdbReader() {}
+
+  public static FileFacts read(Path headerFile, ReadOptions options, Consumer<Chunk> out)
+      throws IOException {
+    WfdbHeader header = WfdbHeader.read(headerFile);
+    if (options.rateHz() != null) {
+      throw new BadInputException("--rate does not apply: a WFDB header states its own rate");
+    }
+    ChannelChoice choice =
+        ChannelChoice.of(
+            header.lines().stream().map(WfdbHeader.Line::label).toList(), Set.of(), options);
+    List<Track> tracks = header.lines().stream().map(Track::new).toList();
+    for (ChannelChoice.Pick pick : choice.picks()) {
+      Track track = tracks.get(pick.column());
+      track.cutter =
+          new ChunkCutter(
+              pick.channel(
+                  header.frameHz() * track.line.perFrame(),
+                  track.line.gain(),
+                  track.line.baseline()),
+              out);
+    }
+    Map<String, List<Track>> byFile =
+        tracks.stream()
+            .collect(
+                Collectors.groupingBy(
+                    track -> track.line.file(), LinkedHashMap::new, Collectors.toList()));
+    for (Map.Entry<String, List<Track>> group : byFile.entrySet()) {
+      if (group.getValue().stream().anyMatch(track -> track.cutter != null)) {
+        readFile(headerFile, group.getKey(), group.getValue(), header.frames());
+      }
+    }
+    LocalDateTime start = header.start();
+    return new FileFacts(
+        start == null ? null : start.atZone(options.zone()).toInstant(),
+        header.simulated(),
+        choice.notes());
+  }
+
+  private static void readFile(Path headerFile, String name, List<Track> tracks, long frames)
+      throws IOException {
+    Path plain = headerFile.resolveSibling(name);
+    Path zipped = headerFile.resolveSibling(name + ".gz");
+    WfdbHeader.Line first = tracks.get(0).line;
+    if (tracks.stream().anyMatch(track -> track.line.format() != first.format())) {
+      throw new BadInputException("the header gives " + name + " more than one format");
+    }
+    long frame = 0;
+    try (InputStream in =
+        TextFiles.bytes(!Files.exists(plain) && Files.exists(zipped) ? zipped : plain, true)) {
+      in.skipNBytes(first.byteOffset());
+      SampleStream samples = new SampleStream(in, first.format());
+      for (; frames == 0 || frame < frames; frame++) {
+        for (Track track : tracks) {
+          track.readFrame(samples, frame);
+        }
+      }
+    } catch (EOFException e) {
+      // Without a length in the header the file may end anywhere, but a gzip stream may not.
+      if (frames > 0 || e.getMessage() != null) {
+        throw new BadInputException(
+            "%s is cut off: it ends after %d of %d frames".formatted(name, frame, frames), e);
+      }
+    }
+    for (Track track : tracks) {
+      track.finish(name, frames > 0);
+    }
+  }
+
+  /** One signal of a file while it is read. */
+  private static final class Track {
+    final WfdbHeader.Line line;
+    @Nullable ChunkCutter cutter;
+    private int value;
+    private int sum;
+
+    Track(WfdbHeader.Line line) {
+      this.line = line;
+      value = line.firstValue();
+    }
+
+    void readFrame(SampleStream samples, long frame) throws IOException {
+      for (int i = 0; i < line.perFrame(); i++) {
+        value = samples.next() + (samples.isDifferences() ? value : 0);
+        sum += value;
+        // A skewed signal was stored that many frames late.
+        if (cutter != null && frame >= line.skew()) {
+          cutter.add(samples.isMissing(value) ? Chunk.MISSING : value);
+        }
+      }
+    }
+
+    void finish(String file, boolean checked) {
+      if (cutter == null) {
+        return;
+      }
+      // Writers that do not compute a checksum put 0.
+      Integer expected = line.checksum();
+      if (checked && expected != null && expected != 0 && ((sum - expected) & 0xffff) != 0) {
+        throw new BadInputException(
+            "%s is damaged: the samples of '%s' do not match the header's checksum"
+                .formatted(file, line.label().text()));
+      }
+      cutter.flush();
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package org.pulsegate.server;
+
+import java.util.Objects;
+import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.analysis.Settings;
+
+/** What the launcher tells the server. As in WildFly's own files, {@code -Denv.NAME} overrides. */
+public final class Environment {
+  /** The SHA-256 of the token, in hexadecimal. The server never sees the token's file. */
+  public static final String TOKEN_SHA256 = "PULSEGATE_TOKEN_SHA256";
+
+  /** The site's settings, as {@code key=value} joined by semicolons. */
+  public static final String SETTINGS = "PULSEGATE_SETTINGS";
+
+  private Environment() {}
+
+  public static Settings siteSettings() {
+    return Methods.defaults().with(get(SETTINGS));
+  }
+
+  static String get(String name) {
+    return System.getProperty("env." + name, Objects.requireNonNullElse(System.getenv(name), ""));
+  }
+}

@@ -1,0 +1,31 @@
+package org.pulsegate.server;
+
+import jakarta.inject.Inject;
+import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import org.pulsegate.persistence.Schema;
+
+/** Answers 200 only while the application is deployed and its database answers. Needs no token. */
+@WebServlet("/health")
+public class HealthServlet extends HttpServlet {
+  private static final long serialVersionUID = 1L;
+
+  @Inject private transient Schema schema;
+
+  @Override
+  protected void doGet(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    boolean up = schema.isReachable();
+    response.setStatus(up ? HttpServletResponse.SC_OK : HttpServletResponse.SC_SERVICE_UNAVAILABLE);
+    response.setContentType("application/json");
+    response
+        .getWriter()
+        .println(
+            up
+                ? "{\"status\":\"UP\"}"
+                : "{\"status\":\"DOWN\",\"reason\":\"the database does not answer\"}");
+  }
+}

@@ -1,0 +1,28 @@
+package org.pulsegate.server;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.event.Observes;
+import jakarta.enterprise.event.Shutdown;
+import jakarta.enterprise.event.Startup;
+import jakarta.inject.Inject;
+import org.pulsegate.persistence.Schema;
+import org.pulsegate.server.derive.Workers;
+import org.pulsegate.server.store.Catalogue;
+
+/** Prepares the database and starts the workers. If that fails, so does the deployment. */
+@ApplicationScoped
+class Lifecycle {
+  @Inject private Schema schema;
+  @Inject private Catalogue catalogue;
+  @Inject private Workers workers;
+
+  void start(@Observes Startup event) {
+    schema.migrate();
+    catalogue.registerMethods();
+    workers.start();
+  }
+
+  void stop(@Observes Shutdown event) {
+    workers.stop();
+  }
+}

@@ -1,0 +1,158 @@
+package org.pulsegate.server.derive;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
+import org.pulsegate.computation.Derivation;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.analysis.Ticks;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.ChunkStore;
+import org.pulsegate.persistence.Cursor;
+import org.pulsegate.persistence.Entries;
+import org.pulsegate.persistence.WorkQueue;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.store.Catalogue;
+import org.pulsegate.server.store.Writes;
+
+/**
+ * One turn of a worker: results, their Provenance and the cursor are written in one transaction.
+ */
+@ApplicationScoped
+class Deriver {
+  /** Half an hour. A long backlog is worked off in turns, so that live beds do not wait for it. */
+  private static final int TICKS_PER_TURN = 180;
+
+  /**
+   * After this long without a batch, a device counts as silent, and its last slots are published.
+   */
+  private static final long SILENCE_US = 15 * Span.SECOND_US;
+
+  @Inject private WorkQueue queue;
+  @Inject private Associations associations;
+  @Inject private ChunkStore chunks;
+  @Inject private Entries entries;
+  @Inject private Writes writes;
+
+  private final Settings siteSettings = Environment.siteSettings();
+  private final Map<Long, Warm> warm = new ConcurrentHashMap<>();
+  private final AtomicLong startedUs = new AtomicLong();
+
+  /** A derivation kept between turns. It is valid only if no other worker has had a turn since. */
+  private final class Warm {
+    final String settings;
+    final Derivation derivation;
+    Association association;
+    long revision;
+
+    Warm(Association association) {
+      this.association = association;
+      settings = association.settings();
+      derivation = new Derivation(this::read, siteSettings.with(settings));
+    }
+
+    /** The device's samples, cut to the association: the next patient's begin where it ends. */
+    private List<Chunk> read(Signal signal, Span span) {
+      Span own = association.span();
+      Span wanted = span.shifted(own.startUs());
+      return wanted.overlaps(own)
+          ? chunks.read(association.deviceId(), signal, wanted).stream()
+              .flatMap(chunk -> chunk.within(own).stream())
+              .map(chunk -> chunk.shifted(-own.startUs()))
+              .toList()
+          : List.of();
+    }
+  }
+
+  /** Derives for one association, whose id it reports first. Gives false if none has work. */
+  @Transactional
+  boolean takeTurn(LongConsumer claimed) {
+    long nowUs = queue.nowUs();
+    startedUs.compareAndSet(0, nowUs);
+    Cursor cursor = queue.claim(nowUs).orElse(null);
+    if (cursor == null) {
+      return false;
+    }
+    claimed.accept(cursor.associationId());
+    WorkQueue.Changes changes = queue.takeChanges(cursor.associationId());
+    Association association = associations.get(cursor.associationId());
+    long originUs = association.span().startUs();
+    Warm state = warmUp(cursor, association);
+    if (changes.samplesUs() != Long.MAX_VALUE) {
+      state.derivation.forgetFrom(changes.samplesUs() - originUs);
+    }
+    long from =
+        changes.anyUs() == Long.MAX_VALUE
+            ? cursor.nextTick()
+            : Math.min(cursor.nextTick(), Ticks.firstReading(changes.anyUs() - originUs));
+    long all = state.derivation.ticksFor(association.span().endUs() - originUs);
+    long ready =
+        association.isClosed()
+            ? all
+            : Math.min(all, Ticks.firstReading(watermarkUs(association, nowUs) - originUs));
+    long to = Math.max(from, Math.min(ready, from + TICKS_PER_TURN));
+    if (to > from) {
+      derive(state, from, to);
+    }
+    long wakeUs = originUs + Ticks.readsUntilUs(to);
+    Long dueUs =
+        to >= all
+            ? null
+            : Long.valueOf(
+                to < ready
+                    ? nowUs
+                    : Math.max(
+                        silentFromUs(association),
+                        association.arrivedUs() + wakeUs - association.span().endUs()));
+    cursor.advance(to, new Cursor.Alarm(wakeUs - Ticks.LENGTH_US, wakeUs, dueUs), nowUs);
+    state.revision = cursor.revision();
+    if (dueUs != null) {
+      warm.put(association.id(), state);
+    }
+    return true;
+  }
+
+  private Warm warmUp(Cursor cursor, Association association) {
+    Warm kept = warm.remove(association.id());
+    if (kept == null
+        || kept.revision != cursor.revision()
+        || !kept.settings.equals(association.settings())) {
+      return new Warm(association);
+    }
+    kept.association = association;
+    return kept;
+  }
+
+  private void derive(Warm state, long from, long to) {
+    Association association = state.association;
+    long originUs = association.span().startUs();
+    Span span = Ticks.span(from).hull(Ticks.span(to - 1)).shifted(originUs);
+    List<Entry> given =
+        entries.of(association, span).stream().map(entry -> entry.shifted(-originUs)).toList();
+    List<Derivation.Step> steps = new ArrayList<>();
+    state.derivation.derive(from, to, given, steps::add);
+    writes.publish(Catalogue.attribution(association), from, to, steps);
+  }
+
+  /** The time up to which no more samples are expected. It runs on by the clock during silence. */
+  private long watermarkUs(Association association, long nowUs) {
+    return association.span().endUs()
+        + (nowUs >= silentFromUs(association) ? nowUs - association.arrivedUs() : 0);
+  }
+
+  /** While this server was down, agents could not send; they get time to catch up first. */
+  private long silentFromUs(Association association) {
+    return Math.max(association.arrivedUs(), startedUs.get()) + SILENCE_US;
+  }
+}

@@ -1,0 +1,39 @@
+package org.pulsegate.server.resources;
+
+import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Named;
+
+/**
+ * Whose results these are, and where they come from.
+ *
+ * @param startUs the Unix time from which the results count their own
+ */
+public record Attribution(
+    long associationId,
+    String patientId,
+    String deviceId,
+    long startUs,
+    boolean simulated,
+    boolean assumedTime) {
+  /** The id of one of this association's resources. */
+  String id(String suffix) {
+    return Ids.RESERVED_PREFIX + associationId + "-" + suffix;
+  }
+
+  Reference patient() {
+    return new Reference("Patient/" + patientId);
+  }
+
+  Reference metric(Named measured) {
+    return new Reference("DeviceMetric/" + Devices.metricId(deviceId, measured));
+  }
+
+  <R extends Resource> R labelled(R resource) {
+    if (assumedTime) {
+      resource.getMeta().addTag(Fhir.coding(Fhir.ASSUMED_TIME));
+    }
+    return Fhir.labelled(resource, simulated);
+  }
+}

@@ -1,0 +1,96 @@
+package org.pulsegate.server.resources;
+
+import java.util.List;
+import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.Device;
+import org.hl7.fhir.r4.model.DeviceMetric;
+import org.hl7.fhir.r4.model.Reference;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.adapters.ingest.Source;
+import org.pulsegate.computation.analysis.Method;
+import org.pulsegate.computation.signal.Code;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.StandardCodes;
+import org.pulsegate.computation.signal.Unit;
+
+/** The Device and DeviceMetric resources that results point to. */
+public final class Devices {
+  private Devices() {}
+
+  public static String metricId(String deviceId, Named measured) {
+    return deviceId + "." + measured.id();
+  }
+
+  static String methodId(String method, int version) {
+    return Ids.RESERVED_PREFIX + "method." + method + "." + version;
+  }
+
+  /** A bedside device or a recording, with the patient that it is on now, if any. */
+  public static Device device(Source source, @Nullable String patientId) {
+    Device device =
+        new Device()
+            .setStatus(Device.FHIRDeviceStatus.ACTIVE)
+            .setManufacturer(source.manufacturer());
+    device.setId(source.deviceId());
+    device.addIdentifier().setSystem("urn:pulsegate:device").setValue(source.name());
+    if (!source.model().isBlank()) {
+      device
+          .addDeviceName()
+          .setName(source.model())
+          .setType(Device.DeviceNameType.USERFRIENDLYNAME);
+    }
+    if (patientId != null) {
+      device.setPatient(new Reference("Patient/" + patientId));
+    }
+    return Fhir.labelled(device, source.simulated());
+  }
+
+  /** One version of a method, as the software device that Provenance names. */
+  public static Device method(Method method) {
+    Device device =
+        new Device().setStatus(Device.FHIRDeviceStatus.ACTIVE).setManufacturer("Pulsegate");
+    device.setId(methodId(method.id(), method.version()));
+    device.setType(Fhir.concept(List.of(), new Code(Fhir.METHOD, method.id(), method.title())));
+    device.addDeviceName().setName(method.id()).setType(Device.DeviceNameType.MODELNAME);
+    device.addVersion().setValue(Integer.toString(method.version()));
+    return device;
+  }
+
+  /** The metric of a signal or of a quantity. Those that share a name, such as SpO2, are one. */
+  public static DeviceMetric metric(String deviceId, Named measured, boolean simulated) {
+    DeviceMetric metric = new DeviceMetric().setSource(new Reference("Device/" + deviceId));
+    metric.setId(metricId(deviceId, measured));
+    Quantity quantity = Named.find(Quantity.class, measured.id()).orElse(null);
+    if (quantity != null) {
+      metric.setType(
+          Fhir.concept(
+              StandardCodes.of(quantity).stream()
+                  .filter(code -> code.system().equals(Code.MDC) && quantity.panel().isEmpty())
+                  .toList(),
+              ResultResources.ownCode(quantity)));
+      metric.setUnit(unit(quantity.unit()));
+      metric.setCategory(
+          quantity.kind() == Quantity.Kind.MEASURED
+              ? DeviceMetric.DeviceMetricCategory.MEASUREMENT
+              : DeviceMetric.DeviceMetricCategory.CALCULATION);
+    } else {
+      Signal signal = Named.parse(Signal.class, measured.id());
+      metric.setType(
+          Fhir.concept(StandardCodes.of(signal), new Code(Fhir.SIGNAL, signal.id(), signal.id())));
+      metric
+          .setUnit(unit(signal.unit()))
+          .setCategory(DeviceMetric.DeviceMetricCategory.MEASUREMENT);
+    }
+    return Fhir.labelled(metric, simulated);
+  }
+
+  private static CodeableConcept unit(Unit unit) {
+    return Fhir.concept(StandardCodes.of(unit))
+        .addCoding(new Coding(Fhir.UCUM, unit.ucum(), null))
+        .setText(unit.symbol());
+  }
+}

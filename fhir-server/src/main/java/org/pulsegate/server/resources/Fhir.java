@@ -1,0 +1,124 @@
+package org.pulsegate.server.resources;
+
+import ca.uhn.fhir.context.FhirContext;
+import ca.uhn.fhir.context.PerformanceOptionsEnum;
+import ca.uhn.fhir.model.api.TemporalPrecisionEnum;
+import ca.uhn.fhir.parser.StrictErrorHandler;
+import java.math.BigDecimal;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.Date;
+import java.util.List;
+import java.util.TimeZone;
+import java.util.stream.Collectors;
+import org.hl7.fhir.instance.model.api.IBaseResource;
+import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.DateTimeType;
+import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.InstantType;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.computation.signal.Code;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.computation.signal.Unit;
+
+/** The FHIR context, our own code systems, and the small values that resources are built from. */
+public final class Fhir {
+  public static final FhirContext CONTEXT = context();
+
+  public static final String QUANTITY = "urn:pulsegate:quantity";
+  public static final String METHOD = "urn:pulsegate:method";
+  public static final String EVENT = "urn:pulsegate:event";
+  static final String SIGNAL = "urn:pulsegate:signal";
+  static final String UCUM = "http://unitsofmeasure.org";
+  static final String HL7 = "http://terminology.hl7.org/CodeSystem/";
+
+  static final Code VITAL_SIGNS =
+      new Code(HL7 + "observation-category", "vital-signs", "Vital Signs");
+  static final Code INVESTIGATIONAL =
+      new Code("urn:pulsegate:tag", "investigational", "Investigational: not clinically validated");
+  static final Code ASSUMED_TIME =
+      new Code(
+          "urn:pulsegate:tag", "assumed-time", "The time is assumed: the recording had no date");
+  private static final Code TEST_DATA = new Code(HL7 + "v3-ActReason", "HTEST", "test health data");
+
+  private static final TimeZone UTC = TimeZone.getTimeZone(ZoneOffset.UTC);
+
+  private Fhir() {}
+
+  private static FhirContext context() {
+    FhirContext context = FhirContext.forR4();
+    context.setPerformanceOptions(PerformanceOptionsEnum.DEFERRED_MODEL_SCANNING);
+    context.setParserErrorHandler(new StrictErrorHandler());
+    context.getParserOptions().setStripVersionsFromReferences(false);
+    context.getParserOptions().setAutoContainReferenceTargetsWithNoId(false);
+    return context;
+  }
+
+  public static String json(IBaseResource resource) {
+    return CONTEXT.newJsonParser().encodeResourceToString(resource);
+  }
+
+  /** Gives a resource its id, version and time of change. */
+  public static <R extends Resource> R stamp(R resource, String id, int version, long updatedUs) {
+    resource.setId(new IdType(resource.fhirType(), id, Integer.toString(version)));
+    resource
+        .getMeta()
+        .setVersionId(Integer.toString(version))
+        .setLastUpdatedElement(instant(updatedUs));
+    return resource;
+  }
+
+  public static <R extends Resource> R labelled(R resource, boolean simulated) {
+    if (simulated) {
+      resource.getMeta().addSecurity(coding(TEST_DATA));
+    }
+    return resource;
+  }
+
+  static Coding coding(Code code) {
+    return new Coding(code.system(), code.code(), code.display());
+  }
+
+  static CodeableConcept concept(List<Code> codes) {
+    return new CodeableConcept()
+        .setCoding(
+            codes.stream().map(Fhir::coding).collect(Collectors.toCollection(ArrayList::new)));
+  }
+
+  /** Standard codes first, then ours, whose display is also the text. */
+  static CodeableConcept concept(List<Code> standard, Code own) {
+    return concept(standard).addCoding(coding(own)).setText(own.display());
+  }
+
+  static org.hl7.fhir.r4.model.Quantity quantity(BigDecimal value, Unit unit) {
+    return new org.hl7.fhir.r4.model.Quantity()
+        .setValue(value)
+        .setUnit(unit.symbol())
+        .setSystem(UCUM)
+        .setCode(unit.ucum());
+  }
+
+  static DateTimeType dateTime(long us) {
+    DateTimeType time =
+        new DateTimeType(Date.from(Span.instant(us)), TemporalPrecisionEnum.MILLI, UTC);
+    time.setTimeZoneZulu(true);
+    return time;
+  }
+
+  static InstantType instant(long us) {
+    return new InstantType(dateTime(us).getValueAsString());
+  }
+
+  static org.hl7.fhir.r4.model.Period period(Span span) {
+    return new org.hl7.fhir.r4.model.Period()
+        .setStartElement(dateTime(span.startUs()))
+        .setEndElement(dateTime(span.endUs()));
+  }
+
+  /** What date searches take a period to be: its end, as written, is a whole millisecond. */
+  public static Span searchRange(Span span) {
+    return new Span(
+        Math.floorDiv(span.startUs(), 1000) * 1000, (Math.floorDiv(span.endUs(), 1000) + 1) * 1000);
+  }
+}

@@ -1,0 +1,59 @@
+package org.pulsegate.server.resources;
+
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Provenance;
+import org.hl7.fhir.r4.model.Reference;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * The parts that every Provenance has, and the Provenance of an Observation that was given to us.
+ */
+public final class Provenances {
+  private Provenances() {}
+
+  /** For a stamped cuff reading or event, whether a client wrote it or an import carried it. */
+  public static Provenance ofGiven(Observation given) {
+    String id = given.getIdPart();
+    Provenance provenance =
+        of(
+            id,
+            Integer.parseInt(given.getMeta().getVersionId()),
+            Span.micros(given.getMeta().getLastUpdated().toInstant()));
+    agent(
+        provenance,
+        "enterer",
+        new Reference()
+            .setDisplay(
+                id.startsWith(Ids.RESERVED_PREFIX)
+                    ? "The user who imported the recording"
+                    : "A client of the FHIR API"));
+    if (given.hasDevice() && !given.getDevice().getReferenceElement().isLocal()) {
+      source(provenance, given.getDevice().copy());
+    }
+    given.getMeta().getSecurity().forEach(provenance.getMeta()::addSecurity);
+    return provenance;
+  }
+
+  static Provenance of(String id, int version, long recordedUs) {
+    Provenance provenance =
+        Fhir.stamp(new Provenance(), id, version, recordedUs)
+            .setRecordedElement(Fhir.instant(recordedUs));
+    provenance.addTarget().setReference("Observation/" + id + "/_history/" + version);
+    return provenance;
+  }
+
+  static void agent(Provenance provenance, String type, Reference who) {
+    provenance
+        .addAgent()
+        .setWho(who)
+        .getType()
+        .addCoding()
+        .setSystem(Fhir.HL7 + "provenance-participant-type")
+        .setCode(type);
+  }
+
+  static void source(Provenance provenance, Reference what) {
+    provenance.addEntity().setRole(Provenance.ProvenanceEntityRole.SOURCE).setWhat(what);
+  }
+}

@@ -1,0 +1,173 @@
+package org.pulsegate.server.resources;
+
+import java.math.BigDecimal;
+import java.util.List;
+import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Provenance;
+import org.hl7.fhir.r4.model.Reference;
+import org.pulsegate.computation.pressure.TrackedPressure;
+import org.pulsegate.computation.signal.Absence;
+import org.pulsegate.computation.signal.Code;
+import org.pulsegate.computation.signal.Part;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.computation.signal.StandardCodes;
+import org.pulsegate.computation.signal.StandardCodes.Origin;
+
+/** A derived result as an Observation and its Provenance. The two share an id and a version. */
+public final class ResultResources {
+  private final Attribution whose;
+  private final Result result;
+
+  public ResultResources(Attribution whose, Result result) {
+    this.whose = whose;
+    this.result = result;
+  }
+
+  static Code ownCode(Quantity quantity) {
+    return new Code(Fhir.QUANTITY, quantity.id(), quantity.title());
+  }
+
+  static Code ownCode(Quantity quantity, Part part) {
+    return new Code(Fhir.QUANTITY, quantity.id() + "." + part.id(), part.title());
+  }
+
+  /** The same however often the tick is derived, so that a second derivation amends the first. */
+  public String id(long tick) {
+    return whose.id(
+        tick
+            + "-"
+            + Sha256.hex(
+                    result.quantity().id() + " " + result.method() + " " + result.span().startUs())
+                .substring(0, 10));
+  }
+
+  /** The status of its first version. */
+  public String status() {
+    return result.preliminary() ? "preliminary" : "final";
+  }
+
+  public Span effective() {
+    return result.span().shifted(whose.startUs());
+  }
+
+  /** An Observation with only the code, category and method: what results of one kind share. */
+  public Observation concept() {
+    Quantity quantity = result.quantity();
+    Observation observation = new Observation();
+    observation.setCode(
+        Fhir.concept(
+            isChartedEstimate() ? StandardCodes.of(Origin.ESTIMATE) : StandardCodes.of(quantity),
+            ownCode(quantity)));
+    if (quantity.kind() == Quantity.Kind.MEASURED || isChartedEstimate()) {
+      observation.addCategory(Fhir.concept(List.of(Fhir.VITAL_SIGNS)));
+    }
+    observation
+        .getMethod()
+        .setText(result.method() + ", version " + result.methodVersion())
+        .addCoding()
+        .setSystem(Fhir.METHOD)
+        .setCode(result.method());
+    return observation;
+  }
+
+  public Observation observation(String status) {
+    Quantity quantity = result.quantity();
+    Observation observation = concept().setStatus(Observation.ObservationStatus.fromCode(status));
+    observation
+        .setSubject(whose.patient())
+        .setDevice(whose.metric(quantity))
+        .setEffective(Fhir.period(effective()));
+    BigDecimal value = result.value();
+    if (value != null) {
+      observation.setValue(Fhir.quantity(value, quantity.unit()));
+    }
+    result
+        .parts()
+        .forEach(
+            (part, partValue) ->
+                component(observation, part).setValue(Fhir.quantity(partValue, part.unit())));
+    Absence absence = result.absence();
+    if (absence != null) {
+      observation.setDataAbsentReason(reason(absence));
+      quantity
+          .panel()
+          .forEach(part -> component(observation, part).setDataAbsentReason(reason(absence)));
+    }
+    result.notes().forEach(note -> observation.addNote().setText(note));
+    if (quantity.kind() == Quantity.Kind.DERIVED) {
+      observation.getMeta().addTag(Fhir.coding(Fhir.INVESTIGATIONAL));
+    }
+    return whose.labelled(observation);
+  }
+
+  public Provenance provenance(String id, int version, long recordedUs) {
+    Provenance provenance = Provenances.of(id, version, recordedUs);
+    Provenances.agent(
+        provenance,
+        "assembler",
+        new Reference("Device/" + Devices.methodId(result.method(), result.methodVersion()))
+            .setDisplay(result.method() + ", version " + result.methodVersion()));
+    Provenances.agent(provenance, "performer", new Reference("Device/" + whose.deviceId()));
+    for (Result.Input input : result.inputs()) {
+      Span span = input.span().shifted(whose.startUs());
+      Identifier samples =
+          new Identifier()
+              .setSystem("urn:pulsegate:samples")
+              .setValue(
+                  whose.deviceId()
+                      + "/"
+                      + input.signal().id()
+                      + "/"
+                      + Span.instant(span.startUs())
+                      + "/"
+                      + Span.instant(span.endUs()));
+      Provenances.source(
+          provenance,
+          whose
+              .metric(input.signal())
+              .setIdentifier(samples)
+              .setDisplay(input.signal().id() + " samples"));
+    }
+    result.inputs().stream()
+        .map(Result.Input::span)
+        .reduce(Span::hull)
+        .ifPresent(read -> provenance.setOccurred(Fhir.period(read.shifted(whose.startUs()))));
+    result.entries().forEach(entry -> Provenances.source(provenance, new Reference(entry)));
+    if (!result.settings().isEmpty()) {
+      Provenances.source(
+          provenance,
+          new Reference()
+              .setIdentifier(
+                  new Identifier().setSystem("urn:pulsegate:settings").setValue(result.settings()))
+              .setDisplay("settings"));
+    }
+    return whose.labelled(provenance);
+  }
+
+  private boolean isChartedEstimate() {
+    return result.quantity() == Quantity.BLOOD_PRESSURE_ESTIMATE
+        && result.settings().contains(TrackedPressure.AS_VITAL_SIGN.key() + "=true");
+  }
+
+  private Observation.ObservationComponentComponent component(Observation observation, Part part) {
+    List<Code> standard =
+        result.quantity() == Quantity.BLOOD_PRESSURE
+            ? StandardCodes.of(Origin.ARTERIAL_LINE, part)
+            : isChartedEstimate() ? StandardCodes.of(Origin.ESTIMATE, part) : List.of();
+    return observation
+        .addComponent()
+        .setCode(Fhir.concept(standard, ownCode(result.quantity(), part)));
+  }
+
+  private static CodeableConcept reason(Absence absence) {
+    return new CodeableConcept(
+            new Coding(Fhir.HL7 + "data-absent-reason", absence.reason().id(), null))
+        .setText(absence.text());
+  }
+}

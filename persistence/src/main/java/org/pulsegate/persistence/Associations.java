@@ -1,0 +1,62 @@
+package org.pulsegate.persistence;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.pulsegate.computation.signal.Span;
+
+/** Whose samples are whose. Callers hold {@link #lockDevice} while they decide and change that. */
+@ApplicationScoped
+public class Associations {
+  @Inject private Sql sql;
+  @Inject private WorkQueue queue;
+  @Inject private Entries entries;
+
+  public void lockDevice(String deviceId) {
+    sql.lock("samples of " + deviceId);
+  }
+
+  public Association get(long id) {
+    return Objects.requireNonNull(sql.entities().find(Association.class, id));
+  }
+
+  /** The device's last association that starts before a time. Their ranges never overlap. */
+  public Optional<Association> latest(String deviceId, long beforeUs) {
+    return sql
+        .entities()
+        .createQuery(
+            "select a from Association a where a.deviceId = ?1 and a.startUs < ?2 order by"
+                + " a.startUs desc",
+            Association.class)
+        .setParameter(1, deviceId)
+        .setParameter(2, beforeUs)
+        .setMaxResults(1)
+        .getResultList()
+        .stream()
+        .findFirst();
+  }
+
+  /** The patients for whom a recording with this content has been imported. */
+  public List<String> patientsWith(String contentHash) {
+    return sql.list(
+        String.class,
+        "select patient_id from association where content_hash = ? order by id limit 10",
+        contentHash);
+  }
+
+  public void add(Association association) {
+    // An entry written meanwhile either sees this association, or is seen by its first derivation.
+    entries.lock(association.patientId());
+    association.receive(association.span().endUs(), sql.nowUs());
+    sql.entities().persist(association);
+    queue.enrol(association);
+  }
+
+  /** Notes that samples were stored for an association, and extends it to hold them. */
+  public void received(Association association, Span samples) {
+    association.receive(samples.endUs(), sql.nowUs());
+    queue.changed(association.id(), samples.startUs(), true);
+  }
+}

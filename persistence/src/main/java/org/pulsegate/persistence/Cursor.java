@@ -1,0 +1,61 @@
+package org.pulsegate.persistence;
+
+import jakarta.persistence.Entity;
+import jakarta.persistence.Id;
+import jakarta.persistence.Table;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** How far an association has been derived, and when to look at it again. */
+@Entity
+@Table(name = "derivation")
+@SuppressWarnings("UnusedVariable") // The work queue's SQL reads the times.
+public class Cursor {
+  @Id private long associationId;
+  private long nextTick;
+  private long readUntilUs;
+  private long wakeUs;
+  private @Nullable Long dueUs;
+  private long turnUs;
+  private long revision;
+  private @Nullable String failure;
+
+  /**
+   * What brings an association back to a worker, whichever comes first.
+   *
+   * @param readUntilUs a change before this time, which the results so far have not seen
+   * @param wakeUs samples that reach this time
+   * @param dueUs the clock reaching this time; null once there is nothing left to say
+   */
+  public record Alarm(long readUntilUs, long wakeUs, @Nullable Long dueUs) {}
+
+  protected Cursor() {}
+
+  Cursor(long associationId) {
+    this.associationId = associationId;
+    dueUs = 0L;
+  }
+
+  public long associationId() {
+    return associationId;
+  }
+
+  public long nextTick() {
+    return nextTick;
+  }
+
+  /** Differs after every turn, so a worker knows whether another has been here since its last. */
+  public long revision() {
+    return revision;
+  }
+
+  public void advance(long toTick, Alarm alarm, long nowUs) {
+    nextTick = toTick;
+    readUntilUs = alarm.readUntilUs();
+    wakeUs = alarm.wakeUs();
+    dueUs = alarm.dueUs();
+    turnUs = nowUs;
+    revision = UUID.randomUUID().getLeastSignificantBits();
+    failure = null;
+  }
+}

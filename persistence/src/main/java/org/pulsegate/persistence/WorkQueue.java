@@ -1,0 +1,109 @@
+package org.pulsegate.persistence;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.persistence.Tuple;
+import jakarta.transaction.Transactional;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.Span;
+
+/** Hands associations to workers on any node through row locks, the longest waiting first. */
+@ApplicationScoped
+public class WorkQueue {
+  private static final String CLAIM =
+      """
+      select d.* from derivation d join association a on a.id = d.association_id
+      where d.association_id in (
+          select association_id from change union select association_id from derivation where due_us <= ?1)
+        and (d.failure is null or d.turn_us <= ?1)
+        and (d.due_us <= ?1 or a.end_us >= d.wake_us or exists (
+          select 1 from change c where c.association_id = a.id and c.from_us < d.read_until_us))
+      order by d.turn_us limit 1
+      for no key update of d skip locked
+      """;
+
+  /**
+   * The earliest times that have changed since a worker's last turn; {@code Long.MAX_VALUE} if
+   * none.
+   *
+   * @param anyUs of samples, entries or settings
+   */
+  public record Changes(long anyUs, long samplesUs) {}
+
+  /**
+   * How an association stands.
+   *
+   * @param done whether all that has been stored is in its results
+   * @param derivedUs how much of its length has been derived
+   */
+  public record Progress(boolean done, long derivedUs, long results, @Nullable String failure) {}
+
+  @Inject private Sql sql;
+
+  public long nowUs() {
+    return sql.nowUs();
+  }
+
+  /** Locks the cursor of an association that has work, until the transaction ends. */
+  public Optional<Cursor> claim(long nowUs) {
+    return sql.list(Cursor.class, CLAIM, nowUs).stream().findFirst();
+  }
+
+  /** Takes the changes committed so far. Read the association after this, never before. */
+  public Changes takeChanges(long associationId) {
+    Tuple row =
+        sql.rows(
+                "with taken as (delete from change where association_id = ?1 returning *) select"
+                    + " coalesce(min(from_us), ?2), coalesce(min(from_us) filter (where samples),"
+                    + " ?2) from taken",
+                associationId,
+                Long.MAX_VALUE)
+            .get(0);
+    return new Changes(row.get(0, Long.class), row.get(1, Long.class));
+  }
+
+  /** Has everything from a time onwards derived again. */
+  public void changed(long associationId, long fromUs, boolean samples) {
+    sql.update("insert into change values (?, ?, ?)", associationId, fromUs, samples);
+  }
+
+  /** Sets an association aside for a while, so that it holds up no other. */
+  @Transactional
+  public void failed(long associationId, String cause, Duration pause) {
+    sql.update(
+        "update derivation set failure = ?, turn_us = ? where association_id = ?",
+        cause,
+        sql.nowUs() + pause.toSeconds() * Span.SECOND_US,
+        associationId);
+  }
+
+  @Transactional
+  public Optional<Progress> progress(long associationId) {
+    return sql
+        .rows(
+            """
+            select d.due_us is null and not exists (select 1 from change c where c.association_id = a.id) as done,
+              greatest(0, least(d.read_until_us, a.end_us) - a.start_us) as derived,
+              (select count(*) from observation o where d.due_us is null and o.association_id = a.id
+                and o.status <> 'entered-in-error') as results,
+              d.failure
+            from derivation d join association a on a.id = d.association_id where a.id = ?
+            """,
+            associationId)
+        .stream()
+        .map(
+            row ->
+                new Progress(
+                    row.get(0, Boolean.class),
+                    row.get(1, Long.class),
+                    row.get(2, Long.class),
+                    row.get(3, String.class)))
+        .findFirst();
+  }
+
+  void enrol(Association association) {
+    sql.entities().persist(new Cursor(association.id()));
+  }
+}
