@@ -63,10 +63,12 @@ public final class WildFly implements Closeable {
     root = URI.create("http://" + Ports.LOOPBACK + ":" + port);
     configure(home, base);
     Path config = base.resolve("configuration/standalone.xml");
+    // Arquillian deploys through the management port. A running product needs none, so has none.
     Files.writeString(
         config,
         Files.readString(config)
-            .replaceFirst("(?s)<management-interfaces>.*</management-interfaces>", ""));
+            .replaceAll(
+                "(?s)<management-interfaces>.*</management-interfaces>|<remoting-connector/>", ""));
     Files.copy(dist.resolve("pulsegate.war"), base.resolve("deployments/pulsegate.war"));
 
     List<String> command =

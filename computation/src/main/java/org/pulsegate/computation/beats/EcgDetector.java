@@ -26,7 +26,8 @@ final class EcgDetector {
   }
 
   private static List<EcgBeat> detectIn(Trace trace) {
-    double[] wave = Filters.bandPass(trace.values(), trace.rateHz(), 1, 30);
+    double[] wave =
+        Filters.bandPass(Filters.withoutHum(trace.values(), trace.rateHz()), trace.rateHz(), 1, 30);
     double[] envelope = envelope(wave, trace);
     int[] peaks = Peaks.pick(trace, envelope, RULES);
     if (peaks.length < 2) {

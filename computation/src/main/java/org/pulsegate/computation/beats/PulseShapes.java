@@ -50,7 +50,8 @@ final class PulseShapes {
     if (foot == 0
         || end <= peak
         || end - foot > trace.samples(Peaks.LONGEST_INTERVAL_S)
-        || amplitude <= 0) {
+        || amplitude <= 0
+        || isStep(foot, end, amplitude)) {
       return null;
     }
     double area = 0;
@@ -84,6 +85,11 @@ final class PulseShapes {
         atCeiling > trace.samples(CLIPPED_TOP_S)
             || (atFloor > trace.samples(CLIPPED_BOTTOM_S)
                 && entersFloorSteeply(peak, end, amplitude)));
+  }
+
+  /** A change of gain or a moved sensor rises like a pulse, but does not come down again. */
+  private boolean isStep(int foot, int end, double amplitude) {
+    return smooth[end] - smooth[foot] > 0.85 * amplitude;
   }
 
   /** A slow pulse settles on its lowest count; a clipped one runs into it. */

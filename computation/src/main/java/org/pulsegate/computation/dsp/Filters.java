@@ -26,6 +26,17 @@ public final class Filters {
     return lowPass(highPass(x, rateHz, lowHz), rateHz, highHz);
   }
 
+  /** Takes out mains hum, at 50 and at 60 Hz, where the rate is high enough to hold it. */
+  public static double[] withoutHum(double[] x, double rateHz) {
+    double[] y = x;
+    for (int humHz = 50; humHz <= 60 && humHz + 5 < rateHz / 2; humHz += 10) {
+      Butterworth design = new Butterworth();
+      design.bandStop(1, rateHz, humHz, 8);
+      y = zeroPhase(y, design.getBiquad(0), (int) (rateHz / 4));
+    }
+    return y;
+  }
+
   /** The mean of the samples within {@code half} of each sample. */
   public static double[] movingMean(double[] x, int half) {
     double[] sums = new double[x.length + 1];

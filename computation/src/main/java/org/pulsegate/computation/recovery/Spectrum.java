@@ -9,13 +9,13 @@ import org.apache.commons.math3.transform.TransformType;
 import org.pulsegate.computation.dsp.Stats;
 
 /** The power spectrum of a value per beat: a cubic spline to 4 Hz, then Welch's method. */
-final class Spectrum {
+public final class Spectrum {
   private static final double RATE_HZ = 4;
   private static final int SEGMENT = 256;
   private static final double BIN_HZ = RATE_HZ / SEGMENT;
 
   /** A frequency band, from its lower edge up to but not including its upper. */
-  enum Band {
+  public enum Band {
     LF(0.04, 0.15),
     HF(0.15, 0.4),
     TOTAL(0, 0.4);
@@ -32,7 +32,7 @@ final class Spectrum {
   private final double[] density = new double[Band.TOTAL.lastBin + 1];
 
   /** The times must rise, and span at least one segment of 64 s. */
-  Spectrum(double[] timesS, double[] values) {
+  public Spectrum(double[] timesS, double[] values) {
     PolynomialSplineFunction spline = new SplineInterpolator().interpolate(timesS, values);
     double lastS = timesS[timesS.length - 1];
     double[] even = new double[(int) Math.ceil((lastS - timesS[0]) * RATE_HZ)];
@@ -58,7 +58,7 @@ final class Spectrum {
   }
 
   /** In the square of the values' unit, by the trapezoid rule. */
-  double power(Band band) {
+  public double power(Band band) {
     double power = 0;
     for (int bin = band.firstBin; bin < band.lastBin; bin++) {
       power += (density[bin] + density[bin + 1]) / 2 * BIN_HZ;

@@ -3,7 +3,6 @@ package org.pulsegate.adapters.csv;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Decimals;
 import org.pulsegate.computation.signal.Span;
@@ -22,7 +21,7 @@ record Cadence(double rateHz, double slackUs) {
         IntStream.range(1, timesUs.length)
             .mapToDouble(i -> (double) (timesUs[i] - timesUs[i - 1]))
             .toArray();
-    double tickUs = Stats.median(Arrays.stream(steps).filter(step -> step > 0).toArray());
+    double tickUs = median(Arrays.stream(steps).filter(step -> step > 0).toArray());
     if (Double.isNaN(tickUs)) {
       if (givenHz == null) {
         throw new BadInputException(
@@ -32,7 +31,7 @@ record Cadence(double rateHz, double slackUs) {
     }
     int stride = Math.max(1, Math.min(STRIDE, steps.length / 4));
     double strideUs =
-        Stats.median(
+        median(
             IntStream.range(stride, timesUs.length)
                 .mapToDouble(i -> (double) (timesUs[i] - timesUs[i - stride]) / stride)
                 .toArray());
@@ -74,5 +73,10 @@ record Cadence(double rateHz, double slackUs) {
     double round = rateHz >= 1 ? Math.rint(rateHz) : 1 / Math.rint(1 / rateHz);
     double doubt = Math.min(0.02, Math.max(1e-4, 2 * coarseUs / Math.max(1, lengthUs)));
     return new Cadence(Math.abs(round / rateHz - 1) < doubt ? round : rateHz, 2 * coarseUs);
+  }
+
+  private static double median(double[] values) {
+    Arrays.sort(values);
+    return values.length == 0 ? Double.NaN : values[(values.length - 1) / 2];
   }
 }

@@ -55,23 +55,24 @@ record Table(Path file, char delimiter, int firstLine, List<Label> labels, boole
     for (int at = 0; at < lines.size(); at++) {
       for (char delimiter : new char[] {';', '\t', ',', '|'}) {
         List<Label> labels = split(lines.get(at), delimiter).stream().map(Label::of).toList();
-        long known =
+        boolean headless =
             labels.stream()
-                .filter(
-                    label ->
-                        ChannelChoice.recognise(label, options).isPresent()
-                            || Clockwork.isTime(label))
-                .count();
+                .allMatch(
+                    label -> label.text().isEmpty() || NUMERIC.matcher(label.text()).matches());
+        long known =
+            headless
+                ? 0
+                : labels.stream()
+                    .filter(
+                        label ->
+                            ChannelChoice.recognise(label, options).isPresent()
+                                || Clockwork.isTime(label))
+                    .count();
         boolean prose = lines.get(at).startsWith("#") && known == 0;
         // Known names count most, then width; so a title loses, and so does every row of data.
         int score = prose || lines.get(at).isBlank() ? 0 : (int) (1000 * known) + labels.size();
         if (score > bestScore && (known > 0 || best == null || best.firstLine() >= at)) {
-          boolean headless =
-              known == 0
-                  && labels.stream()
-                      .allMatch(
-                          label ->
-                              label.text().isEmpty() || NUMERIC.matcher(label.text()).matches());
+
           bestScore = score;
           best =
               new Table(

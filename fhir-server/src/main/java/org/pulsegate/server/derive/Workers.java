@@ -64,8 +64,8 @@ public class Workers {
     try {
       while (!stopping) {
         long pauseMs = turn();
-        if (pauseMs > 0) {
-          boolean unused = wakeUps.tryAcquire(pauseMs, TimeUnit.MILLISECONDS);
+        if (pauseMs > 0 && wakeUps.tryAcquire(pauseMs, TimeUnit.MILLISECONDS)) {
+          LOG.trace("Woken by new samples");
         }
       }
     } catch (InterruptedException e) {

@@ -52,8 +52,10 @@ public final class ResultResources {
     return result.preliminary() ? "preliminary" : "final";
   }
 
+  /** What the Observation's effective time covers: for a vital sign, the end of its slot alone. */
   public Span effective() {
-    return result.span().shifted(whose.startUs());
+    Span slot = slot();
+    return isVitalSign() ? new Span(slot.endUs(), slot.endUs()) : slot;
   }
 
   /** An Observation with only the code, category and method: what results of one kind share. */
@@ -64,7 +66,7 @@ public final class ResultResources {
         Fhir.concept(
             isChartedEstimate() ? StandardCodes.of(Origin.ESTIMATE) : StandardCodes.of(quantity),
             ownCode(quantity)));
-    if (quantity.kind() == Quantity.Kind.MEASURED || isChartedEstimate()) {
+    if (isVitalSign()) {
       observation.addCategory(Fhir.concept(List.of(Fhir.VITAL_SIGNS)));
     }
     observation
@@ -79,10 +81,9 @@ public final class ResultResources {
   public Observation observation(String status) {
     Quantity quantity = result.quantity();
     Observation observation = concept().setStatus(Observation.ObservationStatus.fromCode(status));
-    observation
-        .setSubject(whose.patient())
-        .setDevice(whose.metric(quantity))
-        .setEffective(Fhir.period(effective()));
+    observation.setSubject(whose.patient()).setDevice(whose.metric(quantity));
+    // HAPI's validator fails a vital sign with a Period (invariant vs-1), and EHRs refuse one.
+    observation.setEffective(isVitalSign() ? Fhir.dateTime(slot().endUs()) : Fhir.period(slot()));
     BigDecimal value = result.value();
     if (value != null) {
       observation.setValue(Fhir.quantity(value, quantity.unit()));
@@ -134,10 +135,7 @@ public final class ResultResources {
               .setIdentifier(samples)
               .setDisplay(input.signal().id() + " samples"));
     }
-    result.inputs().stream()
-        .map(Result.Input::span)
-        .reduce(Span::hull)
-        .ifPresent(read -> provenance.setOccurred(Fhir.period(read.shifted(whose.startUs()))));
+    provenance.setOccurred(Fhir.period(slot()));
     result.entries().forEach(entry -> Provenances.source(provenance, new Reference(entry)));
     if (!result.settings().isEmpty()) {
       Provenances.source(
@@ -148,6 +146,14 @@ public final class ResultResources {
               .setDisplay("settings"));
     }
     return whose.labelled(provenance);
+  }
+
+  private Span slot() {
+    return result.span().shifted(whose.startUs());
+  }
+
+  private boolean isVitalSign() {
+    return result.quantity().kind() == Quantity.Kind.MEASURED || isChartedEstimate();
   }
 
   private boolean isChartedEstimate() {

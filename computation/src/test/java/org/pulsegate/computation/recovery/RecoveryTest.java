@@ -1,0 +1,121 @@
+package org.pulsegate.computation.recovery;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import java.util.List;
+import java.util.Random;
+import java.util.function.DoubleUnaryOperator;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import org.pulsegate.computation.Bed;
+import org.pulsegate.computation.signal.Event;
+import org.pulsegate.computation.signal.Part;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Signal;
+
+class RecoveryTest {
+  /** An ECG whose intervals, in seconds, are a function of the time. */
+  private static Bed heart(int seconds, DoubleUnaryOperator intervalS) {
+    double[] around = {-1, 0.4};
+    return new Bed()
+        .with(
+            Signal.ECG,
+            125,
+            seconds,
+            t -> {
+              if (t > around[1]) {
+                around[0] = around[1];
+                around[1] += intervalS.applyAsDouble(around[0]);
+              }
+              return Bed.bump(t - around[0], 0.014)
+                  + Bed.bump(t - around[1], 0.014)
+                  + 0.2 * Bed.bump(t - around[0] - 0.25, 0.05)
+                  + 0.05 * Math.sin(t);
+            });
+  }
+
+  /** Sines of 40 and 20 ms have powers of 800 and 200 ms2; a share of those. */
+  private static double interval(double timeS, double share) {
+    return 0.8
+        + Math.sqrt(share)
+            * (0.04 * Math.sin(2 * Math.PI * 0.1 * timeS)
+                + 0.02 * Math.sin(2 * Math.PI * 0.25 * timeS));
+  }
+
+  @Test
+  void bandPowersAreThoseOfTheSinesInThem() {
+    Bed bed = heart(400, t -> interval(t, 1));
+
+    assertThat(bed.endingAt(Quantity.HRV_LF, 240).absence().text()).contains("5 minutes");
+    assertThat(Bed.value(bed.endingAt(Quantity.HRV_LF, 360))).isCloseTo(800, withinPercentage(3));
+    assertThat(Bed.value(bed.endingAt(Quantity.HRV_HF, 360))).isCloseTo(200, withinPercentage(5));
+    assertThat(Bed.part(bed.endingAt(Quantity.HRV_HF, 360), Part.PEAK_FREQUENCY)).isEqualTo(0.25);
+  }
+
+  @Test
+  void ectopicBeatsAddNoPower() {
+    int[] beat = {0};
+    Bed bed =
+        heart(400, t -> interval(t, 1) * (++beat[0] % 60 == 0 ? 0.6 : beat[0] % 60 == 1 ? 1.4 : 1));
+
+    assertThat(Bed.value(bed.endingAt(Quantity.HRV_HF, 360))).isCloseTo(200, withinPercentage(15));
+  }
+
+  @Test
+  void fibrillationGivesNoSpectrumAndNoVerdict() {
+    Random random = new Random(3);
+    Bed bed = heart(400, t -> 0.5 + 0.4 * random.nextDouble()).event(Event.SURGERY_END, 0);
+
+    assertThat(bed.endingAt(Quantity.HRV_LF, 360).absence().text()).contains("atrial fibrillation");
+    assertThat(bed.endingAt(Quantity.RECOVERY, 360).absence().text())
+        .contains("atrial fibrillation");
+  }
+
+  @Test
+  void recoveryFollowsTheSaturationCurveOnceItsPlateauIsKnown() {
+    List<Result> results =
+        heart(5400, t -> interval(t, 1 - Math.exp(-t / 1200)))
+            .event(Event.SURGERY_END, 0)
+            .results(Quantity.RECOVERY);
+
+    assertThat(results.subList(0, 18)).allMatch(result -> result.absence() != null);
+    assertThat(results.subList(45, 90))
+        .allSatisfy(
+            result -> {
+              // A spectrum is of the 5 minutes before its end.
+              assertThat(Bed.value(result))
+                  .isCloseTo(
+                      100 * (1 - Math.exp(-(result.span().endS() - 150) / 1200)), within(5.0));
+              assertThat(Bed.part(result, Part.TIME_TO_RECOVERY))
+                  .isCloseTo(1.204 * 20, withinPercentage(10));
+              assertThat(Bed.part(result, Part.RECOVERED)).isEqualTo(1);
+            });
+    assertThat(results)
+        .filteredOn(result -> result.absence() == null && result.span().endS() < 1400)
+        .allMatch(result -> Bed.part(result, Part.RECOVERED) == 0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"flat", "still rising"})
+  void noPlateauInSightMeansNoVerdict(String course) {
+    Bed bed =
+        heart(3000, t -> interval(t, course.equals("flat") ? 0.03 : t / 3000))
+            .event(Event.SURGERY_END, 0);
+
+    assertThat(bed.results(Quantity.RECOVERY))
+        .hasSize(50)
+        .allMatch(result -> result.absence() != null);
+  }
+
+  @Test
+  void aNewInductionEndsTheRecoveryFromTheLastOperation() {
+    Bed bed =
+        heart(400, t -> interval(t, 1)).event(Event.SURGERY_END, 10).event(Event.INDUCTION, 200);
+
+    assertThat(bed.last(Quantity.RECOVERY).absence().text()).contains("No recent end of surgery");
+  }
+}

@@ -1,0 +1,165 @@
+package org.pulsegate.system;
+
+import ca.uhn.fhir.context.FhirContext;
+import ca.uhn.fhir.rest.client.api.IGenericClient;
+import ca.uhn.fhir.rest.client.interceptor.BearerTokenAuthInterceptor;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Date;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.hl7.fhir.r4.model.Bundle;
+import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Provenance;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.adapters.ingest.IngestClient;
+import org.pulsegate.computation.signal.Decimals;
+
+/** A running server, as HAPI's stock client and a plain HTTP client see it. */
+record Api(URI root, String token) {
+  static final FhirContext CONTEXT = FhirContext.forR4();
+  static final Duration PATIENCE = Duration.ofMinutes(2);
+
+  private static final HttpClient HTTP =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
+  static {
+    CONTEXT.getParserOptions().setStripVersionsFromReferences(false);
+    CONTEXT.getRestfulClientFactory().setSocketTimeout((int) PATIENCE.toMillis());
+  }
+
+  IGenericClient client() {
+    IGenericClient client = CONTEXT.newRestfulGenericClient(root + "/fhir");
+    client.registerInterceptor(new BearerTokenAuthInterceptor(token));
+    return client;
+  }
+
+  IngestClient ingest() {
+    return new IngestClient(root, token);
+  }
+
+  Bundle page(String query) {
+    return client()
+        .search()
+        .byUrl(root + "/fhir/" + query.replace("|", "%7C"))
+        .returnBundle(Bundle.class)
+        .execute();
+  }
+
+  /** Every result of a search, page after page. */
+  <R extends Resource> List<R> all(Class<R> type, String query) {
+    List<R> found = new ArrayList<>();
+    for (Bundle page = page(type.getSimpleName() + "?" + query);
+        ;
+        page = client().loadPage().next(page).execute()) {
+      page.getEntry().forEach(entry -> found.add(type.cast(entry.getResource())));
+      if (page.getLink(Bundle.LINK_NEXT) == null) {
+        return found;
+      }
+    }
+  }
+
+  /** A patient's results of one quantity, earliest first. */
+  List<Observation> results(String patient, String quantity) {
+    return all(
+        Observation.class,
+        "patient="
+            + patient
+            + "&code=urn:pulsegate:quantity|"
+            + quantity
+            + "&_sort=date&_count=1000");
+  }
+
+  <R extends Resource> R read(Class<R> type, String reference) {
+    return client().read().resource(type).withId(new IdType(reference)).execute();
+  }
+
+  /** The headers are pairs of name and value. */
+  HttpResponse<String> send(String method, String path, String body, String... headers)
+      throws IOException, InterruptedException {
+    HttpRequest.Builder request =
+        HttpRequest.newBuilder(URI.create(root + path))
+            .header("Content-Type", "application/fhir+json")
+            .method(
+                method,
+                body.isEmpty()
+                    ? HttpRequest.BodyPublishers.noBody()
+                    : HttpRequest.BodyPublishers.ofString(body));
+    if (!token.isEmpty()) {
+      request.header("Authorization", "Bearer " + token);
+    }
+    for (int i = 0; i < headers.length; i += 2) {
+      request.setHeader(headers[i], headers[i + 1]);
+    }
+    return HTTP.send(request.build(), HttpResponse.BodyHandlers.ofString());
+  }
+
+  static String ownCode(CodeableConcept concept) {
+    return concept.getCoding().stream()
+        .filter(coding -> coding.getSystem().equals("urn:pulsegate:quantity"))
+        .findFirst()
+        .orElseThrow()
+        .getCode();
+  }
+
+  /** Results as the rows that {@code analyze --format csv} prints, timed from a start. */
+  static List<String> asRows(
+      List<Observation> observations, List<Provenance> trails, Instant start) {
+    Map<String, Provenance> byId =
+        trails.stream().collect(Collectors.toMap(Provenance::getIdPart, trail -> trail));
+    List<String> rows = new ArrayList<>();
+    for (Observation observation : observations) {
+      if (observation.hasMethod()
+          && observation.getStatus() != Observation.ObservationStatus.ENTEREDINERROR) {
+        Date end =
+            observation.hasEffectivePeriod()
+                ? observation.getEffectivePeriod().getEnd()
+                : observation.getEffectiveDateTimeType().getValue();
+        String span =
+            seconds(start, byId.get(observation.getIdPart()).getOccurredPeriod().getStart())
+                + ","
+                + seconds(start, end)
+                + ",";
+        if (!ownCode(observation.getCode()).startsWith("blood-pressure")) {
+          rows.add(
+              span
+                  + ownCode(observation.getCode())
+                  + ","
+                  + (observation.hasValue() ? observation.getValueQuantity().getValue() : ""));
+        }
+        observation
+            .getComponent()
+            .forEach(
+                part ->
+                    rows.add(
+                        span
+                            + ownCode(part.getCode())
+                            + ","
+                            + (part.hasValue() ? part.getValueQuantity().getValue() : "")));
+      }
+    }
+    return rows.stream().sorted().toList();
+  }
+
+  /** The same columns of {@code analyze}'s own output. */
+  static List<String> asRows(String csv) {
+    return csv.lines()
+        .skip(1)
+        .map(line -> line.replaceFirst(",[^,]*,[^,]*$", ""))
+        .sorted()
+        .toList();
+  }
+
+  private static String seconds(Instant start, Date time) {
+    return Decimals.plain(Duration.between(start, time.toInstant()).toMillis() / 1000.0);
+  }
+}

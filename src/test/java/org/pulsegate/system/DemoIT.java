@@ -1,0 +1,153 @@
+package org.pulsegate.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Bundle;
+import org.hl7.fhir.r4.model.CapabilityStatement;
+import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.Device;
+import org.hl7.fhir.r4.model.DeviceMetric;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Patient;
+import org.hl7.fhir.r4.model.Procedure;
+import org.hl7.fhir.r4.model.Provenance;
+import org.hl7.fhir.r4.model.Resource;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The demo ward, and HAPI's validator on every kind of resource that it publishes. */
+class DemoIT {
+  @TempDir static Path folder;
+
+  private static Program demo;
+  private static Api api;
+
+  @BeforeAll
+  static void start() throws IOException {
+    // Under root, a folder that others can enter has PostgreSQL run as nobody; ServeIT's has not.
+    Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxr-xr-x"));
+    demo = Program.start(folder, "demo --port 0");
+    api = demo.awaitReady(folder.resolve("home/demo"));
+    Instant ready = Instant.now();
+    for (String patient : List.of("demo-operation", "demo-recovery", "demo-night")) {
+      await()
+          .atMost(Api.PATIENCE)
+          .until(
+              () ->
+                  api.page("Observation?patient=" + patient + "&date=ge" + ready.minusSeconds(60))
+                      .hasEntry());
+    }
+  }
+
+  @AfterAll
+  static void stop() {
+    demo.close();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "demo-operation,blood-pressure-estimate",
+    "demo-operation,blood-pressure",
+    "demo-operation,anesthesia-depth",
+    "demo-recovery,recovery",
+    "demo-night,odi3"
+  })
+  void theHeadlineResultsHaveValuesAndAreLabelledAsTestData(String patient, String quantity) {
+    Observation latest =
+        (Observation)
+            api.page("Observation?_sort=-date&_count=1&patient=" + patient + "&code=" + quantity)
+                .getEntryFirstRep()
+                .getResource();
+
+    assertThat(latest.hasValue() || latest.getComponentFirstRep().hasValue()).isTrue();
+    assertThat(latest.getMeta().getSecurityFirstRep().getCode()).isEqualTo("HTEST");
+  }
+
+  @Test
+  void theCurlCommandThatItPrintsWorks() throws IOException {
+    String command =
+        demo.out().lines().filter(line -> line.startsWith("curl ")).findFirst().orElseThrow();
+
+    Program curl = new Program(folder, List.of("sh", "-c", command), Map.of());
+
+    assertThat(curl.exitStatus()).isZero();
+    assertThat(Api.CONTEXT.newJsonParser().parseResource(Bundle.class, curl.out()).getEntry())
+        .hasSize(1);
+  }
+
+  @Test
+  void everyKindOfResourceIsValid() throws IOException {
+    // An import adds the kinds that a healthy ward lacks: vital signs without a value, and more.
+    Path file =
+        Files.writeString(
+            folder.resolve("off.csv"),
+            IntStream.range(0, 2000)
+                .mapToObj(i -> i + "," + (i > 700 && i < 1000 ? 0 : 95) + ",0,0,0,0")
+                .collect(Collectors.joining("\n", "time,spo2,pulse,abp,ecg,ppg\n", "\n")));
+    Program.run(
+        folder,
+        "import",
+        file,
+        "--patient off --cuff 30=120/80 --event cpap-start=5 --set bp-tracking.as-vital-sign=true");
+    Map<String, Resource> kinds = new TreeMap<>();
+    for (Observation observation : api.all(Observation.class, "_count=1000")) {
+      String kind =
+          observation.getCode().getCoding().stream().map(Coding::getCode).toList()
+              + observation.getMethod().getText()
+              + observation.getStatus()
+              + observation.getDataAbsentReason().getCodingFirstRep().getCode()
+              + observation.hasNote();
+      if (kinds.putIfAbsent(kind, observation) == null) {
+        kinds.put(kind + " provenance", api.read(Provenance.class, observation.getIdPart()));
+      }
+    }
+    List<Resource> resources = new ArrayList<>(kinds.values());
+    Stream.of(Patient.class, Device.class, DeviceMetric.class, Procedure.class)
+        .forEach(type -> resources.addAll(api.all(type, "_count=1000")));
+    resources.add(api.client().capabilities().ofType(CapabilityStatement.class).execute());
+    resources.add(api.page("Observation?_count=2&_revinclude=Provenance:target"));
+
+    assertThat(kinds).hasSizeGreaterThan(50);
+    assertThat(resources.stream().flatMap(resource -> Validator.errors(resource).stream()))
+        .isEmpty();
+  }
+
+  @Test
+  void theBundleOfAnalyzeIsValid() throws IOException {
+    Program.run(folder, "simulate --duration 40 --out short.hea");
+    String json =
+        Program.run(
+                folder,
+                "analyze short.hea --format fhir --cuff 30=120/80 --event induction=20 --set"
+                    + " bp-tracking.as-vital-sign=true")
+            .out();
+
+    assertThat(Validator.errors(Api.CONTEXT.newJsonParser().parseResource(Bundle.class, json)))
+        .isEmpty();
+  }
+
+  @Test
+  void theValidatorDoesNoticeABrokenVitalSign() {
+    Observation broken = api.results("demo-night", "spo2").get(0);
+    broken.getValueQuantity().setCode("/min");
+
+    assertThat(Validator.errors(broken)).isNotEmpty();
+  }
+}

@@ -1,0 +1,99 @@
+package org.pulsegate.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The {@code pulsegate} script as a process, run as a user would from some other folder. */
+final class Program implements AutoCloseable {
+  private static final Pattern READY =
+      Pattern.compile("(?m)^Ready: (http://127\\.0\\.0\\.1:\\d+)/fhir$");
+
+  private final Process process;
+  private final Path out;
+  private final Path err;
+
+  Program(Path home, List<String> prefix, Map<String, String> environment, Object... words)
+      throws IOException {
+    out = Files.createTempFile(home, "out", ".txt");
+    err = Files.createTempFile(home, "err", ".txt");
+    List<String> command = new ArrayList<>(prefix);
+    Stream.of(words)
+        .flatMap(
+            word ->
+                word instanceof Path
+                    ? Stream.of(word.toString())
+                    : Stream.of(word.toString().strip().split(" ")))
+        .forEach(command::add);
+    ProcessBuilder builder =
+        new ProcessBuilder(command)
+            .directory(home.toFile())
+            .redirectOutput(out.toFile())
+            .redirectError(err.toFile());
+    builder.environment().keySet().removeIf(name -> name.startsWith("PULSEGATE_"));
+    builder.environment().put("PULSEGATE_HOME", home.resolve("home").toString());
+    builder.environment().putAll(environment);
+    process = builder.start();
+  }
+
+  static List<String> script() {
+    return List.of(TestStack.ROOT.resolve("pulsegate").toString());
+  }
+
+  static Program start(Path home, Object... words) throws IOException {
+    return new Program(home, script(), Map.of(), words);
+  }
+
+  /** Runs to the end, which must be a success. */
+  static Program run(Path home, Object... words) throws IOException {
+    Program program = start(home, words);
+    assertThat(program.exitStatus()).as(program.err()).isZero();
+    return program;
+  }
+
+  String out() throws IOException {
+    return Files.readString(out);
+  }
+
+  String err() throws IOException {
+    return Files.readString(err);
+  }
+
+  int exitStatus() {
+    await().atMost(Api.PATIENCE).until(() -> !process.isAlive());
+    return process.exitValue();
+  }
+
+  Api awaitReady(Path data) throws IOException {
+    await().atMost(Api.PATIENCE).until(() -> !process.isAlive() || READY.matcher(out()).find());
+    Matcher ready = READY.matcher(out());
+    assertThat(ready.find()).as(err()).isTrue();
+    return new Api(
+        URI.create(ready.group(1)), Files.readString(data.resolve("admin.token")).strip());
+  }
+
+  List<ProcessHandle> children() {
+    return process.children().toList();
+  }
+
+  void kill() {
+    process.destroyForcibly().onExit().join();
+  }
+
+  /** Sends SIGTERM, and waits for the end. */
+  @Override
+  public void close() {
+    process.destroy();
+    exitStatus();
+  }
+}

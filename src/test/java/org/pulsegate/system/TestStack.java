@@ -1,0 +1,88 @@
+package org.pulsegate.system;
+
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Collectors;
+import org.jboss.shrinkwrap.api.ShrinkWrap;
+import org.jboss.shrinkwrap.api.spec.WebArchive;
+import org.junit.jupiter.api.extension.BeforeAllCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.runtime.DataFolder;
+import org.pulsegate.runtime.Database;
+import org.pulsegate.runtime.EmbeddedPostgres;
+import org.pulsegate.runtime.Ports;
+import org.pulsegate.runtime.WildFly;
+import org.pulsegate.server.Environment;
+
+/** Starts a real PostgreSQL, and tells Arquillian how to start the provisioned server on it. */
+final class TestStack implements BeforeAllCallback {
+  static final Path ROOT = Path.of(System.getProperty("pulsegate.root"));
+  static final Path DIST = ROOT.resolve("deploy/target/pulsegate");
+
+  private static final String TOKEN = UUID.randomUUID().toString();
+  private static Api api;
+  private static Database database;
+
+  static Api api() {
+    return api;
+  }
+
+  static Connection connect() throws SQLException {
+    return DriverManager.getConnection(database.url(), database.user(), database.password());
+  }
+
+  /** The very WAR that {@code serve} runs. */
+  static WebArchive war() {
+    return ShrinkWrap.createFromZipFile(WebArchive.class, DIST.resolve("pulsegate.war").toFile());
+  }
+
+  @Override
+  public void beforeAll(ExtensionContext context) throws IOException {
+    if (api != null) {
+      return;
+    }
+    DataFolder data = new DataFolder(Files.createTempDirectory("pulsegate-arquillian"));
+    EmbeddedPostgres postgres = new EmbeddedPostgres(data);
+    context
+        .getRoot()
+        .getStore(ExtensionContext.Namespace.GLOBAL)
+        .put(
+            TestStack.class,
+            (AutoCloseable)
+                () -> {
+                  postgres.close();
+                  DataFolder.deleteTree(data.root());
+                });
+    postgres.ensureRunning();
+    database = postgres.database();
+    Path base = Files.createTempDirectory(Path.of("target").toAbsolutePath(), "wildfly");
+    WildFly.configure(DIST.resolve("server"), base);
+    int port = Ports.free(0);
+    int managementPort = Ports.free(0);
+    Map<String, String> environment = new HashMap<>(database.environment());
+    environment.put(Environment.TOKEN_SHA256, Sha256.hex(TOKEN));
+    System.setProperty("stack.home", DIST.resolve("server").toString());
+    System.setProperty("stack.managementPort", Integer.toString(managementPort));
+    System.setProperty(
+        "stack.options",
+        "-Xmx1g \"-Djboss.server.base.dir="
+            + base
+            + "\" -Djboss.http.port="
+            + port
+            + " -Djboss.management.http.port="
+            + managementPort
+            + environment.entrySet().stream()
+                .map(entry -> " -Denv." + entry.getKey() + "=" + entry.getValue())
+                .collect(Collectors.joining()));
+    api = new Api(URI.create("http://127.0.0.1:" + port), TOKEN);
+  }
+}
