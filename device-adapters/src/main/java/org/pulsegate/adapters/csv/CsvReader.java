@@ -17,6 +17,7 @@ import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
 /**
@@ -25,6 +26,8 @@ import org.pulsegate.computation.signal.Span;
 public final class CsvReader {
   /** The rows from which the rate, the decimal mark and the order of dates are learnt. */
   private static final int STUDIED_ROWS = 50_000;
+
+  private static final double FASTEST_NUMERICS_HZ = 270;
 
   private final Table table;
   private final ReadOptions options;
@@ -60,6 +63,18 @@ public final class CsvReader {
       boolean dayFirst = isDayFirst(studied);
       long[] timesUs = times(studied, dayFirst);
       cadence = Cadence.of(timesUs, givenHz);
+      if (cadence.rateHz() > FASTEST_NUMERICS_HZ
+          && choice.picks().stream()
+              .allMatch(
+                  pick -> pick.signal() == Signal.SPO2 || pick.signal() == Signal.PULSE_RATE)) {
+        throw studied
+            .get(0)
+            .fault(
+                "read as seconds, the times give an oximeter "
+                    + Math.round(cadence.rateHz())
+                    + " readings a second; if they are a spreadsheet's day numbers, format the"
+                    + " column as date and time");
+      }
       clock = new Clockwork(table.labels(), numbers, options.zone(), dayFirst);
       firstUs = timesUs[0];
     } else if (givenHz != null) {

@@ -30,6 +30,9 @@ record Table(Path file, char delimiter, int firstLine, List<Label> labels, boole
   private static final int SEARCHED_LINES = 100;
   private static final Pattern NUMERIC = Pattern.compile("[-+\\d.,eE:/ ]*\\d[-+\\d.,eE:/ ]*");
 
+  /** A spreadsheet's errors, such as #N/A and #DIV/0!, start with the same sign as a comment. */
+  private static final Pattern COMMENT = Pattern.compile("#(?![A-Z/0]+[!?]|N/A|#+$)");
+
   /** A row of trimmed cells, and its line in the file. */
   record Row(long line, List<String> cells) {
     BadInputException fault(String what) {
@@ -124,16 +127,18 @@ record Table(Path file, char delimiter, int firstLine, List<Label> labels, boole
       empty &= cells[i].isEmpty();
       header = header && cells[i].equals(labels.get(i).text());
     }
-    return !empty && !header && !cells[0].startsWith("#");
+    return !empty && !header && !COMMENT.matcher(cells[0]).lookingAt();
   }
 
   /** Takes in a second header line that holds units or a ruler. */
   private Table withUnitsFrom(List<String> lines) {
     List<String> cells =
         firstLine < lines.size() ? split(lines.get(firstLine), delimiter) : List.of();
-    if (cells.size() != labels.size()
-        || cells.stream().anyMatch(cell -> cell.matches("[-+.,]?\\d(?!/min).*"))
-        || cells.stream().allMatch(Numbers::isMissing)) {
+    boolean data = cells.stream().anyMatch(cell -> cell.matches("[-+.,]?\\d(?!/min).*|#.*"));
+    // Without a time column, a line of dashes is a sample that is missing.
+    boolean blank =
+        Clockwork.columns(labels).isEmpty() && cells.stream().allMatch(Numbers::isMissing);
+    if (cells.size() != labels.size() || data || blank) {
       return this;
     }
     List<Label> joined =

@@ -67,6 +67,7 @@ class CsvReaderTest {
         "\"time\",\"spo2\"~\"0\",\"95,5\"~\"1\",\"94\"~\"2\",\"\"~",
         "# export~ Time [ms] , Oxygen Level ~500, 95.5 %~1500, 94 %~2500, -~",
         "time,spo2~s,%~0,95.5~1,94~2,~",
+        "time,spo2~,-~0,95.5~1,94~2,~",
         "time,spo2~23:59:59,95.5~00:00:00,94~time,spo2~00:00:01,~",
         "spo2,note,time~95.5,\"a, b~c\",0~94,,1~,,2~"
       })
@@ -181,6 +182,8 @@ class CsvReaderTest {
           time,spo2~0,95~1,95~2,95~3,95~4,95~1,95~          | line 7: the time goes backwards
           time,spo2~0,95~,95~                               | line 3: the time is missing
           time,spo2~01/02/2026 10:00:00,95~01/02/2026 10:00:01,95~ | --date-order
+          time,spo2~#DIV/0!,95~1,95~                        | line 2: '#DIV/0!' is not a time
+          time,spo2~46100.5,95~46100.500694,95~             | day numbers
           time,ABP (psi)~0,1~1,2~                           | must be in mmHg
           time;ppg~0;1,234~1;1,240~                         | could mark decimals or thousands
           """)
