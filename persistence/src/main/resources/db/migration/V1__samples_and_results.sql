@@ -1,6 +1,6 @@
 -- Every *_us column is Unix time in microseconds.
 
--- Samples: append-only, a partition per month.
+-- Samples: a partition per month. A row never changes, and only an erasure removes one.
 create table chunk (
   device_id text collate "C" not null,
   signal text collate "C" not null,
@@ -30,18 +30,24 @@ create table association (
   simulated boolean not null,
   assumed_time boolean not null,
   settings text not null,
-  content_hash text,
   arrived_us bigint not null
 );
 create index on association (device_id, start_us);
 create index on association (patient_id);
-create index on association (content_hash) where content_hash is not null;
+
+-- A hash of each signal of a recording, by which the same samples are known in another file.
+create table recorded_signal (
+  sha256 text collate "C" not null,
+  association_id bigint not null references association,
+  primary key (sha256, association_id)
+);
 
 -- How far an association has been derived. A worker holds the row's lock while it works, which is
 -- why ingest never touches it and leaves a change instead.
 create table derivation (
   association_id bigint primary key references association,
   next_tick bigint not null,
+  floor_tick bigint not null,
   read_until_us bigint not null,
   wake_us bigint not null,
   due_us bigint,
@@ -57,6 +63,28 @@ create table change (
   samples boolean not null
 );
 create index on change (association_id, from_us);
+
+-- Raw data that a sleep study's settings say to erase. The row stays as the record of it.
+create table erasure (
+  association_id bigint not null references association,
+  tick bigint not null,
+  start_us bigint not null,
+  end_us bigint not null,
+  due_us bigint not null,
+  done_us bigint,
+  primary key (association_id, tick)
+);
+create index on erasure (due_us) where done_us is null;
+
+-- A null is "as the site has it".
+create table patient_setting (
+  patient_id text collate "C" not null,
+  key text collate "C" not null,
+  clinician_value text,
+  patient_value text,
+  unlocked boolean,
+  primary key (patient_id, key)
+);
 
 -- Cuff readings and events. One that came with a recording applies to that recording alone.
 create table entry (

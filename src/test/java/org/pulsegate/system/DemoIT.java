@@ -20,6 +20,7 @@ import org.hl7.fhir.r4.model.CapabilityStatement;
 import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Procedure;
@@ -67,7 +68,11 @@ class DemoIT {
     "demo-operation,blood-pressure",
     "demo-operation,anesthesia-depth",
     "demo-recovery,recovery",
-    "demo-night,odi3"
+    "demo-night,odi3",
+    "demo-operation,anesthesia-depth-eeg",
+    "demo-recovery,vascular-age",
+    "demo-recovery,respiratory-rate",
+    "demo-night,pleural-pressure"
   })
   void theHeadlineResultsHaveValuesAndAreLabelledAsTestData(String patient, String quantity) {
     Observation latest =
@@ -105,7 +110,7 @@ class DemoIT {
         folder,
         "import",
         file,
-        "--patient off --cuff 30=120/80 --event cpap-start=5 --set bp-tracking.as-vital-sign=true");
+        "--patient off --cuff 30=120/80 --event cpap-start=5 --set estimates-as-vital-signs=true");
     Map<String, Resource> kinds = new TreeMap<>();
     for (Observation observation : api.all(Observation.class, "_count=1000")) {
       String kind =
@@ -119,7 +124,12 @@ class DemoIT {
       }
     }
     List<Resource> resources = new ArrayList<>(kinds.values());
-    Stream.of(Patient.class, Device.class, DeviceMetric.class, Procedure.class)
+    Stream.of(
+            Patient.class,
+            Device.class,
+            DeviceMetric.class,
+            Procedure.class,
+            DiagnosticReport.class)
         .forEach(type -> resources.addAll(api.all(type, "_count=1000")));
     resources.add(api.client().capabilities().ofType(CapabilityStatement.class).execute());
     resources.add(api.page("Observation?_count=2&_revinclude=Provenance:target"));
@@ -136,7 +146,7 @@ class DemoIT {
         Program.run(
                 folder,
                 "analyze short.hea --format fhir --cuff 30=120/80 --event induction=20 --set"
-                    + " bp-tracking.as-vital-sign=true")
+                    + " estimates-as-vital-signs=true")
             .out();
 
     assertThat(Validator.errors(Api.CONTEXT.newJsonParser().parseResource(Bundle.class, json)))

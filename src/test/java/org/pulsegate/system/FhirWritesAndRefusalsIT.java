@@ -1,11 +1,15 @@
 package org.pulsegate.system;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.URLEncoder;
 import java.net.http.HttpResponse;
 import java.util.List;
+import java.util.UUID;
 import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.OperationOutcome;
 import org.hl7.fhir.r4.model.Patient;
@@ -87,7 +91,9 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
           85354-9       | 8867-4             | 422 | only cuff readings
           T10:00:00+01:00 | ``               | 422 | must have a time and a zone
           Patient/      | Patient/x          | 422 | does not exist
-          Patient/      | Group/             | 422 | subject must be
+          2018          | 2118               | 422 | in the future
+          "final"       | "unknown"          | 422 | status
+          Patient/      | Group/              | 422 | subject must be
           "status":"final", | ``             | 422 | status is missing
           http://loinc.org | urn:pulsegate:method | 422 | reserved
           "subject"     | "subjekt"          | 400 | subjekt
@@ -96,7 +102,7 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
   void anUnusableCuffReadingIsRefusedWithItsCause(String good, String bad, int status, String cause)
       throws IOException, InterruptedException {
     assertRefused(
-        api.send("POST", "/fhir/Observation", CUFF.replace(good, bad).replace("2020", "2018")),
+        api.send("POST", "/fhir/Observation", CUFF.replace("2020", "2018").replace(good, bad)),
         status,
         cause);
     assertThat(api.all(Observation.class, "date=2018")).isEmpty();
@@ -129,6 +135,7 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
           Observation/nothing              | 404 | nothing
           Observation/nothing/_history/x   | 404 | nothing
           Basic                            | 404 | Basic
+          metadata?_format=ttl             | 406 | json and xml
           """)
   void whatIsNotSupportedIsRefusedNotIgnored(String query, int status, String cause)
       throws IOException, InterruptedException {
@@ -147,12 +154,52 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
             "POST /fhir/Patient",
             "POST /fhir/metadata",
             "POST /ingest",
+            "GET /settings/" + PATIENT,
             "POST /ingest/recordings",
             "GET /ingest/recordings/1",
             "GET /")) {
       assertRefused(stranger.send(route.split(" ")[0], route.split(" ")[1], ""), 401, "token");
     }
     assertThat(stranger.send("GET", "/health", "").statusCode()).isEqualTo(200);
+    assertThat(stranger.send("HEAD", "/health", "").statusCode()).isEqualTo(200);
     assertThat(stranger.send("GET", "/fhir/metadata", "").statusCode()).isEqualTo(200);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"A+B", "50%", "%41", "A&_count=1", "ü é"})
+  void aSearchValueIsDecodedExactlyOnce(String value) throws IOException, InterruptedException {
+    String system = "urn:" + UUID.randomUUID();
+    api.client()
+        .create()
+        .resource(
+            new Patient()
+                .addIdentifier(new Identifier().setSystem(system).setValue(value))
+                .addIdentifier(new Identifier().setSystem(system + "-b").setValue("A")))
+        .execute();
+    String path = "/fhir/Patient?identifier=" + system;
+
+    assertThat(api.send("GET", path + "%7C" + URLEncoder.encode(value, UTF_8), "").body())
+        .contains("\"total\":1");
+    assertThat(api.send("GET", path + "-b%7C" + URLEncoder.encode(value, UTF_8), "").body())
+        .contains("\"total\":0");
+  }
+
+  @Test
+  void aBarThatIsNotEscapedAndAnAcceptHeaderThatPrefersTurtleStillWork() throws IOException {
+    try (java.net.Socket socket = new java.net.Socket(api.root().getHost(), api.root().getPort())) {
+      socket
+          .getOutputStream()
+          .write(
+              ("GET /fhir/Observation?patient="
+                      + PATIENT
+                      + "&code=http://loinc.org|2708-6 HTTP/1.0\r\n"
+                      + "Accept: text/turtle\r\n"
+                      + "Authorization: Bearer "
+                      + api.token()
+                      + "\r\n\r\n")
+                  .getBytes(UTF_8));
+
+      assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8)).contains("\"total\":4");
+    }
   }
 }

@@ -261,4 +261,17 @@ class IngestIT {
             + " select count(*) from mended");
     await().atMost(Api.PATIENCE).until(() -> api.results(device.patient("a"), "spo2").size() >= 2);
   }
+
+  @Test
+  void anOlderBacklogJoinsIntoOneAssociationBeforeANewerOne() throws IOException, SQLException {
+    device.send(device.spo2("b", 3600, 10, 80));
+    for (int second = 0; second < 70; second += 5) {
+      device.send(device.spo2("a", second, 5, 95));
+    }
+
+    assertThat(count("select count(*) from association where device_id = ?")).isEqualTo(2);
+    await().atMost(Api.PATIENCE).until(() -> !api.results(device.patient("a"), "spo2").isEmpty());
+    assertThat(api.read(Device.class, device.source.deviceId()).getPatient().getReference())
+        .isEqualTo("Patient/" + device.patient("b"));
+  }
 }

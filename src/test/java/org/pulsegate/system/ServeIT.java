@@ -1,6 +1,7 @@
 package org.pulsegate.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
@@ -149,6 +150,9 @@ class ServeIT {
     assertThat(everything("twice")).isEqualTo(first);
 
     importLikeAnalyze(file, "twice", "--cuff 40=130/85 --set summary-s=30");
+    Program part = Program.start(folder, "import", file, "--patient twice --only ecg");
+    assertThat(part.exitStatus()).isEqualTo(1);
+    assertThat(part.err()).contains("would count twice");
     assertThat(Program.run(folder, "import", file, "--patient other").err())
         .contains("another patient: twice");
   }
@@ -283,5 +287,29 @@ class ServeIT {
     Program refused = new Program(home, Program.script(), login, "serve --port 0 --data", home);
     assertThat(refused.exitStatus()).isEqualTo(1);
     assertThat(refused.err()).contains("password authentication failed").hasLineCount(1);
+  }
+
+  @Test
+  void aCalibrationBecomesOnePatientsSettingsAndGivesResults() throws IOException {
+    Path file = simulated("output", 6);
+    api.client().update().resource(new Patient().setId("output")).execute();
+    Path fitted =
+        Files.writeString(
+            folder.resolve("output.conf"),
+            Program.run(
+                    folder, "calibrate cardiac-output", file, "--cuff 30=120/80 --reference 5.2")
+                .out());
+
+    assertThat(Program.run(folder, "settings --patient output --config", fitted).out())
+        .contains("cardiac-output.enabled = true", "may change: odi.end-time, odi.start-time");
+    Program.run(folder, "import", file, "--patient output --cuff 30=120/80");
+
+    assertThat(
+            api.results("output", "cardiac-output")
+                .get(3)
+                .getValueQuantity()
+                .getValue()
+                .doubleValue())
+        .isCloseTo(5.2, withinPercentage(5));
   }
 }

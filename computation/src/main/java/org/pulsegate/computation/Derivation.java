@@ -2,9 +2,13 @@ package org.pulsegate.computation;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.pulsegate.computation.analysis.Analyzer;
+import org.pulsegate.computation.analysis.Archive;
 import org.pulsegate.computation.analysis.Episode;
+import org.pulsegate.computation.analysis.Method;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.beats.Beats;
@@ -21,13 +25,17 @@ import org.pulsegate.computation.signal.Span;
 public final class Derivation {
   private final Episode episode;
   private final Beats beats;
+  private final Set<String> switchedOn;
   private final List<Analyzer> analyzers;
 
   /** The results that fell due in one tick. */
   public record Step(long tick, List<Result> results) {}
 
-  public Derivation(SampleSource samples, Settings settings) {
-    episode = new Episode(samples, settings);
+  /** The start is the Unix time of the first sample. */
+  public Derivation(SampleSource samples, Settings settings, long startUs, Archive archive) {
+    episode = new Episode(samples, settings, startUs, archive);
+    switchedOn =
+        Methods.all().stream().filter(settings::uses).map(Method::id).collect(Collectors.toSet());
     beats = new Beats(episode);
     analyzers = Methods.analyzers(episode, beats);
   }
@@ -42,11 +50,17 @@ public final class Derivation {
         for (Analyzer analyzer : analyzers) {
           results.addAll(analyzer.results(Ticks.span(tick)));
         }
+        results.removeIf(result -> !switchedOn.contains(result.method()));
         consumer.accept(new Step(tick, results));
       }
     } finally {
       episode.end();
     }
+  }
+
+  /** For those who fit a method's coefficients to what it measures. */
+  public Episode episode() {
+    return episode;
   }
 
   /** The beats, for a consumer that wants those of the tick that it was just handed. */

@@ -1,31 +1,88 @@
 package org.pulsegate.computation;
 
+import java.util.Comparator;
 import java.util.List;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.pulsegate.computation.analysis.Analyzer;
 import org.pulsegate.computation.analysis.Episode;
 import org.pulsegate.computation.analysis.Method;
+import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
-import org.pulsegate.computation.anesthesia.CompositeDepth;
+import org.pulsegate.computation.anesthesia.EegDepth;
+import org.pulsegate.computation.anesthesia.PulseDepth;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.VitalSigns;
+import org.pulsegate.computation.breathing.PleuralPressure;
+import org.pulsegate.computation.oximetry.LightOximetry;
 import org.pulsegate.computation.oximetry.SleepStudy;
 import org.pulsegate.computation.pressure.ArterialPressure;
+import org.pulsegate.computation.pressure.BloodFlow;
+import org.pulsegate.computation.pressure.Circulation;
+import org.pulsegate.computation.pressure.FlowPressure;
+import org.pulsegate.computation.pressure.Oscillometry;
 import org.pulsegate.computation.pressure.TrackedPressure;
 import org.pulsegate.computation.recovery.Recovery;
+import org.pulsegate.computation.vascular.AgeMethods;
+import org.pulsegate.computation.vascular.LifeEvents;
+import org.pulsegate.computation.vascular.VascularAge;
 
 /** The one place where methods are registered. */
 public final class Methods {
+  /** An analyzer, which runs if any of its methods is switched on. */
+  private record Registration(List<Method> methods, BiFunction<Episode, Beats, Analyzer> factory) {}
+
+  private static final List<Registration> REGISTERED =
+      Stream.of(
+              Stream.of(
+                  register(
+                      VitalSigns::new,
+                      VitalSigns.DEVICE_MEAN,
+                      VitalSigns.ECG_RATE,
+                      VitalSigns.PPG_RATE),
+                  register(ArterialPressure::new, ArterialPressure.METHOD),
+                  register(TrackedPressure::new, TrackedPressure.METHOD),
+                  register(
+                      FlowPressure::new, FlowPressure.AREA, FlowPressure.FLOW, FlowPressure.PHASE),
+                  register(
+                      BloodFlow::new,
+                      FlowPressure.FLOW,
+                      FlowPressure.PHASE,
+                      BloodFlow.FROM_PRESSURE),
+                  register(
+                      Circulation::new, Circulation.OUTPUT, Circulation.ENERGY, Circulation.SKIN),
+                  register((episode, beats) -> new Oscillometry(episode), Oscillometry.METHOD),
+                  register(PulseDepth::new, PulseDepth.COMPOSITE, PulseDepth.SUM),
+                  register((episode, beats) -> new EegDepth(episode), EegDepth.METHOD),
+                  new Registration(Recovery.METHODS, Recovery::new),
+                  register(LightOximetry::new, LightOximetry.METHOD),
+                  register(SleepStudy::new, SleepStudy.METHOD),
+                  register((episode, beats) -> new LifeEvents(episode), LifeEvents.METHOD)),
+              AgeMethods.ALL.stream()
+                  .map(
+                      method ->
+                          register(
+                              (episode, beats) -> new VascularAge(episode, beats, method), method)),
+              PleuralPressure.METHODS.stream()
+                  .map(
+                      method ->
+                          register(
+                              (episode, beats) -> new PleuralPressure(episode, beats, method),
+                              method)))
+          .flatMap(registrations -> registrations)
+          .toList();
+
   private static final List<Method> ALL =
-      List.of(
-          VitalSigns.DEVICE_MEAN,
-          VitalSigns.ECG_RATE,
-          VitalSigns.PPG_RATE,
-          ArterialPressure.METHOD,
-          TrackedPressure.METHOD,
-          CompositeDepth.METHOD,
-          Recovery.SPECTRUM,
-          Recovery.SATURATION,
-          SleepStudy.METHOD);
+      REGISTERED.stream()
+          .flatMap(registration -> registration.methods().stream())
+          .distinct()
+          .toList();
+  private static final List<Setting> SETTINGS =
+      ALL.stream()
+          .flatMap(method -> Stream.concat(Stream.of(method.enabled()), method.settings().stream()))
+          .distinct()
+          .sorted(Comparator.comparing(Setting::key))
+          .toList();
 
   private Methods() {}
 
@@ -35,17 +92,18 @@ public final class Methods {
 
   /** Every setting, at its default. */
   public static Settings defaults() {
-    return new Settings(
-        ALL.stream().flatMap(method -> method.settings().stream()).distinct().toList());
+    return new Settings(SETTINGS);
   }
 
   static List<Analyzer> analyzers(Episode episode, Beats beats) {
-    return List.of(
-        new VitalSigns(episode, beats),
-        new ArterialPressure(episode, beats),
-        new TrackedPressure(episode, beats),
-        new CompositeDepth(episode, beats),
-        new Recovery(episode, beats),
-        new SleepStudy(episode));
+    return REGISTERED.stream()
+        .filter(registration -> registration.methods().stream().anyMatch(episode.settings()::uses))
+        .map(registration -> registration.factory().apply(episode, beats))
+        .toList();
+  }
+
+  private static Registration register(
+      BiFunction<Episode, Beats, Analyzer> factory, Method... methods) {
+    return new Registration(List.of(methods), factory);
   }
 }

@@ -2,10 +2,13 @@ package org.pulsegate.computation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Instant;
+import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
+import org.pulsegate.computation.analysis.Archive;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
@@ -25,6 +28,8 @@ public final class Bed implements SampleSource {
   private final List<Chunk> chunks = new ArrayList<>();
   private final List<Entry> entries = new ArrayList<>();
   private Settings settings = Methods.defaults();
+  private Instant start = Instant.parse("2026-01-05T12:00:00Z");
+  private Archive archive = Archive.EMPTY;
 
   /** A pulse wave between 0 and exactly 1, with a dicrotic wave. It peaks at phase 0.2. */
   public static double pulse(double timeS, double perMinute) {
@@ -85,6 +90,16 @@ public final class Bed implements SampleSource {
     return this;
   }
 
+  public Bed startingAt(String time) {
+    start = OffsetDateTime.parse(time).toInstant();
+    return this;
+  }
+
+  public Bed after(Archive earlier) {
+    archive = earlier;
+    return this;
+  }
+
   public List<Chunk> chunks() {
     return chunks;
   }
@@ -106,7 +121,7 @@ public final class Bed implements SampleSource {
   }
 
   public Derivation derivation() {
-    return new Derivation(this, settings);
+    return new Derivation(this, settings, Span.micros(start), archive);
   }
 
   public List<Result> results() {

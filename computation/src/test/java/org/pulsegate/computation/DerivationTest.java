@@ -41,8 +41,15 @@ class DerivationTest {
                 t > 200 && t < 204
                     ? Double.NaN
                     : ppgOffset
-                        + ppgGain * (1 + t / 900) * Bed.pulse(warp.applyAsDouble(t) + 0.2, 70))
+                        + ppgGain
+                            * ((1 + t / 900) * Bed.pulse(warp.applyAsDouble(t) + 0.2, 70)
+                                + 0.1 * Math.sin(1.6 * t)))
         .with(Signal.ABP, 125, SECONDS, t -> 70 + 50 * Bed.pulse(warp.applyAsDouble(t) + 0.3, 70))
+        .with(
+            Signal.EEG,
+            128,
+            SECONDS,
+            t -> 20 * Math.sin(17 * t + 3 * Math.sin(t)) + 4 * Math.sin(70 * t + t * t % 7))
         .with(Signal.SKIN_CONDUCTANCE, 4, SECONDS, t -> 5 - t / 200)
         .with(Signal.SPO2, 3, SECONDS, t -> t % 60 > 40 ? 91 : 96);
   }
@@ -51,7 +58,8 @@ class DerivationTest {
     return bed.cuff(45, 120, 70)
         .event(Event.INDUCTION, 63.5)
         .event(Event.SURGERY_END, 100)
-        .set("odi.least-valid-min=1");
+        .set(
+            "odi.least-valid-min=1;vascular.every-min=1;vascular.basal-when=rest;vascular-pressure.with-ppg=true;bp-flow.enabled=true;recovery-stability.enabled=true;pleural-band.enabled=true");
   }
 
   @Property(tries = 5, seed = "1")
@@ -178,11 +186,14 @@ class DerivationTest {
               case "ramp" -> t / 100;
               default -> Double.NaN;
             };
+    // Brown noise is left off the EEG, since that is what a deep EEG looks like.
     Bed bed =
         entries(new Bed())
             .with(Signal.ECG, 250, 600, junk)
             .with(Signal.PPG, 125, 600, junk)
-            .with(Signal.EEG, 125, 600, t -> 0.5)
+            .with(Signal.EEG, 125, 600, t -> kind.equals("brown") ? 0 : 20 * junk.applyAsDouble(t))
+            .with(Signal.PPG_RED, 50, 600, t -> 1000 + junk.applyAsDouble(t))
+            .with(Signal.PPG_INFRARED, 50, 600, t -> 1000 + junk.applyAsDouble(t))
             .with(Signal.ABP, 125, 600, t -> 90 + 10 * junk.applyAsDouble(t));
 
     assertThat(bed.results())

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.Derivation;
+import org.pulsegate.computation.analysis.Archive;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.server.resources.OfflineBundle;
@@ -58,18 +59,15 @@ final class AnalyzeCommand implements Callable<Integer> {
     Settings site = SettingsFile.read(config);
     PrintWriter out = spec.commandLine().getOut();
     try (Recording recording = new Recording()) {
-      RecordingOptions.Read read = options.read(patient, recording);
+      RecordingOptions.Read read = options.read(patient, site, recording);
       read.notes().forEach(note -> Main.tell(spec.commandLine().getErr(), "note: " + note));
       Upload upload = read.upload();
-      Derivation derivation = new Derivation(recording, site.with(upload.settings()));
+      Derivation derivation =
+          new Derivation(recording, site.with(upload.settings()), upload.startUs(), Archive.EMPTY);
       long ticks = derivation.ticksFor(recording.lengthUs());
       if (format == Format.FHIR) {
         OfflineBundle bundle = new OfflineBundle(out, upload, upload.source(recording));
-        derivation.derive(
-            0,
-            ticks,
-            bundle.entries(),
-            step -> step.results().forEach(result -> bundle.add(step.tick(), result)));
+        derivation.derive(0, ticks, bundle.entries(), bundle::add);
         bundle.finish();
         return 0;
       }

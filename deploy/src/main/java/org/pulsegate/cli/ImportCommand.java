@@ -36,7 +36,7 @@ final class ImportCommand implements Callable<Integer> {
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
     try (Recording recording = new Recording()) {
-      RecordingOptions.Read read = options.read(patient, recording);
+      RecordingOptions.Read read = options.read(patient, SettingsFile.read(null), recording);
       IngestClient client = server.client();
       client.greet();
       Map<String, String> receipt = client.upload(read.upload(), recording);
@@ -46,8 +46,8 @@ final class ImportCommand implements Callable<Integer> {
       if (read.upload().assumedTime() && status.equals("stored")) {
         Main.tell(
             err,
-            "note: the recording has no date, so it is taken to end at the file's modification"
-                + " time, and its results are tagged assumed-time; --start gives the true time");
+            "note: the recording has no date and no --start, so it is taken to end at the file's"
+                + " modification time, and its results are tagged assumed-time");
       }
       String others = receipt.getOrDefault("other-patients", "");
       if (!others.isEmpty()) {

@@ -29,7 +29,10 @@ import picocli.CommandLine.Option;
       ImportCommand.class,
       AnalyzeCommand.class,
       AgentCommand.class,
-      SimulateCommand.class
+      SimulateCommand.class,
+      SettingsCommand.class,
+      CalibrateCommand.class,
+      EvaluateCommand.class
     })
 public final class Main {
   @Option(

@@ -28,6 +28,7 @@ import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.analysis.Site;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
@@ -41,7 +42,7 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
-/** The file and the options that {@code import} and {@code analyze} share. */
+/** The file and the options of the commands that read a recording. */
 final class RecordingOptions {
   private static final String SECONDS = "(-?\\d{1,9}(?:\\.\\d+)?)";
   private static final Pattern CUFF =
@@ -115,22 +116,32 @@ final class RecordingOptions {
   List<String> events = new ArrayList<>();
 
   @Option(
+      names = "--age",
+      paramLabel = "YEARS",
+      description = "The patient's age, which vascular age is compared with.")
+  @Nullable String age;
+
+  @Option(
       names = "--set",
       paramLabel = "KEY=VALUE",
       description = "Change a setting for this recording. Repeats.")
   List<String> changes = new ArrayList<>();
 
   /** Reads the whole file, having checked every option first. */
-  Read read(String patient, Recording into) throws IOException {
+  Read read(String patient, Settings site, Recording into) throws IOException {
     Ids.patient(patient);
     List<Entry> entries = entries();
     Map<String, String> changed = new LinkedHashMap<>();
     changes.stream()
         .map(text -> match(PAIR, "--set", text))
         .forEach(pair -> changed.put(pair.group(1).strip(), pair.group(2)));
+    if (age != null) {
+      changed.put(Site.AGE.key(), age);
+    }
     Settings settings = Methods.defaults().with(changed);
-    Instant given = start == null ? null : time(start);
-    FileFacts facts = RecordingFiles.read(file, readOptions(), into);
+    ZoneId zone = ZoneId.of(site.with(changed).text(Site.ZONE));
+    Instant given = start == null ? null : time(start, zone);
+    FileFacts facts = RecordingFiles.read(file, readOptions(zone), into);
     EntryResources.checkFits(entries, into.lengthUs());
 
     Instant known = given != null ? given : facts.start();
@@ -150,7 +161,7 @@ final class RecordingOptions {
         facts.notes());
   }
 
-  private ReadOptions readOptions() {
+  private ReadOptions readOptions(ZoneId zone) {
     Map<String, Signal> named = new LinkedHashMap<>();
     channels.stream()
         .map(text -> match(PAIR, "--channel", text))
@@ -164,7 +175,7 @@ final class RecordingOptions {
         named,
         only.stream().map(name -> Named.parse(Signal.class, name)).collect(Collectors.toSet()),
         dateOrder == null ? null : Boolean.valueOf(dateOrder == DateOrder.DMY),
-        ZoneId.systemDefault());
+        zone);
   }
 
   private List<Entry> entries() {
@@ -203,15 +214,13 @@ final class RecordingOptions {
     return matcher;
   }
 
-  private Instant time(String text) {
+  private Instant time(String text, ZoneId zone) {
     try {
       TemporalAccessor parsed =
           DateTimeFormatter.ISO_DATE_TIME.parseBest(
               text.strip().replaceFirst(" ", "T"), ZonedDateTime::from, LocalDateTime::from);
       ZonedDateTime time =
-          parsed instanceof LocalDateTime local
-              ? local.atZone(ZoneId.systemDefault())
-              : ZonedDateTime.from(parsed);
+          parsed instanceof LocalDateTime local ? local.atZone(zone) : ZonedDateTime.from(parsed);
       if (time.getYear() < 1900 || time.getYear() >= 2300) {
         throw new BadInputException("--start must lie between the years 1900 and 2300");
       }

@@ -3,6 +3,7 @@ package org.pulsegate.cli;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.ZoneId;
 import java.util.HashSet;
 import java.util.Locale;
 import java.util.Map;
@@ -11,14 +12,23 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.analysis.Site;
 import org.pulsegate.computation.signal.BadInputException;
 
 /** Reads lines of {@code key = value}. A fault names the file, the line and the key. */
 final class SettingsFile {
   private SettingsFile() {}
 
+  /**
+   * A site's settings: the file's, if there is one, in this computer's zone unless it names one.
+   */
   static Settings read(@Nullable Path file) {
-    Settings settings = Methods.defaults();
+    return read(
+        file, Methods.defaults().with(Map.of(Site.ZONE.key(), ZoneId.systemDefault().getId())));
+  }
+
+  static Settings read(@Nullable Path file, Settings base) {
+    Settings settings = base;
     if (file == null) {
       return settings;
     }

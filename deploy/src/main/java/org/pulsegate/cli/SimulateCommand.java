@@ -179,7 +179,7 @@ final class SimulateCommand implements Callable<Integer> {
   private static void writeTruth(Path file, Simulator simulator, long seconds) throws IOException {
     try (BufferedWriter out = Files.newBufferedWriter(file)) {
       out.write(
-          "time_s,heart_rate_per_min,systolic_mmhg,diastolic_mmhg,spo2_percent,depth,pulse_amplitude,skin_conductance_us,skin_temperature_c,lf_ms2,hf_ms2\n");
+          "time_s,heart_rate_per_min,systolic_mmhg,diastolic_mmhg,spo2_percent,depth,pulse_amplitude,skin_conductance_us,skin_temperature_c,lf_ms2,hf_ms2,breathing_effort\n");
       for (long second = 0; second < seconds; second++) {
         Physiology state = simulator.truth((double) second);
         out.write(
@@ -193,7 +193,8 @@ final class SimulateCommand implements Callable<Integer> {
                     state.skinConductanceUs(),
                     state.skinTemperatureC(),
                     state.lfPowerMs2(),
-                    state.hfPowerMs2())
+                    state.hfPowerMs2(),
+                    state.breathingEffort())
                 .mapToObj(value -> Decimals.rounded(value, 3).toPlainString())
                 .collect(Collectors.joining(",", second + ",", "\n")));
       }

@@ -5,7 +5,6 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Comparator;
-import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -27,6 +26,7 @@ final class TextReport implements Report {
 
   /** What has been seen of one quantity or panel component. */
   private static final class Line {
+    final String name;
     final Result first;
     final Unit unit;
     final TreeSet<BigDecimal> values = new TreeSet<>();
@@ -34,7 +34,8 @@ final class TextReport implements Report {
     int valued;
     @Nullable BigDecimal last;
 
-    Line(Result first, Unit unit) {
+    Line(String name, Result first, Unit unit) {
+      this.name = name;
       this.first = first;
       this.unit = unit;
     }
@@ -42,7 +43,7 @@ final class TextReport implements Report {
 
   private final PrintWriter out;
   private final Map<String, Line> lines = new LinkedHashMap<>();
-  private final Map<Quantity, String> reasons = new EnumMap<>(Quantity.class);
+  private final Map<String, String> reasons = new TreeMap<>();
   private final Map<String, Integer> beats = new TreeMap<>();
 
   TextReport(PrintWriter out, Upload upload, Recording recording) {
@@ -76,9 +77,9 @@ final class TextReport implements Report {
                     result.parts().get(part)));
     Absence absence = result.absence();
     if (absence != null) {
-      reasons.put(quantity, absence.text());
+      reasons.put(quantity.id() + " by " + result.method(), absence.text());
     } else {
-      reasons.remove(quantity);
+      reasons.remove(quantity.id() + " by " + result.method());
     }
   }
 
@@ -94,14 +95,13 @@ final class TextReport implements Report {
       return;
     }
     out.printf(ROW, "quantity", "last", "unit", "range", "with a value", "method");
-    lines.entrySet().stream()
-        .sorted(Comparator.comparing(entry -> entry.getValue().first.quantity()))
-        .forEach(entry -> print(entry.getKey(), entry.getValue()));
+    lines.values().stream()
+        .sorted(Comparator.comparing(line -> line.first.quantity()))
+        .forEach(this::print);
     if (!reasons.isEmpty() || !beats.isEmpty()) {
       out.println();
     }
-    reasons.forEach(
-        (quantity, reason) -> out.println(quantity.id() + " has no value at the end. " + reason));
+    reasons.forEach((name, reason) -> out.println(name + " has no value at the end. " + reason));
     beats.forEach((kind, count) -> out.println(kind + ": " + count));
     if (lines.values().stream()
         .anyMatch(line -> line.first.quantity().kind() == Quantity.Kind.DERIVED)) {
@@ -110,12 +110,12 @@ final class TextReport implements Report {
     }
   }
 
-  private void print(String name, Line line) {
+  private void print(Line line) {
     // The results of a sleep study are running totals, whose range says nothing.
     boolean ranged = line.valued > 1 && !line.first.preliminary();
     out.printf(
         ROW,
-        name + (line.first.quantity().kind() == Quantity.Kind.DERIVED ? "*" : ""),
+        line.name + (line.first.quantity().kind() == Quantity.Kind.DERIVED ? "*" : ""),
         line.last == null ? "-" : line.last.toPlainString(),
         line.unit == Unit.ONE ? "" : line.unit.symbol(),
         ranged ? line.values.first() + " to " + line.values.last() : "",
@@ -124,7 +124,8 @@ final class TextReport implements Report {
   }
 
   private void add(String name, Result result, Unit unit, @Nullable BigDecimal value) {
-    Line line = lines.computeIfAbsent(name, key -> new Line(result, unit));
+    Line line =
+        lines.computeIfAbsent(name + " " + result.method(), key -> new Line(name, result, unit));
     line.results++;
     if (value != null) {
       line.valued++;

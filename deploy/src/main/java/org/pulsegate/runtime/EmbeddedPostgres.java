@@ -7,7 +7,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -70,13 +69,16 @@ public final class EmbeddedPostgres implements Closeable {
         "jdbc:postgresql://" + Ports.LOOPBACK + ":" + port + "/postgres", USER, password);
   }
 
-  /** Starts it unless it is running, on the same port as before, and waits until it answers. */
-  public synchronized void ensureRunning() throws IOException {
+  /**
+   * Starts it unless it is running, on the same port as before, and waits until it answers. Tells
+   * whether it did.
+   */
+  public synchronized boolean ensureRunning() throws IOException {
     if (closed || isRunning()) {
-      return;
+      return false;
     }
     // After a reboot or a copy, the file's process id may be somebody else's.
-    if (pidLines().stream().limit(1).anyMatch(pid -> process(pid).isPresent())) {
+    if (pidLines().stream().limit(1).anyMatch(pid -> Tool.process(pid).isPresent())) {
       Files.delete(pidFile());
     }
     Path log = home.resolve("postgres.log");
@@ -101,6 +103,7 @@ public final class EmbeddedPostgres implements Closeable {
               + log
               + ")");
     }
+    return true;
   }
 
   @Override
@@ -120,7 +123,7 @@ public final class EmbeddedPostgres implements Closeable {
   private boolean isRunning() throws IOException {
     return pidLines().stream()
         .limit(1)
-        .flatMap(pid -> process(pid).stream())
+        .flatMap(pid -> Tool.process(pid).stream())
         .anyMatch(
             process -> process.info().commandLine().orElse("").contains(" -D " + cluster + " "));
   }
@@ -131,10 +134,6 @@ public final class EmbeddedPostgres implements Closeable {
     } catch (NoSuchFileException e) {
       return List.of();
     }
-  }
-
-  private static Optional<ProcessHandle> process(String pid) {
-    return pid.matches("\\d{1,9}") ? ProcessHandle.of(Long.parseLong(pid)) : Optional.empty();
   }
 
   private Path pidFile() {

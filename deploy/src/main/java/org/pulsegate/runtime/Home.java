@@ -1,18 +1,18 @@
 package org.pulsegate.runtime;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * The user's own Pulsegate folder: default data folders, agents' spools, and a note of each running
- * server, from which commands find "the local instance" and its token.
+ * The user's own Pulsegate folder: default data folders, agents' spools, and a note of each server,
+ * from which commands find "the local instance" and its token.
  */
 public final class Home {
   public static final int DEFAULT_PORT = 8080;
@@ -27,57 +27,61 @@ public final class Home {
         : Path.of(chosen);
   }
 
-  /** The port of the only running server, or else the default port. */
+  /** The port of the only running server, or else of the one that ran last, or else the default. */
   public static int localPort() throws IOException {
-    List<Integer> ports = new ArrayList<>();
+    List<Integer> running = new ArrayList<>();
+    int last = DEFAULT_PORT;
     if (Files.isDirectory(notes())) {
       try (Stream<Path> notes = Files.list(notes())) {
-        for (String name :
+        for (Path note :
             notes
-                .map(note -> String.valueOf(note.getFileName()))
-                .filter(name -> name.matches("\\d{1,5}"))
-                .sorted()
+                .filter(path -> String.valueOf(path.getFileName()).matches("\\d{1,5}"))
+                .sorted(Comparator.comparingLong(path -> path.toFile().lastModified()))
                 .toList()) {
-          if (tokenFile(Integer.parseInt(name)).isPresent()) {
-            ports.add(Integer.valueOf(name));
+          last = Integer.parseInt(String.valueOf(note.getFileName()));
+          if (Files.readAllLines(note).stream().limit(1).anyMatch(Home::isPulsegate)) {
+            running.add(last);
           }
         }
       }
     }
-    if (ports.size() > 1) {
+    if (running.size() > 1) {
       throw new IOException(
-          "several servers are running, on ports " + ports + "; choose one with --server");
+          "several servers are running, on ports " + running + "; choose one with --server");
     }
-    return ports.isEmpty() ? DEFAULT_PORT : ports.get(0);
+    return running.isEmpty() ? last : running.get(0);
   }
 
-  /** The token file of this user's server on a port, if one is running there. */
+  /**
+   * The token file of this user's last server on a port. It may be down: an agent spools meanwhile.
+   */
   public static Optional<Path> tokenFile(int port) throws IOException {
     Path note = notes().resolve(Integer.toString(port));
-    List<String> lines = Files.exists(note) ? Files.readAllLines(note) : List.of();
-    boolean running =
-        lines.size() == 2
-            && lines.get(0).matches("\\d{1,9}")
-            && ProcessHandle.of(Long.parseLong(lines.get(0)))
-                .flatMap(process -> process.info().command())
-                .isPresent();
-    return running ? Optional.of(Path.of(lines.get(1))) : Optional.empty();
+    return Files.exists(note)
+        ? Files.readAllLines(note).stream().skip(1).map(Path::of).filter(Files::exists).findFirst()
+        : Optional.empty();
   }
 
-  /** Notes a running server until the answer is closed. A service account may have no home. */
-  static Closeable announce(int port, Path tokenFile) {
-    Path note = notes().resolve(Integer.toString(port));
+  /** Notes a server, and tells whether it could: a service account may have no home. */
+  static boolean announce(int port, Path tokenFile) {
     try {
-      Files.createDirectories(notes());
       Files.write(
-          note, List.of(Long.toString(ProcessHandle.current().pid()), tokenFile.toString()));
-      return () -> Files.deleteIfExists(note);
+          Files.createDirectories(notes()).resolve(Integer.toString(port)),
+          List.of(Long.toString(ProcessHandle.current().pid()), tokenFile.toString()));
+      return true;
     } catch (IOException e) {
-      return () -> {};
+      return false;
     }
+  }
+
+  private static boolean isPulsegate(String pid) {
+    return Tool.process(pid)
+        .flatMap(process -> process.info().commandLine())
+        .orElse("")
+        .contains("-Dpulsegate.dist=");
   }
 
   private static Path notes() {
-    return folder().resolve("running");
+    return folder().resolve("servers");
   }
 }

@@ -56,7 +56,7 @@ public final class Server implements Closeable {
     environment.put(Environment.SETTINGS, settings.toString());
     wildFly = hold(() -> new WildFly(dist, data, httpPort, environment));
     wildFly.awaitReady();
-    hold(() -> Home.announce(httpPort, data.tokenFile()));
+    Home.announce(httpPort, data.tokenFile());
     return new Address(wildFly.root(), data.root(), data.tokenFile(), token);
   }
 
@@ -65,8 +65,8 @@ public final class Server implements Closeable {
     WildFly running = Objects.requireNonNull(wildFly);
     while (!running.hasEnded(Duration.ofSeconds(2))) {
       try {
-        if (postgres != null) {
-          postgres.ensureRunning();
+        if (postgres != null && postgres.ensureRunning()) {
+          log.accept("PostgreSQL had stopped, and has been started again");
         }
       } catch (IOException e) {
         log.accept(String.valueOf(e.getMessage()));

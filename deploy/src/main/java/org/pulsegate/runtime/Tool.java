@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.File;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 
 /** Runs a short-lived program to its end. */
 record Tool(int status, String output) {
@@ -29,6 +30,13 @@ record Tool(int status, String output) {
     } catch (IOException e) {
       return false;
     }
+  }
+
+  /**
+   * The process whose id a file holds, if there is one now. It may not be the one that was meant.
+   */
+  static Optional<ProcessHandle> process(String pid) {
+    return pid.matches("\\d{1,9}") ? ProcessHandle.of(Long.parseLong(pid)) : Optional.empty();
   }
 
   void orFail(String action) throws IOException {

@@ -122,11 +122,9 @@ public final class WildFly implements Closeable {
   static void stopOrphan(DataFolder data) throws IOException {
     Path pidFile = data.root().resolve("wildfly/pid");
     String pid = Files.exists(pidFile) ? Files.readString(pidFile) : "";
-    if (pid.matches("\\d{1,9}")) {
-      ProcessHandle.of(Long.parseLong(pid))
-          .filter(orphan -> orphan.info().commandLine().orElse("").contains(marker(data) + " "))
-          .ifPresent(WildFly::stop);
-    }
+    Tool.process(pid)
+        .filter(orphan -> orphan.info().commandLine().orElse("").contains(marker(data) + " "))
+        .ifPresent(WildFly::stop);
   }
 
   URI root() {

@@ -148,6 +148,8 @@ class CommandLineTest {
   @Test
   void theSummarySaysWhyAValueIsMissing() {
     assertThat(run("analyze ~op.hea").out())
-        .contains("(simulated)", "anesthesia-depth has no value at the end. No baseline");
+        .contains(
+            "(simulated)",
+            "anesthesia-depth by depth-composite has no value at the end. No baseline");
   }
 }

@@ -18,7 +18,7 @@ import org.pulsegate.computation.signal.StandardCodes;
 class DocsTest {
   private static final Path DOCS = Path.of(System.getProperty("pulsegate.root"), "docs");
 
-  private static void check(String page, String name, String table) throws IOException {
+  static void check(String page, String name, String table) throws IOException {
     Path file = DOCS.resolve(page);
     String text = Files.readString(file);
     String expected =
@@ -44,8 +44,8 @@ class DocsTest {
                     "| `%s` | %s | %s | %s |\n"
                         .formatted(
                             setting.key(),
-                            setting.format(setting.fallback()),
-                            setting.range().replaceFirst("^a .*number from ", ""),
+                            setting.fallback(),
+                            setting.allowed().replaceFirst("^a .*number from ", ""),
                             setting.meaning()))
             .collect(
                 Collectors.joining(

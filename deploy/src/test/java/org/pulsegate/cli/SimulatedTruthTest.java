@@ -56,6 +56,10 @@ class SimulatedTruthTest {
             row ->
                 assertThat(row.value())
                     .isCloseTo(mean(truth, row, Physiology::diastolicMmHg), within(1.0)));
+    assertThat(run.rows("anesthesia-depth-eeg").get(50).value())
+        .isGreaterThan(run.last("anesthesia-depth-eeg") + 20);
+    assertThat(run.rows("respiratory-rate"))
+        .allSatisfy(row -> assertThat(row.value()).isCloseTo(15, within(0.5)));
     // Amplitude 1 to 1.6 and conductance 5 to 1 uS are the ratios of the method's check value.
     assertThat(run.last("anesthesia-depth")).isCloseTo(128.46, within(1.0));
     // Pressure falls after induction, at 600 s; the next cuff reading is at 960 s.

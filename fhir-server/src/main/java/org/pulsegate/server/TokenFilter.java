@@ -37,7 +37,8 @@ public class TokenFilter extends HttpFilter {
     response.setHeader("Cache-Control", "no-store");
     response.setHeader("X-Content-Type-Options", "nosniff");
     // The raw path, so that no other spelling of a guarded route can pass for an open one.
-    boolean open = request.getMethod().equals("GET") && OPEN.contains(request.getRequestURI());
+    boolean open =
+        request.getMethod().matches("GET|HEAD") && OPEN.contains(request.getRequestURI());
     if (open || hasToken(request)) {
       chain.doFilter(request, response);
       return;

@@ -4,7 +4,6 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
-import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 
 /**
@@ -25,9 +24,6 @@ public class Association {
   private boolean assumedTime;
   private String settings;
 
-  @SuppressWarnings("UnusedVariable") // Only SQL reads it.
-  private @Nullable String contentHash;
-
   private long arrivedUs;
 
   protected Association() {}
@@ -43,8 +39,7 @@ public class Association {
   }
 
   /** Makes this the association of a whole recording, to which nothing will be added. */
-  public Association ofRecording(String hash, boolean timeIsAssumed) {
-    contentHash = hash;
+  public Association ofRecording(boolean timeIsAssumed) {
     assumedTime = timeIsAssumed;
     closed = true;
     return this;
@@ -89,6 +84,9 @@ public class Association {
     return arrivedUs;
   }
 
+  /**
+   * Says that the device has moved on. Only samples that join up with its own can still be added.
+   */
   public void close() {
     closed = true;
   }

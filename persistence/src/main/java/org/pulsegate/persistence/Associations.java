@@ -38,12 +38,20 @@ public class Associations {
         .findFirst();
   }
 
-  /** The patients for whom a recording with this content has been imported. */
-  public List<String> patientsWith(String contentHash) {
+  /** The recordings that hold any of some signals, by their hashes. */
+  public List<Association> holding(List<String> signalHashes) {
+    Where where = new Where().andIn("sha256", signalHashes);
     return sql.list(
-        String.class,
-        "select patient_id from association where content_hash = ? order by id limit 10",
-        contentHash);
+        Association.class,
+        "select * from association where id in (select association_id from recorded_signal where "
+            + where.text()
+            + ") order by id",
+        where.values());
+  }
+
+  public void recordSignals(Association recording, List<String> signalHashes) {
+    signalHashes.forEach(
+        hash -> sql.update("insert into recorded_signal values (?, ?)", hash, recording.id()));
   }
 
   public void add(Association association) {

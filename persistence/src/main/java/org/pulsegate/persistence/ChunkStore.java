@@ -13,7 +13,7 @@ import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
-/** The samples of every device. Nothing here changes or removes one. */
+/** The samples of every device. Only {@link Erasures} removes any. */
 @ApplicationScoped
 public class ChunkStore {
   /** What a batch turned out to be. */

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 public class Cursor {
   @Id private long associationId;
   private long nextTick;
+  private long floorTick;
   private long readUntilUs;
   private long wakeUs;
   private @Nullable Long dueUs;
@@ -42,6 +43,15 @@ public class Cursor {
 
   public long nextTick() {
     return nextTick;
+  }
+
+  /** The first tick that may be derived again; the samples of earlier ones have been erased. */
+  public long floorTick() {
+    return floorTick;
+  }
+
+  void seal(long untilTick) {
+    floorTick = Math.max(floorTick, untilTick);
   }
 
   /** Differs after every turn, so a worker knows whether another has been here since its last. */

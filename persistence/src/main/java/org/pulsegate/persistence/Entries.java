@@ -4,6 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Span;
@@ -31,8 +32,15 @@ public class Entries {
     touch(row);
   }
 
-  public void withdraw(String resource) {
+  /**
+   * Takes back what a resource stated, before it is rewritten for a patient, who may be another.
+   */
+  public void withdraw(String resource, String nextPatientId) {
     EntryRow row = sql.entities().find(EntryRow.class, resource);
+    // In one order, or two writers who swap two patients' entries would wait for each other.
+    Stream.of(nextPatientId, row == null ? nextPatientId : row.patientId)
+        .sorted()
+        .forEach(this::lock);
     if (row != null) {
       sql.entities().remove(row);
       sql.entities().flush();

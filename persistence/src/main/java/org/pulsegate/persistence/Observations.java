@@ -62,8 +62,10 @@ public class Observations {
   /**
    * Makes the stored results of a range of ticks equal to those just derived. One that is the same
    * is left alone, one that differs is amended, and one that is gone is marked as entered in error.
+   * Gives the ids of those.
    */
-  public void reconcile(long associationId, long fromTick, long toTick, List<Derived> results) {
+  public List<String> reconcile(
+      long associationId, long fromTick, long toTick, List<Derived> results) {
     Map<String, ObservationRow> stored = new HashMap<>();
     sql.list(
             ObservationRow.class,
@@ -88,12 +90,12 @@ public class Observations {
         row.status = draft.status().equals("final") ? "amended" : draft.status();
       }
     }
+    stored.values().removeIf(gone -> gone.status.equals(RETRACTED));
     for (ObservationRow gone : stored.values()) {
-      if (!gone.status.equals(RETRACTED)) {
-        nextVersion(gone, nowUs);
-        gone.status = RETRACTED;
-      }
+      nextVersion(gone, nowUs);
+      gone.status = RETRACTED;
     }
+    return List.copyOf(stored.keySet());
   }
 
   /** Sorted by the start of the effective time, then by the order of storing. */

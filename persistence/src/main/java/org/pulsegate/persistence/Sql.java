@@ -6,6 +6,7 @@ import jakarta.persistence.PersistenceContext;
 import jakarta.persistence.Query;
 import jakarta.persistence.Tuple;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Native SQL through Hibernate, for what only PostgreSQL can say. Values are always bound. */
 @ApplicationScoped
@@ -16,7 +17,7 @@ class Sql {
     return entities;
   }
 
-  int update(String text, Object... values) {
+  int update(String text, @Nullable Object... values) {
     return bind(entities.createNativeQuery(text), values).executeUpdate();
   }
 
@@ -41,7 +42,7 @@ class Sql {
         .get(0);
   }
 
-  private static Query bind(Query query, Object... values) {
+  private static Query bind(Query query, @Nullable Object... values) {
     for (int i = 0; i < values.length; i++) {
       query.setParameter(i + 1, values[i]);
     }

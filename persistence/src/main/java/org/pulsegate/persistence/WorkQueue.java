@@ -16,10 +16,13 @@ public class WorkQueue {
       """
       select d.* from derivation d join association a on a.id = d.association_id
       where d.association_id in (
-          select association_id from change union select association_id from derivation where due_us <= ?1)
+          select association_id from change union select association_id from derivation where due_us <= ?1
+          union select association_id from erasure where due_us <= ?1 and done_us is null)
         and (d.failure is null or d.turn_us <= ?1)
         and (d.due_us <= ?1 or a.end_us >= d.wake_us or exists (
-          select 1 from change c where c.association_id = a.id and c.from_us < d.read_until_us))
+          select 1 from change c where c.association_id = a.id and c.from_us < d.read_until_us) or exists (
+          select 1 from erasure e where e.association_id = a.id and e.tick < d.next_tick
+            and e.due_us <= ?1 and e.done_us is null))
       order by d.turn_us limit 1
       for no key update of d skip locked
       """;

@@ -17,6 +17,6 @@ public interface Analyzer {
 
   /** How long after the last sample this analyzer can still have something to publish. */
   default long afterglowUs() {
-    return 0;
+    return Ticks.MINUTE_S * Span.SECOND_US;
   }
 }

@@ -1,14 +1,20 @@
 package org.pulsegate.computation.analysis;
 
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.ZonedDateTime;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
@@ -26,23 +32,58 @@ public final class Episode {
   private static final long READ_AHEAD_US = 600 * Span.SECOND_US;
   private static final long READ_BEHIND_US = 70 * Span.SECOND_US;
 
+  private static final int PAGES_KEPT = 4;
+
   private record Page(Span span, List<Chunk> chunks) {}
 
   private final SampleSource source;
   private final Settings settings;
-  private final Map<Signal, Page> pages = new EnumMap<>(Signal.class);
+  private final long startUs;
+  private final Archive archive;
+  private final Map<Signal, Deque<Page>> pages = new EnumMap<>(Signal.class);
   private final Map<Method, String> described = new HashMap<>();
   private final List<Memo<?>> memos = new ArrayList<>();
   private List<Entry> entries = List.of();
   private Span run = new Span(0, 0);
 
-  public Episode(SampleSource source, Settings settings) {
+  /** The start is the Unix time of the first sample. */
+  public Episode(SampleSource source, Settings settings, long startUs, Archive archive) {
     this.source = source;
+    this.startUs = startUs;
+    this.archive = archive;
     this.settings = settings;
   }
 
   public Settings settings() {
     return settings;
+  }
+
+  public Archive archive() {
+    return archive;
+  }
+
+  /** What the wall clock showed at a time of the episode. */
+  public ZonedDateTime clockAt(long us) {
+    return Span.instant(startUs + us).atZone(ZoneId.of(settings.text(Site.ZONE)));
+  }
+
+  /** The time of the episode at an instant. */
+  public long timeUs(Instant instant) {
+    return Span.micros(instant) - startUs;
+  }
+
+  /**
+   * The slots that end in a tick, each cut back to the signal's samples; none where it has none.
+   */
+  public List<Span> slots(Signal signal, Span tick, int slotSeconds) {
+    return Ticks.slots(tick, slotSeconds).stream()
+        .flatMap(slot -> covered(signal, slot).stream())
+        .toList();
+  }
+
+  /** The mean reading of a numeric signal; NaN if there is none. */
+  public double mean(Signal signal, Span span) {
+    return Stats.mean(perSecond(signal, span));
   }
 
   /** Announces the span about to be derived, so that samples are fetched in few, large reads. */
@@ -143,14 +184,20 @@ public final class Episode {
   }
 
   private List<Chunk> chunks(Signal signal, Span span) {
-    Page page = pages.get(signal);
-    if (page == null
-        || span.startUs() < page.span().startUs()
-        || span.endUs() > page.span().endUs()) {
+    Deque<Page> kept = pages.computeIfAbsent(signal, key -> new ArrayDeque<>());
+    Page page =
+        kept.stream()
+            .filter(held -> held.span().hull(span).equals(held.span()))
+            .findFirst()
+            .orElse(null);
+    if (page == null) {
       long aheadUs = Math.min(span.startUs() + READ_AHEAD_US, run.endUs());
       Span wider = new Span(span.startUs() - READ_BEHIND_US, Math.max(span.endUs(), aheadUs));
       page = new Page(wider, source.read(signal, wider));
-      pages.put(signal, page);
+      kept.addFirst(page);
+      if (kept.size() > PAGES_KEPT) {
+        kept.removeLast();
+      }
     }
     List<Chunk> overlapping = new ArrayList<>();
     for (Chunk chunk : page.chunks()) {

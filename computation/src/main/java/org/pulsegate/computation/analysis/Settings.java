@@ -3,26 +3,31 @@ package org.pulsegate.computation.analysis;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Named;
 
 /** Immutable, checked values for a known list of settings. What is not given has its default. */
 public final class Settings {
   private final List<Setting> known;
-  private final Map<String, Double> given;
+  private final Map<String, String> given;
+  private final Map<String, Double> numbers = new ConcurrentHashMap<>();
 
   public Settings(List<Setting> known) {
     this(known, Map.of());
   }
 
-  private Settings(List<Setting> known, Map<String, Double> given) {
+  private Settings(List<Setting> known, Map<String, String> given) {
     this.known = known;
     this.given = given;
   }
 
   /** These settings with some changed. An unknown key or a bad value is refused by name. */
   public Settings with(Map<String, String> changes) {
-    Map<String, Double> changed = new HashMap<>(given);
+    Map<String, String> changed = new HashMap<>(given);
     changes.forEach((key, text) -> changed.put(key, find(key).parse(text)));
     return new Settings(known, Map.copyOf(changed));
   }
@@ -45,32 +50,7 @@ public final class Settings {
     return known;
   }
 
-  public double number(Setting setting) {
-    return given.getOrDefault(setting.key(), setting.fallback());
-  }
-
-  public int whole(Setting setting) {
-    return (int) number(setting);
-  }
-
-  public boolean isOn(Setting setting) {
-    return number(setting) != 0;
-  }
-
-  /** The values of some settings, as {@code key=value} joined by semicolons. */
-  public String describe(List<Setting> settings) {
-    return settings.stream()
-        .map(setting -> setting.key() + "=" + setting.format(number(setting)))
-        .collect(Collectors.joining(";"));
-  }
-
-  /** Describes the settings that were given. */
-  @Override
-  public String toString() {
-    return describe(known.stream().filter(setting -> given.containsKey(setting.key())).toList());
-  }
-
-  private Setting find(String key) {
+  public Setting find(String key) {
     return known.stream()
         .filter(setting -> setting.key().equals(key))
         .findFirst()
@@ -78,5 +58,65 @@ public final class Settings {
             () ->
                 new BadInputException(
                     "unknown setting '" + key + "'; docs/settings.md lists them all"));
+  }
+
+  public String text(Setting setting) {
+    return given.getOrDefault(setting.key(), setting.fallback());
+  }
+
+  public boolean isSet(Setting setting) {
+    return !text(setting).isEmpty();
+  }
+
+  /** NaN if it is not set. */
+  public double number(Setting setting) {
+    return numbers.computeIfAbsent(
+        setting.key(), key -> isSet(setting) ? Double.parseDouble(text(setting)) : Double.NaN);
+  }
+
+  /** A number without which a result has no grounds. */
+  public double needed(Setting setting) {
+    if (!isSet(setting)) {
+      throw Absence.needs("The setting " + setting.key() + " has not been given.").raised();
+    }
+    return number(setting);
+  }
+
+  public int whole(Setting setting) {
+    return (int) number(setting);
+  }
+
+  public boolean isOn(Setting setting) {
+    return text(setting).equals("true");
+  }
+
+  public boolean uses(Method method) {
+    return isOn(method.enabled());
+  }
+
+  public <T extends Enum<T> & Named> T choice(Setting setting, Class<T> type) {
+    return Named.parse(type, text(setting));
+  }
+
+  /** No rows if it is not set. */
+  public double[][] table(Setting setting) {
+    return Setting.rows(text(setting));
+  }
+
+  /** The values of some settings, as {@code key=value} joined by semicolons, less those not set. */
+  public String describe(List<Setting> settings) {
+    return join(settings.stream().filter(this::isSet));
+  }
+
+  /** Describes the settings that were given. */
+  @Override
+  public String toString() {
+    return join(known.stream().filter(setting -> given.containsKey(setting.key())));
+  }
+
+  private String join(Stream<Setting> settings) {
+    return settings
+        .map(setting -> setting.key() + "=" + text(setting))
+        .collect(Collectors.joining(";"));
   }
 }

@@ -6,7 +6,9 @@ import org.pulsegate.computation.signal.Span;
 
 /** Derivation advances in ticks of 10 s, counted from the first sample of an episode. */
 public final class Ticks {
-  public static final long LENGTH_US = 10 * Span.SECOND_US;
+  public static final int SECONDS = 10;
+  public static final int MINUTE_S = 60;
+  public static final long LENGTH_US = SECONDS * Span.SECOND_US;
 
   /** How far past its end a tick reads: a beat at 25/min ends 2.4 s after it starts. */
   public static final long LOOKAHEAD_US = 4 * Span.SECOND_US;

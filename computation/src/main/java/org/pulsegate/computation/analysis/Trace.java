@@ -3,6 +3,7 @@ package org.pulsegate.computation.analysis;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Span;
 
@@ -25,7 +26,7 @@ public final class Trace {
   static Trace of(List<Chunk> chunks, Span span) {
     List<Chunk> inside = chunks.stream().flatMap(chunk -> chunk.within(span).stream()).toList();
     if (inside.isEmpty()) {
-      return new Trace(span.startS(), 1, new double[0]);
+      return new Trace(span.startS(), 1, new double[] {Double.NaN});
     }
     long startUs = inside.get(0).timeUs(0);
     double rateHz = inside.get(0).channel().rateHz();
@@ -62,6 +63,23 @@ public final class Trace {
 
   public double timeS(double index) {
     return startS + index / rateHz;
+  }
+
+  /** The place of a time among the samples, which may lie between two or outside all. */
+  public double index(double timeS) {
+    return (timeS - startS) * rateHz;
+  }
+
+  /** The same stretch of time with other values. */
+  public Trace with(double[] others) {
+    return new Trace(startS, rateHz, others);
+  }
+
+  /** The values at even steps from a time on, by straight lines; the ends are held. */
+  public double[] resampled(double fromS, double newRateHz, int count) {
+    double[] even = new double[count];
+    Arrays.setAll(even, i -> Stats.at(values, index(fromS + i / newRateHz)));
+    return even;
   }
 
   /** The number of samples in a length of time, at least one. */

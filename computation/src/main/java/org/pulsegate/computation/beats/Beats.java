@@ -1,12 +1,17 @@
 package org.pulsegate.computation.beats;
 
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import org.pulsegate.computation.analysis.Episode;
 import org.pulsegate.computation.analysis.Memo;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.analysis.Trace;
+import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
@@ -17,16 +22,33 @@ import org.pulsegate.computation.signal.Span;
 public final class Beats {
   private static final long RUN_UP_US = 6 * Span.SECOND_US;
   private static final int TICKS_KEPT = 48;
+  private static final int SPANS_KEPT = 128;
   private static final double SAME_BEAT_S = 0.1;
 
   private final Memo<List<EcgBeat>> ecg;
-  private final Memo<List<Pulse>> ppg;
-  private final Memo<List<Pulse>> arterial;
+  private final Episode episode;
+  private final Memo<Signal> plethSignals;
+  private final Memo<Optional<Signal>> motionReferences;
+  private final Map<Signal, Memo<List<Pulse>>> pulses = new EnumMap<>(Signal.class);
 
   public Beats(Episode episode) {
-    ecg = finder(episode, Signal.ECG, EcgDetector::detect);
-    ppg = finder(episode, Signal.PPG, PulseDetector::detect);
-    arterial = finder(episode, Signal.ABP, PulseDetector::detect);
+    this.episode = episode;
+    ecg = finder(Signal.ECG, EcgDetector::detect);
+    // Baselines and calibrations are cited in every tick, long after their samples were last read.
+    plethSignals =
+        episode.memo(
+            SPANS_KEPT,
+            span ->
+                episode.covered(Signal.PPG, span).isEmpty()
+                        && episode.covered(Signal.PPG_INFRARED, span).isPresent()
+                    ? Signal.PPG_INFRARED
+                    : Signal.PPG);
+    motionReferences = episode.memo(SPANS_KEPT, span -> Motion.reference(episode, span));
+  }
+
+  /** The pulses of a trace that is no signal of the episode. */
+  public static List<Pulse> pulsesOf(Trace trace) {
+    return PulseDetector.detect(PulseDetector.usable(trace));
   }
 
   /** The samples that decide the beats of a span. */
@@ -40,16 +62,55 @@ public final class Beats {
     return join(ecg, span);
   }
 
+  /** The pulses of the PPG, or of the infrared light where a sensor sends only that. */
   public List<Pulse> ppg(Span span) {
-    return join(ppg, span);
+    return pulses(pleth(span), span);
   }
 
-  public List<Pulse> arterial(Span span) {
-    return join(arterial, span);
+  /** The signal that {@link #ppg} reads in a span. */
+  public Signal pleth(Span span) {
+    return plethSignals.get(span);
   }
 
-  private static <B extends Beat> Memo<List<B>> finder(
-      Episode episode, Signal signal, Function<Trace, List<B>> detector) {
+  /** The slots that end in a tick and hold some of the signal that {@link #ppg} reads. */
+  public List<Span> ppgSlots(Span tick, int slotSeconds) {
+    return Ticks.slots(tick, slotSeconds).stream()
+        .flatMap(slot -> episode.covered(pleth(slot), slot).stream())
+        .toList();
+  }
+
+  /** Records in a result that it rests on the PPG's pulses in a span. */
+  public Result.Builder citePpg(Result.Builder result, Span span) {
+    result.reading(pleth(span), samplesFor(span));
+    motionReferences.get(span).ifPresent(reference -> result.reading(reference, samplesFor(span)));
+    return result;
+  }
+
+  public List<Pulse> pulses(Signal signal, Span span) {
+    return join(
+        pulses.computeIfAbsent(
+            signal, key -> finder(key, trace -> PulseDetector.detect(prepared(key, trace)))),
+        span);
+  }
+
+  /** The usable pieces of a pulse wave around a span: upright, and cleared of small motion. */
+  public List<Trace> wave(Signal signal, Span span) {
+    return prepared(signal, episode.trace(signal, samplesFor(span)));
+  }
+
+  private List<Trace> prepared(Signal signal, Trace trace) {
+    // More blood lets less light through, so raw light is the pulse upside down.
+    Trace upright =
+        signal == Signal.PPG_INFRARED
+            ? trace.with(Arrays.stream(trace.values()).map(value -> -value).toArray())
+            : trace;
+    boolean optical = signal == Signal.PPG || signal == Signal.PPG_INFRARED;
+    return PulseDetector.usable(upright).stream()
+        .map(piece -> optical ? Motion.cancel(episode, piece) : piece)
+        .toList();
+  }
+
+  private <B extends Beat> Memo<List<B>> finder(Signal signal, Function<Trace, List<B>> detector) {
     // Two windows can time one beat a hair apart. Both keep it, and join() drops the second.
     return episode.memo(
         TICKS_KEPT,

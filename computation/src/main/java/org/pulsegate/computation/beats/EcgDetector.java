@@ -34,7 +34,8 @@ final class EcgDetector {
       return List.of();
     }
     double[] centres = rWaves(wave, peaks, trace.samples(0.07));
-    double[] likeness = Peaks.likeness(wave, centres, trace.samples(0.1), trace.samples(0.14));
+    Template template = new Template(wave, centres, trace.samples(0.1), trace.samples(0.14));
+    double[] likeness = Arrays.stream(centres).map(template::likeness).toArray();
     if (!standsOut(envelope, peaks, likeness)) {
       return List.of();
     }
@@ -61,7 +62,7 @@ final class EcgDetector {
   }
 
   private static double[] envelope(double[] wave, Trace trace) {
-    double[] energy = Filters.bandPass(wave, trace.rateHz(), 7, 22);
+    double[] energy = Filters.bandPass(wave, trace.rateHz(), 11, 28);
     Arrays.setAll(energy, i -> energy[i] * energy[i]);
     int half = trace.samples(0.03);
     double[] envelope = Filters.movingMean(Filters.movingMean(energy, half), half);

@@ -14,7 +14,7 @@ final class Peaks {
   static final double LONGEST_INTERVAL_S = 2.6;
 
   /** The shortest beat, at 250/min, with a margin. */
-  private static final double REFRACTORY_S = 0.2;
+  static final double REFRACTORY_S = 0.2;
 
   /**
    * How one kind of signal is judged. Shares are of the typical beat's height nearby.
@@ -62,25 +62,6 @@ final class Peaks {
     double[] intervals = new double[beats.length];
     Arrays.setAll(intervals, i -> i == 0 ? Double.NaN : beats[i] - beats[i - 1]);
     return intervals;
-  }
-
-  /** The correlation of each beat with the median beat, over a stretch around its index. */
-  static double[] likeness(double[] signal, double[] centres, double before, double after) {
-    int points = 32;
-    double[][] shapes = new double[centres.length][points];
-    double[] typical = new double[points];
-    double[] column = new double[centres.length];
-    for (int p = 0; p < points; p++) {
-      double offset = -before + (before + after) * p / (points - 1);
-      for (int i = 0; i < centres.length; i++) {
-        shapes[i][p] = Stats.at(signal, centres[i] + offset);
-        column[i] = shapes[i][p];
-      }
-      typical[p] = Stats.median(column);
-    }
-    return Arrays.stream(shapes)
-        .mapToDouble(shape -> Math.max(0, Stats.correlation(shape, typical)))
-        .toArray();
   }
 
   private double share(int at) {

@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 public record Pulse(
     double timeS, double upstrokeS, double intervalS, double quality, @Nullable Shape shape)
     implements Beat {
-  static final double CLEAN_QUALITY = 0.8;
+  /** The least likeness to its neighbours that a pulse needs to be measured. */
+  public static final double CLEAN_QUALITY = 0.8;
 
   /**
    * The wave from its foot to the next foot. Heights are in the signal's unit.
@@ -43,6 +44,11 @@ public record Pulse(
   @Override
   public boolean isClean() {
     return quality >= CLEAN_QUALITY && shape != null && !shape.clipped();
+  }
+
+  /** How many of some pulses are clean. */
+  public static long countClean(List<Pulse> pulses) {
+    return pulses.stream().filter(Pulse::isClean).count();
   }
 
   /** One measure of each clean pulse. */

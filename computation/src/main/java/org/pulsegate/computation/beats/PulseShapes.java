@@ -1,5 +1,6 @@
 package org.pulsegate.computation.beats;
 
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Trace;
 import org.pulsegate.computation.dsp.Stats;
@@ -33,9 +34,25 @@ final class PulseShapes {
           i == upstrokes.length - 1 ? Integer.MAX_VALUE : (upstrokes[i + 1] - upstrokes[i]) / 2;
       feet[i] =
           Stats.argMin(smooth, upstrokes[i] - Math.min(since, trace.samples(0.25)), upstrokes[i]);
-      peaks[i] =
-          Stats.argMax(smooth, upstrokes[i], upstrokes[i] + Math.min(until, trace.samples(0.35)));
+      int last = Math.min(smooth.length - 1, upstrokes[i] + Math.min(until, trace.samples(0.35)));
+      // A wave that goes on climbing after a dip is riding on motion; its pulse ended at the dip.
+      int top = upstrokes[i];
+      for (int at = top;
+          at <= last
+              && smooth[top] - smooth[at] <= 0.05 * Math.max(0, smooth[top] - smooth[feet[i]]);
+          at++) {
+        top = smooth[at] > smooth[top] ? at : top;
+      }
+      peaks[i] = top < last ? top : shoulder(upstrokes[i], last);
     }
+  }
+
+  /** Where a wave that never turns stops being steep. */
+  private int shoulder(int upstroke, int last) {
+    return IntStream.range(upstroke, last)
+        .filter(at -> slope[at] < 0.4 * slope[upstroke])
+        .findFirst()
+        .orElse(last);
   }
 
   double peakS(int pulse) {

@@ -17,7 +17,7 @@ import org.pulsegate.computation.signal.Span;
 
 /** Heart rate, pulse rate and SpO2, each as one summary per slot. */
 public final class VitalSigns implements Analyzer {
-  private static final Setting SUMMARY_S =
+  public static final Setting SUMMARY_S =
       Setting.whole(
           "summary-s",
           60,
@@ -56,14 +56,20 @@ public final class VitalSigns implements Analyzer {
           .ifPresent(results::add);
       episode
           .covered(Signal.PULSE_RATE, slot)
+          .filter(span -> episode.settings().uses(DEVICE_MEAN))
           .map(span -> mean(Quantity.PULSE_RATE, Signal.PULSE_RATE, span))
           .or(
               () ->
                   episode
-                      .covered(Signal.PPG, slot)
+                      .covered(beats.pleth(slot), slot)
                       .map(
                           span ->
-                              rate(Quantity.PULSE_RATE, PPG_RATE, Signal.PPG, span, beats::ppg)))
+                              rate(
+                                  Quantity.PULSE_RATE,
+                                  PPG_RATE,
+                                  beats.pleth(slot),
+                                  span,
+                                  beats::ppg)))
           .ifPresent(results::add);
       episode
           .covered(Signal.SPO2, slot)
@@ -85,7 +91,8 @@ public final class VitalSigns implements Analyzer {
     if (seconds < Math.min(FEWEST_READING_S, values.length / 2.0)) {
       return result.absent(
           Absence.poorSignal(
-              "The device gave no reading: the sensor is off or its signal is poor."));
+              "The device gave no reading in the possible range: the sensor is off, its signal is"
+                  + " poor, or the unit is wrong."));
     }
     if (seconds < values.length / 2.0) {
       result.note("The device gave a reading for only " + seconds + " s of this period.");

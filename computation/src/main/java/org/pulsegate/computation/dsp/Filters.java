@@ -52,6 +52,32 @@ public final class Filters {
     return mean;
   }
 
+  /**
+   * The same wave at another rate, by a windowed sinc. Straight lines would dull its fast parts.
+   */
+  public static double[] resample(double[] x, double fromHz, double toHz) {
+    if (fromHz == toHz) {
+      return x;
+    }
+    double step = fromHz / toHz;
+    double stretch = Math.max(1, step);
+    double reach = 12 * stretch;
+    double[] y = new double[(int) Math.round(x.length / step)];
+    for (int i = 0; i < y.length; i++) {
+      double weights = 0;
+      for (int j = (int) Math.ceil(i * step - reach); j <= i * step + reach; j++) {
+        double distance = j - i * step;
+        double angle = Math.PI * distance / stretch;
+        double taper = 1 - distance * distance / (reach * reach);
+        double weight = (angle == 0 ? 1 : Math.sin(angle) / angle) * taper * taper;
+        y[i] += weight * x[Math.max(0, Math.min(x.length - 1, j))];
+        weights += weight;
+      }
+      y[i] /= weights;
+    }
+    return y;
+  }
+
   /** Central differences, per sample. */
   public static double[] slope(double[] x) {
     double[] slope = new double[x.length];

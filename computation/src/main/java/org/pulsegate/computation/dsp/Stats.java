@@ -114,4 +114,32 @@ public final class Stats {
     int below = (int) inside;
     return x[below] + (inside - below) * (x[Math.min(below + 1, x.length - 1)] - x[below]);
   }
+
+  /** The mean of the middle three fifths. */
+  public static double trimmedMean(double[] x) {
+    double[] sorted = Arrays.stream(x).filter(value -> !Double.isNaN(value)).sorted().toArray();
+    return mean(Arrays.copyOfRange(sorted, sorted.length / 5, sorted.length - sorted.length / 5));
+  }
+
+  public static double deviation(double[] x) {
+    double mean = mean(x);
+    return Math.sqrt(
+        mean(Arrays.stream(x).map(value -> (value - mean) * (value - mean)).toArray()));
+  }
+
+  /** The highest value less the lowest. */
+  public static double range(double[] x) {
+    return quantile(x, 1) - quantile(x, 0);
+  }
+
+  /** The line through some points, whose x must rise, at another x; the ends are held. */
+  public static double interpolate(double[] x, double[] y, double at) {
+    int found = Arrays.binarySearch(x, at);
+    int above = found >= 0 ? found : -1 - found;
+    if (above == 0 || above == x.length) {
+      return y[Math.min(above, x.length - 1)];
+    }
+    return y[above - 1]
+        + (y[above] - y[above - 1]) * (at - x[above - 1]) / (x[above] - x[above - 1]);
+  }
 }

@@ -2,6 +2,7 @@ package org.pulsegate.computation.oximetry;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Optional;
 
 /**
  * Counts the desaturations of one depth in SpO2 given second by second. A dip falls at least that
@@ -15,6 +16,9 @@ final class DipCounter {
   private static final double RISE = 2;
 
   private static final int LONGEST_BRIDGE_S = 10;
+  private static final int SETTLED_S = 45;
+  private static final int FLICKER_S = 6;
+  private static final double SAME_LEVEL = 0.5;
 
   /**
    * Lengths in seconds.
@@ -22,6 +26,9 @@ final class DipCounter {
    * @param baselineS how far back the level before a dip is looked for
    */
   record Limits(int baselineS, int shortestS, int longestS) {}
+
+  /** A desaturation, from the second that it left its level. */
+  record Dip(long onset, double baseline, double nadir) {}
 
   private record Level(long second, double value) {}
 
@@ -33,20 +40,25 @@ final class DipCounter {
   private long onset;
   private double baseline;
   private double nadir;
-  private double sincePeak = Double.NEGATIVE_INFINITY;
+
+  /** The lowest point of the present fall. */
+  private Level lowest = new Level(0, Double.POSITIVE_INFINITY);
 
   DipCounter(double depth, Limits limits) {
     this.depth = depth;
     this.limits = limits;
   }
 
-  /** Takes the next valid second, and tells whether a desaturation has ended with it. */
-  boolean accept(long second, double value) {
+  /** Takes the next valid second, and gives the desaturation that has ended with it. */
+  Optional<Dip> accept(long second, double value) {
     if (second - lastSecond > LONGEST_BRIDGE_S + 1) {
       restart();
     }
     lastSecond = second;
-    boolean ended = dipping && follow(second, value);
+    Optional<Dip> ended =
+        dipping && follow(second, value)
+            ? Optional.of(new Dip(onset, baseline, nadir))
+            : Optional.empty();
     if (!dipping) {
       watch(second, value);
     }
@@ -72,30 +84,59 @@ final class DipCounter {
   }
 
   private void watch(long second, double value) {
-    while (!recent.isEmpty() && recent.getFirst().second() < second - limits.baselineS()) {
-      if (recent.removeFirst().value() >= sincePeak) {
-        sincePeak =
-            recent.stream().mapToDouble(Level::value).max().orElse(Double.NEGATIVE_INFINITY);
+    // A fall that has climbed again, or has settled, is over; the next starts from where it is.
+    if (value >= lowest.value() + RISE - EPSILON) {
+      recent.clear();
+    }
+    long sinceS = second - (second - lowest.second() > SETTLED_S ? SETTLED_S : limits.baselineS());
+    while (!recent.isEmpty() && recent.getFirst().second() < sinceS) {
+      recent.removeFirst();
+    }
+    recent.addLast(new Level(second, value));
+    double level = level();
+    if (value > level - SAME_LEVEL
+        || value < lowest.value() - SAME_LEVEL / 2
+        || recent.size() == 1) {
+      lowest = recent.getLast();
+    }
+    if (value <= level - depth + EPSILON) {
+      dipping = true;
+      baseline = level;
+      nadir = value;
+      onset =
+          1
+              + recent.stream()
+                  .filter(held -> held.value() > level - SAME_LEVEL)
+                  .mapToLong(Level::second)
+                  .max()
+                  .orElse(second);
+    }
+  }
+
+  /**
+   * The highest recent level, unless that is only the last digit flickering up from the usual one.
+   */
+  private double level() {
+    double highest = Double.NEGATIVE_INFINITY;
+    for (Level held : recent) {
+      highest = Math.max(highest, held.value());
+    }
+    int atTop = 0;
+    int justBelow = 0;
+    double below = Double.NEGATIVE_INFINITY;
+    for (Level held : recent) {
+      double under = highest - held.value();
+      atTop += under < SAME_LEVEL ? 1 : 0;
+      if (under >= SAME_LEVEL && under < 1 + SAME_LEVEL) {
+        justBelow++;
+        below = Math.max(below, held.value());
       }
     }
-    if (value > sincePeak - depth + EPSILON) {
-      recent.addLast(new Level(second, value));
-      sincePeak = Math.max(sincePeak, value);
-      return;
-    }
-    dipping = true;
-    baseline = sincePeak;
-    nadir = value;
-    for (Level level : recent) {
-      if (level.value() > baseline - 0.5) {
-        onset = level.second() + 1;
-      }
-    }
+    return atTop <= FLICKER_S && justBelow >= 5 * FLICKER_S ? below : highest;
   }
 
   private void restart() {
     dipping = false;
     recent.clear();
-    sincePeak = Double.NEGATIVE_INFINITY;
   }
 }

@@ -1,62 +1,130 @@
 package org.pulsegate.computation.pressure;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.pulsegate.computation.analysis.Analyzer;
 import org.pulsegate.computation.analysis.Episode;
+import org.pulsegate.computation.analysis.Memo;
 import org.pulsegate.computation.analysis.Method;
+import org.pulsegate.computation.analysis.Site;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.Pulse;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Absence;
+import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
-/** Systolic, diastolic and mean pressure from an arterial line, averaged over a tick's beats. */
+/**
+ * Systolic, diastolic and mean pressure over a tick's beats, from an arterial line or a tonometer.
+ */
 public final class ArterialPressure implements Analyzer {
   public static final Method METHOD =
-      new Method("bp-arterial", 1, "Blood pressure from an arterial line", List.of());
+      new Method(
+          "bp-arterial",
+          1,
+          "Blood pressure from an arterial line or a tonometer",
+          List.of(Cuffs.MAX_AGE_MIN, ArmLevel.LENGTH_M, Site.AS_VITAL_SIGNS));
 
   private static final double HIGHEST_MMHG = 350;
   private static final double LEAST_PULSE_MMHG = 3;
 
+  /** The means over some clean beats, in the signal's unit, and the time that those beats fill. */
+  record Levels(double highest, double lowest, double mean, int beats, double measuredS) {
+    static Levels of(List<Pulse> pulses) {
+      double[] periodsS = Pulse.measure(pulses, Pulse.Shape::periodS);
+      return new Levels(
+          Stats.mean(Pulse.measure(pulses, Pulse.Shape::highest)),
+          Stats.mean(Pulse.measure(pulses, Pulse.Shape::lowest)),
+          Stats.sum(Pulse.measure(pulses, shape -> shape.mean() * shape.periodS()))
+              / Stats.sum(periodsS),
+          periodsS.length,
+          Stats.sum(periodsS));
+    }
+
+    Levels filling(Span span) {
+      if (beats < 2 || measuredS < 0.4 * span.lengthS()) {
+        throw Absence.poorSignal(
+                "The pressure wave shows too few clean beats: it is flat, being flushed or zeroed,"
+                    + " clipped or noisy.")
+            .raised();
+      }
+      return this;
+    }
+  }
+
   private final Episode episode;
   private final Beats beats;
+  private final Memo<Levels> calibrations;
 
   public ArterialPressure(Episode episode, Beats beats) {
     this.episode = episode;
     this.beats = beats;
+    calibrations = episode.memo(2, span -> Levels.of(beats.pulses(Signal.TONOMETER, span)));
+  }
+
+  /** The arterial line's levels in a span. */
+  static Levels line(Beats beats, Span span) {
+    return Levels.of(
+        beats.pulses(Signal.ABP, span).stream().filter(ArterialPressure::isPossible).toList());
   }
 
   @Override
   public List<Result> results(Span tick) {
-    return episode.covered(Signal.ABP, tick).map(this::measure).stream().toList();
+    // A tonometer's pressures rest on a cuff, so they are estimates and get no invasive codes.
+    return Stream.concat(
+            episode
+                .covered(Signal.ABP, tick)
+                .map(
+                    span ->
+                        start(Quantity.BLOOD_PRESSURE, Signal.ABP, span)
+                            .attempt(result -> fromLine(result, span)))
+                .stream(),
+            episode
+                .covered(Signal.TONOMETER, tick)
+                .map(
+                    span ->
+                        start(Quantity.BLOOD_PRESSURE_ESTIMATE, Signal.TONOMETER, span)
+                            .attempt(result -> fromTonometer(result, span)))
+                .stream())
+        .toList();
   }
 
-  private Result measure(Span span) {
-    Result.Builder result =
-        episode
-            .result(Quantity.BLOOD_PRESSURE, METHOD, span)
-            .reading(Signal.ABP, Beats.samplesFor(span));
-    List<Pulse> pulses =
-        beats.arterial(span).stream().filter(ArterialPressure::isPossible).toList();
-    double[] periodsS = Pulse.measure(pulses, Pulse.Shape::periodS);
-    double measuredS = Stats.sum(periodsS);
-    if (periodsS.length < 2 || measuredS < 0.4 * span.lengthS()) {
-      return result.absent(
-          Absence.poorSignal(
-              "The arterial line shows too few clean beats: it is flat, being flushed or zeroed,"
-                  + " clipped or noisy."));
-    }
+  private Result.Builder start(Quantity quantity, Signal signal, Span span) {
+    return episode.result(quantity, METHOD, span).reading(signal, Beats.samplesFor(span));
+  }
+
+  private Result fromLine(Result.Builder result, Span span) {
+    Levels now = line(beats, span).filling(span);
     return result
-        .part(Part.SYSTOLIC, Stats.mean(Pulse.measure(pulses, Pulse.Shape::highest)))
-        .part(Part.DIASTOLIC, Stats.mean(Pulse.measure(pulses, Pulse.Shape::lowest)))
-        .part(
-            Part.MEAN,
-            Stats.sum(Pulse.measure(pulses, shape -> shape.mean() * shape.periodS())) / measuredS)
+        .part(Part.SYSTOLIC, now.highest())
+        .part(Part.DIASTOLIC, now.lowest())
+        .part(Part.MEAN, now.mean())
         .panel();
+  }
+
+  /** P = A x + B, through the cuff's two pressures. */
+  private Result fromTonometer(Result.Builder result, Span span) {
+    Entry.Cuff cuff = Cuffs.current(episode, span.endUs(), result);
+    Levels then = calibrations.get(cuff.span());
+    if (then.beats() < Cuffs.CALIBRATION_PULSES) {
+      throw Cuffs.noPulses();
+    }
+    result.reading(Signal.TONOMETER, Beats.samplesFor(cuff.span()));
+    Levels now = Levels.of(beats.pulses(Signal.TONOMETER, span)).filling(span);
+    double gain = (cuff.systolicMmHg() - cuff.diastolicMmHg()) / (then.highest() - then.lowest());
+    double offset =
+        cuff.diastolicMmHg()
+            - gain * then.lowest()
+            + ArmLevel.changeMmHg(episode, cuff.span(), span, result);
+    return Cuffs.panel(
+        result,
+        gain * now.highest() + offset,
+        gain * now.lowest() + offset,
+        gain * now.mean() + offset);
   }
 
   /** Only the physically impossible is left out: shock and crisis must show. */

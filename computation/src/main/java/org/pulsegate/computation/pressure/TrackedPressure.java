@@ -7,8 +7,11 @@ import org.pulsegate.computation.analysis.Memo;
 import org.pulsegate.computation.analysis.Method;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.analysis.Site;
+import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.Pulse;
+import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Part;
@@ -20,59 +23,59 @@ import org.pulsegate.computation.signal.Span;
 /** Pressure between cuff readings: the last one, moved by the change in pulse timing and shape. */
 public final class TrackedPressure implements Analyzer {
   private static final String ID = "bp-tracking";
-  private static final Setting MAX_AGE_MIN =
-      Setting.whole(
-          ID + ".max-age-min",
-          240,
-          1,
-          1440,
-          "Minutes after a cuff reading for which an estimate is given. Our choice: the usual"
-              + " interval between ward observations.");
-  private static final Setting WINDOW_S =
-      Setting.whole(
-          ID + ".window-s", 20, 10, 120, "Seconds of pulses behind each estimate. Our choice.");
-  private static final Setting ARRIVAL =
+  private static final String FITTED = " Fitted by `calibrate bp-tracking`.";
+
+  public static final Setting ARRIVAL =
       Setting.number(
           ID + ".arrival-mmhg-per-ms",
-          -0.3,
+          -0.38,
           -5,
-          0,
-          "Systolic change per millisecond of later pulse arrival.");
-  private static final Setting RATE =
+          5,
+          "Systolic change per millisecond of later pulse arrival." + FITTED);
+  public static final Setting RISE =
+      Setting.number(
+          ID + ".rise-mmhg-per-ms",
+          0.54,
+          -5,
+          5,
+          "Systolic change per millisecond longer from the steepest rise to the peak." + FITTED);
+  public static final Setting RATE =
       Setting.number(
           ID + ".rate-mmhg-per-percent",
-          0.2,
+          0.29,
           -5,
           5,
-          "Systolic change per percent of faster pulse.");
-  private static final Setting WIDTH =
+          "Systolic change per percent of faster pulse." + FITTED);
+  public static final Setting DIASTOLIC =
       Setting.number(
-          ID + ".width-mmhg-per-percent",
-          0.2,
-          -5,
-          5,
-          "Systolic change per percent of wider pulse.");
-  private static final Setting DIASTOLIC =
+          ID + ".diastolic-share",
+          0.45,
+          0,
+          1,
+          "Diastolic change as a share of the systolic." + FITTED);
+  private static final Setting LIMIT =
       Setting.number(
-          ID + ".diastolic-share", 0.5, 0, 1, "Diastolic change as a share of the systolic.");
+          ID + ".limit",
+          25,
+          1,
+          500,
+          "Each change, in its own unit, levels off at this size, since large ones are often"
+              + " artefact. Our choice.");
   private static final Setting CUFF_ERROR =
       Setting.number(
-          ID + ".cuff-error-mmhg", 5, 0, 50, "Standard uncertainty just after a cuff reading.");
+          ID + ".cuff-error-mmhg",
+          5,
+          0,
+          50,
+          "Standard uncertainty just after a cuff reading. Our choice.");
   private static final Setting DRIFT =
       Setting.number(
           ID + ".drift-mmhg-per-root-min",
           2.5,
           0,
           50,
-          "Growth of the uncertainty with the square root of the reading's age.");
-
-  /** Recorded with each estimate, so that the codes of a published one never change. */
-  public static final Setting AS_VITAL_SIGN =
-      Setting.toggle(
-          ID + ".as-vital-sign",
-          false,
-          "Adds the standard blood pressure codes to the estimate, so that an EHR charts it as a"
-              + " measurement.");
+          "Growth of the uncertainty with the square root of the reading's age. Our choice;"
+              + " docs/accuracy.md shows how often it holds.");
 
   public static final Method METHOD =
       new Method(
@@ -80,94 +83,139 @@ public final class TrackedPressure implements Analyzer {
           1,
           "Blood pressure followed from a cuff reading",
           List.of(
-              MAX_AGE_MIN,
-              WINDOW_S,
+              Cuffs.MAX_AGE_MIN,
               ARRIVAL,
+              RISE,
               RATE,
-              WIDTH,
               DIASTOLIC,
+              LIMIT,
               CUFF_ERROR,
               DRIFT,
-              AS_VITAL_SIGN));
+              Site.AS_VITAL_SIGNS));
 
-  private static final int CALIBRATION_PULSES = 6;
+  private static final double SHAPE_WINDOW_S = 30;
+
+  /** The pulses during a cuff reading. */
+  private record Anchor(long pulses, double periodS, double riseS, boolean steady, double delayS) {}
 
   private final Episode episode;
   private final Beats beats;
   private final Settings settings;
-  private final Memo<PulseTiming> calibrations;
+  private final Memo<Anchor> anchors;
+  private final Memo<Arrival> arrivals;
 
   public TrackedPressure(Episode episode, Beats beats) {
     this.episode = episode;
     this.beats = beats;
     settings = episode.settings();
-    calibrations = episode.memo(4, window -> PulseTiming.atCalibration(beats, window));
+    arrivals = episode.memo(4, span -> new Arrival(beats, span));
+    anchors =
+        episode.memo(
+            2,
+            span -> {
+              List<Pulse> pulses = beats.ppg(span);
+              return new Anchor(
+                  Pulse.countClean(pulses),
+                  periodS(pulses),
+                  riseS(pulses),
+                  isSteady(pulses),
+                  new Arrival(beats, span).findDelayS());
+            });
   }
 
   @Override
   public List<Result> results(Span tick) {
-    return episode.covered(Signal.PPG, tick).map(this::estimate).stream().toList();
+    return beats.ppgSlots(tick, Ticks.SECONDS).stream()
+        .map(
+            span ->
+                beats
+                    .citePpg(
+                        episode.result(Quantity.BLOOD_PRESSURE_ESTIMATE, METHOD, span),
+                        Span.before(span.endUs(), SHAPE_WINDOW_S))
+                    .attempt(result -> estimate(result, span)))
+        .toList();
   }
 
-  private Result estimate(Span span) {
-    Span window = Span.before(span.endUs(), settings.number(WINDOW_S));
-    Result.Builder result =
-        episode
-            .result(Quantity.BLOOD_PRESSURE_ESTIMATE, METHOD, span)
-            .reading(Signal.PPG, Beats.samplesFor(window));
-    List<Entry.Cuff> cuffs = episode.cuffs(span.endUs());
-    if (cuffs.isEmpty()) {
-      return result.absent(Absence.needs("No calibration: no cuff reading has been given."));
+  private Result estimate(Result.Builder result, Span span) {
+    Entry.Cuff cuff = Cuffs.current(episode, span.endUs(), result);
+    Anchor then = anchors.get(cuff.span());
+    if (then.pulses() < Cuffs.CALIBRATION_PULSES) {
+      throw Cuffs.noPulses();
     }
-    // Only the newest reading counts. An older one is known to be out of date.
-    Entry.Cuff cuff = cuffs.get(cuffs.size() - 1);
-    result.using(cuff);
-    double ageMin = Span.seconds(span.endUs() - cuff.timeUs()) / 60;
-    if (ageMin > settings.number(MAX_AGE_MIN)) {
-      return result.absent(
-          Absence.needs(
-              "The last cuff reading is more than "
-                  + settings.whole(MAX_AGE_MIN)
-                  + " minutes old."));
-    }
-    PulseTiming then = calibrations.get(cuff.span());
-    if (then.pulses() < CALIBRATION_PULSES) {
-      return result.absent(
-          Absence.needs(
-              "No calibration: the PPG had too few clean pulses in the 30 s before the last cuff"
-                  + " reading."));
-    }
-    result.reading(Signal.PPG, Beats.samplesFor(cuff.span()));
-    PulseTiming now = then.follow(beats, window);
-    if (now.pulses() < 3 || beats.ppg(span).stream().noneMatch(Pulse::isClean)) {
-      return result.absent(Absence.poorSignal("The PPG shows too few clean pulses."));
+    beats.citePpg(result, cuff.span());
+    Span window = Span.before(span.endUs(), Ticks.SECONDS);
+    List<Pulse> now = beats.ppg(window);
+    if (Pulse.countClean(now) < 3) {
+      throw Absence.poorSignal("The PPG shows too few clean pulses.").raised();
     }
     double change =
-        settings.number(RATE) * 100 * Math.log(then.intervalS() / now.intervalS())
-            + settings.number(WIDTH) * 100 * Math.log(now.width() / then.width());
-    if (Double.isNaN(now.arrivalS())) {
-      result.note(
-          "No pulse arrival time is available; the estimate follows pulse rate and shape alone.");
+        term(ARRIVAL, 1000 * arrivalChangeS(result, cuff.span(), then.delayS(), window));
+    List<Pulse> recent = beats.ppg(Span.before(span.endUs(), SHAPE_WINDOW_S));
+    if (then.steady() && isSteady(recent)) {
+      change +=
+          term(RATE, 100 * Math.log(then.periodS() / periodS(now)))
+              + term(RISE, 1000 * (riseS(recent) - then.riseS()));
     } else {
-      change += settings.number(ARRIVAL) * 1000 * (now.arrivalS() - then.arrivalS());
-      result
-          .reading(Signal.ECG, Beats.samplesFor(PulseTiming.withRunUp(window)))
-          .reading(Signal.ECG, Beats.samplesFor(PulseTiming.withRunUp(cuff.span())));
+      result.note("The pulse is irregular, so its rate and shape are not used.");
     }
-    double systolic = cuff.systolicMmHg() + change;
-    double diastolic = cuff.diastolicMmHg() + settings.number(DIASTOLIC) * change;
-    if (!(diastolic > 0 && systolic > diastolic)) {
-      return result.absent(
-          Absence.needs(
-              "The pulse has changed too much since the last cuff reading; take another."));
+    double ageMin = Span.seconds(span.endUs() - cuff.timeUs()) / 60;
+    result.part(
+        Part.UNCERTAINTY,
+        Math.hypot(settings.number(CUFF_ERROR), settings.number(DRIFT) * Math.sqrt(ageMin)));
+    return Cuffs.panel(
+        result,
+        cuff.systolicMmHg() + change,
+        cuff.diastolicMmHg() + settings.number(DIASTOLIC) * change);
+  }
+
+  private double arrivalChangeS(
+      Result.Builder result, Span calibration, double delayS, Span window) {
+    long reachUs = Span.micros(Arrival.JUMP_REACH_S);
+    Span aroundThen =
+        new Span(
+            calibration.startUs() - reachUs,
+            Math.min(window.endUs(), calibration.endUs() + reachUs));
+    Span aroundNow = new Span(window.startUs() - reachUs, window.endUs());
+    if (!Double.isNaN(delayS)) {
+      Arrival.Level then = arrivals.get(aroundThen).level(calibration, delayS);
+      Arrival.Level now = arrivals.get(aroundNow).level(window, delayS);
+      // Until a whole cycle has been seen, a creeping clock cannot be told from a falling pressure.
+      boolean seenEnough =
+          then.corrected() || window.endUs() - Math.max(0, aroundThen.startUs()) >= reachUs;
+      if (seenEnough && !Double.isNaN(now.arrivalS() - then.arrivalS())) {
+        for (Span read : List.of(aroundThen, aroundNow)) {
+          beats
+              .citePpg(result, read)
+              .reading(Signal.ECG, Beats.samplesFor(Arrival.withRunUp(read)));
+        }
+        return now.arrivalS() - then.arrivalS();
+      }
     }
-    return result
-        .part(Part.SYSTOLIC, systolic)
-        .part(Part.DIASTOLIC, diastolic)
-        .part(Part.MEAN, diastolic + (systolic - diastolic) / 3)
-        .part(
-            Part.UNCERTAINTY,
-            Math.hypot(settings.number(CUFF_ERROR), settings.number(DRIFT) * Math.sqrt(ageMin)))
-        .panel();
+    result.note("No pulse arrival time is available.");
+    return 0;
+  }
+
+  private double term(Setting coefficient, double change) {
+    return settings.number(coefficient)
+        * settings.number(LIMIT)
+        * Math.tanh(change / settings.number(LIMIT));
+  }
+
+  /** In fibrillation, rate and shape say more about the rhythm than the pressure. */
+  private static boolean isSteady(List<Pulse> pulses) {
+    double[] periodsS = Pulse.measure(pulses, Pulse.Shape::periodS);
+    return Stats.spread(periodsS) <= 0.08 * Stats.median(periodsS);
+  }
+
+  private static double periodS(List<Pulse> pulses) {
+    return Stats.trimmedMean(Pulse.measure(pulses, Pulse.Shape::periodS));
+  }
+
+  private static double riseS(List<Pulse> pulses) {
+    return Stats.trimmedMean(
+        pulses.stream()
+            .filter(Pulse::isClean)
+            .mapToDouble(pulse -> pulse.timeS() - pulse.upstrokeS())
+            .toArray());
   }
 }

@@ -1,18 +1,16 @@
 package org.pulsegate.computation.recovery;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 import org.pulsegate.computation.analysis.Analyzer;
 import org.pulsegate.computation.analysis.Episode;
-import org.pulsegate.computation.analysis.Memo;
 import org.pulsegate.computation.analysis.Method;
-import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.beats.Beats;
-import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.recovery.Spectrum.Band;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Entry;
@@ -23,194 +21,123 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
-/** LF and HF power each minute, and how far they have climbed to their plateau since surgery. */
+/**
+ * LF and HF power each minute, and the degree of recovery by each criterion that is switched on.
+ */
 public final class Recovery implements Analyzer {
-  private static final String ID = "recovery-saturation";
-  private static final Setting THRESHOLD =
-      Setting.number(
-          ID + ".threshold",
-          0.7,
-          0.3,
-          0.95,
-          "Share of the plateau above which the patient counts as recovered. From EP 1 175 864.");
-  private static final Setting PLATEAU_ERROR =
-      Setting.number(
-          ID + ".plateau-error",
-          0.25,
-          0.01,
-          1,
-          "Widest 95% range of the fitted plateau, as a share of it, that allows a verdict. Our"
-              + " choice.");
-  private static final Setting LEAST_MINUTES =
-      Setting.whole(
-          ID + ".least-minutes",
-          15,
-          4,
-          240,
-          "Fewest spectra, one a minute, that are fitted. Our choice: three windows that share no"
-              + " beats.");
-  private static final Setting LEAST_PLATEAU =
-      Setting.number(
-          ID + ".least-plateau-ms2",
-          10,
-          0,
-          10_000,
-          "A plateau below this power counts as suppressed, not recovered. Our choice.");
-  private static final Setting MAX_HOURS =
-      Setting.whole(
-          ID + ".max-hours",
-          12,
-          1,
-          48,
-          "Hours after the end of surgery for which recovery is followed. Our choice.");
-
-  public static final Method SPECTRUM =
-      new Method("hrv-welch", 1, "Power spectrum of the beat intervals", List.of());
-  public static final Method SATURATION =
+  private static final Method SPECTRUM =
       new Method(
-          ID,
+          "hrv-welch",
           1,
-          "Recovery by the saturation of LF and HF power",
-          List.of(THRESHOLD, PLATEAU_ERROR, LEAST_MINUTES, LEAST_PLATEAU, MAX_HOURS));
+          "Power spectrum of the beat intervals or the systolic pressure",
+          List.of(Spectra.SERIES));
+  private static final List<Criterion> CRITERIA =
+      List.of(
+          new Saturation(),
+          AboveReference.of(
+              "recovery-ratio",
+              "Recovery by the ratio of LF to HF power",
+              Measure.LF_HF,
+              Measure.LF),
+          AboveReference.of(
+              "recovery-sharpness",
+              "Recovery by the sharpness of a band's peak",
+              Measure.HF_SHARPNESS,
+              Measure.LF_SHARPNESS),
+          AboveReference.of(
+              "recovery-proportion",
+              "Recovery by a band's share of the power",
+              Measure.HF_SHARE,
+              Measure.LF_SHARE),
+          new Stability());
 
-  private static final int STEP_S = 60;
-  private static final int WINDOW_S = 300;
-
-  private record Point(double sinceS, Spectrum spectrum) {}
+  public static final List<Method> METHODS =
+      Stream.concat(Stream.of(SPECTRUM), CRITERIA.stream().map(Criterion::method)).toList();
 
   private final Episode episode;
   private final Settings settings;
-  private final Memo<Variability> windows;
+  private final Spectra spectra;
 
   public Recovery(Episode episode, Beats beats) {
     this.episode = episode;
     settings = episode.settings();
-    windows =
-        episode.memo(settings.whole(MAX_HOURS) * 60 + 10, window -> Variability.of(beats, window));
+    spectra = new Spectra(episode, beats);
   }
 
   @Override
   public List<Result> results(Span tick) {
-    List<Result> results = new ArrayList<>();
-    for (Span slot : Ticks.slots(tick, STEP_S)) {
-      for (Signal signal : List.of(Signal.ECG, Signal.PPG)) {
+    for (Span slot : Ticks.slots(tick, Ticks.MINUTE_S)) {
+      for (Signal signal : spectra.signals()) {
         Optional<Span> covered = episode.covered(signal, slot);
         if (covered.isPresent()) {
-          results.addAll(minute(signal, covered.get(), Span.before(slot.endUs(), WINDOW_S)));
-          break;
+          return minute(signal, covered.get(), Span.before(slot.endUs(), Spectra.WINDOW_S));
         }
+      }
+    }
+    return List.of();
+  }
+
+  private List<Result> minute(Signal present, Span span, Span window) {
+    Variability now = spectra.before(window.endUs());
+    Signal source = now.found() == null ? present : now.source();
+    List<Result> results = new ArrayList<>();
+    for (Band band : List.of(Band.LF, Band.HF)) {
+      Quantity quantity =
+          spectra.ofPressure()
+              ? (band == Band.LF ? Quantity.BPV_LF : Quantity.BPV_HF)
+              : (band == Band.LF ? Quantity.HRV_LF : Quantity.HRV_HF);
+      results.add(
+          episode
+              .result(quantity, SPECTRUM, span)
+              .reading(source, Beats.samplesFor(window))
+              .attempt(
+                  result ->
+                      result
+                          .part(Part.PEAK_FREQUENCY, now.spectrum().peakHz(band))
+                          .part(
+                              spectra.ofPressure() ? Part.TOTAL_PRESSURE_POWER : Part.TOTAL_POWER,
+                              now.spectrum().power(Band.TOTAL))
+                          .value(now.spectrum().power(band))));
+    }
+    for (Criterion criterion : CRITERIA) {
+      if (settings.uses(criterion.method())) {
+        results.add(
+            episode
+                .result(Quantity.RECOVERY, criterion.method(), span)
+                .reading(source, Beats.samplesFor(window))
+                .attempt(result -> judge(criterion, result, source, span, window)));
       }
     }
     return results;
   }
 
-  @Override
-  public long afterglowUs() {
-    return STEP_S * Span.SECOND_US;
-  }
-
-  private List<Result> minute(Signal present, Span span, Span window) {
-    Variability now =
-        window.startUs() < 0
-            ? new Variability(present, null, Absence.notYet("A spectrum needs 5 minutes of beats."))
-            : windows.get(window);
-    Signal source = now.spectrum() == null ? present : now.source();
-    return List.of(
-        power(Quantity.HRV_LF, Band.LF, source, now, span, window),
-        power(Quantity.HRV_HF, Band.HF, source, now, span, window),
-        recovery(source, now, span, window));
-  }
-
-  private Result power(
-      Quantity quantity, Band band, Signal source, Variability now, Span span, Span window) {
-    Result.Builder result =
-        episode.result(quantity, SPECTRUM, span).reading(source, Beats.samplesFor(window));
-    Spectrum spectrum = now.spectrum();
-    if (spectrum == null) {
-      return result.absent(now.absence());
-    }
-    return result
-        .part(Part.PEAK_FREQUENCY, spectrum.peakHz(band))
-        .part(Part.TOTAL_POWER, spectrum.power(Band.TOTAL))
-        .value(spectrum.power(band));
-  }
-
-  private Result recovery(Signal source, Variability now, Span span, Span window) {
-    Result.Builder result = episode.result(Quantity.RECOVERY, SATURATION, span);
-    Entry.Marker end = surgeryEnd(span.endUs());
-    if (end == null) {
-      return result
-          .reading(source, span)
-          .absent(Absence.needs("No recent end of surgery has been recorded."));
-    }
+  private Result judge(
+      Criterion criterion, Result.Builder result, Signal source, Span span, Span window) {
+    // The latest operation counts, unless it is long past or another has begun.
+    Entry.Marker induction = episode.latest(Event.INDUCTION, span.endUs()).orElse(null);
+    Entry.Marker end =
+        episode
+            .latest(Event.SURGERY_END, span.endUs())
+            .filter(
+                event ->
+                    (induction == null || event.timeUs() >= induction.timeUs())
+                        && Span.seconds(span.endUs() - event.timeUs())
+                            <= settings.whole(Spectra.MAX_HOURS) * 3600)
+            .orElseThrow(
+                () -> Absence.needs("No recent end of surgery has been recorded.").raised());
     result
         .using(end)
         .reading(source, Beats.samplesFor(window.hull(new Span(end.timeUs(), window.endUs()))));
-    Spectrum present = now.spectrum();
-    if (present == null) {
-      return result.absent(now.absence());
+    if (window.startUs() < end.timeUs()) {
+      throw Absence.notYet("A verdict needs 5 minutes of beats after the end of surgery.").raised();
     }
-    List<Point> points = pointsSince(end.timeUs(), window, source);
-    if (points.size() < settings.whole(LEAST_MINUTES)) {
-      return result.absent(
-          Absence.notYet(
-              "The recovery curve needs %d minutes of spectra after the end of surgery, and has %d."
-                  .formatted(settings.whole(LEAST_MINUTES), points.size())));
-    }
-    double degree = Double.POSITIVE_INFINITY;
-    double timeS = 0;
-    for (Band band : List.of(Band.LF, Band.HF)) {
-      SaturationFit fit =
-          SaturationFit.of(
-              Stats.of(points, Point::sinceS),
-              Stats.of(points, point -> point.spectrum().power(band)),
-              (double) WINDOW_S / STEP_S);
-      if (!fit.rises() || fit.plateau() < settings.number(LEAST_PLATEAU)) {
-        return result.absent(
-            Absence.notYet(band + " power has not been seen to rise since the end of surgery."));
-      }
-      if (fit.plateauError() > settings.number(PLATEAU_ERROR)) {
-        return result.absent(
-            Absence.notYet("The data do not yet pin down the plateau of " + band + " power."));
-      }
-      double share = present.power(band) / fit.plateau();
-      result.part(band == Band.LF ? Part.LF : Part.HF, 100 * share);
-      degree = Math.min(degree, share);
-      timeS = Math.max(timeS, fit.timeToS(settings.number(THRESHOLD)));
-    }
-    return result
-        .part(Part.TIME_TO_RECOVERY, timeS / 60)
-        .part(Part.RECOVERED, degree > settings.number(THRESHOLD) ? 1 : 0)
-        .value(100 * degree);
-  }
-
-  /** The end of the latest operation, unless it is long past or another has begun. */
-  private Entry.@Nullable Marker surgeryEnd(long nowUs) {
-    long inductionUs =
-        episode.latest(Event.INDUCTION, nowUs).map(Entry::timeUs).orElse(Long.MIN_VALUE);
-    return episode
-        .latest(Event.SURGERY_END, nowUs)
-        .filter(
-            end ->
-                end.timeUs() >= inductionUs
-                    && Span.seconds(nowUs - end.timeUs()) <= settings.whole(MAX_HOURS) * 3600)
-        .orElse(null);
-  }
-
-  /** Pulse intervals carry more HF power than R-R intervals, so one curve takes one source. */
-  private List<Point> pointsSince(long endUs, Span last, Signal source) {
-    long stepUs = STEP_S * Span.SECOND_US;
-    List<Point> points = new ArrayList<>();
-    for (long back = Math.floorDiv(last.startUs() - Math.max(0, endUs), stepUs);
-        back >= 0;
-        back--) {
-      Span window = last.shifted(-back * stepUs);
-      Variability variability = windows.get(window);
-      Spectrum spectrum = variability.spectrum();
-      if (spectrum != null && variability.source() == source) {
-        points.add(new Point(Span.seconds(window.startUs() - endUs) + WINDOW_S / 2.0, spectrum));
-      }
-    }
-    return points;
+    boolean sameOperation =
+        induction != null
+            && end.timeUs() - induction.timeUs() < Duration.ofDays(1).toSeconds() * Span.SECOND_US;
+    return criterion.judge(
+        new Criterion.Moment(
+            spectra, window.endUs(), end.timeUs(), sameOperation ? induction : null),
+        settings,
+        result);
   }
 }

@@ -7,6 +7,7 @@ import org.apache.commons.math3.transform.DftNormalization;
 import org.apache.commons.math3.transform.FastFourierTransformer;
 import org.apache.commons.math3.transform.TransformType;
 import org.pulsegate.computation.dsp.Stats;
+import org.pulsegate.computation.signal.Named;
 
 /** The power spectrum of a value per beat: a cubic spline to 4 Hz, then Welch's method. */
 public final class Spectrum {
@@ -15,7 +16,7 @@ public final class Spectrum {
   private static final double BIN_HZ = RATE_HZ / SEGMENT;
 
   /** A frequency band, from its lower edge up to but not including its upper. */
-  public enum Band {
+  public enum Band implements Named {
     LF(0.04, 0.15),
     HF(0.15, 0.4),
     TOTAL(0, 0.4);
@@ -31,8 +32,11 @@ public final class Spectrum {
 
   private final double[] density = new double[Band.TOTAL.lastBin + 1];
 
+  private final double level;
+
   /** The times must rise, and span at least one segment of 64 s. */
   public Spectrum(double[] timesS, double[] values) {
+    level = Stats.mean(values);
     PolynomialSplineFunction spline = new SplineInterpolator().interpolate(timesS, values);
     double lastS = timesS[timesS.length - 1];
     double[] even = new double[(int) Math.ceil((lastS - timesS[0]) * RATE_HZ)];
@@ -64,6 +68,28 @@ public final class Spectrum {
       power += (density[bin] + density[bin + 1]) / 2 * BIN_HZ;
     }
     return power;
+  }
+
+  /** The height of a band's peak over its width at half that height. */
+  double sharpness(Band band) {
+    int peak = Stats.argMax(density, band.firstBin, band.lastBin);
+    return density[peak] / ((halfWidth(peak, -1) + halfWidth(peak, 1)) * BIN_HZ);
+  }
+
+  private double halfWidth(int peak, int step) {
+    double half = density[peak] / 2;
+    int bin = peak;
+    for (; bin + step >= 0 && bin + step < density.length; bin += step) {
+      if (density[bin + step] <= half) {
+        return Math.abs(bin - peak) + (density[bin] - half) / (density[bin] - density[bin + step]);
+      }
+    }
+    return Math.abs(bin - peak);
+  }
+
+  /** The mean of the values that the spectrum is of. */
+  double mean() {
+    return level;
   }
 
   double peakHz(Band band) {

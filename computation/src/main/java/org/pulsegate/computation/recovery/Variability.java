@@ -3,12 +3,13 @@ package org.pulsegate.computation.recovery;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.beats.Beat;
 import org.pulsegate.computation.beats.Beats;
-import org.pulsegate.computation.beats.EcgBeat;
 import org.pulsegate.computation.beats.Pulse;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Absence;
@@ -16,11 +17,12 @@ import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
 /**
- * The spectrum of the normal beat intervals in one window, or the reason why there is none.
+ * The spectrum of the normal beats in one window, or the reason why there is none.
  *
  * @param source the signal whose beats were used
+ * @param perMinute the rate of those beats
  */
-record Variability(Signal source, @Nullable Spectrum spectrum, Absence absence) {
+record Variability(Signal source, @Nullable Spectrum found, double perMinute, Absence absence) {
   /** An interval this far from its neighbours' median is an ectopic, missed or false beat. */
   private static final double OUTLIER = 0.25;
 
@@ -39,29 +41,51 @@ record Variability(Signal source, @Nullable Spectrum spectrum, Absence absence) 
           "The rhythm is irregular, as in atrial fibrillation; its spectrum does not reflect the"
               + " autonomic state.");
 
-  /** From the ECG; from the PPG where the ECG is absent or poor. */
-  static Variability of(Beats beats, Span window) {
-    List<EcgBeat> ecg = beats.ecg(window);
-    Variability best = of(Signal.ECG, ecg, window);
-    if (best.spectrum() != null || best.absence().equals(FIBRILLATION)) {
+  static Variability none(Signal source, Absence absence) {
+    return new Variability(source, null, Double.NaN, absence);
+  }
+
+  /** Of the intervals in ms: from the ECG, or from the PPG where the ECG is absent or poor. */
+  static Variability ofIntervals(Beats beats, Span window) {
+    Variability best = of(Signal.ECG, beats.ecg(window), window, beat -> 1000 * beat.intervalS());
+    if (best.found() != null || best.absence().equals(FIBRILLATION)) {
       return best;
     }
     List<Pulse> pulses = beats.ppg(window);
-    return pulses.isEmpty() ? best : of(Signal.PPG, pulses, window);
+    return pulses.isEmpty()
+        ? best
+        : of(beats.pleth(window), pulses, window, beat -> 1000 * beat.intervalS());
   }
 
-  private static Variability of(Signal source, List<? extends Beat> beats, Span window) {
+  /** Of each beat's systolic pressure. */
+  static Variability ofPressure(Beats beats, Span window) {
+    return of(
+        Signal.ABP,
+        beats.pulses(Signal.ABP, window),
+        window,
+        pulse -> Objects.requireNonNull(pulse.shape()).highest());
+  }
+
+  Spectrum spectrum() {
+    if (found == null) {
+      throw absence.raised();
+    }
+    return found;
+  }
+
+  private static <B extends Beat> Variability of(
+      Signal source, List<B> beats, Span window, ToDoubleFunction<B> value) {
     double[] intervalsS = Stats.of(beats, Beat::intervalS);
     if (Stats.sum(intervalsS) < LEAST_COVERAGE * window.lengthS()) {
-      return new Variability(source, null, POOR);
+      return none(source, POOR);
     }
     if (isIrregular(intervalsS)) {
-      return new Variability(source, null, FIBRILLATION);
+      return none(source, FIBRILLATION);
     }
-    List<Beat> normal = new ArrayList<>();
+    List<B> normal = new ArrayList<>();
     double longestHoleS = 0;
     for (int i = 1; i < beats.size(); i++) {
-      Beat beat = beats.get(i);
+      B beat = beats.get(i);
       if (beat.isClean()
           && beats.get(i - 1).isClean()
           && Math.abs(intervalsS[i] / Stats.medianAround(intervalsS, i, 5) - 1) < OUTLIER) {
@@ -72,29 +96,28 @@ record Variability(Signal source, @Nullable Spectrum spectrum, Absence absence) 
         normal.add(beat);
       }
     }
-    if (Stats.sum(Stats.of(normal, Beat::intervalS)) < LEAST_COVERAGE * window.lengthS()
-        || longestHoleS > LONGEST_HOLE_S) {
-      return new Variability(source, null, POOR);
+    double[] normalS = Stats.of(normal, Beat::intervalS);
+    if (Stats.sum(normalS) < LEAST_COVERAGE * window.lengthS() || longestHoleS > LONGEST_HOLE_S) {
+      return none(source, POOR);
     }
-    return new Variability(source, spectrum(normal), POOR);
+    return new Variability(source, spectrumOf(normal, value), 60 / Stats.mean(normalS), POOR);
   }
 
   /** Holes are bridged by straight lines: a spline would swing through them and add power. */
-  private static Spectrum spectrum(List<Beat> normal) {
+  private static <B extends Beat> Spectrum spectrumOf(List<B> normal, ToDoubleFunction<B> value) {
     DoubleStream.Builder timesS = DoubleStream.builder();
-    DoubleStream.Builder intervalsMs = DoubleStream.builder();
+    DoubleStream.Builder values = DoubleStream.builder();
     for (int i = 0; i < normal.size(); i++) {
-      Beat beat = normal.get(i);
-      Beat before = normal.get(Math.max(0, i - 1));
+      B beat = normal.get(i);
+      B before = normal.get(Math.max(0, i - 1));
       long steps = Math.max(1, Math.round((beat.timeS() - before.timeS()) / beat.intervalS()));
       for (long back = steps - 1; back >= 0; back--) {
         double share = (double) back / steps;
         timesS.add(beat.timeS() + share * (before.timeS() - beat.timeS()));
-        intervalsMs.add(
-            1000 * (beat.intervalS() + share * (before.intervalS() - beat.intervalS())));
+        values.add((1 - share) * value.applyAsDouble(beat) + share * value.applyAsDouble(before));
       }
     }
-    return new Spectrum(timesS.build().toArray(), intervalsMs.build().toArray());
+    return new Spectrum(timesS.build().toArray(), values.build().toArray());
   }
 
   /**

@@ -14,6 +14,11 @@ public record Absence(Reason reason, String text) {
     ERROR
   }
 
+  /** To be thrown inside {@link Result.Builder#attempt}. */
+  public NoGrounds raised() {
+    return new NoGrounds(this);
+  }
+
   public static Absence notYet(String text) {
     return new Absence(Reason.TEMP_UNKNOWN, text);
   }

@@ -4,7 +4,13 @@ package org.pulsegate.computation.signal;
 public enum Event implements Named {
   INDUCTION("Induction of anesthesia"),
   SURGERY_END("End of surgery"),
-  CPAP_START("Start of CPAP");
+  CPAP_START("Start of CPAP"),
+  MEAL("Meal"),
+  EXERCISE("Exercise"),
+  MEDICINE("Medicine taken"),
+  URINATION("Urination"),
+  SLEEP("Going to sleep"),
+  VASCULAR_MEASUREMENT("Request for a measurement of vascular age");
 
   private final String title;
 

@@ -19,7 +19,37 @@ public enum Quantity implements Named {
       "Oxygen desaturation index, 3 points, one period of wear", Kind.DERIVED, Unit.PER_HOUR, 2),
   ODI4_PERIOD(
       "Oxygen desaturation index, 4 points, one period of wear", Kind.DERIVED, Unit.PER_HOUR, 2),
-  T90("Share of time with low oxygen saturation", Kind.DERIVED, Unit.PERCENT, 2);
+  T90("Share of time with low oxygen saturation", Kind.DERIVED, Unit.PERCENT, 2),
+  SPO2_ESTIMATE(
+      "Oxygen saturation from light, with no calibration for the sensor",
+      Kind.DERIVED,
+      Unit.PERCENT,
+      1),
+  DESATURATION("Depth of one desaturation", Kind.DERIVED, Unit.PERCENT, 1),
+  SLEEP_STUDY_NIGHTS("Nights of sleep study done", Kind.DERIVED, Unit.ONE, 0),
+  ANESTHESIA_DEPTH_SUM("Anesthesia depth, sum of three terms", Kind.DERIVED, Unit.ONE, 3),
+  ANESTHESIA_DEPTH_EEG("Anesthesia depth from the EEG", Kind.DERIVED, Unit.ONE, 1),
+  BPV_LF("Systolic pressure power, 0.04-0.15 Hz", Kind.DERIVED, Unit.SQUARE_MMHG, 3),
+  BPV_HF("Systolic pressure power, 0.15-0.4 Hz", Kind.DERIVED, Unit.SQUARE_MMHG, 3),
+  BLOOD_FLOW("Blood flow in one artery", Kind.DERIVED, Unit.MILLILITRES_PER_MINUTE, 1),
+  FLOW_DROP("Drop of flow between two sites on one artery", Kind.DERIVED, Unit.PERCENT, 1),
+  CARDIAC_OUTPUT("Cardiac output estimate", Kind.DERIVED, Unit.LITRES_PER_MINUTE, 2),
+  CARDIAC_INDEX("Cardiac index estimate", Kind.DERIVED, Unit.LITRES_PER_MINUTE_AND_M2, 2),
+  OXYGEN_UPTAKE(
+      "Oxygen uptake by Fick's principle", Kind.DERIVED, Unit.MILLILITRES_PER_MINUTE_AND_M2, 1),
+  ENERGY_USE("Energy use from heat loss", Kind.DERIVED, Unit.KILOCALORIES_PER_DAY, 0),
+  SKIN_TEMPERATURE_ESTIMATE("Skin temperature estimated from flow", Kind.DERIVED, Unit.CELSIUS, 1),
+  SKIN_CONDUCTANCE_ESTIMATE(
+      "Skin conductance estimated from flow", Kind.DERIVED, Unit.MICROSIEMENS, 2),
+  VASCULAR_AGE("Vascular age", Kind.DERIVED, Unit.YEARS, 1),
+  VASCULAR_AGE_BASAL("Vascular age at lowest metabolism", Kind.DERIVED, Unit.YEARS, 1),
+  LIFE_EVENT("Sensors that entered their set range", Kind.DERIVED, Unit.ONE, 0),
+  RESPIRATORY_RATE("Respiratory rate from the PPG", Kind.DERIVED, Unit.PER_MINUTE, 1),
+  PLEURAL_PRESSURE(
+      "Swing of pleural pressure, relative to the pulse height", Kind.DERIVED, Unit.ONE, 3),
+  OBSTRUCTIVE_INDEX("Runs of growing breathing effort", Kind.DERIVED, Unit.PER_HOUR, 1),
+  CPAP_EFFECT("Fall of breathing effort since CPAP began", Kind.DERIVED, Unit.PERCENT, 1),
+  CPAP_LEVEL_EFFECT("Fall of breathing effort at one CPAP pressure", Kind.DERIVED, Unit.PERCENT, 1);
 
   /** A measured quantity is a vital sign; a derived one is investigational. */
   public enum Kind {

@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param settings the method's settings, as {@code key=value} joined by semicolons
  * @param preliminary whether a later result over a longer span will replace this one
  * @param inputs the samples that were read; the first names the result's own channel
- * @param entries the sources of the cuff readings and events that were used
+ * @param entries the cuff readings, events and earlier results that were used
  */
 public record Result(
     Quantity quantity,
@@ -29,6 +30,17 @@ public record Result(
     List<String> notes,
     List<Input> inputs,
     List<String> entries) {
+
+  /** The value, or NaN if there is none. */
+  public double number() {
+    return value == null ? Double.NaN : value.doubleValue();
+  }
+
+  /** A part's value, or NaN if there is none. */
+  public double number(Part part) {
+    BigDecimal found = parts.get(part);
+    return found == null ? Double.NaN : found.doubleValue();
+  }
 
   /** A stretch of one signal. */
   public record Input(Signal signal, Span span) {}
@@ -56,18 +68,30 @@ public record Result(
     }
 
     public Builder reading(Signal signal, Span read) {
-      inputs.add(
-          new Input(signal, new Span(Math.max(0, read.startUs()), Math.max(0, read.endUs()))));
+      Input input =
+          new Input(signal, new Span(Math.max(0, read.startUs()), Math.max(0, read.endUs())));
+      if (!inputs.contains(input)) {
+        inputs.add(input);
+      }
       return this;
     }
 
     public Builder using(Entry entry) {
-      entries.add(entry.source());
+      return using(entry.source());
+    }
+
+    /** Cites a resource by its versioned reference. */
+    public Builder using(String source) {
+      if (!entries.contains(source)) {
+        entries.add(source);
+      }
       return this;
     }
 
     public Builder note(String note) {
-      notes.add(note);
+      if (!notes.contains(note)) {
+        notes.add(note);
+      }
       return this;
     }
 
@@ -79,6 +103,20 @@ public record Result(
     public Builder part(Part part, double value) {
       parts.put(part, Decimals.rounded(value, part.decimals()));
       return this;
+    }
+
+    public Builder flag(Part part, boolean holds) {
+      return part(part, holds ? 1 : 0);
+    }
+
+    /** Runs a calculation that may find, however deep inside, that it has no grounds. */
+    public Result attempt(Function<Builder, Result> calculation) {
+      try {
+        return calculation.apply(this);
+      } catch (NoGrounds e) {
+        notes.clear();
+        return absent(e.absence());
+      }
     }
 
     public Result value(double value) {

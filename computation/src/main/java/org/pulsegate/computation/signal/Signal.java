@@ -12,7 +12,24 @@ public enum Signal implements Named {
   PULSE_RATE(Unit.PER_MINUTE),
   SKIN_CONDUCTANCE(Unit.MICROSIEMENS),
   SKIN_TEMPERATURE(Unit.CELSIUS),
-  MOTION(Unit.ONE);
+  MOTION(Unit.ONE),
+  /** Light that does not reach the artery, and so shows only the sensor's movement. */
+  PPG_BLUE(Unit.ONE),
+  /** The second and third detectors along one artery. */
+  PPG_2(Unit.ONE),
+  PPG_3(Unit.ONE),
+  PERFUSION_INDEX(Unit.PERCENT),
+  SVO2(Unit.PERCENT),
+  TONOMETER(Unit.ONE),
+  CUFF_PRESSURE(Unit.MMHG),
+  FLOW_VELOCITY(Unit.METRES_PER_SECOND),
+  /** Above the horizontal. */
+  ARM_ANGLE(Unit.DEGREE),
+  AIRWAY_PRESSURE(Unit.CMH2O),
+  AMBIENT_TEMPERATURE(Unit.CELSIUS),
+  HUMIDITY(Unit.PERCENT),
+  AIR_PRESSURE(Unit.HECTOPASCAL),
+  ALTITUDE(Unit.METRE);
 
   private final Unit unit;
 
@@ -29,7 +46,8 @@ public enum Signal implements Named {
     return switch (this) {
       case SPO2 -> value >= 30 && value <= 100.5;
       case PULSE_RATE -> value >= 18 && value <= 321 && value != 255;
-      case SKIN_CONDUCTANCE -> value > 0;
+      case SKIN_CONDUCTANCE, PERFUSION_INDEX -> value > 0;
+      case SVO2 -> value > 0 && value <= 100;
       case SKIN_TEMPERATURE -> value > 5 && value < 50;
       default -> !Double.isNaN(value);
     };

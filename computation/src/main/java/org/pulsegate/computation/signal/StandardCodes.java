@@ -42,6 +42,19 @@ public final class StandardCodes {
     };
   }
 
+  /** The vital-sign codes that a site can choose to put on an estimate; empty if it has none. */
+  public static List<Code> ofEstimate(Quantity quantity) {
+    return switch (quantity) {
+      case BLOOD_PRESSURE_ESTIMATE -> of(Origin.ESTIMATE);
+      case RESPIRATORY_RATE ->
+          List.of(
+              loinc("9279-1", "Respiratory rate"),
+              loinc("76174-2", "Respiratory rate by Pulse oximetry.plethysmograph"),
+              mdc(151562, "MDC_RESP_RATE"));
+      default -> List.of();
+    };
+  }
+
   public static List<Code> of(Origin origin) {
     return switch (origin) {
       case ARTERIAL_LINE -> List.of(PRESSURE_PANEL, ARTERIAL);

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.computation.Bed;
-import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
@@ -17,7 +16,7 @@ class EpisodeTest {
   private static Episode of(Chunk... chunks) {
     Bed bed = new Bed();
     Stream.of(chunks).forEach(bed::add);
-    return new Episode(bed, Methods.defaults());
+    return bed.derivation().episode();
   }
 
   @Test

@@ -20,7 +20,7 @@ class SettingsTest {
           odi.gap-min=60.5               | must be a whole number
           odi.low-percent=NaN            | must be a number from 70 to 95
           odi.low-percent=90d            | must be a number from 70 to 95
-          bp-tracking.as-vital-sign=1    | must be true or false
+          estimates-as-vital-signs=1     | must be true or false
           summary-s                      | KEY=VALUE
           """)
   void aWrongSettingIsRefusedByName(String text, String message) {

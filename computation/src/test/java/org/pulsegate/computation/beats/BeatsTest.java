@@ -7,10 +7,12 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.DoubleUnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.pulsegate.computation.Bed;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
@@ -131,5 +133,42 @@ class BeatsTest {
     Bed bed = new Bed().with(Signal.PPG, 125, 60, t -> Math.min(0.7, Bed.pulse(t, 60)));
 
     assertThat(bed.derivation().beats().ppg(MIDDLE)).hasSize(50).noneMatch(Pulse::isClean);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PPG_BLUE", "MOTION"})
+  void smallMotionIsSubtractedByAReferenceChannel(Signal reference) {
+    DoubleUnaryOperator motion =
+        t -> Math.sin(2 * Math.PI * 1.7 * t) + Math.sin(2 * Math.PI * 2.9 * t + Math.sin(t));
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.PPG, 100, 60, t -> Bed.pulse(t, 71) + 0.8 * motion.applyAsDouble(t - 0.02));
+    assertThat(bed.derivation().beats().ppg(MIDDLE).size()).isNotCloseTo(59, within(10));
+
+    List<Pulse> pulses =
+        bed.with(reference, 50, 60, t -> 5 + 3 * motion.applyAsDouble(t))
+            .derivation()
+            .beats()
+            .ppg(MIDDLE);
+
+    assertThat(timesS(pulses)).containsExactly(expectedS(71, 0.2), within(0.05));
+  }
+
+  @Test
+  void aDroppedBeatIsNotInventedFromTheRhythm() {
+    Random random = new Random(2);
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.PPG,
+                125,
+                60,
+                t -> ((int) t % 7 == 3 ? 0 : Bed.pulse(t, 60)) + 0.01 * random.nextGaussian());
+
+    assertThat(timesS(bed.derivation().beats().ppg(MIDDLE)))
+        .containsExactly(
+            Arrays.stream(expectedS(60, 0.2)).filter(timeS -> (int) timeS % 7 != 3).toArray(),
+            within(0.05));
   }
 }

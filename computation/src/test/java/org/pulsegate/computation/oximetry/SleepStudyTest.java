@@ -157,4 +157,31 @@ class SleepStudyTest {
     assertThat(new Bed().with(Signal.SPO2, 1, 300, t -> 0).last(Quantity.ODI3).absence().text())
         .contains("no valid reading");
   }
+
+  @Test
+  void eachDesaturationIsGivenWithItsDepthAndNadir() {
+    assertThat(
+            new Bed()
+                .with(Signal.SPO2, 1, 480, t -> dips(t, 240, 5, 20, 10))
+                .results(Quantity.DESATURATION))
+        .extracting(result -> result.number() + " " + result.number(Part.NADIR))
+        .containsExactly("5.0 91.1", "5.0 91.1");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"97,3", "98,12"})
+  void aBriefHighLongBeforeIsNotTheLevelThatASmallDipFallsFrom(double high, int seconds) {
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.SPO2,
+                1,
+                HOUR,
+                t ->
+                    t % 200 >= 60 && t % 200 < 60 + seconds
+                        ? high
+                        : t % 200 >= 150 && t % 200 < 170 ? 94 : 96);
+
+    assertThat(events(bed, Quantity.ODI3)).isZero();
+  }
 }

@@ -13,11 +13,15 @@ import org.pulsegate.computation.signal.Signal;
 class TrackedPressureTest {
   private static final Quantity ESTIMATE = Quantity.BLOOD_PRESSURE_ESTIMATE;
 
-  /** The pulse arrives 20 ms sooner from 100 s on. */
+  /** From 100 s to 130 s the pulse comes to arrive 20 ms sooner. */
   private static Bed patient() {
     return new Bed()
         .with(Signal.ECG, 250, 300, t -> Bed.ecg(t, 60))
-        .with(Signal.PPG, 125, 300, t -> Bed.pulse(t + (t < 100 ? 0.3 : 0.32), 60));
+        .with(
+            Signal.PPG,
+            125,
+            300,
+            t -> Bed.pulse(t + 0.3 + 0.02 * Math.max(0, Math.min(1, (t - 100) / 30)), 60));
   }
 
   @Test
@@ -34,7 +38,8 @@ class TrackedPressureTest {
     Result result =
         patient()
             .cuff(40, 130, 80)
-            .set("bp-tracking.arrival-mmhg-per-ms=-0.25;bp-tracking.diastolic-share=0.4")
+            .set(
+                "bp-tracking.arrival-mmhg-per-ms=-0.25;bp-tracking.diastolic-share=0.4;bp-tracking.limit=500")
             .endingAt(ESTIMATE, 200);
 
     assertThat(Bed.part(result, Part.SYSTOLIC)).isCloseTo(135, within(0.3));
@@ -52,7 +57,7 @@ class TrackedPressureTest {
 
   @Test
   void uncertaintyGrowsUntilTheReadingIsTooOld() {
-    Bed bed = patient().cuff(40, 130, 80).set("bp-tracking.max-age-min=3");
+    Bed bed = patient().cuff(40, 130, 80).set("cuff.max-age-min=3");
 
     assertThat(Bed.part(bed.endingAt(ESTIMATE, 220), Part.UNCERTAINTY))
         .isGreaterThan(Bed.part(bed.endingAt(ESTIMATE, 50), Part.UNCERTAINTY));
@@ -73,5 +78,18 @@ class TrackedPressureTest {
         .contains("No pulse arrival time");
     assertThat(bed.endingAt(ESTIMATE, 150).absence().text())
         .contains("before the last cuff reading");
+  }
+
+  @Test
+  void aMonitorsCreepingClockIsNotTakenForPressure() {
+    Bed bed =
+        new Bed()
+            .with(Signal.ECG, 250, 600, t -> Bed.ecg(t, 60))
+            .with(Signal.PPG, 125, 600, t -> Bed.pulse(t + 0.3 - 0.032 * ((t + 40) % 90) / 90, 60))
+            .cuff(40, 130, 80);
+
+    assertThat(bed.results(ESTIMATE).subList(14, 59))
+        .filteredOn(result -> Math.abs(Bed.part(result, Part.SYSTOLIC) - 130) > 1.5)
+        .hasSizeLessThanOrEqualTo(5);
   }
 }

@@ -9,6 +9,7 @@ import java.util.Random;
 import java.util.function.DoubleUnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.computation.Bed;
 import org.pulsegate.computation.signal.Event;
@@ -117,5 +118,72 @@ class RecoveryTest {
         heart(400, t -> interval(t, 1)).event(Event.SURGERY_END, 10).event(Event.INDUCTION, 200);
 
     assertThat(bed.last(Quantity.RECOVERY).absence().text()).contains("No recent end of surgery");
+  }
+
+  /** Awake with LF 800 and HF 200; after surgery with LF 200 and HF 200, and a faster heart. */
+  private static Bed operation(String settings) {
+    return heart(
+            1200,
+            t ->
+                t < 400
+                    ? interval(t, 1)
+                    : 0.7
+                        + 0.02 * Math.sin(2 * Math.PI * 0.1 * t)
+                        + 0.02 * Math.sin(2 * Math.PI * 0.25 * t))
+        .event(Event.SURGERY_END, 420)
+        .set("recovery-saturation.enabled=false;" + settings);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "recovery-ratio.enabled=true, 35.7, 0", // 1 over 0.7 x 4
+    "recovery-ratio.enabled=true;recovery-ratio.measure=lf, 35.7, 0",
+    "recovery-sharpness.enabled=true, 142.9, 1", // the same peak, over 0.7
+    "recovery-proportion.enabled=true, 357, 1", // 0.5 over 0.7 x 0.2
+    "recovery-proportion.enabled=true;recovery-proportion.measure=lf-share, 89.3, 0", // 0.5 over
+    // 0.7 x 0.8
+    "recovery-stability.enabled=true, 100, 1",
+    "recovery-stability.enabled=true;recovery-stability.rule=range;recovery-stability.awake-percent=5,"
+        + " 91.9, 0" // 75 x 1.05 over 85.7
+  })
+  void theOtherCriteriaTakeTheirReferenceFromBeforeInduction(
+      String settings, double degree, int recovered) {
+    Result result =
+        operation(settings).event(Event.INDUCTION, 380).endingAt(Quantity.RECOVERY, 1140);
+
+    assertThat(Bed.value(result)).isCloseTo(degree, withinPercentage(6));
+    assertThat(Bed.part(result, Part.RECOVERED)).isEqualTo(recovered);
+  }
+
+  @Test
+  void withoutATimeBeforeInductionTheReferenceIsASetting() {
+    assertThat(
+            operation("recovery-ratio.enabled=true")
+                .endingAt(Quantity.RECOVERY, 1140)
+                .absence()
+                .text())
+        .contains("recovery-ratio.reference");
+    assertThat(
+            Bed.value(
+                operation("recovery-ratio.enabled=true;recovery-ratio.reference=0.5")
+                    .endingAt(Quantity.RECOVERY, 1140)))
+        .isCloseTo(200, withinPercentage(6));
+  }
+
+  @Test
+  void theSeriesCanBeTheSystolicPressure() {
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.ABP,
+                125,
+                400,
+                t ->
+                    80
+                        + (40 + 4 * Math.sin(2 * Math.PI * 0.1 * Math.floor(t / 0.75) * 0.75))
+                            * Bed.pulse(t, 80))
+            .set("recovery.series=pressure");
+
+    assertThat(Bed.value(bed.endingAt(Quantity.BPV_LF, 360))).isCloseTo(8, withinPercentage(4));
   }
 }

@@ -2,13 +2,16 @@ package org.pulsegate.adapters.agent;
 
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.driver.Driver;
@@ -65,10 +68,42 @@ public final class Agent implements Closeable {
               name + "-reader"));
       forwarders.add(
           new Thread(
-              new Forwarder(spool, client, new StatusLine(named), inputEnded),
+              new Forwarder(spool, client, new StatusLine(named), inputEnded, false),
               name + "-forwarder"));
     }
+    adoptLeftOvers(client);
     Stream.concat(readers.stream(), forwarders.stream()).forEach(Thread::start);
+  }
+
+  /**
+   * A device whose port changed has a new name, and what it spooled under the old one must go too.
+   */
+  private void adoptLeftOvers(IngestClient client) throws IOException {
+    Set<Path> own =
+        links.keySet().stream()
+            .map(device -> spoolFolder.resolve(device.source().name()))
+            .collect(Collectors.toSet());
+    try (Stream<Path> folders = Files.list(spoolFolder)) {
+      for (Path folder :
+          folders
+              .filter(path -> Files.exists(path.resolve("lock")) && !own.contains(path))
+              .toList()) {
+        Spool.ifWaiting(folder)
+            .ifPresent(
+                spool -> {
+                  held.add(spool);
+                  forwarders.add(
+                      new Thread(
+                          new Forwarder(
+                              spool,
+                              client,
+                              new StatusLine(
+                                  line -> log.accept(folder.getFileName() + ": " + line)),
+                              inputEnded,
+                              true)));
+                });
+      }
+    }
   }
 
   /** Spools the last samples, and gives the server a few seconds to take them. */

@@ -57,7 +57,10 @@ final class DeviceReader implements Runnable {
           link = null;
           read(open);
         } catch (IOException e) {
-          status.show(e.getMessage() + "; waiting for it");
+          // At exit jSerialComm closes its ports itself, a moment before the stop is heard here.
+          if (!stop.await(300, TimeUnit.MILLISECONDS)) {
+            status.show(e.getMessage() + "; waiting for it");
+          }
         }
         flush();
       } while (!stop.await(1, TimeUnit.SECONDS));

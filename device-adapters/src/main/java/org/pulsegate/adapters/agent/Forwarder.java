@@ -19,9 +19,19 @@ final class Forwarder implements Runnable {
   private final IngestClient client;
   private final StatusLine status;
   private final CountDownLatch inputEnded;
+  private final boolean leftOver;
 
-  /** Once the input has ended, it sends what it can without waiting, and stops. */
-  Forwarder(Spool spool, IngestClient client, StatusLine status, CountDownLatch inputEnded) {
+  /**
+   * Once the input has ended, it sends what it can without waiting, and stops. A spool left over
+   * from another device is let go as soon as it is empty.
+   */
+  Forwarder(
+      Spool spool,
+      IngestClient client,
+      StatusLine status,
+      CountDownLatch inputEnded,
+      boolean leftOver) {
+    this.leftOver = leftOver;
     this.spool = spool;
     this.client = client;
     this.status = status;
@@ -35,8 +45,18 @@ final class Forwarder implements Runnable {
       long pauseMs = 0;
       while (!last) {
         last = inputEnded.await(pauseMs, TimeUnit.MILLISECONDS);
-        pauseMs = drain() ? IDLE_MS : RETRY_MS;
+        boolean drained = drain();
+        if (drained && leftOver) {
+          spool.close();
+          return;
+        }
+        pauseMs = drained ? IDLE_MS : RETRY_MS;
       }
+      if (spool.size() > 0) {
+        status.show(spool.size() + " batches are unsent; the next agent on this spool sends them");
+      }
+    } catch (IOException e) {
+      status.show(TextFiles.cause(e));
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

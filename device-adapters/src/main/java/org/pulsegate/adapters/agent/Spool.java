@@ -53,6 +53,17 @@ final class Spool implements Closeable {
     }
   }
 
+  /** The spool in a folder, if it holds batches and no other agent has it. */
+  static Optional<Spool> ifWaiting(Path folder) {
+    try (Stream<Path> files = Files.list(folder)) {
+      return files.anyMatch(file -> file.toString().endsWith(SUFFIX))
+          ? Optional.of(new Spool(folder))
+          : Optional.empty();
+    } catch (IOException e) {
+      return Optional.empty();
+    }
+  }
+
   void add(byte[] batch) throws IOException {
     Path partial = folder.resolve("partial");
     Files.write(
@@ -69,11 +80,16 @@ final class Spool implements Closeable {
   }
 
   /** The oldest batch's file, which stays until it is removed or set aside. */
-  Optional<Path> oldest() {
+  synchronized Optional<Path> oldest() {
     while (oldest < next.get() && !Files.exists(file(oldest))) {
       oldest++;
     }
     return oldest < next.get() ? Optional.of(file(oldest)) : Optional.empty();
+  }
+
+  /** The batches that wait. */
+  synchronized long size() {
+    return oldest().isEmpty() ? 0 : next.get() - oldest;
   }
 
   /** Keeps a batch that the server will never take, out of the way of those behind it. */

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.commons.csv.CSVException;
 import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
@@ -24,8 +25,15 @@ import org.pulsegate.computation.signal.BadInputException;
  * Where a file's table is: its delimiter, and the header found under any title lines.
  *
  * @param firstLine the number of lines before the first row of data
+ * @param sideways whether the file is one signal on one long line
  */
-record Table(Path file, char delimiter, int firstLine, List<Label> labels, boolean simulated) {
+record Table(
+    Path file,
+    char delimiter,
+    int firstLine,
+    List<Label> labels,
+    boolean simulated,
+    boolean sideways) {
   private static final int SEARCHED_CHARS = 1 << 16;
   private static final int SEARCHED_LINES = 100;
   private static final Pattern NUMERIC = Pattern.compile("[-+\\d.,eE:/ ]*\\d[-+\\d.,eE:/ ]*");
@@ -76,14 +84,19 @@ record Table(Path file, char delimiter, int firstLine, List<Label> labels, boole
         int score = prose || lines.get(at).isBlank() ? 0 : (int) (1000 * known) + labels.size();
         if (score > bestScore && (known > 0 || best == null || best.firstLine() >= at)) {
 
+          boolean sideways =
+              headless
+                  && labels.size() > SEARCHED_LINES
+                  && lines.stream().filter(line -> !line.isBlank()).count() == 1;
           bestScore = score;
           best =
               new Table(
                   file,
                   delimiter,
                   headless ? at : at + 1,
-                  headless ? numbered(labels.size()) : labels,
-                  simulated);
+                  headless ? numbered(sideways ? 1 : labels.size()) : labels,
+                  simulated,
+                  sideways);
         }
       }
     }
@@ -107,8 +120,13 @@ record Table(Path file, char delimiter, int firstLine, List<Label> labels, boole
         line = firstLine + parser.getCurrentLineNumber();
         String[] cells = record.values();
         Arrays.setAll(cells, i -> TextFiles.trim(cells[i]));
-        if (isData(cells) && !consumer.test(new Row(line, Arrays.asList(cells)))) {
-          return;
+        for (String[] row :
+            sideways
+                ? Stream.of(cells).map(cell -> new String[] {cell}).toList()
+                : List.<String[]>of(cells)) {
+          if (isData(row) && !consumer.test(new Row(line, Arrays.asList(row)))) {
+            return;
+          }
         }
       }
     } catch (UncheckedIOException e) {
@@ -122,7 +140,8 @@ record Table(Path file, char delimiter, int firstLine, List<Label> labels, boole
 
   private boolean isData(String[] cells) {
     boolean empty = true;
-    boolean header = cells.length == labels.size();
+    // Columns that are only numbered have no header line that could be repeated.
+    boolean header = cells.length == labels.size() && !labels.get(0).text().equals("1");
     for (int i = 0; i < cells.length; i++) {
       empty &= cells[i].isEmpty();
       header = header && cells[i].equals(labels.get(i).text());
@@ -149,7 +168,7 @@ record Table(Path file, char delimiter, int firstLine, List<Label> labels, boole
                         ? labels.get(i).withUnit(cells.get(i))
                         : labels.get(i))
             .toList();
-    return new Table(file, delimiter, firstLine + 1, joined, simulated);
+    return new Table(file, delimiter, firstLine + 1, joined, simulated, sideways);
   }
 
   private static List<Label> numbered(int columns) {

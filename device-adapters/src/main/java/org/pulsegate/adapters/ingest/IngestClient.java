@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -83,6 +84,16 @@ public final class IngestClient {
   /** How far the results of an uploaded recording have come. */
   public Map<String, String> progress(String recordingId) throws IOException {
     return call(request("/ingest/recordings/" + recordingId, BATCH_TIMEOUT).GET());
+  }
+
+  /**
+   * Changes a patient's settings by some lines, which may be none, and gives them as they then are.
+   */
+  public Map<String, String> tune(String patient, boolean asPatient, List<String> lines)
+      throws IOException {
+    return call(
+        request("/settings/" + Ids.patient(patient) + (asPatient ? "/own" : ""), BATCH_TIMEOUT)
+            .POST(HttpRequest.BodyPublishers.ofString(String.join("\n", lines))));
   }
 
   /** Writes a FHIR resource, such as a cuff reading, under its reference. */

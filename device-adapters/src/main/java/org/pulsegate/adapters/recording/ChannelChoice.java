@@ -3,6 +3,7 @@ package org.pulsegate.adapters.recording;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -14,6 +15,7 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Unit;
 
 /**
  * Which column of a file is which signal.
@@ -39,7 +41,19 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
           names(Signal.PULSE_RATE, "pulserate pulse pr"),
           names(Signal.SKIN_CONDUCTANCE, "skinconductance eda gsr scl"),
           names(Signal.SKIN_TEMPERATURE, "skintemperature skintemp tskin"),
-          names(Signal.MOTION, "motion"));
+          names(Signal.PPG_BLUE, "ppgblue blue"),
+          names(Signal.PERFUSION_INDEX, "perfusionindex pi perf"),
+          names(Signal.AIRWAY_PRESSURE, "airwaypressure paw maskpressure"));
+
+  private static final Set<Unit> EXACT_UNITS =
+      EnumSet.of(
+          Unit.MMHG,
+          Unit.MICROSIEMENS,
+          Unit.CMH2O,
+          Unit.DEGREE,
+          Unit.METRES_PER_SECOND,
+          Unit.HECTOPASCAL,
+          Unit.METRE);
 
   /** A column and its signal: signal = column x factor + offset. */
   public record Pick(int column, Signal signal, double factor, double offset) {
@@ -131,7 +145,7 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
   }
 
   private static int rank(Signal signal, Label label) {
-    return NAMES.getOrDefault(signal, List.of()).indexOf(label.name());
+    return NAMES.getOrDefault(signal, List.of(Label.reduce(signal.id()))).indexOf(label.name());
   }
 
   private static Pick pick(int column, Signal signal, Label label) {
@@ -145,8 +159,11 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
       case "f>degc", "degf>degc" -> new Pick(column, signal, 5.0 / 9, -160.0 / 9);
       default -> {
         // Elsewhere only the shape of the wave counts, or a range check catches a wrong unit.
-        boolean absolute = signal == Signal.ABP || signal == Signal.SKIN_CONDUCTANCE;
-        if (absolute && !from.isEmpty() && !conversion.equals(from + ">" + from)) {
+        boolean absolute = EXACT_UNITS.contains(signal.unit());
+        if (absolute
+            && !from.isEmpty()
+            && !conversion.equals(from + ">" + from)
+            && !from.equals(Label.reduce(signal.unit().ucum()))) {
           throw new BadInputException(
               "'%s' is in '%s', but %s must be in %s; leave it out with --only"
                   .formatted(label.text(), from, signal.id(), signal.unit().symbol()));

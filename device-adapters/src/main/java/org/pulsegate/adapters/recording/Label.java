@@ -15,7 +15,8 @@ public record Label(String text, String name, String unit) {
   private static final Pattern BRACKETED = Pattern.compile("(.*?)[(\\[](.*)[)\\]]\\W*");
   private static final Pattern SUFFIXED =
       Pattern.compile(
-          "(?i)(.+?)[ _/]+(s|sec|secs|seconds|ms|min|h|mv|uv|us|mmhg|kpa|bpm|pct|percent|c|f|adc)");
+          "(?i)(.+?)["
+              + " _/]+(s|sec|secs|seconds|ms|min|h|mv|uv|us|mmhg|kpa|bpm|pct|percent|c|f|adc|cmh2o|hpa|deg|m)");
 
   public static Label of(String text) {
     String bare = Normalizer.normalize(text, Normalizer.Form.NFKC).strip();

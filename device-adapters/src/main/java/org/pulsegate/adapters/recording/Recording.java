@@ -20,6 +20,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Chunk;
@@ -42,7 +43,7 @@ public final class Recording implements SampleSource, Closeable {
   private final Map<Signal, List<Place>> places = new EnumMap<>(Signal.class);
   private long size;
   private long lengthUs;
-  private @Nullable String contentHash;
+  private @Nullable Map<String, Boolean> hashes;
 
   public Recording() throws IOException {
     file =
@@ -74,7 +75,7 @@ public final class Recording implements SampleSource, Closeable {
       throw new UncheckedIOException("cannot write a temporary file: " + e.getMessage(), e);
     }
     lengthUs = Math.max(lengthUs, span.endUs());
-    contentHash = null;
+    hashes = null;
   }
 
   public Set<Signal> signals() {
@@ -110,22 +111,39 @@ public final class Recording implements SampleSource, Closeable {
 
   /** Identifies the samples and their spacing, whatever file, date or chunking they came in. */
   public String contentHash() {
-    if (contentHash == null) {
-      MessageDigest digest = Sha256.start();
-      for (Signal signal : signals().stream().sorted(Comparator.comparing(Signal::id)).toList()) {
-        digest.update(signal.id().getBytes(UTF_8));
-        for (Place place : places.getOrDefault(signal, List.of())) {
-          Chunk chunk = load(place);
-          ByteBuffer samples = ByteBuffer.allocate(chunk.size() * 16);
-          for (int i = 0; i < chunk.size(); i++) {
-            samples.putLong(chunk.timeUs(i)).putLong(Double.doubleToLongBits(chunk.value(i) + 0.0));
-          }
-          digest.update(samples.array());
-        }
-      }
-      contentHash = HexFormat.of().formatHex(digest.digest());
+    return Sha256.hex(String.join(" ", hashes().keySet()));
+  }
+
+  /** The same for each signal, less those that never vary and so could be anybody's. */
+  public List<String> signalHashes() {
+    return hashes().entrySet().stream().filter(Map.Entry::getValue).map(Map.Entry::getKey).toList();
+  }
+
+  /** Each signal's hash, and whether the signal varies. */
+  private Map<String, Boolean> hashes() {
+    if (hashes == null) {
+      Map<String, Boolean> found = new TreeMap<>();
+      places.forEach(
+          (signal, list) -> {
+            MessageDigest digest = Sha256.start();
+            digest.update(signal.id().getBytes(UTF_8));
+            boolean varies = false;
+            for (Place place : list) {
+              Chunk chunk = load(place);
+              ByteBuffer samples = ByteBuffer.allocate(chunk.size() * 16);
+              for (int i = 0; i < chunk.size(); i++) {
+                samples
+                    .putLong(chunk.timeUs(i))
+                    .putLong(Double.doubleToLongBits(chunk.value(i) + 0.0));
+                varies |= chunk.count(i) != chunk.count(0);
+              }
+              digest.update(samples.array());
+            }
+            found.put(HexFormat.of().formatHex(digest.digest()), varies);
+          });
+      hashes = found;
     }
-    return contentHash;
+    return hashes;
   }
 
   @Override

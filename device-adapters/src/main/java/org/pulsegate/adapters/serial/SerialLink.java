@@ -36,6 +36,8 @@ public final class SerialLink implements Closeable {
     if (!port.openPort()) {
       throw new IOException("serial port " + path + " " + failure(port.getLastErrorCode()));
     }
+    // What waited in the line may be the last patient's.
+    port.flushIOBuffers();
     return new SerialLink(port, path);
   }
 

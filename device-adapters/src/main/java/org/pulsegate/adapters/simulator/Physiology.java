@@ -5,6 +5,7 @@ package org.pulsegate.adapters.simulator;
  *
  * @param depth of anesthesia, from 0 awake to 1
  * @param pulseAmplitude of the PPG, 1 when awake
+ * @param breathingEffort 1 in calm breathing
  */
 public record Physiology(
     double heartRatePerMin,
@@ -16,4 +17,5 @@ public record Physiology(
     double skinConductanceUs,
     double skinTemperatureC,
     double lfPowerMs2,
-    double hfPowerMs2) {}
+    double hfPowerMs2,
+    double breathingEffort) {}

@@ -81,7 +81,13 @@ public enum Scenario implements Named {
         5 - 4 * depth,
         31.5 + 2.5 * depth,
         900 * variability,
-        500 * variability);
+        500 * variability,
+        effort(timeS, noise));
+  }
+
+  /** Effort grows against the closed airway, some 15 s ahead of the fall in saturation. */
+  double effort(double timeS, Noise noise) {
+    return this == APNEA_NIGHT ? 1 + 0.4 * desaturation(timeS + 15, noise) : 1;
   }
 
   /** The depth in whole points of the dip in one slot of the night; 0 if breathing is calm. */

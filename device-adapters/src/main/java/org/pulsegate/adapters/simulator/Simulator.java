@@ -104,7 +104,7 @@ public final class Simulator {
     double breath = Math.sin(2 * Math.PI * Heart.BREATH_HZ * timeS);
     return switch (signal) {
       case ECG -> heart.ecgMv(timeS) + 0.04 * breath + 0.008 * hiss;
-      case PPG -> heart.ppg(timeS) + 0.05 * breath + 0.002 * hiss;
+      case PPG -> heart.ppg(timeS) + 0.05 * breath * scenario.effort(timeS, noise) + 0.002 * hiss;
       case ABP -> heart.pressureMmHg(timeS) + 0.1 * hiss;
       case EEG -> eegUv(timeS, truth(timeS).depth()) + hiss;
       case SPO2 -> Math.rint(truth(timeS).spo2Percent());

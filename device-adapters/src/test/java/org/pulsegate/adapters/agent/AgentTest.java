@@ -14,6 +14,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -166,5 +167,35 @@ class AgentTest {
 
     assertThatThrownBy(this::open).hasMessage("serial port " + port + " does not exist");
     assertThat(folder.resolve("spool")).doesNotExist();
+  }
+
+  @Test
+  void whatWaitedInTheLineBeforeTheAgentStartedIsNotThisPatients() throws IOException {
+    speak();
+    speak();
+    try (Agent unused = run()) {
+      speak();
+      await().until(() -> plethSamples() > 0);
+    }
+
+    assertThat(plethSamples()).isEqualTo(75);
+  }
+
+  @Test
+  void aSpoolLeftUnderAnotherDevicesNameIsSentToo() throws IOException {
+    try (Spool old = new Spool(folder.resolve("spool/old-port"))) {
+      old.add(
+          new Batch(
+                  UUID.randomUUID(),
+                  0,
+                  new Source("old-port", "", "", true),
+                  "p0",
+                  simulator.chunks(0, 1))
+              .encode());
+    }
+
+    try (Agent unused = run()) {
+      await().until(() -> acknowledged.stream().anyMatch(batch -> "p0".equals(batch.patient())));
+    }
   }
 }

@@ -192,4 +192,13 @@ class CsvReaderTest {
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining(message);
   }
+
+  @Test
+  void oneLongLineIsOneSignal() throws IOException {
+    read(
+        "1.0\t2.0\t".repeat(100).getBytes(UTF_8),
+        new ReadOptions(null, 100.0, Map.of("1", Signal.PPG), Set.of(), null, ZoneOffset.UTC));
+
+    assertThat(samples(Signal.PPG)).startsWith("0=1 0.01=2 ").endsWith(" 1.99=2");
+  }
 }

@@ -3,7 +3,11 @@ package org.pulsegate.server.api;
 import ca.uhn.fhir.rest.api.EncodingEnum;
 import ca.uhn.fhir.rest.server.RestfulServer;
 import jakarta.inject.Inject;
+import jakarta.servlet.ServletException;
 import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.store.Reads;
@@ -23,7 +27,17 @@ public class FhirServlet extends RestfulServer {
   }
 
   @Override
+  protected void service(HttpServletRequest request, HttpServletResponse response)
+      throws ServletException, IOException {
+    if (!Encodings.refuse(request, response)) {
+      super.service(Encodings.narrowed(request), response);
+    }
+  }
+
+  @Override
   protected void initialize() {
+    // The query string that WildFly hands over is decoded already, and HAPI would decode it again.
+    setIgnoreServerParsedRequestParameters(false);
     setDefaultResponseEncoding(EncodingEnum.JSON);
     setServerConformanceProvider(new Capabilities());
     registerInterceptor(new Failures(schema));

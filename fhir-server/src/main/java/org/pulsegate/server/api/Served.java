@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
@@ -43,6 +44,12 @@ enum Served {
       token("type"),
       reference("patient", "patient", "Patient")),
   DEVICE_METRIC(DeviceMetric.class, false, token("type"), reference("source", "source", "Device")),
+  DIAGNOSTIC_REPORT(
+      DiagnosticReport.class,
+      false,
+      token("code"),
+      reference("patient", "patient", "Patient"),
+      reference("subject", "patient", "Patient")),
   PROCEDURE(
       Procedure.class,
       true,

@@ -9,15 +9,20 @@ import ca.uhn.fhir.rest.api.server.RequestDetails;
 import ca.uhn.fhir.rest.server.exceptions.ForbiddenOperationException;
 import ca.uhn.fhir.rest.server.exceptions.InvalidRequestException;
 import ca.uhn.fhir.rest.server.exceptions.UnprocessableEntityException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.UUID;
 import org.hl7.fhir.instance.model.api.IBaseResource;
 import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.resources.Statement;
 import org.pulsegate.server.store.Reads;
 import org.pulsegate.server.store.Writes;
 
@@ -77,6 +82,11 @@ public final class WriteProvider extends ReadProvider {
         .anyMatch(text -> text.hasValue() && text.getValue().indexOf('\0') >= 0)) {
       throw new UnprocessableEntityException(
           "a string holds the character NUL, which FHIR forbids");
+    }
+    if (!(resource instanceof Patient)
+        && Statement.of(resource).entry().timeUs()
+            > Span.micros(Instant.now().plus(Duration.ofDays(1)))) {
+      throw new UnprocessableEntityException("its time lies more than a day in the future");
     }
     Writes.Written written = writes.put(resource.setId(id), expectedVersion, null);
     return new MethodOutcome(written.resource().getIdElement(), written.created())

@@ -12,6 +12,7 @@ import java.util.function.LongConsumer;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
+import org.pulsegate.computation.oximetry.Erasure;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Signal;
@@ -21,10 +22,12 @@ import org.pulsegate.persistence.Associations;
 import org.pulsegate.persistence.ChunkStore;
 import org.pulsegate.persistence.Cursor;
 import org.pulsegate.persistence.Entries;
+import org.pulsegate.persistence.Erasures;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.settings.PatientTuning;
 import org.pulsegate.server.store.Catalogue;
-import org.pulsegate.server.store.Writes;
+import org.pulsegate.server.store.Publisher;
 
 /**
  * One turn of a worker: results, their Provenance and the cursor are written in one transaction.
@@ -43,7 +46,9 @@ class Deriver {
   @Inject private Associations associations;
   @Inject private ChunkStore chunks;
   @Inject private Entries entries;
-  @Inject private Writes writes;
+  @Inject private Publisher publisher;
+  @Inject private PatientTuning tuning;
+  @Inject private Erasures erasures;
 
   private final Settings siteSettings = Environment.siteSettings();
   private final Map<Long, Warm> warm = new ConcurrentHashMap<>();
@@ -56,10 +61,15 @@ class Deriver {
     Association association;
     long revision;
 
-    Warm(Association association) {
+    Warm(Association association, Settings chosen) {
       this.association = association;
-      settings = association.settings();
-      derivation = new Derivation(this::read, siteSettings.with(settings));
+      settings = chosen.toString();
+      derivation =
+          new Derivation(
+              this::read,
+              chosen,
+              association.span().startUs(),
+              publisher.archive(Catalogue.attribution(association)));
     }
 
     /** The device's samples, cut to the association: the next patient's begin where it ends. */
@@ -95,7 +105,9 @@ class Deriver {
     long from =
         changes.anyUs() == Long.MAX_VALUE
             ? cursor.nextTick()
-            : Math.min(cursor.nextTick(), Ticks.firstReading(changes.anyUs() - originUs));
+            : Math.max(
+                cursor.floorTick(),
+                Math.min(cursor.nextTick(), Ticks.firstReading(changes.anyUs() - originUs)));
     long all = state.derivation.ticksFor(association.span().endUs() - originUs);
     long ready =
         association.isClosed()
@@ -116,6 +128,7 @@ class Deriver {
                         silentFromUs(association),
                         association.arrivedUs() + wakeUs - association.span().endUs()));
     cursor.advance(to, new Cursor.Alarm(wakeUs - Ticks.LENGTH_US, wakeUs, dueUs), nowUs);
+    erasures.carryOut(association, cursor, Erasure.SIGNALS, nowUs);
     state.revision = cursor.revision();
     if (dueUs != null) {
       warm.put(association.id(), state);
@@ -124,11 +137,17 @@ class Deriver {
   }
 
   private Warm warmUp(Cursor cursor, Association association) {
+    // The site's, then the patient's, then those given with a recording.
+    Settings settings =
+        siteSettings
+            .with(tuning.age(association.patientId(), association.span().startUs()))
+            .with(tuning.values(association.patientId()))
+            .with(association.settings());
     Warm kept = warm.remove(association.id());
     if (kept == null
         || kept.revision != cursor.revision()
-        || !kept.settings.equals(association.settings())) {
-      return new Warm(association);
+        || !kept.settings.equals(settings.toString())) {
+      return new Warm(association, settings);
     }
     kept.association = association;
     return kept;
@@ -142,7 +161,22 @@ class Deriver {
         entries.of(association, span).stream().map(entry -> entry.shifted(-originUs)).toList();
     List<Derivation.Step> steps = new ArrayList<>();
     state.derivation.derive(from, to, given, steps::add);
-    writes.publish(Catalogue.attribution(association), from, to, steps);
+    publisher.publish(Catalogue.attribution(association), from, to, steps);
+    List<Erasures.Order> orders = new ArrayList<>();
+    for (Derivation.Step step : steps) {
+      step.results()
+          .forEach(
+              result ->
+                  Erasure.dueUs(state.derivation.episode(), result)
+                      .ifPresent(
+                          dueUs ->
+                              orders.add(
+                                  new Erasures.Order(
+                                      step.tick(),
+                                      result.span().shifted(originUs),
+                                      originUs + dueUs))));
+    }
+    erasures.plan(association.id(), from, to, orders);
   }
 
   /** The time up to which no more samples are expected. It runs on by the clock during silence. */

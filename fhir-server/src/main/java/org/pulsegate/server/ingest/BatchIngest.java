@@ -3,6 +3,7 @@ package org.pulsegate.server.ingest;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.time.Instant;
 import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Association;
@@ -15,6 +16,9 @@ import org.pulsegate.server.store.Catalogue;
 class BatchIngest {
   /** After a longer silence, even the same patient starts afresh. */
   private static final long LONGEST_PAUSE_US = 86_400 * Span.SECOND_US;
+
+  /** The step that an agent's clock can make between two batches that follow each other. */
+  private static final long DRIFT_US = 10_000;
 
   @Inject private ChunkStore chunks;
   @Inject private Associations associations;
@@ -33,16 +37,19 @@ class BatchIngest {
     }
     String deviceId = batch.source().deviceId();
     associations.lockDevice(deviceId);
-    associate(batch);
+    associate(batch, batch.span());
     batch.chunks().forEach(chunk -> chunks.add(deviceId, chunk));
     return true;
   }
 
-  private void associate(Batch batch) {
-    Span span = batch.span();
+  private void associate(Batch batch, Span span) {
     Association last = associations.latest(batch.source().deviceId(), span.endUs()).orElse(null);
-    if (last != null && continues(last, batch)) {
-      associations.received(last, span);
+    if (last != null && continues(last, batch, span)) {
+      long joinUs = Math.max(span.startUs(), last.span().startUs());
+      associations.received(last, new Span(joinUs, span.endUs()));
+      if (joinUs > span.startUs()) {
+        associate(batch, new Span(span.startUs(), joinUs));
+      }
       return;
     }
     if (last != null && last.span().overlaps(span)) {
@@ -57,9 +64,10 @@ class BatchIngest {
     if (last != null) {
       last.close();
     }
+    // Samples from the future, by a clock that was wrong, say nothing of where the device is now.
     boolean current =
         associations
-            .latest(batch.source().deviceId(), Long.MAX_VALUE)
+            .latest(batch.source().deviceId(), Span.micros(Instant.now()))
             .map(newest -> newest.span().startUs() < span.endUs())
             .orElse(true);
     String patient = batch.patient();
@@ -70,22 +78,14 @@ class BatchIngest {
       catalogue.registerDevice(batch.source(), patient);
     }
     if (patient != null) {
-      Association association =
-          new Association(batch.source().deviceId(), patient, span, batch.source().simulated());
-      if (!current) {
-        association.close();
-      }
-      associations.add(association);
+      associations.add(
+          new Association(batch.source().deviceId(), patient, span, batch.source().simulated()));
     }
   }
 
-  private static boolean continues(Association last, Batch batch) {
-    Span span = batch.span();
+  private static boolean continues(Association last, Batch batch, Span span) {
     return last.patientId().equals(batch.patient())
         && last.isSimulated() == batch.source().simulated()
-        && span.startUs() >= last.span().startUs()
-        && (last.isClosed()
-            ? span.endUs() <= last.span().endUs()
-            : span.startUs() - last.span().endUs() <= LONGEST_PAUSE_US);
+        && span.startUs() - last.span().endUs() <= (last.isClosed() ? DRIFT_US : LONGEST_PAUSE_US);
   }
 }

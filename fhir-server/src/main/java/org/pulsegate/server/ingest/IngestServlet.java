@@ -2,17 +2,12 @@ package org.pulsegate.server.ingest;
 
 import jakarta.inject.Inject;
 import jakarta.servlet.annotation.WebServlet;
-import jakarta.servlet.http.HttpServlet;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.PrintWriter;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
-import java.util.Objects;
-import java.util.TreeMap;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.pulsegate.adapters.ingest.Batch;
@@ -27,14 +22,12 @@ import org.pulsegate.persistence.Schema;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.resources.EntryResources;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The route for agents and {@code import}. Its answers are lines of {@code key=value}. */
 @WebServlet("/ingest/*")
-public class IngestServlet extends HttpServlet {
+public class IngestServlet extends LineServlet {
   private static final long serialVersionUID = 1L;
-  private static final Logger LOG = LoggerFactory.getLogger(IngestServlet.class);
+
   private static final Pattern PROGRESS = Pattern.compile("GET /recordings/(\\d{1,18})");
   private static final int MAX_BATCH_BYTES = 8 << 20;
   private static final Duration FARTHEST_AHEAD = Duration.ofDays(1);
@@ -53,62 +46,21 @@ public class IngestServlet extends HttpServlet {
   @Inject private transient Workers workers;
 
   @Override
-  protected void service(HttpServletRequest request, HttpServletResponse response)
+  protected Optional<Map<String, Object>> answer(String route, InputStream body)
       throws IOException {
-    Map<String, Object> answer;
-    try {
-      answer = route(request);
-      response.setStatus(
-          answer.containsKey("error")
-              ? HttpServletResponse.SC_NOT_FOUND
-              : HttpServletResponse.SC_OK);
-    } catch (BadInputException | ConflictException e) {
-      response.setStatus(
-          e instanceof ConflictException
-              ? HttpServletResponse.SC_CONFLICT
-              : HttpServletResponse.SC_BAD_REQUEST);
-      answer = Map.of("error", String.valueOf(e.getMessage()));
-    } catch (RuntimeException e) {
-      LOG.error("Ingest failed", e);
-      response.setStatus(HttpServletResponse.SC_SERVICE_UNAVAILABLE);
-      response.setHeader("Retry-After", "2");
-      answer =
-          Map.of(
-              "error",
-              schema.isReachable()
-                  ? "the samples were not stored; the server's log says why"
-                  : "the database does not answer");
-    }
-    response.setContentType("text/plain;charset=UTF-8");
-    PrintWriter out = response.getWriter();
-    new TreeMap<>(answer)
-        .forEach(
-            (key, value) -> out.println(key + "=" + value.toString().replaceAll("\\p{Cc}", " ")));
-  }
-
-  private Map<String, Object> route(HttpServletRequest request) throws IOException {
-    String route =
-        request.getMethod() + " " + Objects.requireNonNullElse(request.getPathInfo(), "/");
     Matcher progress = PROGRESS.matcher(route);
     if (progress.matches()) {
-      return queue
-          .progress(Long.parseLong(progress.group(1)))
-          .map(IngestServlet::describe)
-          .orElse(Map.of("error", "no such recording"));
+      return queue.progress(Long.parseLong(progress.group(1))).map(IngestServlet::describe);
     }
     return switch (route) {
-      case "GET /" -> Map.of("status", "ready");
-      case "POST /" -> storeBatch(request.getInputStream());
-      case "POST /recordings" -> storeRecording(request.getInputStream());
-      default -> Map.of("error", "no such route");
+      case "GET /" -> Optional.of(Map.of("status", "ready"));
+      case "POST /" -> Optional.of(storeBatch(readAtMost(body, MAX_BATCH_BYTES)));
+      case "POST /recordings" -> Optional.of(storeRecording(body));
+      default -> Optional.empty();
     };
   }
 
-  private Map<String, Object> storeBatch(InputStream body) throws IOException {
-    byte[] bytes = body.readNBytes(MAX_BATCH_BYTES + 1);
-    if (bytes.length > MAX_BATCH_BYTES) {
-      throw new BadInputException("a batch may have at most " + MAX_BATCH_BYTES + " bytes");
-    }
+  private Map<String, Object> storeBatch(byte[] bytes) {
     Batch batch = Batch.decode(bytes);
     Span span = batch.span();
     if (span.endUs() > Span.micros(Instant.now().plus(FARTHEST_AHEAD))

@@ -53,14 +53,27 @@ class RecordingIngest {
   @Transactional
   Receipt store(Upload upload, Recording recording) {
     Source source = upload.source(recording);
+    // One import at a time for a patient, so that each sees the signals of those before it.
+    associations.lockDevice("imports for " + upload.patient());
     associations.lockDevice(source.deviceId());
+    List<Association> holders = associations.holding(recording.signalHashes());
     List<String> others =
-        associations.patientsWith(recording.contentHash()).stream()
+        holders.stream()
+            .map(Association::patientId)
             .filter(patient -> !patient.equals(upload.patient()))
+            .distinct()
+            .limit(10)
             .toList();
     Association known = associations.latest(source.deviceId(), Long.MAX_VALUE).orElse(null);
     if (known != null) {
       return new Receipt(revise(known, upload) ? Outcome.REVISED : Outcome.REPEAT, known, others);
+    }
+    for (Association holder : holders) {
+      if (holder.patientId().equals(upload.patient())) {
+        throw new ConflictException(
+            "some of these signals were imported for Patient/%s before, as Device/%s, and would count twice; use --only to import just the others"
+                .formatted(holder.patientId(), holder.deviceId()));
+      }
     }
     for (Chunk chunk : recording.chunks()) {
       chunks.add(source.deviceId(), chunk.shifted(upload.startUs()));
@@ -74,9 +87,10 @@ class RecordingIngest {
                 upload.patient(),
                 new Span(0, recording.lengthUs()).shifted(upload.startUs()),
                 upload.simulated())
-            .ofRecording(recording.contentHash(), upload.assumedTime());
+            .ofRecording(upload.assumedTime());
     association.changeSettings(upload.settings());
     associations.add(association);
+    associations.recordSignals(association, recording.signalHashes());
     replaceEntries(association, upload.entries());
     return new Receipt(Outcome.STORED, association, others);
   }

@@ -11,6 +11,7 @@ import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.ingest.Upload;
+import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Result;
@@ -58,7 +59,12 @@ public final class OfflineBundle {
     return entries;
   }
 
-  public void add(long tick, Result result) {
+  public void add(Derivation.Step step) {
+    step.results().forEach(result -> add(step.tick(), result));
+    StudyReports.of(whose, step).ifPresent(this::once);
+  }
+
+  private void add(long tick, Result result) {
     Methods.all().stream()
         .filter(method -> method.id().equals(result.method()))
         .map(Devices::method)

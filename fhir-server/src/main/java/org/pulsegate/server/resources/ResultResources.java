@@ -8,7 +8,7 @@ import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
-import org.pulsegate.computation.pressure.TrackedPressure;
+import org.pulsegate.computation.analysis.Site;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.Part;
@@ -20,14 +20,7 @@ import org.pulsegate.computation.signal.StandardCodes;
 import org.pulsegate.computation.signal.StandardCodes.Origin;
 
 /** A derived result as an Observation and its Provenance. The two share an id and a version. */
-public final class ResultResources {
-  private final Attribution whose;
-  private final Result result;
-
-  public ResultResources(Attribution whose, Result result) {
-    this.whose = whose;
-    this.result = result;
-  }
+public record ResultResources(Attribution whose, Result result) {
 
   static Code ownCode(Quantity quantity) {
     return new Code(Fhir.QUANTITY, quantity.id(), quantity.title());
@@ -64,7 +57,7 @@ public final class ResultResources {
     Observation observation = new Observation();
     observation.setCode(
         Fhir.concept(
-            isChartedEstimate() ? StandardCodes.of(Origin.ESTIMATE) : StandardCodes.of(quantity),
+            isChartedEstimate() ? StandardCodes.ofEstimate(quantity) : StandardCodes.of(quantity),
             ownCode(quantity)));
     if (isVitalSign()) {
       observation.addCategory(Fhir.concept(List.of(Fhir.VITAL_SIGNS)));
@@ -157,8 +150,8 @@ public final class ResultResources {
   }
 
   private boolean isChartedEstimate() {
-    return result.quantity() == Quantity.BLOOD_PRESSURE_ESTIMATE
-        && result.settings().contains(TrackedPressure.AS_VITAL_SIGN.key() + "=true");
+    return !StandardCodes.ofEstimate(result.quantity()).isEmpty()
+        && result.settings().contains(Site.AS_VITAL_SIGNS.key() + "=true");
   }
 
   private Observation.ObservationComponentComponent component(Observation observation, Part part) {

@@ -33,6 +33,8 @@ public record Statement(String patientId, Span effective, Entry entry, boolean i
   private static final Set<String> HAPPENED =
       Set.of("preliminary", "final", "amended", "corrected", "completed", "in-progress");
 
+  private static final Set<String> VOID = Set.of("entered-in-error", "cancelled", "not-done");
+
   /** Refuses what cannot be used, since a reading that is silently ignored misleads its sender. */
   public static Statement of(Resource resource) {
     if (resource instanceof Procedure procedure) {
@@ -45,7 +47,7 @@ public record Statement(String patientId, Span effective, Entry entry, boolean i
                               + Fhir.EVENT
                               + ": "
                               + Named.list(List.of(Event.values()))));
-      Span span = span(procedure.getPerformed(), "performed");
+      Span span = span(procedure.getPerformed(), "performed", event != Event.SURGERY_END);
       long timeUs = event == Event.SURGERY_END ? span.endUs() : span.startUs();
       return of(
           procedure.getSubject(),
@@ -54,7 +56,7 @@ public record Statement(String patientId, Span effective, Entry entry, boolean i
           procedure.getStatusElement().getValueAsString());
     }
     Observation observation = (Observation) resource;
-    Span span = span(observation.getEffective(), "effective");
+    Span span = span(observation.getEffective(), "effective", false);
     Entry entry =
         event(observation.getCode())
             .<Entry>map(
@@ -73,8 +75,10 @@ public record Statement(String patientId, Span effective, Entry entry, boolean i
         || !patient.hasIdPart()) {
       throw new BadInputException("subject must be a reference of the form Patient/ID");
     }
-    if (status == null) {
-      throw new BadInputException("status is missing");
+    if (status == null || !(HAPPENED.contains(status) || VOID.contains(status))) {
+      throw new BadInputException(
+          "status is missing, or says neither that it happened nor that it did not; use final or"
+              + " completed");
     }
     return new Statement(
         patient.getIdPart(), Fhir.searchRange(span), entry, HAPPENED.contains(status));
@@ -126,7 +130,10 @@ public record Statement(String patientId, Span effective, Entry entry, boolean i
     return concept.hasCoding(code.system(), code.code());
   }
 
-  private static Span span(@Nullable Type time, String element) {
+  private static Span span(@Nullable Type time, String element, boolean mayGoOn) {
+    if (mayGoOn && time instanceof Period period && !period.hasEnd()) {
+      return span(period.getStartElement(), element, false);
+    }
     Span span =
         time instanceof Period period
             ? new Span(

@@ -9,6 +9,7 @@ import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.HumanName;
 import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
@@ -49,6 +50,9 @@ public final class Tokens {
     } else if (resource instanceof DeviceMetric metric) {
       found.concept("type", metric.getType());
       found.reference("source", metric.getSource());
+    } else if (resource instanceof DiagnosticReport report) {
+      found.concept("code", report.getCode());
+      found.reference("patient", report.getSubject());
     } else if (resource instanceof Procedure procedure) {
       found.concept("code", procedure.getCode());
       found.reference("patient", procedure.getSubject());

@@ -4,30 +4,18 @@ import ca.uhn.fhir.rest.server.exceptions.PreconditionFailedException;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.hl7.fhir.instance.model.api.IIdType;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Procedure;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.signal.BadInputException;
-import org.pulsegate.computation.signal.Named;
-import org.pulsegate.computation.signal.Result;
 import org.pulsegate.persistence.Entries;
 import org.pulsegate.persistence.Observations;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Stored;
-import org.pulsegate.persistence.Token;
-import org.pulsegate.server.resources.Attribution;
-import org.pulsegate.server.resources.Devices;
 import org.pulsegate.server.resources.Fhir;
-import org.pulsegate.server.resources.ResultResources;
 import org.pulsegate.server.resources.Statement;
 
 /** Stores resources, and keeps the entries that they state in step with them. */
@@ -87,41 +75,6 @@ public class Writes {
     }
   }
 
-  /** Makes the stored results of a range of ticks equal to those just derived. */
-  public void publish(Attribution whose, long fromTick, long toTick, List<Derivation.Step> steps) {
-    List<Observations.Derived> drafts = new ArrayList<>();
-    Map<String, List<Token>> concepts = new HashMap<>();
-    Map<String, Named> metrics = new TreeMap<>();
-    for (Derivation.Step step : steps) {
-      for (Result result : step.results()) {
-        ResultResources view = new ResultResources(whose, result);
-        List<Token> concept =
-            concepts.computeIfAbsent(
-                result.quantity() + result.method(), key -> Tokens.of(view.concept()));
-        drafts.add(
-            new Observations.Derived(
-                step.tick(),
-                new Observations.Draft(
-                    view.id(step.tick()),
-                    view.status(),
-                    ResultBody.write(whose, result),
-                    whose.patientId(),
-                    whose.deviceId(),
-                    Devices.metricId(whose.deviceId(), result.quantity()),
-                    concept,
-                    Fhir.searchRange(view.effective()))));
-        metrics.put(result.quantity().id(), result.quantity());
-        result.inputs().forEach(input -> metrics.put(input.signal().id(), input.signal()));
-      }
-    }
-    // In order of their names, so that two workers never wait for each other's.
-    metrics
-        .values()
-        .forEach(
-            measured -> putIfAbsent(Devices.metric(whose.deviceId(), measured, whose.simulated())));
-    observations.reconcile(whose.associationId(), fromTick, toTick, drafts);
-  }
-
   private Stored putEntry(Resource resource, String body, @Nullable Long recording) {
     Statement statement = Statement.of(resource);
     if (!resources.exists("Patient", statement.patientId())) {
@@ -129,8 +82,7 @@ public class Writes {
     }
     String id = resource.getIdPart();
     String reference = resource.fhirType() + "/" + id;
-    entries.withdraw(reference);
-    entries.lock(statement.patientId());
+    entries.withdraw(reference, statement.patientId());
     Stored stored;
     if (resource instanceof Observation observation) {
       IIdType device = observation.getDevice().getReferenceElement();

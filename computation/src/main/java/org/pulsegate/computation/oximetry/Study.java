@@ -1,0 +1,155 @@
+package org.pulsegate.computation.oximetry;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import org.pulsegate.computation.analysis.Setting;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Absence;
+import org.pulsegate.computation.signal.Part;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Span;
+
+/** One night so far, and its results. Time is in seconds of the episode. */
+final class Study {
+  private static final Setting LEAST_MIN =
+      Setting.whole(
+          "odi.least-valid-min",
+          10,
+          1,
+          360,
+          "Fewest valid minutes that give an index. Our choice.");
+  private static final Setting BASELINE_S =
+      Setting.whole(
+          "odi.baseline-s",
+          120,
+          30,
+          600,
+          "Seconds before a fall in which its starting level is sought. Our choice.");
+  private static final Setting SHORTEST_S =
+      Setting.whole(
+          "odi.shortest-s",
+          5,
+          1,
+          60,
+          "Shortest desaturation in seconds, from leaving the level to climbing again. Our choice:"
+              + " longer than a one-sample glitch.");
+  private static final Setting LONGEST_S =
+      Setting.whole(
+          "odi.longest-s",
+          300,
+          60,
+          1800,
+          "A fall that has not climbed again after this many seconds is a new level. Our choice.");
+  private static final Setting LOW_PERCENT =
+      Setting.number(
+          "odi.low-percent",
+          90,
+          70,
+          95,
+          "`t90` is the share of time below this SpO2. The usual limit.");
+  private static final Setting SENSOR_OFF_S =
+      Setting.whole(
+          "odi.sensor-off-s",
+          120,
+          10,
+          900,
+          "Seconds without a reading that end a period of wear. Our choice.");
+
+  static final List<Setting> SETTINGS =
+      List.of(SENSOR_OFF_S, LEAST_MIN, BASELINE_S, SHORTEST_S, LONGEST_S, LOW_PERCENT);
+  static final int FIRST_REPORT_S = 60;
+  static final int REPORT_EVERY_S = 600;
+
+  private final Settings settings;
+  private final BiFunction<Quantity, Span, Result.Builder> starter;
+  private final Tally whole;
+  private final long deadline;
+  private final List<Tally> periods = new ArrayList<>();
+  private final DipCounter dips3;
+  private final DipCounter dips4;
+  private boolean worn;
+
+  /** The starter begins a result that cites the SpO2's source. */
+  Study(
+      long second,
+      long deadline,
+      Settings settings,
+      BiFunction<Quantity, Span, Result.Builder> starter) {
+    this.settings = settings;
+    this.starter = starter;
+    this.deadline = deadline;
+    whole = new Tally(second);
+    DipCounter.Limits limits =
+        new DipCounter.Limits(
+            settings.whole(BASELINE_S), settings.whole(SHORTEST_S), settings.whole(LONGEST_S));
+    dips3 = new DipCounter(3, limits);
+    dips4 = new DipCounter(4, limits);
+  }
+
+  Tally whole() {
+    return whole;
+  }
+
+  boolean isOver(StudyRules rules, long second) {
+    return rules.isOver(whole, deadline, worn, second);
+  }
+
+  /**
+   * Takes a valid second, with and without its glitches, and gives the desaturation that it ends.
+   */
+  Optional<Result> count(long second, double spo2, double steady) {
+    if (!worn) {
+      worn = true;
+      periods.add(new Tally(second));
+    }
+    Optional<DipCounter.Dip> dip3 = dips3.accept(second, steady);
+    boolean dip4 = dips4.accept(second, steady).isPresent();
+    boolean low = spo2 < settings.number(LOW_PERCENT);
+    whole.add(second, spo2, low, dip3.isPresent(), dip4);
+    periods.get(periods.size() - 1).add(second, spo2, low, dip3.isPresent(), dip4);
+    return dip3.map(
+        dip ->
+            starter
+                .apply(
+                    Quantity.DESATURATION,
+                    new Span(dip.onset() * Span.SECOND_US, second * Span.SECOND_US))
+                .part(Part.NADIR, dip.nadir())
+                .value(dip.baseline() - dip.nadir()));
+  }
+
+  /** Ends a second, and tells whether a break or the clock calls for the index so far. */
+  boolean isReportDue(long second) {
+    if (worn && whole.breakBefore(second + 1) > settings.whole(SENSOR_OFF_S)) {
+      worn = false;
+      return true;
+    }
+    long elapsedS = second + 1 - whole.firstSecond();
+    return worn && (elapsedS == FIRST_REPORT_S || elapsedS % REPORT_EVERY_S == 0);
+  }
+
+  List<Result> report(boolean preliminary) {
+    List<Result> results = new ArrayList<>();
+    for (Tally period : preliminary || periods.size() == 1 ? List.<Tally>of() : periods) {
+      results.add(conclude(Quantity.ODI3_PERIOD, period, false, result -> period.index(result, 3)));
+      results.add(conclude(Quantity.ODI4_PERIOD, period, false, result -> period.index(result, 4)));
+    }
+    results.add(conclude(Quantity.ODI3, whole, preliminary, result -> whole.index(result, 3)));
+    results.add(conclude(Quantity.ODI4, whole, preliminary, result -> whole.index(result, 4)));
+    results.add(conclude(Quantity.T90, whole, preliminary, whole::lowShare));
+    return results;
+  }
+
+  private Result conclude(
+      Quantity quantity, Tally tally, boolean preliminary, Function<Result.Builder, Result> value) {
+    Result.Builder result = starter.apply(quantity, tally.span()).preliminary(preliminary);
+    if (tally.validSeconds() >= settings.whole(LEAST_MIN) * 60) {
+      return value.apply(result);
+    }
+    String text = "An index needs " + settings.whole(LEAST_MIN) + " minutes of valid SpO2.";
+    return result.absent(preliminary ? Absence.notYet(text) : Absence.poorSignal(text));
+  }
+}
