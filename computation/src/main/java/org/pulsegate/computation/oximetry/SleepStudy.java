@@ -147,24 +147,16 @@ public final class SleepStudy implements Analyzer {
         study = null;
         reportDue = false;
       }
-      if (!Double.isNaN(spo2[i])
-          && study == null
-          && second >= nextStart
-          && rules.mayStart(second)) {
-        if (results.isEmpty()) {
-          cleanStarts.put(nextTick, nextStart);
-        }
-        fromLight = false;
-        study = new Study(second, rules.deadline(second), settings, this::start);
-      }
-      if (!Double.isNaN(spo2[i]) && study != null) {
-        fromLight |= byLight;
+      if (!Double.isNaN(spo2[i])) {
         // Blood does not jump and jump back within seconds; such a reading starts or deepens no
         // dip.
         double around = Stats.medianAround(spo2, i, SPIKE_REACH_S);
-        study
-            .count(second, spo2[i], Math.abs(spo2[i] - around) > SPIKE_POINTS ? around : spo2[i])
-            .ifPresent(results::add);
+        count(
+            second,
+            spo2[i],
+            Math.abs(spo2[i] - around) > SPIKE_POINTS ? around : spo2[i],
+            byLight,
+            results);
       }
       reportDue |= study != null && study.isReportDue(second);
     }
@@ -172,6 +164,22 @@ public final class SleepStudy implements Analyzer {
       results.addAll(study.report(true));
     }
     return study == null && results.isEmpty() ? waiting(tick) : results;
+  }
+
+  /** Gives a valid second to the study, beginning one if the rules allow. */
+  private void count(
+      long second, double spo2, double steady, boolean byLight, List<Result> ofTick) {
+    if (study == null && second >= nextStart && rules.mayStart(second)) {
+      if (ofTick.isEmpty()) {
+        cleanStarts.put(nextTick, nextStart);
+      }
+      fromLight = false;
+      study = new Study(second, rules.deadline(second), settings, this::start);
+    }
+    if (study != null) {
+      fromLight |= byLight;
+      study.count(second, spo2, steady).ifPresent(ofTick::add);
+    }
   }
 
   private Result.Builder start(Quantity quantity, Span span) {

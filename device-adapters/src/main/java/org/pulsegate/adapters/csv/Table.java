@@ -66,10 +66,7 @@ record Table(
     for (int at = 0; at < lines.size(); at++) {
       for (char delimiter : new char[] {';', '\t', ',', '|'}) {
         List<Label> labels = split(lines.get(at), delimiter).stream().map(Label::of).toList();
-        boolean headless =
-            labels.stream()
-                .allMatch(
-                    label -> label.text().isEmpty() || NUMERIC.matcher(label.text()).matches());
+        boolean headless = isAllNumbers(labels);
         long known =
             headless
                 ? 0
@@ -169,6 +166,11 @@ record Table(
                         : labels.get(i))
             .toList();
     return new Table(file, delimiter, firstLine + 1, joined, simulated, sideways);
+  }
+
+  private static boolean isAllNumbers(List<Label> labels) {
+    return labels.stream()
+        .allMatch(label -> label.text().isEmpty() || NUMERIC.matcher(label.text()).matches());
   }
 
   private static List<Label> numbered(int columns) {
