@@ -24,6 +24,7 @@
         <exclusion><groupId>com.fazecast</groupId><artifactId>*</artifactId></exclusion>
         <exclusion><groupId>net.java.dev.jna</groupId><artifactId>*</artifactId></exclusion>
         <exclusion><groupId>org.apache.commons</groupId><artifactId>commons-csv</artifactId></exclusion>
+        <exclusion><groupId>org.slf4j</groupId><artifactId>*</artifactId></exclusion>
       </exclusions>
     </dependency>
     <dependency>

@@ -1,5 +1,9 @@
 package org.pulsegate.system;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
+
 import ca.uhn.fhir.context.FhirContext;
 import ca.uhn.fhir.rest.client.api.IGenericClient;
 import ca.uhn.fhir.rest.client.interceptor.BearerTokenAuthInterceptor;
@@ -23,6 +27,8 @@ import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.computation.signal.Decimals;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
 
 /** A running server, as HAPI's stock client and a plain HTTP client see it. */
 record Api(URI root, String token) {
@@ -77,6 +83,34 @@ record Api(URI root, String token) {
             + "&code=urn:pulsegate:quantity|"
             + quantity
             + "&_sort=date&_count=1000");
+  }
+
+  /**
+   * Waits until the results of a quantity that still stand have exactly these values, earliest
+   * first.
+   */
+  void awaitValues(String patient, String quantity, Double... values) {
+    await()
+        .atMost(PATIENCE)
+        .untilAsserted(
+            () ->
+                assertThat(
+                        results(patient, quantity).stream()
+                            .filter(
+                                result ->
+                                    result.getStatus()
+                                        != Observation.ObservationStatus.ENTEREDINERROR)
+                            .map(
+                                result ->
+                                    result.hasValue()
+                                        ? result.getValueQuantity().getValue().doubleValue()
+                                        : Double.NaN))
+                    .containsExactly(values));
+  }
+
+  /** The answer of a route under /api, be it a refusal. */
+  JsonNode json(String method, String path, String body) {
+    return assertDoesNotThrow(() -> JsonMapper.shared().readTree(send(method, path, body).body()));
   }
 
   <R extends Resource> R read(Class<R> type, String reference) {

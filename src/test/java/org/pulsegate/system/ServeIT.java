@@ -31,7 +31,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.pulsegate.adapters.serial.PseudoTerminal;
+import org.pulsegate.adapters.link.PseudoTerminal;
 import org.pulsegate.runtime.Database;
 
 /** {@code serve}, {@code import} and {@code agent} as processes. The tests share one server. */

@@ -31,9 +31,14 @@ final class TestStack implements BeforeAllCallback {
   private static final String TOKEN = UUID.randomUUID().toString();
   private static Api api;
   private static Database database;
+  private static int hl7Port;
 
   static Api api() {
     return api;
+  }
+
+  static int hl7Port() {
+    return hl7Port;
   }
 
   static Connection connect() throws SQLException {
@@ -70,6 +75,8 @@ final class TestStack implements BeforeAllCallback {
     int managementPort = Ports.free(0);
     Map<String, String> environment = new HashMap<>(database.environment());
     environment.put(Environment.TOKEN_SHA256, Sha256.hex(TOKEN));
+    hl7Port = Ports.free(0);
+    environment.put(Environment.SETTINGS, "hl7.port=" + hl7Port);
     System.setProperty("stack.home", DIST.resolve("server").toString());
     System.setProperty("stack.managementPort", Integer.toString(managementPort));
     System.setProperty(

@@ -14,6 +14,8 @@ import org.pulsegate.computation.anesthesia.PulseDepth;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.VitalSigns;
 import org.pulsegate.computation.breathing.PleuralPressure;
+import org.pulsegate.computation.monitor.DeviceMeans;
+import org.pulsegate.computation.monitor.DeviceReports;
 import org.pulsegate.computation.oximetry.LightOximetry;
 import org.pulsegate.computation.oximetry.SleepStudy;
 import org.pulsegate.computation.pressure.ArterialPressure;
@@ -35,11 +37,13 @@ public final class Methods {
   private static final List<Registration> REGISTERED =
       Stream.of(
               Stream.of(
+                  register((episode, beats) -> new DeviceMeans(episode), DeviceMeans.METHOD),
                   register(
-                      VitalSigns::new,
-                      VitalSigns.DEVICE_MEAN,
-                      VitalSigns.ECG_RATE,
-                      VitalSigns.PPG_RATE),
+                      (episode, beats) -> new DeviceReports(episode),
+                      DeviceReports.CUFF,
+                      DeviceReports.ALARM,
+                      DeviceReports.LATEST),
+                  register(VitalSigns::new, VitalSigns.ECG_RATE, VitalSigns.PPG_RATE),
                   register(ArterialPressure::new, ArterialPressure.METHOD),
                   register(TrackedPressure::new, TrackedPressure.METHOD),
                   register(

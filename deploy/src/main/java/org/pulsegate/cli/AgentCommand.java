@@ -6,15 +6,22 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.Drivers;
 import org.pulsegate.adapters.agent.Agent;
 import org.pulsegate.adapters.driver.Driver;
+import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.ingest.IngestClient;
-import org.pulsegate.adapters.ingest.Source;
+import org.pulsegate.adapters.link.Link;
+import org.pulsegate.adapters.link.SerialLink;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.runtime.Home;
@@ -26,23 +33,38 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** Reads devices at the bedside and forwards their samples. */
-@Command(name = "agent", description = "Read devices on serial ports, and forward their samples.")
+@Command(name = "agent", description = "Read bedside devices, and forward their samples.")
 final class AgentCommand implements Callable<Integer> {
+  private static final String AUTO = "auto";
+
   @Spec CommandSpec spec;
   @Mixin ServerOptions server;
 
   @Option(
       names = "--device",
       paramLabel = "PROTOCOL@PORT",
-      required = true,
-      description = "A device, as nonin@/dev/ttyUSB0. Repeats.")
+      description =
+          "A device, as nonin@/dev/ttyUSB0, auto@/dev/ttyUSB0 or intellivue@udp://HOST. Repeats.")
   List<String> devices = new ArrayList<>();
+
+  @Option(names = "--list-ports", description = "List this computer's serial ports, and stop.")
+  boolean listPorts;
 
   @Option(
       names = "--patient",
       paramLabel = "ID",
-      description = "Whom the devices are on. Without it, samples are stored and give no results.")
-  @Nullable String patient;
+      description =
+          "Whom the devices are on: once for all, or once for each. Without it or --bed, samples"
+              + " wait to be claimed.")
+  List<String> patients = new ArrayList<>();
+
+  @Option(
+      names = "--bed",
+      paramLabel = "UNIT^ROOM^BED",
+      description =
+          "Where the devices are, once for all or once for each. Their samples are then those of"
+              + " whoever ADT has in that bed.")
+  List<String> beds = new ArrayList<>();
 
   @Option(
       names = "--name",
@@ -58,25 +80,42 @@ final class AgentCommand implements Callable<Integer> {
       description = "Where samples wait for the server. Default: ~/.pulsegate/spool.")
   @Nullable Path spool;
 
+  @Option(
+      names = "--spool-limit",
+      paramLabel = "MB",
+      description = "The most disk for each device's spool. Default: 2048, about six days.")
+  double spoolLimitMb = 2048;
+
+  @Option(
+      names = "--capture",
+      paramLabel = "DIR",
+      description = "Also save each device's raw bytes in a file there.")
+  @Nullable Path captures;
+
   @Option(names = "--simulated", description = "Label the samples as test data.")
   boolean simulated;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
     PrintWriter err = spec.commandLine().getErr();
-    if (!names.isEmpty() && Set.copyOf(names).size() != devices.size()) {
-      throw new ParameterException(
-          spec.commandLine(), "give a different --name for each --device, or none");
+    if (listPorts) {
+      Map<String, String> ports = SerialLink.list();
+      ports.forEach(
+          (path, description) -> spec.commandLine().getOut().println(path + "  " + description));
+      if (ports.isEmpty()) {
+        Main.tell(err, "this computer has no serial port");
+      }
+      return 0;
     }
-    List<Agent.Attachment> attachments = new ArrayList<>();
-    for (String device : devices) {
-      attachments.add(attachment(device, names.isEmpty() ? null : names.get(attachments.size())));
-    }
-    try (Agent agent =
-        new Agent(
-            attachments,
+    checkUsage();
+    List<Agent.Attachment> attachments =
+        IntStream.range(0, devices.size()).mapToObj(this::attachment).toList();
+    Agent.Storage storage =
+        new Agent.Storage(
             spool != null ? spool : Home.folder().resolve("spool"),
-            line -> Main.tell(err, line))) {
+            (long) (spoolLimitMb * (1 << 20)),
+            captures);
+    try (Agent agent = new Agent(attachments, storage, line -> Main.tell(err, line))) {
       IngestClient client = server.client();
       try {
         client.greet();
@@ -88,14 +127,17 @@ final class AgentCommand implements Callable<Integer> {
       for (Agent.Attachment device : attachments) {
         Main.tell(
             err,
-            "%s is Device/%s, %s"
-                .formatted(
-                    device.port(),
-                    device.source().deviceId(),
-                    patient != null
-                        ? "on Patient/" + patient
-                        : "on no patient: its samples are stored but give no results; give"
-                            + " --patient ID"));
+            device.port()
+                + " is Device/"
+                + Ids.RESERVED_PREFIX
+                + device.name()
+                + ", "
+                + (device.patient() != null
+                    ? "on Patient/" + device.patient()
+                    : device.bed() != null
+                        ? "at bed " + device.bed()
+                        : "on no patient: its samples are stored, and give results once 'pulsegate"
+                            + " associate' says whose they are"));
       }
       try (OnSignal signal = new OnSignal(agent, err)) {
         agent.start(client);
@@ -105,23 +147,57 @@ final class AgentCommand implements Callable<Integer> {
     return 0;
   }
 
-  private Agent.Attachment attachment(String device, @Nullable String name) {
-    String[] parts = device.split("@", 2);
+  private void checkUsage() {
+    String fault = null;
+    if (devices.isEmpty()) {
+      fault = "give --device PROTOCOL@PORT; --list-ports shows the ports";
+    } else if (!names.isEmpty()
+        && (names.size() != devices.size() || Set.copyOf(names).size() != devices.size())) {
+      fault = "give a different --name for each --device, or none";
+    } else if (Stream.of(patients, beds)
+        .anyMatch(given -> given.size() > 1 && given.size() != devices.size())) {
+      fault = "give --patient and --bed once for all devices, or once for each";
+    } else if (!(spoolLimitMb >= 0.01 && spoolLimitMb <= 1e9)) {
+      fault = "--spool-limit must be at least 0.01";
+    }
+    if (fault != null) {
+      throw new ParameterException(spec.commandLine(), fault);
+    }
+  }
+
+  private Agent.Attachment attachment(int index) {
+    String[] parts = devices.get(index).split("@", 2);
     if (parts.length != 2 || parts[1].isBlank()) {
       throw new ParameterException(
-          spec.commandLine(), "--device takes PROTOCOL@PORT, not '" + device + "'");
+          spec.commandLine(), "--device takes PROTOCOL@PORT, not '" + devices.get(index) + "'");
     }
-    Driver driver = Drivers.named(parts[0]);
-    String port = parts[1].contains("/") ? Path.of(parts[1]).toAbsolutePath().toString() : parts[1];
-    String chosen =
-        name != null
-            ? name
-            : driver.protocol() + "-" + Sha256.hex(computer() + " " + port).substring(0, 12);
+    boolean detected = parts[0].equalsIgnoreCase(AUTO);
+    List<Driver> drivers =
+        !detected
+            ? Drivers.named(parts[0])
+            : Drivers.all().stream()
+                .filter(driver -> !parts[1].startsWith("udp://") || driver.datagrams().isPresent())
+                .toList();
+    String port =
+        parts[1].contains("/") && !Link.isNetwork(parts[1])
+            ? Path.of(parts[1]).toAbsolutePath().toString()
+            : parts[1];
+    String name =
+        !names.isEmpty()
+            ? names.get(index)
+            : (detected ? "device" : drivers.get(0).protocol())
+                + "-"
+                + Sha256.hex(computer() + " " + port).substring(0, 12);
+    Function<List<String>, Optional<String>> own =
+        given -> given.stream().skip(given.size() > 1 ? index : 0).findFirst();
     return new Agent.Attachment(
-        driver,
+        drivers,
+        detected && drivers.size() > 1,
         port,
-        new Source(chosen, driver.manufacturer(), driver.model(), simulated),
-        patient == null ? null : Ids.patient(patient));
+        name,
+        simulated,
+        own.apply(patients).map(Ids::patient).orElse(null),
+        own.apply(beds).map(Bed::parse).orElse(null));
   }
 
   /** Tells this computer from others. Small bedside ones often share a host name. */

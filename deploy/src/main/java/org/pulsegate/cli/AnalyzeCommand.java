@@ -5,6 +5,7 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.RecordingFiles;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.Derivation;
@@ -42,6 +43,12 @@ final class AnalyzeCommand implements Callable<Integer> {
       description = "Add every R wave and pulse to the CSV, or their counts to the summary.")
   boolean beats;
 
+  @Option(
+      names = "--annotations",
+      description =
+          "List the annotations of an EDF+, BDF+ or WFDB .atr file as CSV, and derive nothing.")
+  boolean annotations;
+
   @Option(names = "--config", paramLabel = "FILE", description = "The server's file of settings.")
   @Nullable Path config;
 
@@ -58,6 +65,10 @@ final class AnalyzeCommand implements Callable<Integer> {
     }
     Settings site = SettingsFile.read(config);
     PrintWriter out = spec.commandLine().getOut();
+    if (annotations) {
+      CsvReport.annotations(RecordingFiles.annotations(options.file), out);
+      return 0;
+    }
     try (Recording recording = new Recording()) {
       RecordingOptions.Read read = options.read(patient, site, recording);
       read.notes().forEach(note -> Main.tell(spec.commandLine().getErr(), "note: " + note));

@@ -2,14 +2,20 @@ package org.pulsegate.cli;
 
 import java.io.PrintWriter;
 import java.math.BigDecimal;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.Annotation;
 import org.pulsegate.computation.beats.Beat;
 import org.pulsegate.computation.signal.Decimals;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
 
-/** A row for each result and each of its parts. No cell holds text from the user. */
+/**
+ * A row for each result and each of its parts. A device's own codes and units are cut to safe
+ * characters.
+ */
 final class CsvReport implements Report {
   private final PrintWriter out;
 
@@ -22,13 +28,16 @@ final class CsvReport implements Report {
   public void result(Result result) {
     Quantity quantity = result.quantity();
     String span = seconds(result.span().startS()) + "," + seconds(result.span().endS());
+    DeviceCode code = result.code();
+    String unit =
+        quantity == Quantity.DEVICE_READING && code != null ? code.ucum() : quantity.unit().ucum();
     if (quantity.panel().isEmpty()) {
-      row(span, quantity.id(), result.value(), quantity.unit().ucum(), result.method());
+      row(span, result.name(), result.value(), unit, result.method());
     }
     for (Part part : result.absence() == null ? result.parts().keySet() : quantity.panel()) {
       row(
           span,
-          quantity.id() + "." + part.id(),
+          result.name() + "." + part.id(),
           result.parts().get(part),
           part.unit().ucum(),
           result.method());
@@ -45,6 +54,22 @@ final class CsvReport implements Report {
         Double.isNaN(beat.intervalS()) ? null : Decimals.rounded(1000 * beat.intervalS(), 1),
         "ms",
         "beats");
+  }
+
+  /** Text that a spreadsheet would take for a formula gets an apostrophe before it. */
+  static void annotations(List<Annotation> annotations, PrintWriter out) {
+    out.print("onset_s,duration_s,text\n");
+    for (Annotation annotation : annotations) {
+      String text =
+          annotation.text().replaceAll("\\p{Cc}", " ").strip().replaceFirst("^[=+@-]", "'$0");
+      out.print(
+          Decimals.rounded(annotation.onsetS(), 7).stripTrailingZeros().toPlainString()
+              + ","
+              + (Double.isNaN(annotation.durationS()) ? "" : Decimals.plain(annotation.durationS()))
+              + ","
+              + (text.matches(".*[\",;].*") ? '"' + text.replace("\"", "\"\"") + '"' : text)
+              + "\n");
+    }
   }
 
   private void row(

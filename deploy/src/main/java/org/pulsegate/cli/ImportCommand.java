@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.function.LongConsumer;
 import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.signal.Decimals;
@@ -35,12 +36,22 @@ final class ImportCommand implements Callable<Integer> {
   public Integer call() throws IOException, InterruptedException {
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
-    try (Recording recording = new Recording()) {
+    try (Recording recording = new Recording();
+        Progress shown =
+            new Progress(
+                err, () -> "reading: " + Progress.clock(recording.lengthUs()) + " so far")) {
       RecordingOptions.Read read = options.read(patient, SettingsFile.read(null), recording);
       IngestClient client = server.client();
       client.greet();
+      shown.show("storing " + Progress.clock(recording.lengthUs()) + " of samples");
       Map<String, String> receipt = client.upload(read.upload(), recording);
-      String results = awaitResults(client, receipt.getOrDefault("recording", ""));
+      String results =
+          awaitResults(
+              client,
+              receipt.getOrDefault("recording", ""),
+              derivedS ->
+                  shown.show(
+                      "deriving: " + 100 * derivedS * Span.SECOND_US / recording.lengthUs() + "%"));
       read.notes().forEach(note -> Main.tell(err, "note: " + note));
       String status = receipt.getOrDefault("status", "");
       if (read.upload().assumedTime() && status.equals("stored")) {
@@ -77,7 +88,7 @@ final class ImportCommand implements Callable<Integer> {
     return 0;
   }
 
-  private static String awaitResults(IngestClient client, String recording)
+  private static String awaitResults(IngestClient client, String recording, LongConsumer derivedS)
       throws IOException, InterruptedException {
     while (true) {
       Map<String, String> progress;
@@ -96,6 +107,7 @@ final class ImportCommand implements Callable<Integer> {
       if ("done".equals(progress.get("status"))) {
         return progress.getOrDefault("results", "0");
       }
+      derivedS.accept(Long.parseLong(progress.getOrDefault("derived-s", "0")));
       Thread.sleep(POLL_MS);
     }
   }

@@ -63,7 +63,8 @@ final class RecordingOptions {
 
   @Parameters(
       paramLabel = "FILE",
-      description = "A CSV file, a WFDB .hea file or a raw capture; it may be gzipped.")
+      description =
+          "A CSV, EDF, BDF, WFDB .hea or Contec .SpO2 file, or a raw capture; it may be gzipped.")
   Path file;
 
   @Option(
@@ -112,7 +113,9 @@ final class RecordingOptions {
   @Option(
       names = "--event",
       paramLabel = "NAME=SECONDS",
-      description = "induction, surgery-end or cpap-start. Repeats.")
+      description =
+          "induction, surgery-end, cpap-start, meal, exercise, medicine, urination, sleep or"
+              + " vascular-measurement. Repeats.")
   List<String> events = new ArrayList<>();
 
   @Option(
@@ -157,7 +160,9 @@ final class RecordingOptions {
             known == null,
             facts.simulated(),
             settings.toString(),
-            entries),
+            entries,
+            facts.manufacturer(),
+            facts.device()),
         facts.notes());
   }
 

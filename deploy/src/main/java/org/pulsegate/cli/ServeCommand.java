@@ -3,11 +3,14 @@ package org.pulsegate.cli;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.runtime.Home;
+import org.pulsegate.runtime.Ports;
 import org.pulsegate.runtime.Server;
+import org.pulsegate.server.hl7.Hl7Settings;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -36,12 +39,20 @@ class ServeCommand implements Callable<Integer> {
   @Option(names = "--config", paramLabel = "FILE", description = "A file of settings, key = value.")
   @Nullable Path config;
 
+  @Option(
+      names = "--hl7-port",
+      paramLabel = "N",
+      description = "Listen for HL7 v2 over MLLP on this port of loopback: the setting hl7.port.")
+  @Nullable String hl7Port;
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     if (port < 0 || port > 0xffff) {
       throw new ParameterException(spec.commandLine(), "--port must be from 0 to 65535");
     }
-    Settings settings = SettingsFile.read(config);
+    Settings settings =
+        SettingsFile.read(config)
+            .with(hl7Port == null ? Map.of() : Map.of(Hl7Settings.PORT.key(), hl7Port));
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
     Server server = new Server();
@@ -50,6 +61,9 @@ class ServeCommand implements Callable<Integer> {
           server.start(
               data != null ? data : Home.folder().resolve(defaultFolder()), port, settings);
       out.println("Ready: " + address.root() + "/fhir");
+      if (settings.whole(Hl7Settings.PORT) > 0) {
+        out.println("HL7 v2: MLLP on " + Ports.LOOPBACK + ":" + settings.whole(Hl7Settings.PORT));
+      }
       ready(address, out, err);
       out.flush();
       server.supervise(line -> Main.tell(err, line));

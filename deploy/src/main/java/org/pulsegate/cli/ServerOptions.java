@@ -14,9 +14,12 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.runtime.Home;
 import org.pulsegate.runtime.Ports;
 import picocli.CommandLine.Option;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
 
 /** How a command reaches a server. */
 final class ServerOptions {
+
   @Option(
       names = "--server",
       paramLabel = "URL",
@@ -54,6 +57,14 @@ final class ServerOptions {
       throw new BadInputException(file + " does not hold a token");
     }
     return new IngestClient(root, token);
+  }
+
+  /** Calls a route under /api. */
+  JsonNode call(String method, String path, String json) throws IOException {
+    JsonMapper mapper = JsonMapper.shared();
+    return mapper.readTree(
+        client()
+            .api(method, path, json, body -> mapper.readTree(body).path("error").asString(body)));
   }
 
   /** Also takes the FHIR address that the ready line shows. */

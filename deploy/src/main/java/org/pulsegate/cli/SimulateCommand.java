@@ -1,21 +1,17 @@
 package org.pulsegate.cli;
 
-import java.io.BufferedOutputStream;
 import java.io.BufferedWriter;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.Objects;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.adapters.Drivers;
-import org.pulsegate.adapters.driver.Driver;
-import org.pulsegate.adapters.serial.PseudoTerminal;
+import org.pulsegate.adapters.hl7.Hl7File;
 import org.pulsegate.adapters.simulator.Physiology;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
@@ -70,13 +66,21 @@ final class SimulateCommand implements Callable<Integer> {
   @Option(
       names = "--protocol",
       paramLabel = "NAME",
-      description = "Speak this protocol, on a pseudo-terminal unless --out is given.")
+      description = "Speak this protocol, on a pseudo-terminal unless --out or --port is given.")
   @Nullable String protocol;
+
+  @Option(
+      names = "--port",
+      paramLabel = "N",
+      description =
+          "On loopback: for intellivue, the UDP port to answer on; for hl7, the MLLP port to send"
+              + " to.")
+  @Nullable Integer port;
 
   @Option(
       names = "--patient",
       paramLabel = "ID",
-      description = "Send live to a server, as this patient.")
+      description = "Send live to a server, as this patient. For hl7, the id in PID-3.")
   @Nullable String patient;
 
   @Option(
@@ -88,7 +92,7 @@ final class SimulateCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     Scenario scenario = Named.parse(Scenario.class, scenarioName);
-    Driver driver = protocol == null ? null : Drivers.named(protocol);
+
     long seconds = durationS != null ? durationS : scenario.usualSeconds();
     checkUsage(seconds);
     Simulator simulator = new Simulator(scenario, seed);
@@ -96,7 +100,9 @@ final class SimulateCommand implements Callable<Integer> {
     if (truth != null) {
       writeTruth(truth, simulator, seconds);
     }
-    if (patient != null) {
+    if (protocol != null) {
+      speak(new SimulatedDevice(protocol, simulator, seconds, out, spec.commandLine().getErr()));
+    } else if (patient != null) {
       SimulatedBed bed =
           new SimulatedBed(
               server.client(), patient, scenario, seed, Instant.now().getEpochSecond());
@@ -106,20 +112,12 @@ final class SimulateCommand implements Callable<Integer> {
       while (sentS < seconds) {
         sentS = bed.sendNext(sentS);
       }
-    } else if (file != null && driver != null) {
-      try (OutputStream capture = new BufferedOutputStream(Files.newOutputStream(file))) {
-        for (long second = 0; second < seconds; second++) {
-          capture.write(driver.speak(simulator, second));
-        }
-      }
     } else if (file != null) {
       WfdbWriter.write(file, simulator, seconds);
       out.println(
           simulator.entries(new Span(0, seconds * Span.SECOND_US)).stream()
               .map(SimulateCommand::asOption)
               .collect(Collectors.joining(" ")));
-    } else if (driver != null) {
-      speak(driver, simulator, seconds);
     }
     return 0;
   }
@@ -128,6 +126,10 @@ final class SimulateCommand implements Callable<Integer> {
     String fault = null;
     if (seconds < 1 || seconds > LONGEST_S) {
       fault = "--duration must be from 1 to " + LONGEST_S;
+    } else if (port != null && (port < 0 || port > 0xffff || protocol == null || file != null)) {
+      fault = "--port takes 0 to 65535, with --protocol and without --out";
+    } else if (Hl7File.PROTOCOL.equalsIgnoreCase(protocol)) {
+      fault = file == null && port == null ? "hl7 needs --out FILE or --port N" : null;
     } else if (patient != null
         ? file != null || protocol != null
         : file == null && protocol == null && truth == null) {
@@ -140,27 +142,14 @@ final class SimulateCommand implements Callable<Integer> {
     }
   }
 
-  private void speak(Driver driver, Simulator simulator, long seconds)
-      throws IOException, InterruptedException {
-    PrintWriter err = spec.commandLine().getErr();
-    PseudoTerminal terminal = new PseudoTerminal();
-    try (OnSignal unused = new OnSignal(terminal, err)) {
-      spec.commandLine().getOut().println(terminal.path());
-      spec.commandLine().getOut().flush();
-      Main.tell(
-          err,
-          "read it with: pulsegate agent --device "
-              + driver.protocol()
-              + "@"
-              + terminal.path()
-              + " --simulated --patient ID");
-      long startNs = System.nanoTime();
-      for (long second = 1; second <= seconds; second++) {
-        TimeUnit.NANOSECONDS.sleep(startNs + TimeUnit.SECONDS.toNanos(second) - System.nanoTime());
-        terminal.write(driver.speak(simulator, second - 1));
-      }
-      // Closing the line would discard what the reader has not yet taken.
-      Thread.sleep(500);
+  private void speak(SimulatedDevice device) throws IOException, InterruptedException {
+    String id = Objects.requireNonNullElse(patient, "simulated");
+    if (file != null) {
+      device.write(file, id);
+    } else if (port != null && device.isHl7()) {
+      device.sendHl7(port, id);
+    } else {
+      device.speak(port);
     }
   }
 

@@ -2,12 +2,11 @@ package org.pulsegate.cli;
 
 import java.io.PrintWriter;
 import java.math.BigDecimal;
-import java.time.Duration;
-import java.time.temporal.ChronoUnit;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +14,7 @@ import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.beats.Beat;
 import org.pulsegate.computation.signal.Absence;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
@@ -48,14 +48,11 @@ final class TextReport implements Report {
 
   TextReport(PrintWriter out, Upload upload, Recording recording) {
     this.out = out;
-    Duration length = Duration.of(recording.lengthUs(), ChronoUnit.MICROS);
     out.printf(
         Locale.ROOT,
-        "%s: %d:%02d:%02d of %s%s%n%n",
+        "%s: %s of %s%s%n%n",
         upload.fileName(),
-        length.toHours(),
-        length.toMinutesPart(),
-        length.toSecondsPart(),
+        Progress.clock(recording.lengthUs()),
         Named.list(recording.signals()),
         upload.simulated() ? " (simulated)" : "");
   }
@@ -64,7 +61,7 @@ final class TextReport implements Report {
   public void result(Result result) {
     Quantity quantity = result.quantity();
     if (quantity.panel().isEmpty()) {
-      add(quantity.id(), result, quantity.unit(), result.value());
+      add(result.name(), result, quantity.unit(), result.value());
     }
     quantity
         .panel()
@@ -103,8 +100,7 @@ final class TextReport implements Report {
     }
     reasons.forEach((name, reason) -> out.println(name + " has no value at the end. " + reason));
     beats.forEach((kind, count) -> out.println(kind + ": " + count));
-    if (lines.values().stream()
-        .anyMatch(line -> line.first.quantity().kind() == Quantity.Kind.DERIVED)) {
+    if (lines.values().stream().anyMatch(line -> line.first.kind() == Quantity.Kind.DERIVED)) {
       out.println();
       out.println("* Investigational: not clinically validated.");
     }
@@ -115,9 +111,11 @@ final class TextReport implements Report {
     boolean ranged = line.valued > 1 && !line.first.preliminary();
     out.printf(
         ROW,
-        line.name + (line.first.quantity().kind() == Quantity.Kind.DERIVED ? "*" : ""),
+        line.name + (line.first.kind() == Quantity.Kind.DERIVED ? "*" : ""),
         line.last == null ? "-" : line.last.toPlainString(),
-        line.unit == Unit.ONE ? "" : line.unit.symbol(),
+        line.unit == Unit.ONE
+            ? Optional.ofNullable(line.first.code()).map(DeviceCode::unit).orElse("")
+            : line.unit.symbol(),
         ranged ? line.values.first() + " to " + line.values.last() : "",
         line.valued + " of " + line.results,
         line.first.method());

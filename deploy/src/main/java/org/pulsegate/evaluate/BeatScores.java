@@ -1,18 +1,15 @@
 package org.pulsegate.evaluate;
 
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import org.pulsegate.adapters.wfdb.WfdbAnnotations;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Trace;
@@ -25,11 +22,7 @@ import org.pulsegate.computation.signal.Span;
 /** R waves against cardiologists' labels, and pulses against the R waves. */
 final class BeatScores {
   private static final double TOLERANCE_S = 0.15;
-  private static final double MITDB_HZ = 360;
-  private static final Set<Integer> BEAT_CODES =
-      IntStream.concat(IntStream.rangeClosed(1, 13), IntStream.of(25, 34, 35, 38))
-          .boxed()
-          .collect(Collectors.toSet());
+  private static final Set<String> BEAT_SYMBOLS = Set.of("NLRaVFJASEj/QBenf".split(""));
 
   private record Counts(int matched, int total) {
     static final Counts NONE = new Counts(0, 0);
@@ -201,25 +194,17 @@ final class BeatScores {
 
   /** The beats of a WFDB annotation file, and the starts and ends of its ventricular flutter. */
   private static double[] labels(Path file, List<Double> flutterS) throws IOException {
-    ByteBuffer words = ByteBuffer.wrap(Files.readAllBytes(file)).order(ByteOrder.LITTLE_ENDIAN);
     DoubleStream.Builder beatsS = DoubleStream.builder();
-    long sample = 0;
-    for (int word = words.getChar(); word != 0; word = words.getChar()) {
-      int code = word >> 10;
-      int step = word & 0x3ff;
-      if (code == 59) {
-        sample += words.getChar() << 16 | words.getChar();
-      } else if (code == 63) {
-        words.position(words.position() + step + step % 2);
-      } else if (code < 59) {
-        sample += step;
-        if (BEAT_CODES.contains(code)) {
-          beatsS.add(sample / MITDB_HZ);
-        } else if (code == 32 || code == 33) {
-          flutterS.add(sample / MITDB_HZ);
-        }
-      }
-    }
+    WfdbAnnotations.read(
+        file,
+        label -> {
+          String symbol = label.text().split(" ", 2)[0];
+          if (BEAT_SYMBOLS.contains(symbol)) {
+            beatsS.add(label.onsetS());
+          } else if (symbol.equals("[") || symbol.equals("]")) {
+            flutterS.add(label.onsetS());
+          }
+        });
     return beatsS.build().toArray();
   }
 }

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.hl7.Hl7Settings;
 
 /**
  * One running Pulsegate. It may be closed from another thread at any time, also while it starts.
@@ -45,6 +46,9 @@ public final class Server implements Closeable {
     DataFolder data = hold(() -> new DataFolder(folder));
     WildFly.stopOrphan(data);
     int httpPort = Ports.free(port);
+    if (settings.whole(Hl7Settings.PORT) > 0) {
+      Ports.free(settings.whole(Hl7Settings.PORT));
+    }
     if (database == null) {
       postgres = hold(() -> new EmbeddedPostgres(data));
       postgres.ensureRunning();

@@ -9,10 +9,10 @@ import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.StandardCodes;
+import org.pulsegate.server.Environment;
 
 /** Keeps the tables in the docs equal to those in the code. {@code -DrewriteDocs} rewrites them. */
 class DocsTest {
@@ -38,7 +38,7 @@ class DocsTest {
     check(
         "settings.md",
         "settings",
-        Methods.defaults().known().stream()
+        Environment.defaults().known().stream()
             .map(
                 setting ->
                     "| `%s` | %s | %s | %s |\n"

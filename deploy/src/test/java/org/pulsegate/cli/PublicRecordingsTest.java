@@ -3,26 +3,14 @@ package org.pulsegate.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
-import org.pulsegate.adapters.RecordingFiles;
-import org.pulsegate.adapters.recording.ReadOptions;
-import org.pulsegate.adapters.recording.Recording;
-import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.recovery.Spectrum;
-import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
@@ -105,37 +93,6 @@ class PublicRecordingsTest {
     assertThat(spectrum.power(Spectrum.Band.HF)).isCloseTo(1414.88, within(0.02));
   }
 
-  /** The expected files are the output of WFDB's own rdsamp. */
-  @ParameterizedTest
-  @CsvSource({"test01_00s,1a,4", "binformats,1f,10"})
-  void wfdbSamplesAreThoseThatRdsampReads(String record, String expected, int signals)
-      throws IOException {
-    List<String[]> rows;
-    try (BufferedReader reader =
-        TextFiles.text(Run.shared("data/formats/wfdb/expected/record-" + expected + ".gz"))) {
-      rows = reader.lines().map(line -> line.strip().split("\\s+")).toList();
-    }
-    for (int signal = 0; signal < signals; signal++) {
-      int column = signal;
-      try (Recording recording = new Recording()) {
-        RecordingFiles.read(
-            Run.shared("data/formats/wfdb/" + record + ".hea"),
-            new ReadOptions(
-                null,
-                null,
-                Map.of("" + (column + 1), Signal.ECG),
-                Set.of(Signal.ECG),
-                null,
-                ZoneOffset.UTC),
-            recording);
-        Chunk chunk = recording.chunks().iterator().next();
-
-        assertThat(IntStream.range(0, chunk.size()).map(chunk::count).toArray())
-            .isEqualTo(rows.stream().mapToInt(row -> Integer.parseInt(row[column])).toArray());
-      }
-    }
-  }
-
   @Test
   void everyStandardCodeIsInTheCodeSheetUnderItsName() throws IOException {
     String sheet =
@@ -153,8 +110,8 @@ class PublicRecordingsTest {
         .isNotEmpty()
         .filteredOn(
             code ->
-                !sheet.contains(code.code() + " " + code.display() + " ")
-                    && !sheet.contains(code.code() + " " + code.display() + ","))
+                Stream.of(" ", ",", ";")
+                    .noneMatch(end -> sheet.contains(code.code() + " " + code.display() + end)))
         .isEmpty();
   }
 }

@@ -1,42 +1,102 @@
 package org.pulsegate.adapters;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
-import java.util.EnumMap;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
+import org.pulsegate.adapters.capture.CaptureReader;
+import org.pulsegate.adapters.contec.SpO2File;
 import org.pulsegate.adapters.csv.CsvReader;
-import org.pulsegate.adapters.driver.Decoder;
-import org.pulsegate.adapters.driver.Driver;
-import org.pulsegate.adapters.recording.ChunkCutter;
+import org.pulsegate.adapters.edf.EdfReader;
+import org.pulsegate.adapters.hl7.Hl7File;
+import org.pulsegate.adapters.recording.Annotation;
 import org.pulsegate.adapters.recording.FileFacts;
 import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.adapters.wfdb.WfdbAnnotations;
 import org.pulsegate.adapters.wfdb.WfdbReader;
 import org.pulsegate.computation.signal.BadInputException;
-import org.pulsegate.computation.signal.Channel;
-import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Chunk;
 
-/** The one place where file formats are registered. */
+/**
+ * The one place where file formats are registered. Any fault is one line that starts with the
+ * file's name.
+ */
 public final class RecordingFiles {
+  private interface Reading<T> {
+    T run() throws IOException;
+  }
+
   private RecordingFiles() {}
 
-  /**
-   * Reads a whole file into a recording. Any fault is one line that starts with the file's name.
-   */
+  /** Reads a whole file into a recording. */
   public static FileFacts read(Path file, ReadOptions options, Recording into) {
+    return naming(
+        file,
+        () -> {
+          FileFacts facts = dispatch(file, options, into::add);
+          if (into.signals().isEmpty()) {
+            throw new BadInputException("it holds no samples");
+          }
+          return facts;
+        });
+  }
+
+  /** The annotations of an EDF+ or BDF+ file, or those of a WFDB annotation file. */
+  public static List<Annotation> annotations(Path file) {
+    return naming(
+        file,
+        () -> {
+          List<Annotation> found = new ArrayList<>();
+          if (EdfReader.isOne(file)) {
+            EdfReader.annotations(file, found::add);
+          } else if (has(file, "hea|dat|csv|txt|spo2")) {
+            throw new BadInputException(
+                "annotations are in EDF+ and BDF+ files, and in WFDB's files such as .atr");
+          } else {
+            WfdbAnnotations.read(file, found::add);
+          }
+          return found;
+        });
+  }
+
+  private static FileFacts dispatch(Path file, ReadOptions options, Consumer<Chunk> out)
+      throws IOException {
+    String protocol = options.protocol();
+    if (protocol != null) {
+      return protocol.equalsIgnoreCase(Hl7File.PROTOCOL)
+          ? Hl7File.read(file, options, out)
+          : CaptureReader.read(file, Drivers.named(protocol), options, out);
+    }
+    if (has(file, "hea")) {
+      return WfdbReader.read(file, options, out);
+    }
+    if (has(file, "spo2")) {
+      return SpO2File.read(file, options, out);
+    }
+    if (has(file, "atr")) {
+      throw new BadInputException(
+          "it holds annotations and no signal; 'analyze --annotations' lists them");
+    }
+    if (has(file, "hl7|mllp")) {
+      return Hl7File.read(file, options, out);
+    }
+    return EdfReader.isOne(file)
+        ? EdfReader.read(file, options, out)
+        : CsvReader.read(file, options, out);
+  }
+
+  private static boolean has(Path file, String extensions) {
+    return file.toString().matches("(?is).*\\.(" + extensions + ")(\\.gz)?");
+  }
+
+  private static <T> T naming(Path file, Reading<T> reading) {
     try {
-      FileFacts facts = dispatch(file, options, into);
-      if (into.signals().isEmpty()) {
-        throw new BadInputException("it holds no samples");
-      }
-      return facts;
+      return reading.run();
     } catch (BadInputException e) {
       throw new BadInputException(file + ": " + e.getMessage(), e);
     } catch (IOException e) {
@@ -48,50 +108,5 @@ public final class RecordingFiles {
 
   private static BadInputException failure(Path file, IOException e) {
     return new BadInputException(file + ": " + TextFiles.cause(e).replace(": " + file, ""), e);
-  }
-
-  private static FileFacts dispatch(Path file, ReadOptions options, Recording into)
-      throws IOException {
-    String protocol = options.protocol();
-    if (protocol != null) {
-      return readCapture(file, Drivers.named(protocol), options, into);
-    }
-    boolean wfdb = file.toString().toLowerCase(Locale.ROOT).matches("(?s).*\\.hea(\\.gz)?");
-    return wfdb
-        ? WfdbReader.read(file, options, into::add)
-        : CsvReader.read(file, options, into::add);
-  }
-
-  private static FileFacts readCapture(
-      Path file, Driver driver, ReadOptions options, Recording into) throws IOException {
-    Map<Signal, Channel> channels = new EnumMap<>(Signal.class);
-    Map<Channel, ChunkCutter> cutters = new LinkedHashMap<>();
-    Decoder decoder =
-        driver.decoder(
-            (channel, count) -> {
-              if (!channels.computeIfAbsent(channel.signal(), signal -> channel).equals(channel)) {
-                throw new BadInputException(
-                    "the device changes its format within the capture, which has no clock to join"
-                        + " the parts by");
-              }
-              if (options.wants(channel.signal())) {
-                cutters.computeIfAbsent(channel, key -> new ChunkCutter(key, into::add)).add(count);
-              }
-            });
-    try (InputStream in = TextFiles.bytes(file, true)) {
-      byte[] buffer = new byte[8192];
-      for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
-        decoder.accept(buffer, length);
-      }
-    }
-    if (channels.isEmpty()) {
-      throw new BadInputException("it holds no " + driver.protocol() + " frames");
-    }
-    cutters.values().forEach(ChunkCutter::flush);
-    long rejected = decoder.rejectedBytes();
-    return new FileFacts(
-        null,
-        false,
-        rejected == 0 ? List.of() : List.of(rejected + " bytes were not part of a valid frame"));
   }
 }

@@ -1,8 +1,12 @@
 package org.pulsegate.server;
 
+import java.util.Comparator;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.server.hl7.Hl7Settings;
 
 /** What the launcher tells the server. As in WildFly's own files, {@code -Denv.NAME} overrides. */
 public final class Environment {
@@ -14,8 +18,16 @@ public final class Environment {
 
   private Environment() {}
 
+  /** Every setting that a site can make, at its default. */
+  public static Settings defaults() {
+    return new Settings(
+        Stream.concat(Methods.defaults().known().stream(), Hl7Settings.ALL.stream())
+            .sorted(Comparator.comparing(Setting::key))
+            .toList());
+  }
+
   public static Settings siteSettings() {
-    return Methods.defaults().with(get(SETTINGS));
+    return defaults().with(get(SETTINGS));
   }
 
   static String get(String name) {

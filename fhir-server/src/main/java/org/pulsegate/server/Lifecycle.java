@@ -7,6 +7,7 @@ import jakarta.enterprise.event.Startup;
 import jakarta.inject.Inject;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.derive.Workers;
+import org.pulsegate.server.hl7.MllpListener;
 import org.pulsegate.server.store.Catalogue;
 
 /** Prepares the database and starts the workers. If that fails, so does the deployment. */
@@ -15,14 +16,17 @@ class Lifecycle {
   @Inject private Schema schema;
   @Inject private Catalogue catalogue;
   @Inject private Workers workers;
+  @Inject private MllpListener mllp;
 
   void start(@Observes Startup event) {
     schema.migrate();
     catalogue.registerMethods();
     workers.start();
+    mllp.start();
   }
 
   void stop(@Observes Shutdown event) {
+    mllp.stop();
     workers.stop();
   }
 }

@@ -6,9 +6,7 @@ import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
 import org.pulsegate.computation.signal.Span;
 
-/**
- * Gives the samples of a device, within a time range, a patient. Its ticks count from its start.
- */
+/** The part of a sighting that is one patient's. Its ticks count from its start. */
 @Entity
 public class Association {
   @Id
@@ -26,23 +24,22 @@ public class Association {
 
   private long arrivedUs;
 
+  @SuppressWarnings("UnusedVariable") // Queries read it.
+  private long sightingId;
+
+  private boolean retired;
+
   protected Association() {}
 
-  /** An association that later samples can extend. */
-  public Association(String deviceId, String patientId, Span span, boolean simulated) {
-    this.deviceId = deviceId;
+  public Association(Sighting sighting, String patientId, Span span) {
+    sightingId = sighting.id();
+    deviceId = sighting.deviceId();
     this.patientId = patientId;
     startUs = span.startUs();
     endUs = span.endUs();
-    this.simulated = simulated;
-    settings = "";
-  }
-
-  /** Makes this the association of a whole recording, to which nothing will be added. */
-  public Association ofRecording(boolean timeIsAssumed) {
-    assumedTime = timeIsAssumed;
-    closed = true;
-    return this;
+    simulated = sighting.isSimulated();
+    assumedTime = sighting.hasAssumedTime();
+    settings = sighting.settings();
   }
 
   public long id() {
@@ -84,19 +81,30 @@ public class Association {
     return arrivedUs;
   }
 
-  /**
-   * Says that the device has moved on. Only samples that join up with its own can still be added.
-   */
-  public void close() {
-    closed = true;
+  /** A closed one waits for no more samples. */
+  public void setClosed(boolean isClosed) {
+    closed = isClosed;
+  }
+
+  /** Whether it turned out that its samples are not its patient's. */
+  public boolean isRetired() {
+    return retired;
   }
 
   public void changeSettings(String changed) {
     settings = changed;
   }
 
-  void receive(long untilUs, long nowUs) {
-    endUs = Math.max(endUs, untilUs);
+  void receive(long nowUs) {
     arrivedUs = nowUs;
+  }
+
+  void endAt(long us) {
+    endUs = us;
+  }
+
+  void retire() {
+    retired = true;
+    closed = true;
   }
 }

@@ -4,38 +4,29 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
-import org.pulsegate.computation.signal.Span;
 
-/** Whose samples are whose. Callers hold {@link #lockDevice} while they decide and change that. */
+/** Whose samples are whose. Callers hold a lock of {@link Sightings} while they change that. */
 @ApplicationScoped
 public class Associations {
   @Inject private Sql sql;
   @Inject private WorkQueue queue;
   @Inject private Entries entries;
 
-  public void lockDevice(String deviceId) {
-    sql.lock("samples of " + deviceId);
+  /** One import at a time for a patient, so that each sees the signals of those before it. */
+  public void lockImports(String patientId) {
+    sql.lock("imports for " + patientId);
   }
 
   public Association get(long id) {
     return Objects.requireNonNull(sql.entities().find(Association.class, id));
   }
 
-  /** The device's last association that starts before a time. Their ranges never overlap. */
-  public Optional<Association> latest(String deviceId, long beforeUs) {
-    return sql
-        .entities()
-        .createQuery(
-            "select a from Association a where a.deviceId = ?1 and a.startUs < ?2 order by"
-                + " a.startUs desc",
-            Association.class)
-        .setParameter(1, deviceId)
-        .setParameter(2, beforeUs)
-        .setMaxResults(1)
-        .getResultList()
-        .stream()
-        .findFirst();
+  /** Those in force, earliest first. Their ranges never overlap. */
+  public List<Association> of(Sighting sighting) {
+    return sql.list(
+        Association.class,
+        "select * from association where sighting_id = ? and not retired order by start_us",
+        sighting.id());
   }
 
   /** The recordings that hold any of some signals, by their hashes. */
@@ -43,7 +34,8 @@ public class Associations {
     Where where = new Where().andIn("sha256", signalHashes);
     return sql.list(
         Association.class,
-        "select * from association where id in (select association_id from recorded_signal where "
+        "select * from association where not retired and sighting_id in (select a.sighting_id from"
+            + " association a join recorded_signal r on r.association_id = a.id where "
             + where.text()
             + ") order by id",
         where.values());
@@ -57,14 +49,33 @@ public class Associations {
   public void add(Association association) {
     // An entry written meanwhile either sees this association, or is seen by its first derivation.
     entries.lock(association.patientId());
-    association.receive(association.span().endUs(), sql.nowUs());
+    association.receive(sql.nowUs());
     sql.entities().persist(association);
     queue.enrol(association);
   }
 
-  /** Notes that samples were stored for an association, and extends it to hold them. */
-  public void received(Association association, Span samples) {
-    association.receive(samples.endUs(), sql.nowUs());
-    queue.changed(association.id(), samples.startUs(), true);
+  /** Notes that samples from a time on were stored for an association. */
+  public void received(Association association, long fromUs) {
+    association.receive(sql.nowUs());
+    queue.changed(association.id(), fromUs, true);
+  }
+
+  /**
+   * Moves the end. The results that this touches are derived again, or marked as entered in error.
+   */
+  public void endAt(Association association, long endUs) {
+    long beforeUs = association.span().endUs();
+    association.endAt(endUs);
+    if (endUs < beforeUs) {
+      queue.cut(association.id(), endUs);
+    } else if (endUs > beforeUs) {
+      queue.changed(association.id(), beforeUs, true);
+    }
+  }
+
+  /** Says that none of its samples were its patient's. */
+  public void retire(Association association) {
+    association.retire();
+    queue.cut(association.id(), association.span().startUs());
   }
 }

@@ -5,10 +5,17 @@ import jakarta.inject.Inject;
 import jakarta.persistence.Tuple;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.ChunkCodec;
+import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
@@ -16,6 +23,8 @@ import org.pulsegate.computation.signal.Span;
 /** The samples of every device. Only {@link Erasures} removes any. */
 @ApplicationScoped
 public class ChunkStore {
+  private static final int ROWS_AT_ONCE = 200;
+
   /** What a batch turned out to be. */
   public enum Receipt {
     NEW,
@@ -43,18 +52,57 @@ public class ChunkStore {
         : Receipt.REPEAT;
   }
 
-  /** Stores a chunk in Unix time, once {@link Schema#prepareFor} has made room for it. */
-  public void add(String deviceId, Chunk chunk) {
-    byte[] data = ChunkCodec.encode(chunk);
-    Span span = chunk.span();
-    sql.update(
-        "insert into chunk values (?, ?, ?, ?, ?, ?) on conflict do nothing",
-        deviceId,
-        chunk.signal().id(),
-        span.startUs(),
-        span.endUs(),
-        Sha256.of(data),
-        data);
+  /**
+   * Stores chunks in Unix time, once {@link Schema#prepareFor} has made room. Gives those that are
+   * new.
+   */
+  public List<Chunk> add(String deviceId, List<Chunk> chunks) {
+    List<Chunk> added = new ArrayList<>();
+    for (int from = 0; from < chunks.size(); from += ROWS_AT_ONCE) {
+      Map<String, Chunk> byHash = new HashMap<>();
+      List<Object> values = new ArrayList<>();
+      for (Chunk chunk : chunks.subList(from, Math.min(chunks.size(), from + ROWS_AT_ONCE))) {
+        byte[] data = ChunkCodec.encode(chunk);
+        byte[] sha256 = Sha256.of(data);
+        byHash.put(HexFormat.of().formatHex(sha256), chunk);
+        values.addAll(
+            List.of(
+                deviceId,
+                chunk.signal().id(),
+                chunk.span().startUs(),
+                chunk.span().endUs(),
+                sha256,
+                data));
+      }
+      String rows = String.join(", ", Collections.nCopies(values.size() / 6, "(?, ?, ?, ?, ?, ?)"));
+      sql.list(
+              String.class,
+              "with added as (insert into chunk values "
+                  + rows
+                  + " on conflict do nothing returning sha256) select encode(sha256, 'hex') from"
+                  + " added",
+              values.toArray())
+          .forEach(hash -> added.add(byHash.get(hash)));
+    }
+    return added;
+  }
+
+  /** The signals of which a device has any chunk. */
+  public Set<Signal> signalsOf(String deviceId) {
+    // Hops along the index from one signal to the next, rather than reading every row.
+    return sql
+        .list(
+            String.class,
+            """
+            with recursive found as (
+              select min(signal) as signal from chunk where device_id = ?1
+              union all select (select min(signal) from chunk where device_id = ?1 and signal > found.signal) from found where signal is not null)
+            select signal from found where signal is not null
+            """,
+            deviceId)
+        .stream()
+        .flatMap(name -> Named.find(Signal.class, name).stream())
+        .collect(Collectors.toSet());
   }
 
   /** The chunks that overlap a span, earliest first. One that fails its hash gives no number. */

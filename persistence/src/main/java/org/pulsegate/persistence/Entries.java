@@ -53,8 +53,9 @@ public class Entries {
     return sql
         .list(
             EntryRow.class,
-            "select * from entry where patient_id = ? and time_us between ? and ? and"
-                + " (association_id is null or association_id = ?)",
+            "select * from entry where patient_id in (select cast(?1 as text) union select"
+                + " retired_id from patient_merge where survivor_id = ?1) and time_us between ?2"
+                + " and ?3 and (association_id is null or association_id = ?4)",
             association.patientId(),
             span.startUs() - Entry.REACH_US,
             span.endUs(),
@@ -73,12 +74,22 @@ public class Entries {
         association.id());
   }
 
+  /** After a merge, when a patient's entries come to bear on the survivor's samples. */
+  public void touchAll(String patientId) {
+    sql.list(
+            EntryRow.class,
+            "select * from entry where patient_id = ? and association_id is null",
+            patientId)
+        .forEach(this::touch);
+  }
+
   private void touch(EntryRow row) {
     lock(row.patientId);
     sql.update(
         """
         insert into change select id, ?2, false from association
-        where patient_id = ?1 and (?3 < 0 or id = ?3) and (end_us >= ?2 or not closed) and start_us < ?4
+        where patient_id in (select cast(?1 as text) union select survivor_id from patient_merge where retired_id = ?1)
+        and not retired and (?3 < 0 or id = ?3) and (end_us >= ?2 or not closed) and start_us < ?4
         """,
         row.patientId,
         row.timeUs,

@@ -98,6 +98,28 @@ public class Observations {
     return List.copyOf(stored.keySet());
   }
 
+  /**
+   * Marks all results from a tick on as entered in error, and gives the ids of those that have a
+   * report.
+   */
+  public List<String> retractFrom(long associationId, long tick) {
+    return sql.list(
+        String.class,
+        """
+        with old as (
+          select * from observation where association_id = ?1 and tick >= ?2 and status <> ?3),
+        kept as (
+          insert into history select 'Observation/' || id, version, updated_us, status, body from old),
+        marked as (
+          update observation o set version = o.version + 1, updated_us = ?4, status = ?3 from old where o.id = old.id)
+        select id from old where exists (select 1 from resource where reference = 'DiagnosticReport/' || id)
+        """,
+        associationId,
+        tick,
+        RETRACTED,
+        sql.nowUs());
+  }
+
   /** Sorted by the start of the effective time, then by the order of storing. */
   public Page search(Search search) {
     Where where = new Where();

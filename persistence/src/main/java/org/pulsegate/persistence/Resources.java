@@ -26,6 +26,23 @@ public class Resources {
     return !sql.rows("select 1 from resource where reference = ?", type + "/" + id).isEmpty();
   }
 
+  /** The ids of the first two resources of a type that have a token. */
+  public List<String> idsWith(String type, Token token) {
+    return sql
+        .list(
+            String.class,
+            "select distinct reference from resource_token where parameter = ?1 and left(code, 200)"
+                + " = left(?2, 200) and code = ?2 and system = ?3 and starts_with(reference, ?4)"
+                + " order by 1 limit 2",
+            token.parameter(),
+            token.code(),
+            token.system(),
+            type + "/")
+        .stream()
+        .map(reference -> reference.substring(type.length() + 1))
+        .toList();
+  }
+
   /** Stores the next version. The caller holds the resource's lock. */
   public Stored put(String type, String id, String body, List<Token> tokens) {
     ResourceRow row = sql.entities().find(ResourceRow.class, type + "/" + id);

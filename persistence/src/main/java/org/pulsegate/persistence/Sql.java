@@ -21,11 +21,11 @@ class Sql {
     return bind(entities.createNativeQuery(text), values).executeUpdate();
   }
 
-  List<Tuple> rows(String text, Object... values) {
+  List<Tuple> rows(String text, @Nullable Object... values) {
     return list(Tuple.class, text, values);
   }
 
-  <T> List<T> list(Class<T> type, String text, Object... values) {
+  <T> List<T> list(Class<T> type, String text, @Nullable Object... values) {
     List<?> found = bind(entities.createNativeQuery(text, type), values).getResultList();
     return found.stream().map(type::cast).toList();
   }
@@ -33,6 +33,11 @@ class Sql {
   /** Holds a name against every node until the transaction ends. */
   void lock(String name) {
     rows("select 1 from pg_advisory_xact_lock(hashtextextended(?, 0))", name);
+  }
+
+  /** Holds a name against {@link #lock}, but not against others who share it. */
+  void lockShared(String name) {
+    rows("select 1 from pg_advisory_xact_lock_shared(hashtextextended(?, 0))", name);
   }
 
   /** The database's clock, which all nodes share. */

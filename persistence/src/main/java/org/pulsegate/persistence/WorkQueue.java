@@ -32,8 +32,9 @@ public class WorkQueue {
    * none.
    *
    * @param anyUs of samples, entries or settings
+   * @param cutUs where a correction has made the association end
    */
-  public record Changes(long anyUs, long samplesUs) {}
+  public record Changes(long anyUs, long samplesUs, long cutUs) {}
 
   /**
    * How an association stands.
@@ -60,11 +61,11 @@ public class WorkQueue {
         sql.rows(
                 "with taken as (delete from change where association_id = ?1 returning *) select"
                     + " coalesce(min(from_us), ?2), coalesce(min(from_us) filter (where samples),"
-                    + " ?2) from taken",
+                    + " ?2), coalesce(min(from_us) filter (where cut), ?2) from taken",
                 associationId,
                 Long.MAX_VALUE)
             .get(0);
-    return new Changes(row.get(0, Long.class), row.get(1, Long.class));
+    return new Changes(row.get(0, Long.class), row.get(1, Long.class), row.get(2, Long.class));
   }
 
   /** Has everything from a time onwards derived again. */
@@ -104,6 +105,10 @@ public class WorkQueue {
                     row.get(2, Long.class),
                     row.get(3, String.class)))
         .findFirst();
+  }
+
+  void cut(long associationId, long atUs) {
+    sql.update("insert into change values (?, ?, true, true)", associationId, atUs);
   }
 
   void enrol(Association association) {

@@ -5,7 +5,6 @@ import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.EnumMap;
@@ -14,11 +13,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Reading;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.SampleSource;
 import org.pulsegate.computation.signal.Signal;
@@ -30,7 +31,7 @@ import org.pulsegate.computation.signal.Span;
  */
 public final class Episode {
   private static final long READ_AHEAD_US = 600 * Span.SECOND_US;
-  private static final long READ_BEHIND_US = 70 * Span.SECOND_US;
+  private static final long READ_BEHIND_US = 90 * Span.SECOND_US;
 
   private static final int PAGES_KEPT = 4;
 
@@ -43,6 +44,8 @@ public final class Episode {
   private final Map<Signal, Deque<Page>> pages = new EnumMap<>(Signal.class);
   private final Map<Method, String> described = new HashMap<>();
   private final List<Memo<?>> memos = new ArrayList<>();
+  private final List<Entry.Cuff> deviceCuffs = new ArrayList<>();
+  private long cuffsReadUs;
   private List<Entry> entries = List.of();
   private Span run = new Span(0, 0);
 
@@ -109,6 +112,8 @@ public final class Episode {
 
   public void forgetFrom(long us) {
     memos.forEach(memo -> memo.forgetFrom(us));
+    cuffsReadUs = Math.max(0, Math.min(cuffsReadUs, us));
+    deviceCuffs.removeIf(cuff -> cuff.timeUs() >= us);
   }
 
   public Result.Builder result(Quantity quantity, Method method, Span span) {
@@ -118,13 +123,14 @@ public final class Episode {
 
   /** The cuff readings taken by a time, earliest first. */
   public List<Entry.Cuff> cuffs(long untilUs) {
-    return entries.stream()
+    return Stream.concat(deviceCuffs(new Span(0, untilUs + 1)).stream(), entries.stream())
         .filter(
             entry ->
                 entry instanceof Entry.Cuff
                     && entry.timeUs() <= untilUs
                     && entry.timeUs() > untilUs - Entry.REACH_US)
         .map(Entry.Cuff.class::cast)
+        .sorted(Comparator.comparingLong(Entry::timeUs))
         .toList();
   }
 
@@ -155,32 +161,34 @@ public final class Episode {
 
   /**
    * A numeric signal second by second: the mean of the readings taken in a second, or else the
-   * reading whose sampling period reaches its middle; NaN where there is neither.
+   * reading whose sampling period reaches its middle; NaN where there is neither. A spot reading
+   * counts only in a run of them, until the next.
    */
   public double[] perSecond(Signal signal, Span span) {
-    int seconds = (int) Math.ceil(span.lengthS());
-    double[] values = new double[seconds];
-    Arrays.fill(values, Double.NaN);
-    int[] counts = new int[seconds];
-    for (Chunk chunk : chunks(signal, span)) {
-      int to = chunk.indexAt(span.endUs());
-      for (int i = Math.max(0, chunk.indexAt(span.startUs()) - 1); i < to; i++) {
-        double value = chunk.value(i);
-        if (!signal.isReading(value)) {
-          continue;
-        }
-        long second = Math.floorDiv(chunk.timeUs(i) - span.startUs(), Span.SECOND_US);
-        if (second >= 0) {
-          int at = (int) second;
-          values[at] = counts[at]++ == 0 ? value : values[at] + (value - values[at]) / counts[at];
-        }
-        double heldUntilS = Span.seconds(chunk.timeUs(i + 1) - span.startUs());
-        for (int at = (int) Math.max(0, second + 1); at < seconds && at + 0.5 < heldUntilS; at++) {
-          values[at] = counts[at] == 0 ? value : values[at];
-        }
-      }
+    return Numerics.perSecond(
+        chunks(signal, new Span(span.startUs() - 2 * Numerics.LONGEST_HOLD_US, span.endUs())),
+        span);
+  }
+
+  /** Every sample taken within a span, earliest first. */
+  public List<Reading> readings(Signal signal, Span span) {
+    return Numerics.readings(chunks(signal, span), span);
+  }
+
+  /** The usable cuff readings that the device itself took within a span. */
+  public List<Entry.Cuff> deviceCuffs(Span span) {
+    if (span.endUs() > cuffsReadUs) {
+      // They are few and are needed from long ago, so all are kept.
+      Span unread = new Span(cuffsReadUs, Math.max(span.endUs(), run.endUs()));
+      deviceCuffs.addAll(
+          Numerics.cuffs(
+              Numerics.readings(source.read(Signal.CUFF_SYSTOLIC, unread), unread),
+              Numerics.readings(source.read(Signal.CUFF_DIASTOLIC, unread), unread)));
+      cuffsReadUs = unread.endUs();
     }
-    return values;
+    return deviceCuffs.stream()
+        .filter(cuff -> cuff.timeUs() >= span.startUs() && cuff.timeUs() < span.endUs())
+        .toList();
   }
 
   private List<Chunk> chunks(Signal signal, Span span) {

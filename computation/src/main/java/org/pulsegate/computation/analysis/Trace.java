@@ -24,7 +24,11 @@ public final class Trace {
 
   /** Lays chunks side by side at the rate of the first; one at another rate leaves a gap. */
   static Trace of(List<Chunk> chunks, Span span) {
-    List<Chunk> inside = chunks.stream().flatMap(chunk -> chunk.within(span).stream()).toList();
+    List<Chunk> inside =
+        chunks.stream()
+            .filter(chunk -> !chunk.channel().isSpot())
+            .flatMap(chunk -> chunk.within(span).stream())
+            .toList();
     if (inside.isEmpty()) {
       return new Trace(span.startS(), 1, new double[] {Double.NaN});
     }

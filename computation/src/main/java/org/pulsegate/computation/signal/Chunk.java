@@ -5,7 +5,8 @@ import java.util.Optional;
 
 /**
  * An immutable run of evenly spaced samples. Sample {@code i} is taken at {@code anchorUs +
- * (firstIndex + i) / rate}. Counting from an anchor keeps every time exact however a run is cut.
+ * (firstIndex + i) / rate}. Counting from an anchor keeps every time exact however a run is cut. On
+ * a spot channel, each reading has its own offset from the anchor instead.
  */
 public final class Chunk {
   /** The count of a sample that the device sent as "no reading", or that was lost. */
@@ -21,9 +22,30 @@ public final class Chunk {
   private final long anchorUs;
   private final long firstIndex;
   private final int[] counts;
+  private final int[] offsetsUs;
 
-  /** Takes ownership of {@code counts}. */
+  /** Takes ownership of {@code counts}. A spot channel takes one reading, at the anchor. */
   public Chunk(Channel channel, long anchorUs, long firstIndex, int[] counts) {
+    this(channel, anchorUs, firstIndex, counts, new int[channel.isSpot() ? 1 : 0]);
+  }
+
+  /** Spot readings at offsets that never fall. Takes ownership of both arrays. */
+  public Chunk(Channel channel, long anchorUs, int[] offsetsUs, int[] counts) {
+    this(channel, anchorUs, 0, counts, offsetsUs);
+  }
+
+  private Chunk(Channel channel, long anchorUs, long firstIndex, int[] counts, int[] offsetsUs) {
+    boolean ordered = offsetsUs.length == (channel.isSpot() ? counts.length : 0);
+    for (int i = 0; ordered && i < offsetsUs.length; i++) {
+      ordered =
+          offsetsUs[i] >= (i == 0 ? 0 : offsetsUs[i - 1])
+              && offsetsUs[i] < MAX_SECONDS * Span.SECOND_US;
+    }
+    if (!ordered) {
+      throw new BadInputException(
+          "spot readings must each have a time, in order and within " + MAX_SECONDS + " s");
+    }
+
     if (counts.length == 0
         || counts.length > MAX_SAMPLES
         || counts.length / channel.rateHz() > MAX_SECONDS + 1e-6) {
@@ -39,6 +61,7 @@ public final class Chunk {
     this.anchorUs = anchorUs;
     this.firstIndex = firstIndex;
     this.counts = counts;
+    this.offsetsUs = offsetsUs;
   }
 
   public Channel channel() {
@@ -74,6 +97,9 @@ public final class Chunk {
 
   /** The time of a sample; {@code size()} gives the end of the chunk. */
   public long timeUs(int index) {
+    if (offsetsUs.length > 0) {
+      return anchorUs + (index < offsetsUs.length ? offsetsUs[index] : offsetsUs[index - 1] + 1);
+    }
     return anchorUs + Span.micros((firstIndex + index) / channel.rateHz());
   }
 
@@ -83,7 +109,8 @@ public final class Chunk {
 
   /** The index of the first sample at or after a time, or {@code size()} if there is none. */
   public int indexAt(long us) {
-    double exact = Span.seconds(us - anchorUs) * channel.rateHz() - firstIndex;
+    double exact =
+        offsetsUs.length > 0 ? 0 : Span.seconds(us - anchorUs) * channel.rateHz() - firstIndex;
     int index = (int) Math.max(0, Math.min(counts.length, Math.floor(exact) - 1));
     while (index < counts.length && timeUs(index) < us) {
       index++;
@@ -92,14 +119,18 @@ public final class Chunk {
   }
 
   public Chunk shifted(long us) {
-    return new Chunk(channel, anchorUs + us, firstIndex, counts);
+    return new Chunk(channel, anchorUs + us, firstIndex, counts, offsetsUs);
   }
 
   /** The samples from one index up to, but not including, another. */
   public Chunk slice(int from, int to) {
-    return from == 0 && to == counts.length
-        ? this
-        : new Chunk(channel, anchorUs, firstIndex + from, Arrays.copyOfRange(counts, from, to));
+    if (from == 0 && to == counts.length) {
+      return this;
+    }
+    int[] kept = Arrays.copyOfRange(counts, from, to);
+    return channel.isSpot()
+        ? new Chunk(channel, anchorUs, Arrays.copyOfRange(offsetsUs, from, to), kept)
+        : new Chunk(channel, anchorUs, firstIndex + from, kept);
   }
 
   /** The samples taken within a span, if there are any. */

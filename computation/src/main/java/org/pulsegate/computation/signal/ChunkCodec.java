@@ -5,13 +5,20 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.List;
+import java.util.function.IntUnaryOperator;
 
 /**
  * The bytes of a chunk on the wire, in the spool and in the database. Lossless: each block of
  * samples is differenced to its best order and Rice-coded. The layout is in docs/formats.md.
  */
 public final class ChunkCodec {
-  private static final byte VERSION = 1;
+  private static final byte PLAIN = 1;
+
+  /** Adds doubt, a device's code and the times of spot readings. Used only where one is needed. */
+  private static final byte EXTENDED = 2;
+
+  private static final int LONGEST_CODE_BYTES = 8192;
   private static final int BLOCK = 64;
   private static final int MAX_ORDER = 3;
   private static final int ESCAPE = 24;
@@ -23,19 +30,42 @@ public final class ChunkCodec {
   public static byte[] encode(Chunk chunk) {
     Channel channel = chunk.channel();
     byte[] name = channel.signal().id().getBytes(UTF_8);
-    ByteBuffer out = ByteBuffer.allocate(64 + name.length + chunk.size() * 16);
-    out.put(VERSION).put((byte) name.length).put(name);
+    DeviceCode code = channel.code();
+    boolean extended = code != null || channel.doubtful() || channel.isSpot();
+    ByteBuffer out =
+        ByteBuffer.allocate(
+            64
+                + name.length
+                + (code == null ? 0 : LONGEST_CODE_BYTES)
+                + chunk.size() * (channel.isSpot() ? 32 : 16));
+    out.put(extended ? EXTENDED : PLAIN).put((byte) name.length).put(name);
+    if (extended) {
+      out.put((byte) (channel.doubtful() ? 1 : 0));
+    }
+    for (String field : code == null ? List.<String>of() : code.fields()) {
+      byte[] text = field.getBytes(UTF_8);
+      out.putShort((short) text.length).put(text);
+    }
     out.putDouble(channel.rateHz()).putDouble(channel.gain()).putDouble(channel.baseline());
     out.putLong(chunk.anchorUs()).putLong(chunk.firstIndex()).putInt(chunk.size());
     Bits bits = new Bits(out);
-    long[] present = new long[MAX_ORDER + chunk.size()];
+    writeCounts(bits, chunk.size(), chunk::count);
+    if (channel.isSpot()) {
+      writeCounts(bits, chunk.size(), i -> (int) (chunk.timeUs(i) - chunk.anchorUs()));
+    }
+    bits.flush();
+    return Arrays.copyOf(out.array(), out.position());
+  }
+
+  private static void writeCounts(Bits bits, int size, IntUnaryOperator count) {
+    long[] present = new long[MAX_ORDER + size];
     int end = MAX_ORDER;
     boolean missing = false;
-    for (int at = 0; at < chunk.size(); missing = !missing) {
+    for (int at = 0; at < size; missing = !missing) {
       int runStart = at;
-      for (; at < chunk.size() && (chunk.count(at) == Chunk.MISSING) == missing; at++) {
+      for (; at < size && (count.applyAsInt(at) == Chunk.MISSING) == missing; at++) {
         if (!missing) {
-          present[end++] = chunk.count(at);
+          present[end++] = count.applyAsInt(at);
         }
       }
       writeRice(bits, at - runStart, 8);
@@ -43,31 +73,43 @@ public final class ChunkCodec {
     for (int from = MAX_ORDER; from < end; from += BLOCK) {
       writeBlock(bits, present, from, Math.min(end, from + BLOCK));
     }
-    bits.flush();
-    return Arrays.copyOf(out.array(), out.position());
   }
 
   public static Chunk decode(byte[] bytes) {
     try {
       ByteBuffer in = ByteBuffer.wrap(bytes);
       byte version = in.get();
-      if (version != VERSION) {
+      if (version != PLAIN && version != EXTENDED) {
         throw new BadInputException("chunk format " + version + " is unknown to this release");
       }
-      byte[] name = new byte[Byte.toUnsignedInt(in.get())];
-      in.get(name);
-      Signal signal = Named.parse(Signal.class, new String(name, UTF_8));
-      Channel channel = new Channel(signal, in.getDouble(), in.getDouble(), in.getDouble());
+      Signal signal = Named.parse(Signal.class, text(in, Byte.toUnsignedInt(in.get())));
+      boolean doubtful = version == EXTENDED && in.get() != 0;
+      DeviceCode code =
+          signal.isCoded()
+              ? DeviceCode.from(() -> text(in, Short.toUnsignedInt(in.getShort())))
+              : null;
+      Channel channel =
+          new Channel(signal, in.getDouble(), in.getDouble(), in.getDouble(), code, doubtful);
       long anchorUs = in.getLong();
       long firstIndex = in.getLong();
       int size = in.getInt();
       if (size < 0 || size > Chunk.MAX_SAMPLES) {
         throw new BadInputException("a chunk claims " + size + " samples");
       }
-      return new Chunk(channel, anchorUs, firstIndex, readCounts(new Bits(in), size));
+      Bits bits = new Bits(in);
+      int[] counts = readCounts(bits, size);
+      return channel.isSpot()
+          ? new Chunk(channel, anchorUs, readCounts(bits, size), counts)
+          : new Chunk(channel, anchorUs, firstIndex, counts);
     } catch (BufferUnderflowException e) {
       throw new BadInputException("a chunk is cut off", e);
     }
+  }
+
+  private static String text(ByteBuffer in, int length) {
+    byte[] bytes = new byte[length];
+    in.get(bytes);
+    return new String(bytes, UTF_8);
   }
 
   private static int[] readCounts(Bits bits, int size) {

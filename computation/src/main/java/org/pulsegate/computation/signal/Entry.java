@@ -17,12 +17,19 @@ public sealed interface Entry {
   /** A cuff reading. It stands for the 30 s before its time. */
   record Cuff(long timeUs, double systolicMmHg, double diastolicMmHg, String source)
       implements Entry {
+    /** The source of a reading that came among the device's samples, not as a resource. */
+    public static final String FROM_SAMPLES = "samples";
+
     public Cuff {
-      if (!(diastolicMmHg > 0 && systolicMmHg > diastolicMmHg && systolicMmHg <= 400)) {
+      if (!isPossible(systolicMmHg, diastolicMmHg)) {
         throw new BadInputException(
             "a cuff reading of %s/%s mmHg is impossible: systolic must be above diastolic, and both between 0 and 400"
                 .formatted(Decimals.plain(systolicMmHg), Decimals.plain(diastolicMmHg)));
       }
+    }
+
+    public static boolean isPossible(double systolicMmHg, double diastolicMmHg) {
+      return diastolicMmHg > 0 && systolicMmHg > diastolicMmHg && systolicMmHg <= 400;
     }
 
     public Span span() {

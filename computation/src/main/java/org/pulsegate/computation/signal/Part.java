@@ -6,6 +6,7 @@ public enum Part implements Named {
   DIASTOLIC("Diastolic", Unit.MMHG, 1),
   MEAN("Mean", Unit.MMHG, 1),
   UNCERTAINTY("Standard uncertainty of the systolic estimate", Unit.MMHG, 1),
+  PRIORITY("Priority: 1 low, 2 medium, 3 high", Unit.ONE, 0),
   PEAK_FREQUENCY("Peak frequency", Unit.HERTZ, 3),
   TOTAL_POWER("Total power, 0-0.4 Hz", Unit.SQUARE_MILLISECONDS, 2),
   TOTAL_PRESSURE_POWER("Total power, 0-0.4 Hz", Unit.SQUARE_MMHG, 3),

@@ -8,6 +8,16 @@ public enum Quantity implements Named {
   PULSE_RATE("Pulse rate", Kind.MEASURED, Unit.PER_MINUTE, 1),
   SPO2("Oxygen saturation", Kind.MEASURED, Unit.PERCENT, 1),
   BLOOD_PRESSURE("Blood pressure", Kind.MEASURED, Unit.MMHG, 1),
+  BODY_TEMPERATURE("Body temperature", Kind.MEASURED, Unit.CELSIUS, 2),
+  SKIN_TEMPERATURE("Skin temperature", Kind.REPORTED, Unit.CELSIUS, 2),
+  SKIN_CONDUCTANCE("Skin conductance", Kind.REPORTED, Unit.MICROSIEMENS, 2),
+  PERFUSION_INDEX("Perfusion index", Kind.REPORTED, Unit.PERCENT, 2),
+  BIS("Bispectral index, from a BIS monitor", Kind.REPORTED, Unit.ONE, 1),
+  AMBIENT_TEMPERATURE("Temperature of the room", Kind.REPORTED, Unit.CELSIUS, 1),
+  HUMIDITY("Relative humidity of the room", Kind.REPORTED, Unit.PERCENT, 1),
+  AIR_PRESSURE("Air pressure", Kind.REPORTED, Unit.HECTOPASCAL, 1),
+  DEVICE_READING("Another parameter, under the device's own code", Kind.REPORTED, Unit.ONE, 0),
+  DEVICE_ALARM("A device's alarm: 1 began or changed, 0 ended", Kind.REPORTED, Unit.ONE, 0),
   BLOOD_PRESSURE_ESTIMATE("Blood pressure estimate", Kind.DERIVED, Unit.MMHG, 1),
   ANESTHESIA_DEPTH("Anesthesia depth, composite", Kind.DERIVED, Unit.ONE, 1),
   RECOVERY("Degree of recovery after surgery", Kind.DERIVED, Unit.PERCENT, 1),
@@ -44,16 +54,20 @@ public enum Quantity implements Named {
   VASCULAR_AGE("Vascular age", Kind.DERIVED, Unit.YEARS, 1),
   VASCULAR_AGE_BASAL("Vascular age at lowest metabolism", Kind.DERIVED, Unit.YEARS, 1),
   LIFE_EVENT("Sensors that entered their set range", Kind.DERIVED, Unit.ONE, 0),
-  RESPIRATORY_RATE("Respiratory rate from the PPG", Kind.DERIVED, Unit.PER_MINUTE, 1),
+  RESPIRATORY_RATE("Respiratory rate", Kind.DERIVED, Unit.PER_MINUTE, 1),
   PLEURAL_PRESSURE(
       "Swing of pleural pressure, relative to the pulse height", Kind.DERIVED, Unit.ONE, 3),
   OBSTRUCTIVE_INDEX("Runs of growing breathing effort", Kind.DERIVED, Unit.PER_HOUR, 1),
   CPAP_EFFECT("Fall of breathing effort since CPAP began", Kind.DERIVED, Unit.PERCENT, 1),
   CPAP_LEVEL_EFFECT("Fall of breathing effort at one CPAP pressure", Kind.DERIVED, Unit.PERCENT, 1);
 
-  /** A measured quantity is a vital sign; a derived one is investigational. */
+  /**
+   * A measured quantity is a vital sign, a reported one is any other that a device gave, and a
+   * derived one is investigational.
+   */
   public enum Kind {
     MEASURED,
+    REPORTED,
     DERIVED
   }
 

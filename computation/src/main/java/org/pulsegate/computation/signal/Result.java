@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param preliminary whether a later result over a longer span will replace this one
  * @param inputs the samples that were read; the first names the result's own channel
  * @param entries the cuff readings, events and earlier results that were used
+ * @param code the device's name for it, where the quantity alone does not say what it is
  */
 public record Result(
     Quantity quantity,
@@ -29,7 +30,28 @@ public record Result(
     @Nullable Absence absence,
     List<String> notes,
     List<Input> inputs,
-    List<String> entries) {
+    List<String> entries,
+    @Nullable DeviceCode code) {
+
+  /**
+   * The quantity's kind, but a respiratory rate is a measurement only where a monitor counted it.
+   */
+  public Quantity.Kind kind() {
+    return inputs.stream().anyMatch(input -> input.signal() == Signal.RESPIRATION_RATE)
+        ? Quantity.Kind.MEASURED
+        : quantity.kind();
+  }
+
+  /** Whether this is a pressure that a device took with its cuff. */
+  public boolean isCuffReading() {
+    return quantity == Quantity.BLOOD_PRESSURE
+        && inputs.stream().anyMatch(input -> input.signal() == Signal.CUFF_SYSTOLIC);
+  }
+
+  /** What reports call it: the quantity, followed by the device's code if it has one. */
+  public String name() {
+    return code == null ? quantity.id() : quantity.id() + "." + code.label();
+  }
 
   /** The value, or NaN if there is none. */
   public double number() {
@@ -57,6 +79,7 @@ public record Result(
     private final List<Input> inputs = new ArrayList<>();
     private final List<String> entries = new ArrayList<>();
     private boolean preliminary;
+    private @Nullable DeviceCode code;
 
     public Builder(
         Quantity quantity, Span span, String method, int methodVersion, String settings) {
@@ -77,7 +100,15 @@ public record Result(
     }
 
     public Builder using(Entry entry) {
-      return using(entry.source());
+      Span instant = new Span(entry.timeUs(), entry.timeUs() + 1);
+      return entry.source().equals(Entry.Cuff.FROM_SAMPLES)
+          ? reading(Signal.CUFF_SYSTOLIC, instant).reading(Signal.CUFF_DIASTOLIC, instant)
+          : using(entry.source());
+    }
+
+    public Builder coded(DeviceCode devicesOwn) {
+      code = devicesOwn;
+      return this;
     }
 
     /** Cites a resource by its versioned reference. */
@@ -123,6 +154,11 @@ public record Result(
       return build(Decimals.rounded(value, quantity.decimals()), null);
     }
 
+    /** A value that keeps the decimals that it has. */
+    public Result exactly(BigDecimal value) {
+      return build(value, null);
+    }
+
     public Result panel() {
       return build(null, null);
     }
@@ -145,7 +181,8 @@ public record Result(
           absence,
           List.copyOf(notes),
           List.copyOf(inputs),
-          List.copyOf(entries));
+          List.copyOf(entries),
+          code);
     }
   }
 }

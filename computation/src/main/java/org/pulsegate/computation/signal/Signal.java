@@ -29,7 +29,24 @@ public enum Signal implements Named {
   AMBIENT_TEMPERATURE(Unit.CELSIUS),
   HUMIDITY(Unit.PERCENT),
   AIR_PRESSURE(Unit.HECTOPASCAL),
-  ALTITUDE(Unit.METRE);
+  ALTITUDE(Unit.METRE),
+  /** From here on, what a monitor has worked out itself. */
+  HEART_RATE(Unit.PER_MINUTE),
+  RESPIRATION_RATE(Unit.PER_MINUTE),
+  BODY_TEMPERATURE(Unit.CELSIUS),
+  BIS(Unit.ONE),
+  ABP_SYSTOLIC(Unit.MMHG),
+  ABP_DIASTOLIC(Unit.MMHG),
+  ABP_MEAN(Unit.MMHG),
+  CUFF_SYSTOLIC(Unit.MMHG),
+  CUFF_DIASTOLIC(Unit.MMHG),
+  CUFF_MEAN(Unit.MMHG),
+  /** How far the device's own clock is ahead of the times that its samples were given. */
+  CLOCK_OFFSET(Unit.SECONDS),
+  OTHER_NUMERIC(Unit.ONE),
+  OTHER_WAVE(Unit.ONE),
+  /** A reading at each change of an alarm: its {@link Priority}. */
+  ALARM(Unit.ONE);
 
   private final Unit unit;
 
@@ -46,10 +63,44 @@ public enum Signal implements Named {
     return switch (this) {
       case SPO2 -> value >= 30 && value <= 100.5;
       case PULSE_RATE -> value >= 18 && value <= 321 && value != 255;
+      case HEART_RATE -> value >= 0 && value <= 350;
+      case RESPIRATION_RATE -> value >= 0 && value <= 200;
+      case BODY_TEMPERATURE -> value >= 10 && value <= 47;
+      case BIS -> value >= 0 && value <= 100;
+      case ABP_SYSTOLIC, ABP_DIASTOLIC, ABP_MEAN -> value > 0 && value <= 400;
       case SKIN_CONDUCTANCE, PERFUSION_INDEX -> value > 0;
       case SVO2 -> value > 0 && value <= 100;
       case SKIN_TEMPERATURE -> value > 5 && value < 50;
       default -> !Double.isNaN(value);
+    };
+  }
+
+  /**
+   * Whether it holds many parameters, each known by its {@link DeviceCode} and in that one's unit.
+   */
+  public boolean isCoded() {
+    return this == OTHER_NUMERIC || this == OTHER_WAVE || this == ALARM;
+  }
+
+  /** Whether methods read its shape, and so need it evenly spaced. */
+  public boolean isWave() {
+    return switch (this) {
+      case PPG,
+          PPG_RED,
+          PPG_INFRARED,
+          PPG_BLUE,
+          PPG_2,
+          PPG_3,
+          ECG,
+          ABP,
+          EEG,
+          MOTION,
+          TONOMETER,
+          CUFF_PRESSURE,
+          FLOW_VELOCITY,
+          OTHER_WAVE ->
+          true;
+      default -> false;
     };
   }
 }

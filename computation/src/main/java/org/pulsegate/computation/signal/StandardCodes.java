@@ -15,6 +15,9 @@ public final class StandardCodes {
   private static final Code HEART_RATE = loinc("8867-4", "Heart rate");
   private static final Code PULSE_RATE = mdc(149530, "MDC_PULS_OXIM_PULS_RATE");
   private static final Code SATURATION = mdc(150456, "MDC_PULS_OXIM_SAT_O2");
+  private static final Code RESPIRATORY_RATE = loinc("9279-1", "Respiratory rate");
+  private static final Code BREATHS = mdc(151562, "MDC_RESP_RATE");
+  private static final Code SKIN = mdc(150388, "MDC_TEMP_SKIN");
   private static final Code ARTERIAL = mdc(150036, "MDC_PRESS_BLD_ART_ABP");
 
   /** Where a pressure comes from; each origin has its own codes. */
@@ -38,8 +41,25 @@ public final class StandardCodes {
               loinc("59408-5", "Oxygen saturation in Arterial blood by Pulse oximetry"),
               SATURATION);
       case BLOOD_PRESSURE -> of(Origin.ARTERIAL_LINE);
+      case BODY_TEMPERATURE ->
+          List.of(loinc("8310-5", "Body temperature"), mdc(150364, "MDC_TEMP_BODY"));
+      case SKIN_TEMPERATURE -> List.of(loinc("39106-0", "Temperature of Skin"), SKIN);
+      case PERFUSION_INDEX ->
+          List.of(
+              loinc("61006-3", "Perfusion index Tissue by Pulse oximetry"),
+              mdc(150488, "MDC_BLD_PERF_INDEX"));
+      case BIS ->
+          List.of(loinc("75918-3", "Bispectral index Cerebral cortex Electroencephalogram (EEG)"));
       default -> List.of();
     };
+  }
+
+  /** The codes of a result: those of its quantity, unless the way it was taken has its own. */
+  public static List<Code> of(Result result) {
+    if (result.quantity() == Quantity.RESPIRATORY_RATE && result.kind() == Quantity.Kind.MEASURED) {
+      return List.of(RESPIRATORY_RATE, BREATHS);
+    }
+    return result.isCuffReading() ? of(Origin.CUFF) : of(result.quantity());
   }
 
   /** The vital-sign codes that a site can choose to put on an estimate; empty if it has none. */
@@ -48,9 +68,9 @@ public final class StandardCodes {
       case BLOOD_PRESSURE_ESTIMATE -> of(Origin.ESTIMATE);
       case RESPIRATORY_RATE ->
           List.of(
-              loinc("9279-1", "Respiratory rate"),
+              RESPIRATORY_RATE,
               loinc("76174-2", "Respiratory rate by Pulse oximetry.plethysmograph"),
-              mdc(151562, "MDC_RESP_RATE"));
+              BREATHS);
       default -> List.of();
     };
   }
@@ -94,12 +114,19 @@ public final class StandardCodes {
             case ESTIMATE -> List.of(DIASTOLIC);
           };
       case MEAN ->
-          origin == Origin.ARTERIAL_LINE
-              ? List.of(
-                  MEAN,
-                  loinc("76214-6", "Invasive Mean blood pressure"),
-                  mdc(150039, "MDC_PRESS_BLD_ART_ABP_MEAN"))
-              : List.of(MEAN);
+          switch (origin) {
+            case ARTERIAL_LINE ->
+                List.of(
+                    MEAN,
+                    loinc("76214-6", "Invasive Mean blood pressure"),
+                    mdc(150039, "MDC_PRESS_BLD_ART_ABP_MEAN"));
+            case CUFF ->
+                List.of(
+                    MEAN,
+                    loinc("76536-2", "Mean blood pressure by Noninvasive"),
+                    mdc(150023, "MDC_PRESS_BLD_NONINV_MEAN"));
+            case ESTIMATE -> List.of(MEAN);
+          };
       default -> List.of();
     };
   }
@@ -111,7 +138,8 @@ public final class StandardCodes {
       case ABP -> List.of(ARTERIAL);
       case SPO2 -> List.of(SATURATION);
       case PULSE_RATE -> List.of(PULSE_RATE);
-      case SKIN_TEMPERATURE -> List.of(mdc(150388, "MDC_TEMP_SKIN"));
+      case SKIN_TEMPERATURE -> List.of(SKIN);
+      case RESPIRATION_RATE -> List.of(BREATHS);
       default -> List.of();
     };
   }

@@ -13,6 +13,7 @@ public enum Unit {
   CELSIUS("Cel", "degC"),
   SQUARE_MILLISECONDS("ms2", "ms2"),
   HERTZ("Hz", "Hz"),
+  SECONDS("s", "s"),
   MINUTES("min", "min"),
   HOURS("h", "h"),
   YEARS("a", "years"),

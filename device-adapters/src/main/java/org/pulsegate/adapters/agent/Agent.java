@@ -11,13 +11,15 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.driver.Driver;
+import org.pulsegate.adapters.ingest.Bed;
+import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.ingest.IngestClient;
-import org.pulsegate.adapters.ingest.Source;
-import org.pulsegate.adapters.serial.SerialLink;
+import org.pulsegate.adapters.link.Link;
 
 /** Runs a reader and a forwarder for each device until it is closed. */
 public final class Agent implements Closeable {
@@ -26,53 +28,93 @@ public final class Agent implements Closeable {
   /**
    * A device on a port.
    *
-   * @param patient null if its samples are to be stored without one
+   * @param drivers those that it may speak
+   * @param detected whether nothing is known of it, so that it is listened to before it is asked
+   * @param patient null, like the bed, if the agent is not to say
    */
-  public record Attachment(Driver driver, String port, Source source, @Nullable String patient) {}
+  public record Attachment(
+      List<Driver> drivers,
+      boolean detected,
+      String port,
+      String name,
+      boolean simulated,
+      @Nullable String patient,
+      @Nullable Bed bed) {
+    public Attachment {
+      Ids.device(name);
+    }
+  }
+
+  /**
+   * What the agent keeps on the disk.
+   *
+   * @param limitBytes for each device's spool, and for each capture
+   * @param captures null if raw bytes are not to be saved
+   */
+  public record Storage(Path spool, long limitBytes, @Nullable Path captures) {}
 
   private final CountDownLatch stop = new CountDownLatch(1);
   private final CountDownLatch inputEnded = new CountDownLatch(1);
   private final List<Thread> readers = new ArrayList<>();
   private final List<Thread> forwarders = new ArrayList<>();
   private final List<Closeable> held = new ArrayList<>();
-  private final Map<Attachment, SerialLink> links = new LinkedHashMap<>();
-  private final Path spoolFolder;
+  private final Map<Attachment, Link> links = new LinkedHashMap<>();
+  private final Storage storage;
   private final Consumer<String> log;
 
   /** Opens every port, so that a missing or busy one is known before anything is started. */
-  public Agent(List<Attachment> devices, Path spoolFolder, Consumer<String> log)
-      throws IOException {
-    this.spoolFolder = spoolFolder;
+  public Agent(List<Attachment> devices, Storage storage, Consumer<String> log) throws IOException {
+    this.storage = storage;
     this.log = log;
     try {
       for (Attachment device : devices) {
-        SerialLink link = SerialLink.open(device.port(), device.driver().baud());
-        held.add(link);
-        links.put(device, link);
+        Search.Attempt first = new Search(device).current();
+        links.put(device, hold(Link.open(device.port(), first.driver(), first.line())));
       }
-    } catch (IOException e) {
+    } catch (IOException | RuntimeException e) {
       release();
       throw e;
     }
   }
 
   public synchronized void start(IngestClient client) throws IOException {
-    for (Map.Entry<Attachment, SerialLink> link : links.entrySet()) {
-      String name = link.getKey().source().name();
+    Map<String, Supplier<Map<String, Object>>> health = new LinkedHashMap<>();
+    for (Map.Entry<Attachment, Link> link : links.entrySet()) {
+      String name = link.getKey().name();
       Consumer<String> named = line -> log.accept(name + ": " + line);
-      Spool spool = new Spool(spoolFolder.resolve(name));
-      held.add(spool);
-      readers.add(
-          new Thread(
-              new DeviceReader(link.getKey(), link.getValue(), spool, new StatusLine(named), stop),
-              name + "-reader"));
+      Spool spool = hold(new Spool(storage.spool().resolve(name), storage.limitBytes()));
+      DeviceReader reader =
+          new DeviceReader(
+              link.getKey(),
+              link.getValue(),
+              new Batcher(link.getKey(), spool, named),
+              hold(new RawCapture(storage.captures(), name, storage.limitBytes(), named)),
+              new StatusLine(named),
+              stop);
+      readers.add(new Thread(reader, name + "-reader"));
       forwarders.add(
           new Thread(
               new Forwarder(spool, client, new StatusLine(named), inputEnded, false),
               name + "-forwarder"));
+      health.put(
+          name,
+          () -> {
+            Map<String, Object> state = reader.health();
+            state.putAll(
+                Map.of(
+                    "spool-batches",
+                    spool.size(),
+                    "spool-bytes",
+                    spool.bytes(),
+                    "spool-limit-bytes",
+                    storage.limitBytes()));
+            return state;
+          });
     }
     adoptLeftOvers(client);
-    Stream.concat(readers.stream(), forwarders.stream()).forEach(Thread::start);
+    Thread reporter = new Thread(new HealthReporter(health, client, log, stop), "health");
+    reporter.setDaemon(true);
+    Stream.of(readers, forwarders, List.of(reporter)).flatMap(List::stream).forEach(Thread::start);
   }
 
   /**
@@ -81,27 +123,19 @@ public final class Agent implements Closeable {
   private void adoptLeftOvers(IngestClient client) throws IOException {
     Set<Path> own =
         links.keySet().stream()
-            .map(device -> spoolFolder.resolve(device.source().name()))
+            .map(device -> storage.spool().resolve(device.name()))
             .collect(Collectors.toSet());
-    try (Stream<Path> folders = Files.list(spoolFolder)) {
+    try (Stream<Path> folders = Files.list(storage.spool())) {
       for (Path folder :
           folders
               .filter(path -> Files.exists(path.resolve("lock")) && !own.contains(path))
               .toList()) {
+        StatusLine status = new StatusLine(line -> log.accept(folder.getFileName() + ": " + line));
         Spool.ifWaiting(folder)
             .ifPresent(
-                spool -> {
-                  held.add(spool);
-                  forwarders.add(
-                      new Thread(
-                          new Forwarder(
-                              spool,
-                              client,
-                              new StatusLine(
-                                  line -> log.accept(folder.getFileName() + ": " + line)),
-                              inputEnded,
-                              true)));
-                });
+                spool ->
+                    forwarders.add(
+                        new Thread(new Forwarder(hold(spool), client, status, inputEnded, true))));
       }
     }
   }
@@ -123,6 +157,11 @@ public final class Agent implements Closeable {
       Thread.currentThread().interrupt();
     }
     release();
+  }
+
+  private <T extends Closeable> T hold(T resource) {
+    held.add(resource);
+    return resource;
   }
 
   private void release() throws IOException {

@@ -2,131 +2,222 @@ package org.pulsegate.adapters.agent;
 
 import java.io.IOException;
 import java.time.Instant;
-import java.util.LinkedHashMap;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
+import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.driver.Decoder;
-import org.pulsegate.adapters.ingest.Batch;
-import org.pulsegate.adapters.recording.TextFiles;
-import org.pulsegate.adapters.serial.SerialLink;
-import org.pulsegate.computation.signal.Channel;
+import org.pulsegate.adapters.driver.Driver;
+import org.pulsegate.adapters.driver.Identity;
+import org.pulsegate.adapters.ingest.Source;
+import org.pulsegate.adapters.link.Link;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Span;
 
-/** Reads one device into its spool, a batch a second, and reopens the port when it is lost. */
+/**
+ * Reads one device into its spool, a batch a second. After silence or a lost port it starts afresh.
+ */
 final class DeviceReader implements Runnable {
-  private static final long BATCH_NS = TimeUnit.SECONDS.toNanos(1);
-  private static final long WAKE_UP_NS = TimeUnit.MILLISECONDS.toNanos(1500);
-  private static final long SILENCE_NS = TimeUnit.SECONDS.toNanos(8);
+  private static final long BATCH_MS = 1000;
   private static final long LARGE_LEAD_US = 10 * Span.SECOND_US;
 
+  /** How much longer an attempt goes on once some frames have been seen. */
+  private static final long GRACE_MS = 6000;
+
   private final Agent.Attachment device;
-  private final Spool spool;
+  private final Search search;
+  private final Batcher batcher;
+  private final RawCapture capture;
   private final StatusLine status;
   private final CountDownLatch stop;
-  private final Map<Channel, SampleClock> clocks = new LinkedHashMap<>();
-  private final UUID stream = UUID.randomUUID();
-  private @Nullable SerialLink link;
-  private long sequence;
-  private long arrivalUs;
-  private long heardNs;
+  private final LiveSink sink = new LiveSink(ZoneId.systemDefault());
+  private final byte[] buffer = new byte[4096];
+  private final AtomicLong rejectedBytes = new AtomicLong();
+  private @Nullable Link firstLink;
+  private volatile String state = "searching";
+  private volatile String protocol = "";
 
   DeviceReader(
       Agent.Attachment device,
-      SerialLink link,
-      Spool spool,
+      Link link,
+      Batcher batcher,
+      RawCapture capture,
       StatusLine status,
       CountDownLatch stop) {
     this.device = device;
-    this.link = link;
-    this.spool = spool;
+    this.batcher = batcher;
+    this.capture = capture;
     this.status = status;
     this.stop = stop;
+    search = new Search(device);
+    firstLink = link;
   }
 
   @Override
   public void run() {
     try {
+      long pauseMs;
       do {
-        try (SerialLink open =
-            link != null ? link : SerialLink.open(device.port(), device.driver().baud())) {
-          link = null;
-          read(open);
-        } catch (IOException e) {
+        pauseMs = 0;
+        Search.Attempt attempt = search.current();
+        try (Link link =
+            firstLink != null
+                ? firstLink
+                : Link.open(device.port(), attempt.driver(), attempt.line())) {
+          firstLink = null;
+          connect(link, attempt);
+        } catch (IOException | RuntimeException e) {
           // At exit jSerialComm closes its ports itself, a moment before the stop is heard here.
           if (!stop.await(300, TimeUnit.MILLISECONDS)) {
-            status.show(e.getMessage() + "; waiting for it");
+            state = "disconnected";
+            status.show(
+                (e instanceof IOException ? e.getMessage() : "reading failed: " + e)
+                    + "; trying again");
           }
+          pauseMs = 1000;
         }
-        flush();
-      } while (!stop.await(1, TimeUnit.SECONDS));
+      } while (!stop.await(pauseMs, TimeUnit.MILLISECONDS));
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
   }
 
-  private void read(SerialLink open) throws IOException {
-    Decoder decoder =
-        device
-            .driver()
-            .decoder(
-                (channel, count) -> {
-                  clocks.computeIfAbsent(channel, SampleClock::new).add(count, arrivalUs);
-                  heardNs = System.nanoTime();
-                });
-    List<byte[]> wakeUps = device.driver().wakeUps();
-    byte[] buffer = new byte[4096];
-    long flushedNs = System.nanoTime();
-    long byteNs = flushedNs;
-    heardNs = flushedNs;
-    int attempts = 0;
-    while (stop.getCount() > 0) {
-      int length = open.read(buffer);
-      arrivalUs = Span.micros(Instant.now());
-      decoder.accept(buffer, length);
-      long nowNs = System.nanoTime();
-      byteNs = length > 0 ? nowNs : byteNs;
-      // Cutting in the middle of a burst would make its first half look late, and so like a gap.
-      if ((nowNs - flushedNs >= BATCH_NS && open.isDrained())
-          || clocks.values().stream().anyMatch(SampleClock::isFull)) {
-        flush();
-        flushedNs = nowNs;
+  /** How it stands, for the server. Any thread may ask. */
+  Map<String, Object> health() {
+    Map<String, Object> health =
+        new TreeMap<>(
+            Map.of(
+                "state",
+                batcher.isLosing() ? "losing-samples" : state,
+                "message",
+                status.last(),
+                "protocol",
+                protocol,
+                "port",
+                device.port(),
+                "rejected-bytes",
+                rejectedBytes.get(),
+                "lost-s",
+                batcher.lostSeconds()));
+    Optional.ofNullable(sink.clockOffsetS())
+        .ifPresent(offsetS -> health.put("device-clock-offset-s", offsetS));
+    return health;
+  }
+
+  private void connect(Link link, Search.Attempt attempt) throws IOException {
+    sink.connected(Span.micros(Instant.now()));
+    Probe probe = new Probe(device.drivers());
+    long startNs = System.nanoTime();
+    for (long ageMs = 0;
+        ageMs < attempt.patience().toMillis() + (probe.isPromising() ? GRACE_MS : 0);
+        ageMs = msSince(startNs)) {
+      send(link, attempt.asks() ? probe.requests(attempt.driver(), ageMs) : List.of());
+      probe.accept(buffer, receive(link), msSince(startNs));
+      Optional<Driver> found = probe.winner();
+      if (found.isPresent()) {
+        search.succeeded();
+        read(
+            link,
+            found.get(),
+            probe.held(),
+            Link.isNetwork(device.port()) ? "" : " at " + attempt.line());
       }
-      boolean silent = nowNs - heardNs > SILENCE_NS;
-      if (silent) {
-        status.show(
-            "no "
-                + device.driver().protocol()
-                + " frames arrive on "
-                + device.port()
-                + "; is the device on?");
+      if (found.isPresent() || stop.getCount() == 0) {
+        return;
       }
-      // A device keeps the format that it is given, so one that streams is left alone.
-      if (!wakeUps.isEmpty() && nowNs - byteNs > WAKE_UP_NS) {
-        open.write(wakeUps.get(attempts++ % wakeUps.size()));
-        byteNs = nowNs;
-      }
+    }
+    rejectedBytes.addAndGet(probe.held().length);
+    if (search.failed(probe.heardBytes())) {
+      state = "silent";
+      status.show(
+          "no frames arrive on "
+              + device.port()
+              + "; is the device on, and set to send? Tried "
+              + search.tried());
     }
   }
 
-  private void flush() {
-    List<Chunk> chunks = clocks.values().stream().flatMap(clock -> clock.take().stream()).toList();
-    if (chunks.isEmpty()) {
-      return;
-    }
+  private void read(Link link, Driver driver, byte[] first, String settings) throws IOException {
+    Decoder decoder = driver.decoder(sink);
+    String receiving = "receiving " + driver.variant() + " on " + device.port() + settings;
+    protocol = driver.variant();
+    state = "receiving";
+    status.show(receiving);
+    long startNs = System.nanoTime();
+    long flushedMs = 0;
+    long heardMs = 0;
     try {
-      spool.add(new Batch(stream, sequence++, device.source(), device.patient(), chunks).encode());
-      boolean ahead = clocks.values().stream().anyMatch(clock -> clock.leadUs() > LARGE_LEAD_US);
-      status.show(
-          ahead
-              ? "the samples run ahead of this computer's clock; was it set back?"
-              : "receiving on " + device.port());
-    } catch (IOException e) {
-      status.show("SAMPLES ARE BEING LOST: cannot write the spool: " + TextFiles.cause(e));
+      decode(decoder, first, first.length);
+      for (long ageMs = 0;
+          stop.getCount() > 0 && ageMs - heardMs < driver.longestSilence().toMillis();
+          ageMs = msSince(startNs)) {
+        send(link, decoder.requests(ageMs));
+        heardMs = decode(decoder, buffer, receive(link)) ? ageMs : heardMs;
+        // Cutting in the middle of a burst would make its first half look late, and so like a gap.
+        if (ageMs - flushedMs >= (link.isDrained() ? BATCH_MS : 3 * BATCH_MS)) {
+          flush(driver);
+          flushedMs = ageMs;
+          status.show(
+              sink.leadUs() > LARGE_LEAD_US
+                  ? "the samples run ahead of this computer's clock; was it set back, or is the"
+                      + " protocol another?"
+                  : receiving);
+        }
+      }
+      send(link, decoder.farewell());
+      if (stop.getCount() > 0) {
+        state = "searching";
+        status.show("the device has fallen silent; starting the handshake again");
+      }
+    } finally {
+      flush(driver);
     }
+  }
+
+  /** Tells whether a frame was found. */
+  private boolean decode(Decoder decoder, byte[] bytes, int length) {
+    long frames = decoder.frames();
+    long rejected = decoder.rejectedBytes();
+    sink.arrived(Span.micros(Instant.now()));
+    decoder.accept(bytes, length);
+    rejectedBytes.addAndGet(decoder.rejectedBytes() - rejected);
+    return decoder.frames() > frames;
+  }
+
+  private int receive(Link link) throws IOException {
+    int length = link.read(buffer);
+    capture.write(buffer, length);
+    return length;
+  }
+
+  private static void send(Link link, List<byte[]> requests) throws IOException {
+    for (byte[] request : requests) {
+      link.write(request);
+    }
+  }
+
+  private void flush(Driver driver) {
+    List<Chunk> chunks = sink.take();
+    if (!chunks.isEmpty()) {
+      Identity said = new Identity(driver.model(), "", "").and(sink.identity());
+      batcher.write(
+          new Source(
+              device.name(),
+              driver.manufacturer(),
+              said.model(),
+              device.simulated() || sink.isDemo(),
+              said.serial(),
+              said.firmware()),
+          chunks);
+    }
+  }
+
+  private static long msSince(long startNs) {
+    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - startNs);
   }
 }

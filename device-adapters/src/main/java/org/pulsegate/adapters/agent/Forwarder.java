@@ -77,7 +77,7 @@ final class Forwarder implements Runnable {
   private void send(Path batch) throws IOException {
     try {
       client.send(Files.readAllBytes(batch));
-      Files.delete(batch);
+      spool.remove(batch);
       status.show("sending to " + client.server());
     } catch (BadInputException e) {
       status.show(

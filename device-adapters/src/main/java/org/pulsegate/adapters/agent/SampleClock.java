@@ -3,6 +3,9 @@ package org.pulsegate.adapters.agent;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import org.pulsegate.adapters.recording.ChunkCutter;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Span;
@@ -20,17 +23,37 @@ final class SampleClock {
 
   private static final double STEERING = 0.05;
 
-  private final Channel channel;
+  /** Fewer samples than this between two runs would pass for drift. */
+  private static final int SHORTEST_GAP = 3;
+
+  private final double rateHz;
+
+  /** The scale and quality of the pending samples, from each index at which they change. */
+  private final NavigableMap<Integer, Channel> channels = new TreeMap<>();
+
+  private final List<Chunk> timed = new ArrayList<>();
   private int[] pending = new int[256];
   private int pendingCount;
   private long nextUs = Long.MIN_VALUE;
   private long lastArrivalUs;
+  private boolean broken;
 
-  SampleClock(Channel channel) {
-    this.channel = channel;
+  SampleClock(double rateHz) {
+    this.rateHz = rateHz;
   }
 
-  void add(int count, long arrivalUs) {
+  double rateHz() {
+    return rateHz;
+  }
+
+  void add(Channel channel, int count, long arrivalUs) {
+    // What came before a pause belongs before it, not at the end of it.
+    if (pendingCount > 0 && arrivalUs - lastArrivalUs > GAP_US + Span.SECOND_US / rateHz) {
+      time();
+    }
+    if (channels.isEmpty() || !channels.lastEntry().getValue().equals(channel)) {
+      channels.put(pendingCount, channel);
+    }
     if (pendingCount == pending.length) {
       pending = Arrays.copyOf(pending, 2 * pending.length);
     }
@@ -38,9 +61,10 @@ final class SampleClock {
     lastArrivalUs = arrivalUs;
   }
 
-  /** Whether so many samples wait that they must be taken now. */
-  boolean isFull() {
-    return pendingCount >= channel.samplesPerChunk();
+  /** Says that samples were lost before the next, which is therefore timed afresh. */
+  void breakRun() {
+    time();
+    broken = true;
   }
 
   /** How far the count has run ahead of the host clock, as it does after the clock is set back. */
@@ -50,31 +74,37 @@ final class SampleClock {
 
   /** The samples since the last call. They never overlap earlier ones. */
   List<Chunk> take() {
+    time();
+    List<Chunk> chunks = List.copyOf(timed);
+    timed.clear();
+    return chunks;
+  }
+
+  private void time() {
     if (pendingCount == 0) {
-      return List.of();
+      return;
     }
-    long lengthUs = Span.micros(pendingCount / channel.rateHz());
+    long lengthUs = Span.micros(pendingCount / rateHz);
     long observedUs = lastArrivalUs - lengthUs;
     long startUs;
     if (nextUs == Long.MIN_VALUE || observedUs - nextUs > GAP_US) {
       startUs = observedUs / 1000 * 1000;
+    } else if (broken) {
+      startUs = Math.max(observedUs, nextUs + Span.micros(SHORTEST_GAP / rateHz));
     } else {
-      double limitUs = Math.min(MAX_SLEW * lengthUs, 0.4 * Span.SECOND_US / channel.rateHz());
+      double limitUs = Math.min(MAX_SLEW * lengthUs, 0.4 * Span.SECOND_US / rateHz);
       startUs =
           nextUs + (long) Math.max(-limitUs, Math.min(limitUs, STEERING * (observedUs - nextUs)));
     }
-    List<Chunk> chunks = new ArrayList<>();
-    for (int from = 0; from < pendingCount; from += channel.samplesPerChunk()) {
-      chunks.add(
-          new Chunk(
-              channel,
-              startUs,
-              from,
-              Arrays.copyOfRange(
-                  pending, from, Math.min(pendingCount, from + channel.samplesPerChunk()))));
+    ChunkCutter cutter = new ChunkCutter(channels.firstEntry().getValue(), startUs, timed::add);
+    for (int i = 0; i < pendingCount; i++) {
+      cutter.changeTo(channels.getOrDefault(i, cutter.channel()));
+      cutter.add(pending[i]);
     }
+    cutter.flush();
     nextUs = startUs + lengthUs;
     pendingCount = 0;
-    return chunks;
+    channels.clear();
+    broken = false;
   }
 }

@@ -21,12 +21,18 @@ import java.util.stream.Stream;
 final class Spool implements Closeable {
   private static final String SUFFIX = ".batch";
 
+  /** A file takes whole blocks of the disk, and a batch is usually far smaller than one. */
+  private static final int BLOCK = 4096;
+
   private final Path folder;
   private final FileChannel lock;
   private final AtomicLong next = new AtomicLong();
+  private final AtomicLong bytes = new AtomicLong();
+  private final long limitBytes;
   private long oldest;
 
-  Spool(Path folder) throws IOException {
+  Spool(Path folder, long limitBytes) throws IOException {
+    this.limitBytes = limitBytes;
     this.folder =
         Files.createDirectories(
             folder,
@@ -46,6 +52,9 @@ final class Spool implements Closeable {
               .mapToLong(name -> Long.parseLong(name.replace(SUFFIX, "")))
               .sorted()
               .toArray();
+      for (long number : numbers) {
+        bytes.addAndGet(onDisk(Files.size(file(number))));
+      }
       if (numbers.length > 0) {
         oldest = numbers[0];
         next.set(numbers[numbers.length - 1] + 1);
@@ -57,7 +66,7 @@ final class Spool implements Closeable {
   static Optional<Spool> ifWaiting(Path folder) {
     try (Stream<Path> files = Files.list(folder)) {
       return files.anyMatch(file -> file.toString().endsWith(SUFFIX))
-          ? Optional.of(new Spool(folder))
+          ? Optional.of(new Spool(folder, Long.MAX_VALUE))
           : Optional.empty();
     } catch (IOException e) {
       return Optional.empty();
@@ -76,7 +85,23 @@ final class Spool implements Closeable {
     try (FileChannel directory = FileChannel.open(folder)) {
       directory.force(true);
     }
+    bytes.addAndGet(onDisk(batch.length));
     next.incrementAndGet();
+  }
+
+  /** Nothing that is not acknowledged is ever deleted to make room, so a writer must ask this. */
+  boolean isFull() {
+    return bytes.get() >= limitBytes;
+  }
+
+  long bytes() {
+    return bytes.get();
+  }
+
+  void remove(Path batch) throws IOException {
+    long size = Files.size(batch);
+    Files.delete(batch);
+    bytes.addAndGet(-onDisk(size));
   }
 
   /** The oldest batch's file, which stays until it is removed or set aside. */
@@ -95,7 +120,8 @@ final class Spool implements Closeable {
   /** Keeps a batch that the server will never take, out of the way of those behind it. */
   Path setAside(Path batch) throws IOException {
     Path refused = Files.createDirectories(folder.resolve("refused"));
-    Files.move(batch, refused.resolve(UUID.randomUUID() + SUFFIX));
+    bytes.addAndGet(
+        -onDisk(Files.size(Files.move(batch, refused.resolve(UUID.randomUUID() + SUFFIX)))));
     return refused;
   }
 
@@ -106,5 +132,9 @@ final class Spool implements Closeable {
 
   private Path file(long number) {
     return folder.resolve(String.format(Locale.ROOT, "%012d%s", number, SUFFIX));
+  }
+
+  private static long onDisk(long size) {
+    return (size + BLOCK - 1) / BLOCK * BLOCK;
   }
 }

@@ -5,7 +5,7 @@ import java.util.function.Consumer;
 /** Tells the operator about a state when it changes, not each time that it is seen. */
 final class StatusLine {
   private final Consumer<String> log;
-  private String last = "";
+  private volatile String last = "";
 
   StatusLine(Consumer<String> log) {
     this.log = log;
@@ -16,5 +16,9 @@ final class StatusLine {
       last = state;
       log.accept(state);
     }
+  }
+
+  String last() {
+    return last;
   }
 }

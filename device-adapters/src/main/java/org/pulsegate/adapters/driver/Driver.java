@@ -1,25 +1,42 @@
 package org.pulsegate.adapters.driver;
 
+import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import org.pulsegate.adapters.simulator.Simulator;
 
-/** A device protocol: its line settings, its decoder, and how the simulator speaks it. */
+/** One wire protocol: its line settings, its decoder, and how the simulator speaks it. */
 public interface Driver {
-  /** The name that users give. */
+  /** The name that users give. Several drivers share one where a make of device has several. */
   String protocol();
+
+  /** The name of this driver alone. */
+  default String variant() {
+    return protocol();
+  }
 
   String manufacturer();
 
   String model();
 
-  /** The line is 8 data bits, no parity, 1 stop bit at this speed. */
-  int baud();
+  /** The settings to try, the likeliest first. */
+  List<Line> lines();
 
-  /** Commands to try in turn while the device sends nothing that decodes. */
-  List<byte[]> wakeUps();
+  /** How long a working device can go without a frame, handshake included. */
+  Duration longestSilence();
 
-  Decoder decoder(Decoder.Sink sink);
+  /** False where the device's date is often years out, and so cannot date a capture. */
+  default boolean keepsTime() {
+    return true;
+  }
 
-  /** What the device would send during one second of a simulation. */
-  byte[] speak(Simulator simulator, long second);
+  /** How the protocol travels over UDP, if it does. */
+  default Optional<Datagrams> datagrams() {
+    return Optional.empty();
+  }
+
+  Decoder decoder(Sink sink);
+
+  /** A simulated device whose clock starts at a Unix time. */
+  Speaker speaker(Simulator simulator, long startS);
 }

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -20,10 +21,16 @@ import org.pulsegate.computation.signal.Span;
  * sequence number identify it.
  *
  * @param patient null if nobody has said whose samples these are
+ * @param bed null if the sender does not say where the device is
  */
 public record Batch(
-    UUID stream, long sequence, Source source, @Nullable String patient, List<Chunk> chunks) {
-  private static final String MAGIC = "PGB1";
+    UUID stream,
+    long sequence,
+    Source source,
+    @Nullable String patient,
+    List<Chunk> chunks,
+    @Nullable Bed bed) {
+  private static final String MAGIC = "PGB";
   private static final int MAX_SAMPLES = 2_000_000;
 
   public Batch {
@@ -36,6 +43,11 @@ public record Batch(
     chunks = List.copyOf(chunks);
   }
 
+  public Batch(
+      UUID stream, long sequence, Source source, @Nullable String patient, List<Chunk> chunks) {
+    this(stream, sequence, source, patient, chunks, null);
+  }
+
   public Span span() {
     return chunks.stream().map(Chunk::span).reduce(Span::hull).orElseThrow();
   }
@@ -43,7 +55,7 @@ public record Batch(
   public byte[] encode() {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (DataOutputStream out = new DataOutputStream(bytes)) {
-      out.writeBytes(MAGIC);
+      out.writeBytes(MAGIC + Wire.VERSION);
       out.writeLong(stream.getMostSignificantBits());
       out.writeLong(stream.getLeastSignificantBits());
       out.writeLong(sequence);
@@ -52,6 +64,9 @@ public record Batch(
       out.writeUTF(source.model());
       out.writeBoolean(source.simulated());
       out.writeUTF(patient == null ? "" : patient);
+      out.writeUTF(source.serial());
+      out.writeUTF(source.firmware());
+      out.writeUTF(Objects.toString(bed, ""));
       for (Chunk chunk : chunks) {
         Wire.writeChunk(out, chunk);
       }
@@ -64,12 +79,17 @@ public record Batch(
 
   public static Batch decode(byte[] bytes) {
     try (DataInputStream in = new DataInputStream(new ByteArrayInputStream(bytes))) {
-      Wire.expect(in, MAGIC);
+      int version = Wire.version(in, MAGIC);
       UUID stream = new UUID(in.readLong(), in.readLong());
       long sequence = in.readLong();
       Source source =
           new Source(Wire.readText(in), Wire.readText(in), Wire.readText(in), in.readBoolean());
       String patient = Wire.readText(in);
+      source =
+          version == 1
+              ? source
+              : source.with(source.simulated(), Wire.readText(in), Wire.readText(in));
+      String bed = version == 1 ? "" : Wire.readText(in);
       List<Chunk> chunks = new ArrayList<>();
       AtomicInteger samples = new AtomicInteger();
       Wire.readChunks(
@@ -80,7 +100,13 @@ public record Batch(
             }
             chunks.add(chunk);
           });
-      return new Batch(stream, sequence, source, patient.isEmpty() ? null : patient, chunks);
+      return new Batch(
+          stream,
+          sequence,
+          source,
+          patient.isEmpty() ? null : patient,
+          chunks,
+          bed.isEmpty() ? null : Bed.parse(bed));
     } catch (IOException e) {
       throw new BadInputException("the batch is cut off or damaged", e);
     }

@@ -26,7 +26,7 @@ public final class Ids {
     return id;
   }
 
-  static String device(String name) {
+  public static String device(String name) {
     if (!DEVICE.matcher(name).matches()) {
       throw new BadInputException(
           "'" + name + "' cannot be a device name: use 1 to 36 letters, digits or '-'");

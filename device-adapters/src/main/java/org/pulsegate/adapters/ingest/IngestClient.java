@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.signal.BadInputException;
 
@@ -64,6 +66,51 @@ public final class IngestClient {
     call(
         request("/ingest", BATCH_TIMEOUT)
             .POST(HttpRequest.BodyPublishers.ofByteArray(encodedBatch)));
+  }
+
+  /** Says how a device stands, and gives the server's time in Unix milliseconds. */
+  public long reportHealth(String device, Map<String, Object> health) throws IOException {
+    String lines =
+        health.entrySet().stream()
+            .map(
+                entry ->
+                    entry.getKey() + "=" + entry.getValue().toString().replaceAll("\\p{Cc}", " "))
+            .collect(Collectors.joining("\n"));
+    String time =
+        call(request("/ingest/health/" + Ids.device(device), CONNECT_TIMEOUT)
+                .POST(HttpRequest.BodyPublishers.ofString(lines)))
+            .getOrDefault("time-ms", "");
+    if (!time.matches("\\d{1,18}")) {
+      throw new IOException("the server at " + server + " did not give its time");
+    }
+    return Long.parseLong(time);
+  }
+
+  /**
+   * Calls a route under /api, and gives its JSON. A refusal is thrown in the server's own words.
+   */
+  public String api(String method, String path, String json, UnaryOperator<String> causeIn)
+      throws IOException {
+    HttpResponse<String> response =
+        exchange(
+            request("/api" + path, BATCH_TIMEOUT)
+                .setHeader("Content-Type", "application/json")
+                .method(method, HttpRequest.BodyPublishers.ofString(json)));
+    if (response.statusCode() == 401) {
+      throw new UnauthorizedException(server);
+    }
+    if (!response.headers().firstValue("Content-Type").orElse("").startsWith("application/json")) {
+      throw new IOException(
+          "the server at "
+              + server
+              + " answered "
+              + response.statusCode()
+              + ": it is not a ready Pulsegate server");
+    }
+    if (response.statusCode() != 200) {
+      throw new IOException(causeIn.apply(response.body()));
+    }
+    return response.body();
   }
 
   /** Stores a recording, all or nothing. The answer's fields are in docs/formats.md. */

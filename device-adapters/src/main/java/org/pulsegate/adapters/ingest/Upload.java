@@ -9,6 +9,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.ArrayList;
 import java.util.List;
+import org.pulsegate.adapters.driver.Identity;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Chunk;
@@ -23,6 +24,7 @@ import org.pulsegate.computation.signal.Sha256;
  * @param assumedTime whether the start is a guess from the file's modification time
  * @param settings those changed for this recording, as {@code key=value} joined by semicolons
  * @param entries cuff readings and events, timed from the start
+ * @param manufacturer of the device that recorded it; empty if that is not known
  */
 public record Upload(
     String patient,
@@ -31,8 +33,10 @@ public record Upload(
     boolean assumedTime,
     boolean simulated,
     String settings,
-    List<Entry> entries) {
-  private static final String MAGIC = "PGR1";
+    List<Entry> entries,
+    String manufacturer,
+    Identity device) {
+  private static final String MAGIC = "PGR";
   private static final String CUFF = "cuff";
 
   public Upload {
@@ -44,14 +48,16 @@ public record Upload(
   public Source source(Recording recording) {
     return new Source(
         "recording-" + Sha256.hex(patient + " " + recording.contentHash()).substring(0, 24),
-        "",
-        fileName,
-        simulated);
+        manufacturer,
+        device.model().isEmpty() ? fileName : device.model() + ", in " + fileName,
+        simulated,
+        device.serial(),
+        device.firmware());
   }
 
   void write(OutputStream stream, Recording recording) throws IOException {
     DataOutputStream out = new DataOutputStream(new BufferedOutputStream(stream));
-    out.writeBytes(MAGIC);
+    out.writeBytes(MAGIC + Wire.VERSION);
     out.writeUTF(patient);
     out.writeUTF(fileName);
     out.writeLong(startUs);
@@ -69,6 +75,9 @@ public record Upload(
         out.writeUTF(marker.event().id());
       }
     }
+    for (String text : List.of(manufacturer, device.model(), device.serial(), device.firmware())) {
+      out.writeUTF(text);
+    }
     for (Chunk chunk : recording.chunks()) {
       Wire.writeChunk(out, chunk);
     }
@@ -80,7 +89,7 @@ public record Upload(
   public static Upload read(InputStream stream, Recording into) {
     DataInputStream in = new DataInputStream(new BufferedInputStream(stream));
     try {
-      Wire.expect(in, MAGIC);
+      int version = Wire.version(in, MAGIC);
       Upload upload =
           new Upload(
               Wire.readText(in),
@@ -89,7 +98,11 @@ public record Upload(
               in.readBoolean(),
               in.readBoolean(),
               Wire.readText(in),
-              readEntries(in));
+              readEntries(in),
+              version == 1 ? "" : Wire.readText(in),
+              version == 1
+                  ? Identity.UNKNOWN
+                  : new Identity(Wire.readText(in), Wire.readText(in), Wire.readText(in)));
       Wire.readChunks(in, into::add);
       return upload;
     } catch (IOException e) {

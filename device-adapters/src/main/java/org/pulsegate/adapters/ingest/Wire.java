@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.function.Consumer;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Chunk;
@@ -13,14 +12,20 @@ import org.pulsegate.computation.signal.ChunkCodec;
 
 /** The pieces that batches and uploads are made of. The layouts are in docs/formats.md. */
 final class Wire {
+  static final int VERSION = 2;
+
   private static final int MAX_CHUNK_BYTES = 4 << 20;
 
   private Wire() {}
 
-  static void expect(DataInputStream in, String magic) throws IOException {
-    if (!Arrays.equals(in.readNBytes(magic.length()), magic.getBytes(UTF_8))) {
-      throw new BadInputException("the body does not start with " + magic);
+  /** Reads the mark at the start, whose last character is the version. */
+  static int version(DataInputStream in, String magic) throws IOException {
+    String mark = new String(in.readNBytes(magic.length() + 1), UTF_8);
+    if (!mark.matches(magic + "[1-" + VERSION + "]")) {
+      throw new BadInputException(
+          "the body does not start with " + magic + "1 or " + magic + VERSION);
     }
+    return mark.charAt(magic.length()) - '0';
   }
 
   static void writeChunk(DataOutputStream out, Chunk chunk) throws IOException {

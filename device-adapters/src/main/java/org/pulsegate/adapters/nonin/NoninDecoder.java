@@ -1,7 +1,11 @@
 package org.pulsegate.adapters.nonin;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.driver.Alarm;
 import org.pulsegate.adapters.driver.Decoder;
+import org.pulsegate.adapters.driver.Identity;
+import org.pulsegate.adapters.driver.Sink;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
@@ -11,7 +15,7 @@ import org.pulsegate.computation.signal.Signal;
  * packet of format 2 or 7 counts only if all its 25 frames are good. Format 8 has no checksum at
  * all, so a frame counts only in a run of them.
  */
-final class NoninDecoder implements Decoder {
+final class NoninDecoder extends Decoder {
   static final int FRAME_HZ = 75;
   static final int FRAME_BYTES = 5;
   static final int PACKET_FRAMES = 25;
@@ -21,8 +25,16 @@ final class NoninDecoder implements Decoder {
   private static final int DISPLAY_RUN = 6;
   private static final int NO_PULSE = 511;
   private static final int NO_SPO2 = 127;
+  private static final long WAKE_UP_MS = 1500;
+
+  /** For the 9560, which leaves the factory not streaming, and for the 3150. */
+  private static final List<String> CHOOSE_FORMAT_7 =
+      List.of("02 70 02 02 07 03", "02 70 04 02 07 21 9e 03");
+
+  private static final int SERIAL_CHARACTERS = 9;
   private static final int SYNC = 0x01;
   private static final int SENSOR_ALARM = 0x08;
+  private static final int ARTIFACT_OR_OUT_OF_TRACK = 0x30;
   private static final int UNPLUGGED = 0x40;
 
   /** More lost packets than this are left to the clock to record as a gap. */
@@ -50,40 +62,58 @@ final class NoninDecoder implements Decoder {
     TOO_SOON
   }
 
-  private final Sink sink;
   private final int[] held = new int[PACKET_BYTES];
   private int heldCount;
   private @Nullable Format format;
   private long skipped;
-  private long rejected;
+  private int wakeUps;
 
   NoninDecoder(Sink sink) {
-    this.sink = sink;
+    super(sink);
   }
 
   @Override
-  public void accept(byte[] bytes, int length) {
-    for (int i = 0; i < length; i++) {
-      held[heldCount++] = Byte.toUnsignedInt(bytes[i]);
-      boolean moved = true;
-      while (moved && heldCount > 0) {
-        moved = step();
-      }
+  protected void take(int value) {
+    held[heldCount++] = value;
+    boolean moved = true;
+    while (moved && heldCount > 0) {
+      moved = step();
     }
   }
 
   @Override
-  public long rejectedBytes() {
-    return rejected;
+  public void end() {
+    if (format == Format.EIGHT && skipped == 0 && heldCount == DISPLAY_BYTES) {
+      takePacket(Format.EIGHT);
+    }
+    reject(heldCount);
+    heldCount = 0;
+  }
+
+  /** A device keeps the format that it is given, so one that streams is asked only who it is. */
+  @Override
+  protected List<byte[]> due() {
+    if (msSinceByte() > WAKE_UP_MS && every("format", WAKE_UP_MS)) {
+      return List.of(hex(CHOOSE_FORMAT_7.get(wakeUps++ % CHOOSE_FORMAT_7.size())));
+    }
+    return frames() > 0 && every("serial", Long.MAX_VALUE)
+        ? List.of(hex("02 74 02 02 02 03"))
+        : List.of();
   }
 
   /** Takes a packet or drops a byte from the front; false if only more bytes can tell which. */
   private boolean step() {
-    boolean undecided = false;
+    Fit answer = fitsSerialNumber();
+    if (answer == Fit.YES) {
+      sink.identity(new Identity("", new String(held, 4, SERIAL_CHARACTERS), ""));
+      drop(held[2] + 4);
+      return true;
+    }
+    boolean undecided = answer == Fit.TOO_SOON;
     for (Format candidate : Format.values()) {
       Fit fit = candidate == Format.EIGHT ? fitsDisplay() : fitsPacket(candidate);
       if (fit == Fit.YES) {
-        take(candidate);
+        takePacket(candidate);
         return true;
       }
       undecided |= fit == Fit.TOO_SOON;
@@ -91,9 +121,23 @@ final class NoninDecoder implements Decoder {
     if (!undecided) {
       drop(1);
       skipped++;
-      rejected++;
+      reject(1);
     }
     return !undecided;
+  }
+
+  private Fit fitsSerialNumber() {
+    if (held[0] != 0x02
+        || (heldCount > 1 && held[1] != 0xf4)
+        || (heldCount > 2 && (held[2] <= SERIAL_CHARACTERS || held[2] > 32))) {
+      return Fit.NO;
+    }
+    if (heldCount < 3 || heldCount < held[2] + 4) {
+      return Fit.TOO_SOON;
+    }
+    return held[held[2] + 3] == 0x03 && new String(held, 4, SERIAL_CHARACTERS).matches("[ -~]+")
+        ? Fit.YES
+        : Fit.NO;
   }
 
   private Fit fitsPacket(Format candidate) {
@@ -130,25 +174,42 @@ final class NoninDecoder implements Decoder {
     return Fit.YES;
   }
 
-  private void take(Format found) {
+  private void takePacket(Format found) {
     long lost = found == format ? Math.round((double) skipped / found.bytes) : 0;
     for (int i = 0; i < Math.min(lost, LONGEST_FILL); i++) {
-      emit(found, false);
+      emit(found, false, false);
     }
     // Display values stay frozen after the finger leaves, so the alarm bits decide, not the values.
-    int alarms = found == Format.EIGHT ? (held[0] & UNPLUGGED) | (held[3] & SENSOR_ALARM) : 0;
+    int status =
+        found == Format.EIGHT
+            ? (held[0] & UNPLUGGED)
+                | (held[3] & SENSOR_ALARM)
+                | ((held[0] & 0x24) == 0 ? 0 : ARTIFACT_OR_OUT_OF_TRACK)
+            : 0;
     for (int at = found == Format.TWO ? 1 : 0;
         found != Format.EIGHT && at < PACKET_BYTES;
         at += FRAME_BYTES) {
-      alarms |= held[at] & (UNPLUGGED | SENSOR_ALARM);
+      status |= held[at];
     }
-    emit(found, alarms == 0);
+    boolean off = (status & (UNPLUGGED | SENSOR_ALARM)) != 0;
+    emit(found, !off, !off && (status & ARTIFACT_OR_OUT_OF_TRACK) != 0);
+    sink.alarms("sensor", off ? List.of(Alarm.sensorOff(Signal.SPO2)) : List.of());
+    if (found == Format.EIGHT) {
+      sink.alarms(
+          "battery",
+          (held[3] & 1) == 0
+              ? List.of()
+              : List.of(Alarm.technical("nonin", "low-battery", "Low battery")));
+    } else if (found != format) {
+      sink.identity(new Identity("", "", Integer.toString(held[3 * FRAME_BYTES + 3])));
+    }
+    countFrame();
     format = found;
     skipped = 0;
     drop(found.bytes);
   }
 
-  private void emit(Format found, boolean usable) {
+  private void emit(Format found, boolean usable, boolean doubtful) {
     boolean display = found == Format.EIGHT;
     for (int at = 0; !display && at < PACKET_BYTES; at += FRAME_BYTES) {
       int pleth = found == Format.TWO ? held[at + 2] << 8 : held[at + 1] << 8 | held[at + 2];
@@ -158,10 +219,10 @@ final class NoninDecoder implements Decoder {
     int pulse = (held[display ? 0 : 3] & 3) << 7 | (held[display ? 1 : FRAME_BYTES + 3] & 0x7f);
     int spo2 = held[display ? 2 : 2 * FRAME_BYTES + 3] & 0x7f;
     sink.sample(
-        new Channel(Signal.PULSE_RATE, found.perSecond, 1, 0),
+        new Channel(Signal.PULSE_RATE, found.perSecond, 1, 0).doubted(doubtful),
         usable && pulse != NO_PULSE ? pulse : Chunk.MISSING);
     sink.sample(
-        new Channel(Signal.SPO2, found.perSecond, 1, 0),
+        new Channel(Signal.SPO2, found.perSecond, 1, 0).doubted(doubtful),
         usable && spo2 != NO_SPO2 ? spo2 : Chunk.MISSING);
   }
 

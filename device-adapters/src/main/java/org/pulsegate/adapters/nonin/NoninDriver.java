@@ -1,11 +1,13 @@
 package org.pulsegate.adapters.nonin;
 
 import java.nio.ByteBuffer;
-import java.util.HexFormat;
+import java.time.Duration;
 import java.util.List;
-import java.util.stream.Stream;
 import org.pulsegate.adapters.driver.Decoder;
 import org.pulsegate.adapters.driver.Driver;
+import org.pulsegate.adapters.driver.Line;
+import org.pulsegate.adapters.driver.Sink;
+import org.pulsegate.adapters.driver.Speaker;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.Signal;
 
@@ -30,25 +32,27 @@ public final class NoninDriver implements Driver {
   }
 
   @Override
-  public int baud() {
-    return 9600;
+  public List<Line> lines() {
+    return List.of(Line.plain(9600));
   }
 
-  /**
-   * "Choose format 7", for the 9560 and for the 3150. The 9560 leaves the factory not streaming.
-   */
+  /** Format 8 is believed only after six frames, a second apart. */
   @Override
-  public List<byte[]> wakeUps() {
-    return Stream.of("027002020703", "0270040207219e03").map(HexFormat.of()::parseHex).toList();
+  public Duration longestSilence() {
+    return Duration.ofSeconds(8);
   }
 
   @Override
-  public Decoder decoder(Decoder.Sink sink) {
+  public Decoder decoder(Sink sink) {
     return new NoninDecoder(sink);
   }
 
   @Override
-  public byte[] speak(Simulator simulator, long second) {
+  public Speaker speaker(Simulator simulator, long startS) {
+    return second -> speak(simulator, second);
+  }
+
+  private static byte[] speak(Simulator simulator, long second) {
     int pulse = (int) simulator.value(Signal.PULSE_RATE, (double) second);
     int[] slots = {pulse >> 7, pulse & 0x7f, (int) simulator.value(Signal.SPO2, (double) second)};
     ByteBuffer bytes = ByteBuffer.allocate(NoninDecoder.FRAME_HZ * NoninDecoder.FRAME_BYTES);

@@ -7,10 +7,12 @@ import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Named;
@@ -39,6 +41,8 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
               Signal.SPO2,
               "spo2 sao2 sp02 oxygenlevel oxygensaturation o2saturation o2sat saturation"),
           names(Signal.PULSE_RATE, "pulserate pulse pr"),
+          names(Signal.HEART_RATE, "heartrate hr"),
+          names(Signal.RESPIRATION_RATE, "respirationrate respiratoryrate"),
           names(Signal.SKIN_CONDUCTANCE, "skinconductance eda gsr scl"),
           names(Signal.SKIN_TEMPERATURE, "skintemperature skintemp tskin"),
           names(Signal.PPG_BLUE, "ppgblue blue"),
@@ -59,6 +63,10 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
   public record Pick(int column, Signal signal, double factor, double offset) {
     /** The channel of counts whose value in the column's unit is (count - baseline) / gain. */
     public Channel channel(double rateHz, double gain, double baseline) {
+      if (rateHz == Channel.SPOT) {
+        throw new BadInputException(
+            signal.id() + " has a million samples a second; check its times and its rate");
+      }
       return new Channel(signal, rateHz, gain / factor, baseline - offset * gain / factor);
     }
   }
@@ -88,10 +96,21 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
           .min(Comparator.comparing(column -> rank(signal, labels.get(column))))
           .ifPresent(column -> columns.putIfAbsent(signal, column));
     }
+    // What an oximeter's export calls the heart rate is its pulse rate.
+    if (columns.containsKey(Signal.SPO2)
+        && columns.containsKey(Signal.HEART_RATE)
+        && !given.contains(columns.get(Signal.HEART_RATE))
+        && !columns.containsKey(Signal.ECG)
+        && !columns.containsKey(Signal.PULSE_RATE)) {
+      columns.put(Signal.PULSE_RATE, Objects.requireNonNull(columns.remove(Signal.HEART_RATE)));
+    }
     if (columns.isEmpty()) {
       throw new BadInputException(
           "no known signal among %s; name one with --channel COLUMN=SIGNAL (signals: %s)"
-              .formatted(list(labels), Named.list(List.of(Signal.values()))));
+              .formatted(
+                  list(labels),
+                  Named.list(
+                      Stream.of(Signal.values()).filter(ChannelChoice::canBeColumn).toList())));
     }
     for (Signal signal : options.only()) {
       if (!columns.containsKey(signal)) {
@@ -131,11 +150,22 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
                 throw new BadInputException(
                     "--channel names '%s', but the file has %s".formatted(name, list(labels)));
               }
+              if (!canBeColumn(signal)) {
+                throw new BadInputException("a column cannot be " + signal.id());
+              }
               if (columns.put(signal, column) != null) {
                 throw new BadInputException("--channel gives two columns for " + signal.id());
               }
             });
     return columns;
+  }
+
+  /** A column has a value in every row, and each would count as a new cuff reading. */
+  private static boolean canBeColumn(Signal signal) {
+    return !signal.isCoded()
+        && !EnumSet.of(
+                Signal.CUFF_SYSTOLIC, Signal.CUFF_DIASTOLIC, Signal.CUFF_MEAN, Signal.CLOCK_OFFSET)
+            .contains(signal);
   }
 
   private static boolean isCalled(Label label, String name) {
@@ -145,10 +175,13 @@ public record ChannelChoice(List<Pick> picks, List<String> notes) {
   }
 
   private static int rank(Signal signal, Label label) {
-    return NAMES.getOrDefault(signal, List.of(Label.reduce(signal.id()))).indexOf(label.name());
+    return !canBeColumn(signal)
+        ? -1
+        : NAMES.getOrDefault(signal, List.of(Label.reduce(signal.id()))).indexOf(label.name());
   }
 
-  private static Pick pick(int column, Signal signal, Label label) {
+  /** A column as a signal, converted from the unit of its label. */
+  public static Pick pick(int column, Signal signal, Label label) {
     String from = label.unit();
     String conversion = from + ">" + Label.reduce(signal.unit().symbol());
     return switch (conversion) {

@@ -3,14 +3,25 @@ package org.pulsegate.adapters.recording;
 import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.driver.Identity;
 
 /**
  * What a file says about itself.
  *
  * @param start null if it has no date
  * @param notes for the user, such as the columns that were passed over
+ * @param manufacturer of the device that it comes from; empty if that is not known
  */
-public record FileFacts(@Nullable Instant start, boolean simulated, List<String> notes) {
+public record FileFacts(
+    @Nullable Instant start,
+    boolean simulated,
+    List<String> notes,
+    String manufacturer,
+    Identity device) {
   /** In a comment, marks a file as made by the simulator. */
   public static final String SIMULATED_MARK = "Made by the Pulsegate simulator";
+
+  public FileFacts(@Nullable Instant start, boolean simulated, List<String> notes) {
+    this(start, simulated, notes, "", Identity.UNKNOWN);
+  }
 }

@@ -42,7 +42,7 @@ public final class Recording implements SampleSource, Closeable {
   private final FileChannel file;
   private final Map<Signal, List<Place>> places = new EnumMap<>(Signal.class);
   private long size;
-  private long lengthUs;
+  private volatile long lengthUs;
   private @Nullable Map<String, Boolean> hashes;
 
   public Recording() throws IOException {
@@ -54,19 +54,23 @@ public final class Recording implements SampleSource, Closeable {
             StandardOpenOption.DELETE_ON_CLOSE);
   }
 
-  /** Adds a chunk. Those of one signal must come in order of their start. */
+  /** Adds a chunk. They should come about in order of their start. */
   public void add(Chunk chunk) {
     Span span = chunk.span();
     List<Place> list = places.computeIfAbsent(chunk.signal(), signal -> new ArrayList<>());
-    if (span.startUs() < (list.isEmpty() ? 0 : list.get(list.size() - 1).span().startUs())) {
-      throw new BadInputException("the samples of " + chunk.signal().id() + " go back in time");
+    if (span.startUs() < 0) {
+      throw new BadInputException("samples of " + chunk.signal().id() + " lie before the start");
     }
     if (span.endUs() > LONGEST_US) {
       throw new BadInputException(
           "the recording would last more than a year; check its times and its rate");
     }
     ByteBuffer bytes = ByteBuffer.wrap(ChunkCodec.encode(chunk));
-    list.add(new Place(span, size, bytes.remaining()));
+    int at = list.size();
+    while (at > 0 && list.get(at - 1).span().startUs() > span.startUs()) {
+      at--;
+    }
+    list.add(at, new Place(span, size, bytes.remaining()));
     try {
       while (bytes.hasRemaining()) {
         size += file.write(bytes, size);
@@ -82,6 +86,7 @@ public final class Recording implements SampleSource, Closeable {
     return Collections.unmodifiableSet(places.keySet());
   }
 
+  /** Another thread may ask, to show how far the reading has come. */
   public long lengthUs() {
     return lengthUs;
   }
@@ -130,6 +135,9 @@ public final class Recording implements SampleSource, Closeable {
             boolean varies = false;
             for (Place place : list) {
               Chunk chunk = load(place);
+              if (signal.isCoded()) {
+                digest.update(chunk.channel().key().getBytes(UTF_8));
+              }
               ByteBuffer samples = ByteBuffer.allocate(chunk.size() * 16);
               for (int i = 0; i < chunk.size(); i++) {
                 samples
@@ -139,7 +147,7 @@ public final class Recording implements SampleSource, Closeable {
               }
               digest.update(samples.array());
             }
-            found.put(HexFormat.of().formatHex(digest.digest()), varies);
+            found.put(HexFormat.of().formatHex(digest.digest()), varies && signal != Signal.ALARM);
           });
       hashes = found;
     }

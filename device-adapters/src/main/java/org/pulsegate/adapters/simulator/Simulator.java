@@ -98,7 +98,7 @@ public final class Simulator {
     return chunks;
   }
 
-  /** What a sensor reads at a time, noise included. */
+  /** What a sensor reads at a time, noise included; NaN for a sensor that is not simulated. */
   public double value(Signal signal, double timeS) {
     double hiss = noise.white(100 + signal.id().hashCode(), Span.micros(timeS));
     double breath = Math.sin(2 * Math.PI * Heart.BREATH_HZ * timeS);
@@ -111,7 +111,15 @@ public final class Simulator {
       case PULSE_RATE -> Math.rint(truth(timeS).heartRatePerMin());
       case SKIN_CONDUCTANCE -> truth(timeS).skinConductanceUs() + 0.02 * hiss;
       case SKIN_TEMPERATURE -> truth(timeS).skinTemperatureC() + 0.02 * hiss;
-      default -> throw new IllegalArgumentException("the simulator has no " + signal.id());
+      case PPG_INFRARED -> 60_000 * (1 - 0.02 * value(Signal.PPG, timeS));
+      // The textbook line, SpO2 = 110 - 25 R.
+      case PPG_RED ->
+          40_000 * (1 - 0.02 * (110 - truth(timeS).spo2Percent()) / 25 * value(Signal.PPG, timeS));
+      case MOTION -> 0.002 * hiss;
+      case AMBIENT_TEMPERATURE -> 22 + 0.02 * hiss;
+      case HUMIDITY -> 45 + 0.1 * hiss;
+      case AIR_PRESSURE -> 1013 + 0.1 * hiss;
+      default -> Double.NaN;
     };
   }
 

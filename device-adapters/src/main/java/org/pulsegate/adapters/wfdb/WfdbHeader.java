@@ -25,13 +25,15 @@ import org.pulsegate.computation.signal.Span;
  * A parsed {@code .hea} file.
  *
  * @param frames 0 if the header does not say
+ * @param segments empty unless it is a multi-segment record, which has no lines
  */
 record WfdbHeader(
     double frameHz,
     long frames,
     @Nullable LocalDateTime start,
     boolean simulated,
-    List<Line> lines) {
+    List<Line> lines,
+    List<Segment> segments) {
   private static final Pattern FORMAT =
       Pattern.compile("(\\d+)(?:x(\\d+))?(?::(\\d+))?(?:\\+(\\d+))?");
   private static final Pattern GAIN = Pattern.compile("([^(/]+)(?:\\((.+)\\))?(?:/(.*))?");
@@ -40,6 +42,11 @@ record WfdbHeader(
           .withResolverStyle(ResolverStyle.STRICT);
   private static final int MAX_LINES = 10_000;
   private static final int MAX_PER_FRAME = 10_000;
+
+  /**
+   * A record that is part of another. The name ~ is a gap, and one of no frames gives the layout.
+   */
+  record Segment(String name, long frames) {}
 
   /** One signal's line. */
   record Line(
@@ -67,30 +74,35 @@ record WfdbHeader(
     String current = text.get(0);
     try {
       String[] fields = current.split("\\s+", -1);
-      if (fields[0].contains("/")) {
-        throw new BadInputException(
-            "it is a multi-segment record; give the .hea file of one segment");
-      }
-      int signals = Integer.parseInt(field(fields, 1, ""));
+      boolean segmented = fields[0].contains("/");
+      int signals =
+          Integer.parseInt(segmented ? fields[0].replaceFirst(".*/", "") : field(fields, 1, ""));
       double frameHz = Double.parseDouble(field(fields, 2, "250").split("/", -1)[0]);
       long frames = Long.parseUnsignedLong(field(fields, 3, "0"));
       LocalDateTime start = fields.length > 5 ? start(fields[4], fields[5]) : null;
       if (text.size() <= signals) {
         throw new BadInputException(
-            "the header is cut off: it announces %d signals and describes %d"
-                .formatted(signals, text.size() - 1));
+            "the header is cut off: it announces %d %s and describes %d"
+                .formatted(signals, segmented ? "segments" : "signals", text.size() - 1));
       }
       List<Line> lines = new ArrayList<>();
+      List<Segment> segments = new ArrayList<>();
       for (int i = 1; i <= signals; i++) {
         current = text.get(i);
-        lines.add(line(current.split("\\s+", 9), i));
+        String[] words = current.split("\\s+", 9);
+        if (segmented) {
+          segments.add(new Segment(words[0], Long.parseUnsignedLong(field(words, 1, ""))));
+        } else {
+          lines.add(line(words, i));
+        }
       }
       return new WfdbHeader(
           frameHz,
           frames,
           start,
           all.stream().anyMatch(line -> line.contains(FileFacts.SIMULATED_MARK)),
-          lines);
+          lines,
+          segments);
     } catch (IllegalArgumentException | DateTimeException e) {
       throw new BadInputException(
           "'" + TextFiles.excerpt(current) + "' is not a valid line of a WFDB header", e);

@@ -6,22 +6,28 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.LocalDateTime;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.ChannelChoice;
 import org.pulsegate.adapters.recording.ChunkCutter;
 import org.pulsegate.adapters.recording.FileFacts;
+import org.pulsegate.adapters.recording.Label;
 import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
 
-/** Reads a single-segment WFDB record, and checks its length and checksums against its header. */
+/** Reads a WFDB record, and checks its length and checksums against its header. */
 public final class WfdbReader {
   private WfdbReader() {}
 
@@ -31,11 +37,104 @@ public final class WfdbReader {
     if (options.rateHz() != null) {
       throw new BadInputException("--rate does not apply: a WFDB header states its own rate");
     }
-    ChannelChoice choice =
-        ChannelChoice.of(
-            header.lines().stream().map(WfdbHeader.Line::label).toList(), Set.of(), options);
+    List<String> notes = new ArrayList<>();
+    if (header.segments().isEmpty()) {
+      ChannelChoice choice = choose(header, options);
+      notes.addAll(choice.notes());
+      readSignals(headerFile, header, choice.picks(), 0, out);
+    } else {
+      readSegments(headerFile, header, options, notes, out);
+    }
+    LocalDateTime start = header.start();
+    return new FileFacts(
+        start == null ? null : start.atZone(options.zone()).toInstant(), header.simulated(), notes);
+  }
+
+  private static ChannelChoice choose(WfdbHeader header, ReadOptions options) {
+    return ChannelChoice.of(
+        header.lines().stream().map(WfdbHeader.Line::label).toList(), Set.of(), options);
+  }
+
+  /**
+   * The first segment says which signals there are. Others may have fewer, in any order and scale.
+   */
+  private static void readSegments(
+      Path masterFile,
+      WfdbHeader master,
+      ReadOptions options,
+      List<String> notes,
+      Consumer<Chunk> out)
+      throws IOException {
+    Map<Signal, String> names = null;
+    List<String> absent = new ArrayList<>();
+    long frame = 0;
+    for (WfdbHeader.Segment segment : master.segments()) {
+      Path file = masterFile.resolveSibling(segment.name() + ".hea");
+      if (Files.exists(file)) {
+        WfdbHeader header = WfdbHeader.read(file);
+        if (!header.segments().isEmpty()
+            || header.frameHz() != master.frameHz()
+            || (header.frames() != 0 && header.frames() != segment.frames())) {
+          throw new BadInputException(
+              "the segment "
+                  + segment.name()
+                  + " does not have the rate and length that the record gives it");
+        }
+        if (names == null) {
+          ChannelChoice choice = choose(header, options);
+          notes.addAll(choice.notes());
+          names =
+              choice.picks().stream()
+                  .collect(
+                      Collectors.toMap(
+                          ChannelChoice.Pick::signal,
+                          pick -> header.lines().get(pick.column()).label().text()));
+        }
+        if (segment.frames() > 0) {
+          readSignals(
+              file, header, picks(header, names), Span.micros(frame / master.frameHz()), out);
+        }
+      } else if (!segment.name().equals("~")) {
+        absent.add(segment.name());
+      }
+      frame += segment.frames();
+    }
+    if (names == null) {
+      throw new BadInputException("none of its segments lies beside it");
+    }
+    if (!absent.isEmpty()) {
+      notes.add(
+          absent.size()
+              + " segments, from "
+              + TextFiles.excerpt(absent.get(0))
+              + " on, do not lie beside the header, and are read as gaps");
+    }
+  }
+
+  private static List<ChannelChoice.Pick> picks(WfdbHeader segment, Map<Signal, String> names) {
+    List<Label> labels = segment.lines().stream().map(WfdbHeader.Line::label).toList();
+    List<ChannelChoice.Pick> picks = new ArrayList<>();
+    new TreeMap<>(names)
+        .forEach(
+            (signal, name) ->
+                IntStream.range(0, labels.size())
+                    .filter(column -> labels.get(column).text().equals(name))
+                    .limit(1)
+                    .forEach(
+                        column ->
+                            picks.add(ChannelChoice.pick(column, signal, labels.get(column)))));
+    return picks;
+  }
+
+  private static void readSignals(
+      Path headerFile,
+      WfdbHeader header,
+      List<ChannelChoice.Pick> picks,
+      long startUs,
+      Consumer<Chunk> out)
+      throws IOException {
     List<Track> tracks = header.lines().stream().map(Track::new).toList();
-    for (ChannelChoice.Pick pick : choice.picks()) {
+    for (ChannelChoice.Pick pick : picks) {
       Track track = tracks.get(pick.column());
       track.cutter =
           new ChunkCutter(
@@ -43,6 +142,7 @@ public final class WfdbReader {
                   header.frameHz() * track.line.perFrame(),
                   track.line.gain(),
                   track.line.baseline()),
+              startUs,
               out);
     }
     Map<String, List<Track>> byFile =
@@ -55,11 +155,6 @@ public final class WfdbReader {
         readFile(headerFile, group.getKey(), group.getValue(), header.frames());
       }
     }
-    LocalDateTime start = header.start();
-    return new FileFacts(
-        start == null ? null : start.atZone(options.zone()).toInstant(),
-        header.simulated(),
-        choice.notes());
   }
 
   private static void readFile(Path headerFile, String name, List<Track> tracks, long frames)

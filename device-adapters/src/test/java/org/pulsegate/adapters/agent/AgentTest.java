@@ -1,15 +1,12 @@
 package org.pulsegate.adapters.agent;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.tuple;
+import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
-import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
-import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -22,11 +19,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.pulsegate.adapters.Drivers;
 import org.pulsegate.adapters.ingest.Batch;
-import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.adapters.ingest.Source;
+import org.pulsegate.adapters.link.PseudoTerminal;
 import org.pulsegate.adapters.nonin.NoninDriver;
-import org.pulsegate.adapters.serial.PseudoTerminal;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.Chunk;
@@ -36,31 +33,16 @@ import org.pulsegate.computation.signal.Signal;
 class AgentTest {
   @TempDir Path folder;
 
-  private final List<Batch> acknowledged = new CopyOnWriteArrayList<>();
   private final List<String> log = new CopyOnWriteArrayList<>();
   private final Simulator simulator = new Simulator(Scenario.APNEA_NIGHT, 1);
-  private volatile int status = 200;
-  private volatile String answer = "status=stored";
-  private HttpServer server;
+  private long spoolLimitBytes = 1 << 30;
+  private StandIn server;
   private PseudoTerminal terminal;
   private Path port;
 
   @BeforeEach
   void start() throws IOException {
-    server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
-    server.createContext(
-        "/ingest",
-        exchange -> {
-          Batch batch = Batch.decode(exchange.getRequestBody().readAllBytes());
-          String body = answer;
-          if (body.equals("status=stored")) {
-            acknowledged.add(batch);
-          }
-          exchange.sendResponseHeaders(body.equals("status=stored") ? 200 : status, 0);
-          exchange.getResponseBody().write(body.getBytes(UTF_8));
-          exchange.close();
-        });
-    server.start();
+    server = new StandIn();
     port = folder.resolve("oximeter");
     plugIn();
   }
@@ -68,7 +50,7 @@ class AgentTest {
   @AfterEach
   void stop() {
     terminal.close();
-    server.stop(0);
+    server.close();
   }
 
   private void plugIn() throws IOException {
@@ -80,28 +62,23 @@ class AgentTest {
     return new Agent(
         List.of(
             new Agent.Attachment(
-                new NoninDriver(), port.toString(), new Source("bed-1", "Nonin", "", true), "p1")),
-        folder.resolve("spool"),
+                Drivers.named("nonin"), false, port.toString(), "bed-1", true, "p1", null)),
+        new Agent.Storage(folder.resolve("spool"), spoolLimitBytes, null),
         log::add);
   }
 
   private Agent run() throws IOException {
     Agent agent = open();
-    agent.start(
-        new IngestClient(URI.create("http://127.0.0.1:" + server.getAddress().getPort()), "token"));
+    agent.start(server.client());
     return agent;
   }
 
   private void speak() {
-    terminal.write(new NoninDriver().speak(simulator, 0));
+    terminal.write(new NoninDriver().speaker(simulator, 0).speak(0));
   }
 
   private int plethSamples() {
-    return acknowledged.stream()
-        .flatMap(batch -> batch.chunks().stream())
-        .filter(chunk -> chunk.signal() == Signal.PPG)
-        .mapToInt(Chunk::size)
-        .sum();
+    return server.chunks("", Signal.PPG).stream().mapToInt(Chunk::size).sum();
   }
 
   private void awaitLog(String text) {
@@ -111,31 +88,31 @@ class AgentTest {
   @ParameterizedTest
   @ValueSource(ints = {503, 401, 200})
   void whatIsNotAcknowledgedOutlivesTheAgentAndArrivesOnce(int refusal) throws IOException {
-    status = refusal;
-    answer = "<html>";
+    server.status = refusal;
+    server.answer = "<html>";
     try (Agent unused = run()) {
       speak();
       awaitLog("kept in the spool");
     }
-    answer = "status=stored";
+    server.answer = "status=stored";
 
     try (Agent unused = run()) {
       await().until(() -> plethSamples() > 0);
     }
 
     assertThat(plethSamples()).isEqualTo(75);
-    assertThat(acknowledged).allMatch(batch -> "p1".equals(batch.patient()));
+    assertThat(server.acknowledged).allMatch(batch -> "p1".equals(batch.patient()));
     assertThat(folder.resolve("spool/bed-1")).isDirectoryNotContaining("glob:**.batch");
   }
 
   @Test
   void aRefusedBatchIsKeptAsideAndBlocksNoOther() throws IOException {
-    status = 409;
-    answer = "error=wrong patient";
+    server.status = 409;
+    server.answer = "error=wrong patient";
     try (Agent unused = run()) {
       speak();
       awaitLog("wrong patient");
-      answer = "status=stored";
+      server.answer = "status=stored";
       speak();
       await().until(() -> plethSamples() == 75);
     }
@@ -183,7 +160,7 @@ class AgentTest {
 
   @Test
   void aSpoolLeftUnderAnotherDevicesNameIsSentToo() throws IOException {
-    try (Spool old = new Spool(folder.resolve("spool/old-port"))) {
+    try (Spool old = new Spool(folder.resolve("spool/old-port"), 1)) {
       old.add(
           new Batch(
                   UUID.randomUUID(),
@@ -195,7 +172,60 @@ class AgentTest {
     }
 
     try (Agent unused = run()) {
-      await().until(() -> acknowledged.stream().anyMatch(batch -> "p0".equals(batch.patient())));
+      await()
+          .until(
+              () -> server.acknowledged.stream().anyMatch(batch -> "p0".equals(batch.patient())));
+    }
+  }
+
+  @Test
+  void aFullSpoolIsLoudKeepsWhatItHasAndRecordsTheGap() throws IOException {
+    spoolLimitBytes = 1;
+    server.status = 503;
+    server.answer = "error=down";
+    try (Agent unused = run()) {
+      speak();
+      awaitLog("kept in the spool");
+      speak();
+      awaitLog("SAMPLES ARE BEING LOST");
+
+      server.answer = StandIn.STORED;
+      await()
+          .until(
+              () ->
+                  server.chunks("", Signal.ALARM).size() == 1
+                      && !Files.exists(folder.resolve("spool/bed-1/000000000001.batch")));
+      speak();
+      await().until(() -> plethSamples() == 150);
+    }
+
+    List<Chunk> pleth = server.chunks("", Signal.PPG);
+    List<Chunk> gap = server.chunks("", Signal.ALARM);
+    assertThat(gap)
+        .extracting(chunk -> chunk.channel().code().code().code(), chunk -> chunk.count(0))
+        .containsExactly(tuple("samples-lost", 3), tuple("samples-lost", 0));
+    assertThat(gap.get(0).timeUs(0)).isCloseTo(pleth.get(0).span().endUs(), within(10_000L));
+    assertThat(gap.get(1).timeUs(0)).isEqualTo(pleth.get(1).span().startUs());
+  }
+
+  @Test
+  void theAgentReportsItsHealthAndAClockThatIsOff() throws IOException {
+    server.clockAheadMs = 60_000;
+    try (Agent unused = run()) {
+      terminal.write(new byte[40]);
+      speak();
+      awaitLog("s behind the server's");
+      await()
+          .atMost(Duration.ofSeconds(30))
+          .until(
+              () ->
+                  server.reports.stream()
+                      .anyMatch(
+                          report ->
+                              report.matches(
+                                  "(?s).*agent-clock-offset-ms=-(59|60)\\d{3}\n"
+                                      + ".*rejected-bytes=40\n"
+                                      + ".*state=receiving.*")));
     }
   }
 }

@@ -9,16 +9,18 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.computation.signal.Channel;
+import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
 class SampleClockTest {
   private static final long START_US = 1_800_000_000_000_000L;
 
-  private final SampleClock clock = new SampleClock(new Channel(Signal.PPG, 75, 1, 0));
+  private final Channel channel = new Channel(Signal.PPG, 75, 1, 0);
+  private final SampleClock clock = new SampleClock(75);
 
   private Span second(double arrivalS) {
-    IntStream.range(0, 75).forEach(i -> clock.add(i, START_US + Span.micros(arrivalS)));
+    IntStream.range(0, 75).forEach(i -> clock.add(channel, i, START_US + Span.micros(arrivalS)));
     return clock.take().get(0).span().shifted(-START_US);
   }
 
@@ -51,5 +53,22 @@ class SampleClockTest {
 
     assertThat(second(-3600).startS()).isCloseTo(1, within(0.005));
     assertThat(Span.seconds(clock.leadUs())).isGreaterThan(3600);
+  }
+
+  @Test
+  void aShortLossThatTheDeviceReportsStaysAGap() {
+    second(1);
+    clock.breakRun();
+
+    assertThat(second(2.5)).isEqualTo(new Span(1_500_000, 2_500_000));
+  }
+
+  @Test
+  void aChangeOfScaleCutsTheChunkButNotTheCount() {
+    IntStream.range(0, 75).forEach(i -> clock.add(channel.doubted(i >= 25), i, Span.SECOND_US));
+
+    assertThat(clock.take())
+        .extracting(Chunk::span)
+        .containsExactly(new Span(0, 333_333), new Span(333_333, 1_000_000));
   }
 }

@@ -4,19 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.EnumMap;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.pulsegate.adapters.Heard;
 import org.pulsegate.adapters.driver.Decoder;
+import org.pulsegate.adapters.driver.Identity;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 
@@ -24,14 +23,12 @@ import org.pulsegate.computation.signal.Signal;
 class NoninDecoderTest {
   private static final int MISSING = Chunk.MISSING;
 
-  private final Map<Signal, List<Integer>> samples = new EnumMap<>(Signal.class);
-  private final Decoder decoder =
-      new NoninDriver()
-          .decoder(
-              (channel, count) ->
-                  samples
-                      .computeIfAbsent(channel.signal(), signal -> new ArrayList<>())
-                      .add(count));
+  private final Heard heard = new Heard("nonin");
+  private final Decoder decoder = heard.decoder;
+
+  private List<Integer> samples(Signal signal) {
+    return heard.of(signal.id()).stream().map(Heard.Value::count).toList();
+  }
 
   private static byte[] packet(int format, int flags, int pleth, int... slots) {
     ByteBuffer bytes = ByteBuffer.allocate(125);
@@ -63,36 +60,36 @@ class NoninDecoderTest {
 
     feed(packet);
 
-    assertThat(samples.get(Signal.PPG)).hasSize(25).containsOnly(122 << 8);
-    assertThat(samples.get(Signal.PULSE_RATE)).containsExactly(72);
-    assertThat(samples.get(Signal.SPO2)).containsExactly(98);
+    assertThat(samples(Signal.PPG)).hasSize(25).containsOnly(122 << 8);
+    assertThat(samples(Signal.PULSE_RATE)).containsExactly(72);
+    assertThat(samples(Signal.SPO2)).containsExactly(98);
   }
 
   @Test
   void readsFormatSevenWhereTheHighPulseByteWeighs128() {
     feed(packet(7, 0, 35_388, 0x01, 0x0c, 91));
 
-    assertThat(samples.get(Signal.PPG)).hasSize(25).containsOnly(35_388);
-    assertThat(samples.get(Signal.PULSE_RATE)).containsExactly(140);
-    assertThat(samples.get(Signal.SPO2)).containsExactly(91);
+    assertThat(samples(Signal.PPG)).hasSize(25).containsOnly(35_388);
+    assertThat(samples(Signal.PULSE_RATE)).containsExactly(140);
+    assertThat(samples(Signal.SPO2)).containsExactly(91);
   }
 
   @Test
   void readsFormatEightAndDropsItsFrozenValues() {
     feed("80 48 62 00".repeat(6) + "80 48 62 08" + "83 7f 7f 08" + "83 7f 7f 00" + "80");
 
-    assertThat(samples.get(Signal.SPO2))
+    assertThat(samples(Signal.SPO2))
         .containsExactly(98, 98, 98, 98, 98, 98, MISSING, MISSING, MISSING);
-    assertThat(samples.get(Signal.PULSE_RATE))
+    assertThat(samples(Signal.PULSE_RATE))
         .containsExactly(72, 72, 72, 72, 72, 72, MISSING, MISSING, MISSING);
-    assertThat(samples).doesNotContainKey(Signal.PPG);
+    assertThat(samples(Signal.PPG)).isEmpty();
   }
 
   @Test
   void aByteLostFromFormatEightCostsItsFrameAndInventsNothing() {
     feed("80 48 62 00".repeat(7) + "80 62 00" + "80 48 62 00".repeat(7));
 
-    assertThat(samples.get(Signal.SPO2))
+    assertThat(samples(Signal.SPO2))
         .hasSize(14)
         .containsOnly(98, MISSING)
         .containsOnlyOnce(MISSING);
@@ -103,7 +100,7 @@ class NoninDecoderTest {
   void thereIsNoNumberWhileTheSensorIsOffOrUnplugged(int flag) {
     feed(packet(7, flag, 1000, 0, 72, 98));
 
-    assertThat(samples.values().stream().flatMap(List::stream)).hasSize(27).containsOnly(MISSING);
+    assertThat(heard.values.stream().map(Heard.Value::count)).hasSize(27).containsOnly(MISSING);
   }
 
   @Test
@@ -113,8 +110,8 @@ class NoninDecoderTest {
 
     feed(packet(7, 0, 1000, 0, 72, 98), damaged, packet(7, 0, 1000, 0, 72, 96));
 
-    assertThat(samples.get(Signal.SPO2)).containsExactly(98, MISSING, 96);
-    assertThat(samples.get(Signal.PPG)).hasSize(75);
+    assertThat(samples(Signal.SPO2)).containsExactly(98, MISSING, 96);
+    assertThat(samples(Signal.PPG)).hasSize(75);
     assertThat(decoder.rejectedBytes()).isEqualTo(125);
   }
 
@@ -135,7 +132,7 @@ class NoninDecoderTest {
       feed(Arrays.copyOfRange(bytes, from, to));
     }
 
-    assertThat(samples.get(Signal.SPO2))
+    assertThat(samples(Signal.SPO2))
         .isEqualTo(IntStream.range(0, 300).mapToObj(i -> 70 + i % 30).toList());
   }
 
@@ -147,6 +144,19 @@ class NoninDecoderTest {
 
     feed(noise);
 
-    assertThat(samples).isEmpty();
+    assertThat(heard.values).isEmpty();
+  }
+
+  @Test
+  void aSilentDeviceIsAskedForFormatSevenAndOneThatStreamsWhoItIs() {
+    assertThat(heard.asks(1600)).containsExactly("027002020703");
+    assertThat(heard.asks(3200)).containsExactly("0270040207219E03");
+    feed(packet(7, 0x20, 1000, 0, 72, 98, 17));
+    assertThat(heard.asks(3300)).containsExactly("027402020203");
+    feed("02 f4 0a 02 353031323334353637 03");
+
+    assertThat(heard.identity).isEqualTo(new Identity("", "501234567", "17"));
+    assertThat(heard.of("spo2").get(0).channel().doubtful()).isTrue();
+    assertThat(decoder.rejectedBytes()).isZero();
   }
 }

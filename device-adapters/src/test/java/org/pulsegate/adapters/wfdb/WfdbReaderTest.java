@@ -75,7 +75,7 @@ class WfdbReaderTest {
           r 1 0 2~r.dat 16 1 16 0 1 3 0 II           | the rate must lie between
           r 1 125 2~r.dat 16 1 16 0 1 3 0 CO2        | no known signal among 'CO2'
           r 1 125 2~r.dat 16 1/NU 16 0 1 3 0 ABP     | must be in mmHg
-          r/2 1 125 2~a 1~b 1                        | multi-segment
+          r/2 1 125 2~a 1~b 1                        | none of its segments lies beside it
           """)
   void aFaultIsNamed(String header, String message) {
     assertThatThrownBy(() -> read(header, "01000200"))

@@ -5,7 +5,9 @@ import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.Encounter;
 import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
+import org.hl7.fhir.r4.model.Location;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Procedure;
@@ -42,7 +44,22 @@ enum Served {
       false,
       token("identifier"),
       token("type"),
-      reference("patient", "patient", "Patient")),
+      reference("patient", "patient", "Patient"),
+      reference("location", "location", "Location")),
+  ENCOUNTER(
+      Encounter.class,
+      false,
+      token("identifier"),
+      token("status"),
+      reference("patient", "patient", "Patient"),
+      reference("subject", "patient", "Patient"),
+      reference("location", "location", "Location")),
+  LOCATION(
+      Location.class,
+      false,
+      token("identifier"),
+      new Parameter("name", SearchParamType.STRING, "name", List.of()),
+      reference("partof", "partof", "Location")),
   DEVICE_METRIC(DeviceMetric.class, false, token("type"), reference("source", "source", "Device")),
   DIAGNOSTIC_REPORT(
       DiagnosticReport.class,

@@ -6,6 +6,7 @@ import jakarta.transaction.Transactional;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
@@ -59,6 +60,7 @@ class Deriver {
     final String settings;
     final Derivation derivation;
     Association association;
+    Set<Signal> signals = Set.of();
     long revision;
 
     Warm(Association association, Settings chosen) {
@@ -76,7 +78,7 @@ class Deriver {
     private List<Chunk> read(Signal signal, Span span) {
       Span own = association.span();
       Span wanted = span.shifted(own.startUs());
-      return wanted.overlaps(own)
+      return wanted.overlaps(own) && signals.contains(signal)
           ? chunks.read(association.deviceId(), signal, wanted).stream()
               .flatMap(chunk -> chunk.within(own).stream())
               .map(chunk -> chunk.shifted(-own.startUs()))
@@ -98,7 +100,14 @@ class Deriver {
     WorkQueue.Changes changes = queue.takeChanges(cursor.associationId());
     Association association = associations.get(cursor.associationId());
     long originUs = association.span().startUs();
+    if (association.isRetired()) {
+      warm.remove(association.id());
+      retractFrom(association, 0);
+      cursor.advance(0, new Cursor.Alarm(Long.MAX_VALUE, Long.MAX_VALUE, null), nowUs);
+      return true;
+    }
     Warm state = warmUp(cursor, association);
+    state.signals = chunks.signalsOf(association.deviceId());
     if (changes.samplesUs() != Long.MAX_VALUE) {
       state.derivation.forgetFrom(changes.samplesUs() - originUs);
     }
@@ -109,6 +118,11 @@ class Deriver {
                 cursor.floorTick(),
                 Math.min(cursor.nextTick(), Ticks.firstReading(changes.anyUs() - originUs)));
     long all = state.derivation.ticksFor(association.span().endUs() - originUs);
+    if (changes.cutUs() != Long.MAX_VALUE) {
+      // Results whose samples have been erased cannot be derived again, only taken back.
+      long cutTick = Ticks.at(changes.cutUs() - originUs);
+      retractFrom(association, cursor.floorTick() > cutTick ? cutTick : all);
+    }
     long ready =
         association.isClosed()
             ? all
@@ -134,6 +148,11 @@ class Deriver {
       warm.put(association.id(), state);
     }
     return true;
+  }
+
+  private void retractFrom(Association association, long tick) {
+    publisher.retractFrom(association.id(), tick);
+    erasures.plan(association.id(), tick, Long.MAX_VALUE, List.of());
   }
 
   private Warm warmUp(Cursor cursor, Association association) {

@@ -1,5 +1,7 @@
 package org.pulsegate.server.ingest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import jakarta.inject.Inject;
 import jakarta.servlet.annotation.WebServlet;
 import java.io.IOException;
@@ -11,6 +13,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.Methods;
@@ -18,10 +21,12 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.DeviceHealth;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.store.Catalogue;
 
 /** The route for agents and {@code import}. Its answers are lines of {@code key=value}. */
 @WebServlet("/ingest/*")
@@ -29,6 +34,8 @@ public class IngestServlet extends LineServlet {
   private static final long serialVersionUID = 1L;
 
   private static final Pattern PROGRESS = Pattern.compile("GET /recordings/(\\d{1,18})");
+  private static final Pattern HEALTH = Pattern.compile("POST /health/([^/]+)");
+  private static final int MAX_REPORT_BYTES = 4096;
   private static final int MAX_BATCH_BYTES = 8 << 20;
   private static final Duration FARTHEST_AHEAD = Duration.ofDays(1);
   private static final Duration LONGEST_BATCH = Duration.ofDays(1);
@@ -44,6 +51,8 @@ public class IngestServlet extends LineServlet {
   @Inject private transient RecordingIngest recordings;
   @Inject private transient WorkQueue queue;
   @Inject private transient Workers workers;
+  @Inject private transient DeviceHealth health;
+  @Inject private transient Catalogue catalogue;
 
   @Override
   protected Optional<Map<String, Object>> answer(String route, InputStream body)
@@ -52,12 +61,25 @@ public class IngestServlet extends LineServlet {
     if (progress.matches()) {
       return queue.progress(Long.parseLong(progress.group(1))).map(IngestServlet::describe);
     }
+    Matcher report = HEALTH.matcher(route);
+    if (report.matches()) {
+      return Optional.of(
+          storeHealth(
+              new Source(report.group(1), "", "", false), readAtMost(body, MAX_REPORT_BYTES)));
+    }
     return switch (route) {
       case "GET /" -> Optional.of(Map.of("status", "ready"));
       case "POST /" -> Optional.of(storeBatch(readAtMost(body, MAX_BATCH_BYTES)));
       case "POST /recordings" -> Optional.of(storeRecording(body));
       default -> Optional.empty();
     };
+  }
+
+  private Map<String, Object> storeHealth(Source source, byte[] lines) {
+    long nowMs = System.currentTimeMillis();
+    catalogue.registerDevice(source);
+    health.put(source.deviceId(), new String(lines, UTF_8).replace('\0', ' '));
+    return Map.of("status", "stored", "time-ms", nowMs);
   }
 
   private Map<String, Object> storeBatch(byte[] bytes) {

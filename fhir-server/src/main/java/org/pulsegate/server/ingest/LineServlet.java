@@ -13,6 +13,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.persistence.Schema;
+import org.pulsegate.server.ConflictException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 

@@ -3,27 +3,25 @@ package org.pulsegate.server.ingest;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
-import java.util.TreeSet;
-import org.hl7.fhir.r4.model.IdType;
-import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.signal.Chunk;
-import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.Census;
 import org.pulsegate.persistence.ChunkStore;
-import org.pulsegate.persistence.Entries;
+import org.pulsegate.persistence.Sighting;
+import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.WorkQueue;
-import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.association.Attributions;
+import org.pulsegate.server.association.GivenEntries;
 import org.pulsegate.server.store.Catalogue;
-import org.pulsegate.server.store.Reads;
-import org.pulsegate.server.store.Writes;
 
 /**
  * Stores a whole recording in one transaction. The same content for the same patient is one
@@ -31,6 +29,8 @@ import org.pulsegate.server.store.Writes;
  */
 @ApplicationScoped
 class RecordingIngest {
+  private static final int CHUNKS_AT_ONCE = 50;
+
   /** What an upload did. */
   enum Outcome implements Named {
     STORED,
@@ -44,88 +44,94 @@ class RecordingIngest {
 
   @Inject private ChunkStore chunks;
   @Inject private Associations associations;
-  @Inject private Entries entries;
+  @Inject private Sightings sightings;
+  @Inject private Attributions attributions;
+  @Inject private GivenEntries given;
+  @Inject private Census census;
   @Inject private WorkQueue queue;
   @Inject private Catalogue catalogue;
-  @Inject private Reads reads;
-  @Inject private Writes writes;
 
   @Transactional
   Receipt store(Upload upload, Recording recording) {
     Source source = upload.source(recording);
-    // One import at a time for a patient, so that each sees the signals of those before it.
-    associations.lockDevice("imports for " + upload.patient());
-    associations.lockDevice(source.deviceId());
+    associations.lockImports(upload.patient());
+    String patientId = census.survivor(upload.patient());
     List<Association> holders = associations.holding(recording.signalHashes());
     List<String> others =
         holders.stream()
             .map(Association::patientId)
-            .filter(patient -> !patient.equals(upload.patient()))
+            .filter(patient -> !patient.equals(patientId))
             .distinct()
             .limit(10)
             .toList();
-    Association known = associations.latest(source.deviceId(), Long.MAX_VALUE).orElse(null);
+    Sighting known = sightings.latest(source.deviceId(), Long.MAX_VALUE).orElse(null);
     if (known != null) {
-      return new Receipt(revise(known, upload) ? Outcome.REVISED : Outcome.REPEAT, known, others);
+      return repeat(known, upload, patientId, others);
     }
     for (Association holder : holders) {
-      if (holder.patientId().equals(upload.patient())) {
+      if (holder.patientId().equals(patientId)) {
         throw new ConflictException(
             "some of these signals were imported for Patient/%s before, as Device/%s, and would count twice; use --only to import just the others"
                 .formatted(holder.patientId(), holder.deviceId()));
       }
     }
+    List<Chunk> some = new ArrayList<>();
     for (Chunk chunk : recording.chunks()) {
-      chunks.add(source.deviceId(), chunk.shifted(upload.startUs()));
+      some.add(chunk.shifted(upload.startUs()));
+      if (some.size() == CHUNKS_AT_ONCE) {
+        chunks.add(source.deviceId(), some);
+        some.clear();
+      }
     }
+    chunks.add(source.deviceId(), some);
     // What others may wait for is locked only now, after the slow part.
+    sightings.lockDevice(source.deviceId());
     catalogue.registerPatient(upload.patient(), upload.simulated());
-    catalogue.registerDevice(source, upload.patient());
-    Association association =
-        new Association(
+    catalogue.describe(source);
+    Sighting sighting =
+        new Sighting(
                 source.deviceId(),
-                upload.patient(),
                 new Span(0, recording.lengthUs()).shifted(upload.startUs()),
+                upload.patient(),
+                null,
                 upload.simulated())
             .ofRecording(upload.assumedTime());
-    association.changeSettings(upload.settings());
-    associations.add(association);
+    sighting.learn(source.model(), source.serial(), source.firmware());
+    sighting.give(upload.settings(), upload.entries());
+    sightings.add(sighting);
+    attributions.settle(List.of(sighting));
+    Association association = associations.of(sighting).get(0);
     associations.recordSignals(association, recording.signalHashes());
-    replaceEntries(association, upload.entries());
     return new Receipt(Outcome.STORED, association, others);
   }
 
-  private boolean revise(Association known, Upload upload) {
+  private Receipt repeat(Sighting known, Upload upload, String patientId, List<String> others) {
+    sightings.lockDevice(known.deviceId());
+    Association association =
+        associations.of(known).stream()
+            .filter(one -> one.patientId().equals(patientId))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new ConflictException(
+                        "this recording was imported for Patient/%s before, as Device/%s, and a correction has since said that it is not theirs"
+                            .formatted(patientId, known.deviceId())));
     if (!upload.assumedTime() && upload.startUs() != known.span().startUs()) {
       throw new ConflictException(
           "this recording was imported for Patient/%s before, starting at %s, and cannot be moved"
-              .formatted(known.patientId(), Span.instant(known.span().startUs())));
+              .formatted(patientId, Span.instant(known.span().startUs())));
     }
     if (upload.entries().isEmpty() && upload.settings().isEmpty()) {
-      return false;
+      return new Receipt(Outcome.REPEAT, association, others);
     }
-    boolean retuned = !known.settings().equals(upload.settings());
+    known.give(upload.settings(), upload.entries());
+    boolean retuned = !association.settings().equals(upload.settings());
     if (retuned) {
-      known.changeSettings(upload.settings());
-      queue.changed(known.id(), known.span().startUs(), true);
+      association.changeSettings(upload.settings());
+      queue.changed(association.id(), known.span().startUs(), true);
     }
-    boolean reentered = replaceEntries(known, upload.entries());
-    return retuned || reentered;
-  }
-
-  private boolean replaceEntries(Association association, List<Entry> given) {
-    Set<String> surplus = new TreeSet<>(entries.givenWith(association));
-    boolean changed = false;
-    for (Resource resource : EntryResources.givenWith(Catalogue.attribution(association), given)) {
-      surplus.remove(resource.fhirType() + "/" + resource.getIdPart());
-      changed |= writes.put(resource, null, association.id()).changed();
-    }
-    for (String reference : surplus) {
-      IdType id = new IdType(reference);
-      Resource mistaken = reads.read(id.getResourceType(), id.getIdPart(), null).orElseThrow();
-      mistaken.setProperty("status", new org.hl7.fhir.r4.model.CodeType("entered-in-error"));
-      writes.put(mistaken, null, association.id());
-    }
-    return changed || !surplus.isEmpty();
+    boolean reentered = given.replace(association, upload.entries());
+    return new Receipt(
+        retuned || reentered ? Outcome.REVISED : Outcome.REPEAT, association, others);
   }
 }

@@ -4,6 +4,7 @@ import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Result;
 
 /**
  * Whose results these are, and where they come from.
@@ -28,6 +29,10 @@ public record Attribution(
 
   Reference metric(Named measured) {
     return new Reference("DeviceMetric/" + Devices.metricId(deviceId, measured));
+  }
+
+  Reference metric(Result result) {
+    return new Reference("DeviceMetric/" + Devices.metricId(deviceId, result));
   }
 
   <R extends Resource> R labelled(R resource) {

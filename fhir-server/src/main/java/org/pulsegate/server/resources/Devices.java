@@ -1,6 +1,9 @@
 package org.pulsegate.server.resources;
 
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Device;
@@ -11,8 +14,11 @@ import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.computation.analysis.Method;
 import org.pulsegate.computation.signal.Code;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.StandardCodes;
 import org.pulsegate.computation.signal.Unit;
@@ -22,7 +28,69 @@ public final class Devices {
   private Devices() {}
 
   public static String metricId(String deviceId, Named measured) {
-    return deviceId + "." + measured.id();
+    return metricId(deviceId, measured.id());
+  }
+
+  /**
+   * The metric that a result is of. A cuff is not an arterial line, nor a monitor's count of
+   * breaths our estimate.
+   */
+  public static String metricId(String deviceId, Result result) {
+    DeviceCode code = result.code();
+    return metricId(
+        deviceId,
+        code != null
+            ? Sha256.hex(result.quantity() + code.key()).substring(0, 16)
+            : result.isCuffReading() ? "cuff" : measured(result).id());
+  }
+
+  /**
+   * The metrics that a result's Observation and Provenance point to, by their ids. Each is made
+   * when it is asked for.
+   */
+  public static Map<String, Supplier<DeviceMetric>> metrics(Attribution whose, Result result) {
+    Map<String, Supplier<DeviceMetric>> metrics = new LinkedHashMap<>();
+    metrics.put(metricId(whose.deviceId(), result), () -> metric(whose, result));
+    result.inputs().stream()
+        .map(Result.Input::signal)
+        .filter(signal -> !signal.isCoded())
+        .forEach(
+            signal ->
+                metrics.putIfAbsent(
+                    metricId(whose.deviceId(), signal),
+                    () -> metric(whose.deviceId(), signal, whose.simulated())));
+    return metrics;
+  }
+
+  private static String metricId(String deviceId, String name) {
+    String id = deviceId + "." + name;
+    return Ids.isFhirId(id) ? id : deviceId + "." + Sha256.hex(name).substring(0, 16);
+  }
+
+  private static Named measured(Result result) {
+    return result.kind() == result.quantity().kind() ? result.quantity() : Signal.RESPIRATION_RATE;
+  }
+
+  private static DeviceMetric metric(Attribution whose, Result result) {
+    DeviceMetric metric = metric(whose.deviceId(), measured(result), whose.simulated());
+    metric.setId(metricId(whose.deviceId(), result));
+    DeviceCode code = result.code();
+    if (code != null) {
+      metric
+          .setType(ResultResources.concept(code, result.quantity()))
+          .setUnit(new CodeableConcept().setText(code.unit()));
+      if (!code.ucum().isEmpty()) {
+        metric.getUnit().addCoding(new Coding(Fhir.UCUM, code.ucum(), null));
+      }
+    } else if (result.isCuffReading()) {
+      metric.setType(
+          Fhir.concept(
+              StandardCodes.of(result).stream()
+                  .filter(standard -> standard.system().equals(Code.MDC))
+                  .toList(),
+              ResultResources.ownCode(result.quantity())));
+    }
+    return metric;
   }
 
   static String methodId(String method, int version) {
@@ -43,6 +111,10 @@ public final class Devices {
           .setName(source.model())
           .setType(Device.DeviceNameType.USERFRIENDLYNAME);
     }
+    device.setSerialNumber(source.serial());
+    if (!source.firmware().isEmpty()) {
+      device.addVersion().setValue(source.firmware()).getType().setText("firmware");
+    }
     if (patientId != null) {
       device.setPatient(new Reference("Patient/" + patientId));
     }
@@ -61,7 +133,7 @@ public final class Devices {
   }
 
   /** The metric of a signal or of a quantity. Those that share a name, such as SpO2, are one. */
-  public static DeviceMetric metric(String deviceId, Named measured, boolean simulated) {
+  private static DeviceMetric metric(String deviceId, Named measured, boolean simulated) {
     DeviceMetric metric = new DeviceMetric().setSource(new Reference("Device/" + deviceId));
     metric.setId(metricId(deviceId, measured));
     Quantity quantity = Named.find(Quantity.class, measured.id()).orElse(null);
@@ -74,7 +146,7 @@ public final class Devices {
               ResultResources.ownCode(quantity)));
       metric.setUnit(unit(quantity.unit()));
       metric.setCategory(
-          quantity.kind() == Quantity.Kind.MEASURED
+          quantity.kind() != Quantity.Kind.DERIVED
               ? DeviceMetric.DeviceMetricCategory.MEASUREMENT
               : DeviceMetric.DeviceMetricCategory.CALCULATION);
     } else {

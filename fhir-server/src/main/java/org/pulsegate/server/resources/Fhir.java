@@ -19,6 +19,7 @@ import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.InstantType;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.computation.signal.Code;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.computation.signal.Unit;
 
@@ -97,6 +98,15 @@ public final class Fhir {
         .setUnit(unit.symbol())
         .setSystem(UCUM)
         .setCode(unit.ucum());
+  }
+
+  /** In the unit that a device gave, with a code only if UCUM's is known. */
+  static org.hl7.fhir.r4.model.Quantity quantity(BigDecimal value, DeviceCode code) {
+    return new org.hl7.fhir.r4.model.Quantity()
+        .setValue(value)
+        .setUnit(code.unit())
+        .setSystem(code.ucum().isEmpty() ? null : UCUM)
+        .setCode(code.ucum());
   }
 
   static DateTimeType dateTime(long us) {

@@ -69,11 +69,7 @@ public final class OfflineBundle {
         .filter(method -> method.id().equals(result.method()))
         .map(Devices::method)
         .forEach(this::once);
-    once(Devices.metric(whose.deviceId(), result.quantity(), whose.simulated()));
-    result
-        .inputs()
-        .forEach(
-            input -> once(Devices.metric(whose.deviceId(), input.signal(), whose.simulated())));
+    Devices.metrics(whose, result).values().forEach(metric -> once(metric.get()));
     ResultResources resources = new ResultResources(whose, result);
     String id = resources.id(tick);
     write(Fhir.stamp(resources.observation(resources.status()), id, 1, nowUs));

@@ -2,15 +2,18 @@ package org.pulsegate.server.resources;
 
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Optional;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.StringType;
 import org.pulsegate.computation.analysis.Site;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Code;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
@@ -30,13 +33,25 @@ public record ResultResources(Attribution whose, Result result) {
     return new Code(Fhir.QUANTITY, quantity.id() + "." + part.id(), part.title());
   }
 
+  /** The device's own code first, then ours for all of its kind. */
+  static CodeableConcept concept(DeviceCode code, Quantity quantity) {
+    String name = code.code().display().isEmpty() ? code.code().code() : code.code().display();
+    return Fhir.concept(List.of(code.code()), ownCode(quantity))
+        .setText(code.position().isEmpty() ? name : name + " (" + code.position() + ")");
+  }
+
   /** The same however often the tick is derived, so that a second derivation amends the first. */
   public String id(long tick) {
     return whose.id(
         tick
             + "-"
             + Sha256.hex(
-                    result.quantity().id() + " " + result.method() + " " + result.span().startUs())
+                    result.quantity().id()
+                        + " "
+                        + result.method()
+                        + " "
+                        + result.span().startUs()
+                        + Optional.ofNullable(result.code()).map(DeviceCode::key).orElse(""))
                 .substring(0, 10));
   }
 
@@ -45,20 +60,26 @@ public record ResultResources(Attribution whose, Result result) {
     return result.preliminary() ? "preliminary" : "final";
   }
 
-  /** What the Observation's effective time covers: for a vital sign, the end of its slot alone. */
+  /**
+   * What the Observation's effective time covers: for what a device measured, the end of its slot
+   * alone.
+   */
   public Span effective() {
     Span slot = slot();
-    return isVitalSign() ? new Span(slot.endUs(), slot.endUs()) : slot;
+    return isInstant() ? new Span(slot.endUs(), slot.endUs()) : slot;
   }
 
   /** An Observation with only the code, category and method: what results of one kind share. */
   public Observation concept() {
     Quantity quantity = result.quantity();
     Observation observation = new Observation();
+    DeviceCode code = result.code();
     observation.setCode(
-        Fhir.concept(
-            isChartedEstimate() ? StandardCodes.ofEstimate(quantity) : StandardCodes.of(quantity),
-            ownCode(quantity)));
+        code != null
+            ? concept(code, quantity)
+            : Fhir.concept(
+                isChartedEstimate() ? StandardCodes.ofEstimate(quantity) : StandardCodes.of(result),
+                ownCode(quantity)));
     if (isVitalSign()) {
       observation.addCategory(Fhir.concept(List.of(Fhir.VITAL_SIGNS)));
     }
@@ -74,12 +95,19 @@ public record ResultResources(Attribution whose, Result result) {
   public Observation observation(String status) {
     Quantity quantity = result.quantity();
     Observation observation = concept().setStatus(Observation.ObservationStatus.fromCode(status));
-    observation.setSubject(whose.patient()).setDevice(whose.metric(quantity));
+    observation.setSubject(whose.patient()).setDevice(whose.metric(result));
     // HAPI's validator fails a vital sign with a Period (invariant vs-1), and EHRs refuse one.
-    observation.setEffective(isVitalSign() ? Fhir.dateTime(slot().endUs()) : Fhir.period(slot()));
+    observation.setEffective(isInstant() ? Fhir.dateTime(slot().endUs()) : Fhir.period(slot()));
     BigDecimal value = result.value();
-    if (value != null) {
+    DeviceCode code = result.code();
+    if (code != null && quantity == Quantity.DEVICE_READING) {
+      observation.setValue(
+          value == null ? new StringType(code.text()) : Fhir.quantity(value, code));
+    } else if (value != null) {
       observation.setValue(Fhir.quantity(value, quantity.unit()));
+    }
+    if (code != null && quantity == Quantity.DEVICE_ALARM && !code.text().isEmpty()) {
+      observation.addNote().setText("The alarm is " + code.text() + ".");
     }
     result
         .parts()
@@ -94,7 +122,7 @@ public record ResultResources(Attribution whose, Result result) {
           .forEach(part -> component(observation, part).setDataAbsentReason(reason(absence)));
     }
     result.notes().forEach(note -> observation.addNote().setText(note));
-    if (quantity.kind() == Quantity.Kind.DERIVED) {
+    if (result.kind() == Quantity.Kind.DERIVED) {
       observation.getMeta().addTag(Fhir.coding(Fhir.INVESTIGATIONAL));
     }
     return whose.labelled(observation);
@@ -123,8 +151,7 @@ public record ResultResources(Attribution whose, Result result) {
                       + Span.instant(span.endUs()));
       Provenances.source(
           provenance,
-          whose
-              .metric(input.signal())
+          (input.signal().isCoded() ? whose.metric(result) : whose.metric(input.signal()))
               .setIdentifier(samples)
               .setDisplay(input.signal().id() + " samples"));
     }
@@ -145,8 +172,12 @@ public record ResultResources(Attribution whose, Result result) {
     return result.span().shifted(whose.startUs());
   }
 
+  private boolean isInstant() {
+    return isVitalSign() || result.kind() == Quantity.Kind.REPORTED;
+  }
+
   private boolean isVitalSign() {
-    return result.quantity().kind() == Quantity.Kind.MEASURED || isChartedEstimate();
+    return result.kind() == Quantity.Kind.MEASURED || isChartedEstimate();
   }
 
   private boolean isChartedEstimate() {
@@ -157,7 +188,7 @@ public record ResultResources(Attribution whose, Result result) {
   private Observation.ObservationComponentComponent component(Observation observation, Part part) {
     List<Code> standard =
         result.quantity() == Quantity.BLOOD_PRESSURE
-            ? StandardCodes.of(Origin.ARTERIAL_LINE, part)
+            ? StandardCodes.of(result.isCuffReading() ? Origin.CUFF : Origin.ARTERIAL_LINE, part)
             : isChartedEstimate() ? StandardCodes.of(Origin.ESTIMATE, part) : List.of();
     return observation
         .addComponent()

@@ -3,19 +3,30 @@ package org.pulsegate.server.store;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.List;
+import java.util.Optional;
+import org.hl7.fhir.r4.model.Device;
+import org.hl7.fhir.r4.model.Location;
 import org.hl7.fhir.r4.model.Patient;
+import org.hl7.fhir.r4.model.Reference;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Resources;
 import org.pulsegate.server.resources.Attribution;
 import org.pulsegate.server.resources.Devices;
+import org.pulsegate.server.resources.Encounters;
 import org.pulsegate.server.resources.Fhir;
 
-/** Keeps the Patient and Device resources that samples and results refer to. */
+/** Keeps the Patient, Device and Location resources that samples and results refer to. */
 @ApplicationScoped
 @Transactional
 public class Catalogue {
+  private static final String DEVICE = "Device";
+
+  @Inject private Resources resources;
+  @Inject private Reads reads;
   @Inject private Writes writes;
 
   public void registerMethods() {
@@ -27,9 +38,43 @@ public class Catalogue {
     writes.putIfAbsent(Fhir.labelled(new Patient(), simulated).setId(id));
   }
 
-  /** Records a device, and the patient that it is on now, if any. */
-  public void registerDevice(Source source, @Nullable String patientId) {
-    writes.put(Devices.device(source, patientId), null, null);
+  /** Creates a device of which only the name is known, unless there is one. */
+  public void registerDevice(Source source) {
+    writes.putIfAbsent(Devices.device(source, null));
+  }
+
+  /** Creates a bed, and says whether somebody is in it. */
+  public void registerBed(String bed, boolean occupied) {
+    List<Location> places = Encounters.places(bed);
+    places.subList(0, places.size() - 1).forEach(writes::putIfAbsent);
+    writes.put(
+        places.get(places.size() - 1).setOperationalStatus(Encounters.occupancy(occupied)),
+        null,
+        null);
+  }
+
+  /** Records what a device is, and leaves where it is. */
+  public void describe(Source source) {
+    Device device = Devices.device(source, null);
+    locked(source.deviceId())
+        .ifPresent(old -> device.setPatient(old.getPatient()).setLocation(old.getLocation()));
+    writes.put(device, null, null);
+  }
+
+  /** Records the patient that a device is on now and its bed, or that it has none. */
+  public void place(String deviceId, @Nullable String patientId, @Nullable String bed) {
+    Optional.ofNullable(bed)
+        .ifPresent(name -> Encounters.places(name).forEach(writes::putIfAbsent));
+    locked(deviceId)
+        .ifPresent(
+            device ->
+                writes.put(
+                    device
+                        .setPatient(
+                            patientId == null ? null : new Reference("Patient/" + patientId))
+                        .setLocation(bed == null ? null : Encounters.reference(bed)),
+                    null,
+                    null));
   }
 
   public static Attribution attribution(Association association) {
@@ -40,5 +85,10 @@ public class Catalogue {
         association.span().startUs(),
         association.isSimulated(),
         association.hasAssumedTime());
+  }
+
+  private Optional<Device> locked(String id) {
+    resources.lock(DEVICE, id);
+    return reads.read(DEVICE, id, null).map(Device.class::cast);
   }
 }

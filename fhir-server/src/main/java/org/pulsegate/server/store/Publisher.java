@@ -8,12 +8,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.analysis.Archive;
-import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Observations;
@@ -43,13 +45,18 @@ public class Publisher {
   public void publish(Attribution whose, long fromTick, long toTick, List<Derivation.Step> steps) {
     List<Observations.Derived> drafts = new ArrayList<>();
     Map<String, List<Token>> concepts = new HashMap<>();
-    Map<String, Named> metrics = new TreeMap<>();
+    Map<String, Supplier<DeviceMetric>> metrics = new TreeMap<>();
     for (Derivation.Step step : steps) {
       for (Result result : step.results()) {
         ResultResources view = new ResultResources(whose, result);
         List<Token> concept =
             concepts.computeIfAbsent(
-                result.quantity() + result.method(), key -> Tokens.of(view.concept()));
+                result.name()
+                    + " "
+                    + result.method()
+                    + " "
+                    + Optional.ofNullable(result.code()).map(DeviceCode::key).orElse(""),
+                key -> Tokens.of(view.concept()));
         drafts.add(
             new Observations.Derived(
                 step.tick(),
@@ -59,30 +66,38 @@ public class Publisher {
                     ResultBody.write(whose, result),
                     whose.patientId(),
                     whose.deviceId(),
-                    Devices.metricId(whose.deviceId(), result.quantity()),
+                    Devices.metricId(whose.deviceId(), result),
                     concept,
                     Fhir.searchRange(view.effective()))));
-        metrics.put(result.quantity().id(), result.quantity());
-        result.inputs().forEach(input -> metrics.put(input.signal().id(), input.signal()));
+        Devices.metrics(whose, result).forEach(metrics::putIfAbsent);
       }
     }
     // In order of their names, so that two workers never wait for each other's.
-    metrics
-        .values()
-        .forEach(
-            measured ->
-                writes.putIfAbsent(Devices.metric(whose.deviceId(), measured, whose.simulated())));
-    for (String retracted :
-        observations.reconcile(whose.associationId(), fromTick, toTick, drafts)) {
-      stored(retracted)
-          .ifPresent(
-              report ->
-                  writes.put(
-                      report.setStatus(DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR),
-                      null,
-                      null));
-    }
+    metrics.forEach(
+        (id, metric) -> {
+          if (!resources.exists("DeviceMetric", id)) {
+            writes.putIfAbsent(metric.get());
+          }
+        });
+    observations
+        .reconcile(whose.associationId(), fromTick, toTick, drafts)
+        .forEach(this::retractReport);
     steps.forEach(step -> StudyReports.of(whose, step).ifPresent(this::publish));
+  }
+
+  /** Marks an association's results from a tick on, and their reports, as entered in error. */
+  public void retractFrom(long associationId, long tick) {
+    observations.retractFrom(associationId, tick).forEach(this::retractReport);
+  }
+
+  private void retractReport(String id) {
+    stored(id)
+        .ifPresent(
+            report ->
+                writes.put(
+                    report.setStatus(DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR),
+                    null,
+                    null));
   }
 
   /**

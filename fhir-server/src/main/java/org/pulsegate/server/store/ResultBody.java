@@ -3,7 +3,9 @@ package org.pulsegate.server.store;
 import java.math.BigDecimal;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.Optional;
 import org.pulsegate.computation.signal.Absence;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
@@ -65,6 +67,8 @@ final class ResultBody {
     }
     result.notes().forEach(note -> body.withArrayProperty("notes").add(note));
     result.entries().forEach(entry -> body.withArrayProperty("entries").add(entry));
+    Optional.ofNullable(result.code())
+        .ifPresent(code -> code.fields().forEach(body.putArray("code")::add));
     ArrayNode inputs = body.putArray("inputs");
     result
         .inputs()
@@ -117,7 +121,11 @@ final class ResultBody {
                     absent.path(1).asString()),
             body.path("notes").valueStream().map(JsonNode::asString).toList(),
             body.path("inputs").valueStream().map(ResultBody::input).toList(),
-            body.path("entries").valueStream().map(JsonNode::asString).toList()));
+            body.path("entries").valueStream().map(JsonNode::asString).toList(),
+            body.has("code")
+                ? DeviceCode.from(
+                    body.path("code").valueStream().map(JsonNode::asString).iterator()::next)
+                : null));
   }
 
   private static Result.Input input(JsonNode input) {

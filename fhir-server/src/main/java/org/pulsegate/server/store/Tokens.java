@@ -10,8 +10,10 @@ import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.Encounter;
 import org.hl7.fhir.r4.model.HumanName;
 import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Location;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Procedure;
@@ -47,6 +49,16 @@ public final class Tokens {
       found.identifiers(device.getIdentifier());
       found.concept("type", device.getType());
       found.reference("patient", device.getPatient());
+      found.reference("location", device.getLocation());
+    } else if (resource instanceof Encounter encounter) {
+      found.identifiers(encounter.getIdentifier());
+      found.reference("patient", encounter.getSubject());
+      found.add("status", "http://hl7.org/fhir/encounter-status", encounter.getStatus().toCode());
+      encounter.getLocation().forEach(stay -> found.reference("location", stay.getLocation()));
+    } else if (resource instanceof Location location) {
+      found.identifiers(location.getIdentifier());
+      found.add("name", "", folded(location.getName()));
+      found.reference("partof", location.getPartOf());
     } else if (resource instanceof DeviceMetric metric) {
       found.concept("type", metric.getType());
       found.reference("source", metric.getSource());

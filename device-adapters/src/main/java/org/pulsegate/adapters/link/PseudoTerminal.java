@@ -1,15 +1,16 @@
-package org.pulsegate.adapters.serial;
+package org.pulsegate.adapters.link;
 
 import com.sun.jna.LastErrorException;
 import com.sun.jna.Library;
 import com.sun.jna.Native;
 import com.sun.jna.NativeLong;
 import com.sun.jna.Platform;
-import java.io.Closeable;
 import java.io.IOException;
+import java.util.Arrays;
+import org.pulsegate.adapters.simulator.Outlet;
 
 /** The device's end of a simulated serial line. A program opens {@link #path()} as a real port. */
-public final class PseudoTerminal implements Closeable {
+public final class PseudoTerminal implements Outlet {
   private static final int READ_WRITE = 2;
   private static final int NON_BLOCKING = Platform.isMac() ? 0x4 : 0x800;
   private static final int NOT_CONTROLLING = Platform.isMac() ? 0x20000 : 0x100;
@@ -34,6 +35,8 @@ public final class PseudoTerminal implements Closeable {
     int tcsetattr(int fd, int when, byte[] termios);
 
     NativeLong write(int fd, byte[] bytes, NativeLong length);
+
+    NativeLong read(int fd, byte[] bytes, NativeLong length);
 
     int close(int fd);
   }
@@ -62,15 +65,27 @@ public final class PseudoTerminal implements Closeable {
     libc.tcsetattr(master, 0, termios);
   }
 
+  @Override
   public String path() {
     return path;
   }
 
   /** Sends bytes. As on a wire, those that nobody reads in time are lost. */
+  @Override
   public synchronized void write(byte[] bytes) {
-    if (!closed) {
+    if (!closed && bytes.length > 0) {
       libc.write(master, bytes, new NativeLong(bytes.length));
     }
+  }
+
+  @Override
+  public synchronized byte[] read() {
+    byte[] bytes = new byte[4096];
+    return Arrays.copyOf(
+        bytes,
+        closed
+            ? 0
+            : Math.max(0, libc.read(master, bytes, new NativeLong(bytes.length)).intValue()));
   }
 
   /** Unplugs the device. */

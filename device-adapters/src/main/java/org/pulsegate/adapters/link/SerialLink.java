@@ -1,15 +1,17 @@
-package org.pulsegate.adapters.serial;
+package org.pulsegate.adapters.link;
 
 import com.fazecast.jSerialComm.SerialPort;
 import com.fazecast.jSerialComm.SerialPortInvalidPortException;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
+import java.util.TreeMap;
+import org.pulsegate.adapters.driver.Line;
+import org.pulsegate.computation.signal.DeviceCode;
 
 /** An open serial port, held exclusively. */
-public final class SerialLink implements Closeable {
-  private static final int TIMEOUT_MS = 200;
+public final class SerialLink implements Link {
 
   private final SerialPort port;
   private final String path;
@@ -19,8 +21,21 @@ public final class SerialLink implements Closeable {
     this.path = path;
   }
 
-  /** Opens a port at 8N1. The exception says whether it is missing, busy or forbidden. */
-  public static SerialLink open(String path, int baud) throws IOException {
+  /** The path and the description of each serial port of this computer. */
+  public static Map<String, String> list() {
+    Map<String, String> ports = new TreeMap<>();
+    for (SerialPort port : SerialPort.getCommPorts()) {
+      String usb =
+          port.getVendorID() > 0
+              ? " (USB %04x:%04x)".formatted(port.getVendorID(), port.getProductID())
+              : "";
+      ports.put(port.getSystemPortPath(), DeviceCode.plain(port.getPortDescription() + usb));
+    }
+    return ports;
+  }
+
+  /** The exception says whether the port is missing, busy or forbidden. */
+  static SerialLink open(String path, Line line) throws IOException {
     // For a path that is gone, jSerialComm would try /dev/ and its last name: another device.
     if (path.startsWith("/") && !Files.exists(Path.of(path))) {
       throw new IOException("serial port " + path + " does not exist");
@@ -31,7 +46,19 @@ public final class SerialLink implements Closeable {
     } catch (SerialPortInvalidPortException e) {
       throw new IOException("serial port " + path + " does not exist", e);
     }
-    port.setComPortParameters(baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
+    // A pseudo-terminal has no wires, and refuses a parity bit.
+    boolean wired = !path.startsWith("/") || !Path.of(path).toRealPath().startsWith("/dev/pts");
+    int parity =
+        switch (wired ? line.parity() : Line.Parity.NONE) {
+          case NONE -> SerialPort.NO_PARITY;
+          case ODD -> SerialPort.ODD_PARITY;
+          case EVEN -> SerialPort.EVEN_PARITY;
+        };
+    port.setComPortParameters(line.baud(), 8, SerialPort.ONE_STOP_BIT, parity);
+    port.setFlowControl(
+        wired && line.rtsCts()
+            ? SerialPort.FLOW_CONTROL_RTS_ENABLED | SerialPort.FLOW_CONTROL_CTS_ENABLED
+            : SerialPort.FLOW_CONTROL_DISABLED);
     port.setComPortTimeouts(SerialPort.TIMEOUT_READ_SEMI_BLOCKING, TIMEOUT_MS, TIMEOUT_MS);
     if (!port.openPort()) {
       throw new IOException("serial port " + path + " " + failure(port.getLastErrorCode()));
@@ -41,7 +68,7 @@ public final class SerialLink implements Closeable {
     return new SerialLink(port, path);
   }
 
-  /** Waits briefly for bytes, and gives their number, which may be 0. */
+  @Override
   public int read(byte[] buffer) throws IOException {
     int length = port.readBytes(buffer, buffer.length);
     if (length < 0) {
@@ -50,11 +77,12 @@ public final class SerialLink implements Closeable {
     return length;
   }
 
+  @Override
   public boolean isDrained() {
     return port.bytesAvailable() <= 0;
   }
 
-  /** Sends what the line will take; a device that does not listen is no error. */
+  @Override
   public void write(byte[] bytes) {
     port.writeBytes(bytes, bytes.length);
   }

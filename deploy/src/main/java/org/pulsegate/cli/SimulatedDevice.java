@@ -1,0 +1,142 @@
+package org.pulsegate.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintWriter;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.Drivers;
+import org.pulsegate.adapters.driver.Driver;
+import org.pulsegate.adapters.driver.Sink;
+import org.pulsegate.adapters.driver.Speaker;
+import org.pulsegate.adapters.hl7.Hl7File;
+import org.pulsegate.adapters.hl7.Hl7Speaker;
+import org.pulsegate.adapters.hl7.Mllp;
+import org.pulsegate.adapters.link.PseudoTerminal;
+import org.pulsegate.adapters.simulator.Outlet;
+import org.pulsegate.adapters.simulator.Rehearsal;
+import org.pulsegate.adapters.simulator.Simulator;
+import org.pulsegate.adapters.simulator.UdpOutlet;
+import org.pulsegate.computation.signal.BadInputException;
+
+/**
+ * Speaks a protocol for the simulator: into a file, on a pseudo-terminal, or on a port of loopback.
+ */
+record SimulatedDevice(
+    String protocol, Simulator simulator, long seconds, PrintWriter out, PrintWriter err) {
+  boolean isHl7() {
+    return protocol.equalsIgnoreCase(Hl7File.PROTOCOL);
+  }
+
+  /** The capture ends now. */
+  void write(Path file, String patient) throws IOException {
+    long startS = Instant.now().getEpochSecond() - seconds;
+    Speaker speaker =
+        isHl7()
+            ? new Hl7Speaker(simulator, startS, patient)
+            : driver().speaker(simulator, localS(startS));
+    try (OutputStream capture = new BufferedOutputStream(Files.newOutputStream(file))) {
+      if (isHl7()) {
+        for (long second = 0; second < seconds; second++) {
+          capture.write(speaker.speak(second));
+        }
+      } else {
+        Rehearsal.play(speaker, driver().decoder(Sink.NONE), seconds, capture);
+      }
+    }
+  }
+
+  /** Without a port, on a pseudo-terminal. */
+  void speak(@Nullable Integer port) throws IOException, InterruptedException {
+    Driver driver = driver();
+    Outlet outlet =
+        port == null
+            ? new PseudoTerminal()
+            : new UdpOutlet(
+                port,
+                driver
+                    .datagrams()
+                    .orElseThrow(
+                        () ->
+                            new BadInputException(
+                                "--port is for intellivue, over UDP, and for hl7")));
+    try (OnSignal unused = new OnSignal(outlet, err)) {
+      out.println(outlet.path());
+      out.flush();
+      Main.tell(
+          err,
+          "read it with: pulsegate agent --device "
+              + protocol
+              + "@"
+              + outlet.path()
+              + " --simulated --patient ID");
+      outlet.play(driver.speaker(simulator, localS(Instant.now().getEpochSecond())), seconds);
+      // Closing the line would discard what the reader has not yet taken.
+      Thread.sleep(500);
+    }
+  }
+
+  /** As a gateway does, it sends the next message only when the last has been acknowledged. */
+  void sendHl7(int port, String patient) throws IOException, InterruptedException {
+    long startS = Instant.now().getEpochSecond();
+    Speaker speaker = new Hl7Speaker(simulator, startS, patient);
+    Deque<Mllp.Frame> waiting = new ArrayDeque<>();
+    Deque<Mllp.Frame> answers = new ArrayDeque<>();
+    Mllp ours = new Mllp(waiting::add);
+    Mllp theirs = new Mllp(answers::add);
+    try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      socket.setSoTimeout(60_000);
+      out.println("Sending as the patient with the identifier " + patient + ".");
+      out.flush();
+      byte[] buffer = new byte[4096];
+      for (long second = 0; second < seconds; second++) {
+        Thread.sleep(Math.max(0, (startS + second + 1) * 1000 - System.currentTimeMillis()));
+        byte[] messages = speaker.speak(second);
+        for (ours.accept(messages, messages.length); !waiting.isEmpty(); ) {
+          socket.getOutputStream().write(Mllp.frame(waiting.remove().bytes()));
+          for (int length = 0; answers.isEmpty() && length >= 0; theirs.accept(buffer, length)) {
+            length = socket.getInputStream().read(buffer);
+          }
+          String answer =
+              answers.isEmpty()
+                  ? "the connection was closed"
+                  : new String(answers.remove().bytes(), UTF_8);
+          if (!answer.contains("MSA|CA")) {
+            throw new IOException(
+                "a message was not accepted: " + answer.replaceFirst("(?s).*MSA", "MSA"));
+          }
+        }
+      }
+    } catch (ConnectException e) {
+      throw new IOException(
+          "nothing listens on port " + port + "; start the server with --hl7-port " + port, e);
+    }
+  }
+
+  /** Of a make with several protocols, the last is its newest or its plainest. */
+  private Driver driver() {
+    List<Driver> drivers = Drivers.named(protocol);
+    return drivers.get(drivers.size() - 1);
+  }
+
+  /** A device's clock shows local time. */
+  private static long localS(long unixS) {
+    return unixS
+        + ZoneId.systemDefault()
+            .getRules()
+            .getOffset(Instant.ofEpochSecond(unixS))
+            .getTotalSeconds();
+  }
+}

@@ -1,0 +1,5 @@
+/** Aspect and Medtronic BIS monitors, in their ASCII and binary protocols. */
+@NullMarked
+package org.pulsegate.adapters.bis;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,120 @@
+package org.pulsegate.server.admin;
+
+import jakarta.inject.Inject;
+import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.pulsegate.adapters.ingest.Bed;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Assignment;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.association.Assigner;
+import org.pulsegate.server.derive.Workers;
+import org.pulsegate.server.hl7.Hl7Settings;
+import tools.jackson.databind.JsonNode;
+
+/** Lists devices, and associates one with a patient. docs/association.md has the fields. */
+@WebServlet("/api/devices/*")
+public class DevicesServlet extends JsonServlet {
+  private static final long serialVersionUID = 1L;
+  private static final Pattern ONE = Pattern.compile("GET /([A-Za-z0-9-]{1,64})");
+  private static final Pattern ASSOCIATE =
+      Pattern.compile("POST /([A-Za-z0-9-]{1,64})/associations");
+  private static final List<String> FIELDS =
+      List.of("patient", "bed", "nobody", "automatic", "start", "end", "correction", "reason");
+
+  @Inject private transient DeviceViews views;
+  @Inject private transient Assigner assigner;
+  @Inject private transient Workers workers;
+
+  @Override
+  Optional<? extends JsonNode> answer(String route, HttpServletRequest request) throws IOException {
+    Matcher associate = ASSOCIATE.matcher(route);
+    if (associate.matches()) {
+      associate(associate.group(1), body(request, FIELDS));
+      return views.one(associate.group(1));
+    }
+    Matcher one = ONE.matcher(route);
+    return one.matches()
+        ? views.one(one.group(1))
+        : route.equals("GET /") ? Optional.of(views.all()) : Optional.empty();
+  }
+
+  private void associate(String deviceId, JsonNode body) {
+    List<Assignment.Kind> kinds =
+        Stream.of(Assignment.Kind.values())
+            .filter(kind -> body.hasNonNull(kind.id()) && body.path(kind.id()).asBoolean(true))
+            .toList();
+    if (Stream.of("patient", "bed", "start", "end", "reason")
+            .anyMatch(field -> body.hasNonNull(field) && !body.path(field).isString())
+        || Stream.of("nobody", "automatic", "correction")
+            .anyMatch(field -> body.hasNonNull(field) && !body.path(field).isBoolean())) {
+      throw new BadInputException(
+          "nobody, automatic and correction are true or false, and the other fields are strings");
+    }
+    if (kinds.size() != 1) {
+      throw new BadInputException("give exactly one of patient, bed, nobody and automatic");
+    }
+    String target =
+        switch (kinds.get(0)) {
+          case PATIENT ->
+              Ids.patient(body.path("patient").asString().replaceFirst("^Patient/", ""));
+          case BED ->
+              Objects.requireNonNull(
+                  new Hl7Settings(Environment.siteSettings())
+                      .name(Bed.parse(body.path("bed").asString())));
+          default -> "";
+        };
+    long nowUs = Span.micros(Instant.now().truncatedTo(ChronoUnit.MILLIS));
+    Optional<Span> recording = assigner.recording(deviceId);
+    Span span =
+        new Span(
+            micros(body, "start", recording.map(Span::startUs).orElse(nowUs)),
+            micros(body, "end", recording.map(Span::endUs).orElse(Long.MAX_VALUE)));
+    if (span.endUs() <= span.startUs()) {
+      throw new BadInputException(
+          "the end must come after the start, which is now unless it is given");
+    }
+    // Handing a device over from now on takes nothing from the patient who had it.
+    boolean handover = !body.hasNonNull("start") && recording.isEmpty();
+    assigner.assign(
+        new Assignment(
+            deviceId,
+            span,
+            kinds.get(0),
+            target,
+            nowUs,
+            DeviceCode.plain(body.path("reason").asString(""))),
+        handover || body.path("correction").asBoolean(false));
+    workers.wake();
+  }
+
+  private static long micros(JsonNode body, String field, long fallback) {
+    if (!body.hasNonNull(field)) {
+      return fallback;
+    }
+    try {
+      OffsetDateTime time = OffsetDateTime.parse(body.path(field).asString());
+      if (time.getYear() < 1900 || time.getYear() >= 2300) {
+        throw new DateTimeException("out of range");
+      }
+      return Span.micros(time.toInstant());
+    } catch (DateTimeException e) {
+      throw new BadInputException(
+          field + " must be a time with its zone, such as 2026-03-01T10:15:00Z", e);
+    }
+  }
+}

@@ -1,0 +1,95 @@
+package org.pulsegate.server.admin;
+
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.server.ConflictException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.StreamReadFeature;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** A route that takes and gives JSON. A refusal is an object with an {@code error}. */
+public abstract class JsonServlet extends HttpServlet {
+  static final JsonMapper JSON =
+      JsonMapper.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
+
+  private static final long serialVersionUID = 1L;
+  private static final Logger LOG = LoggerFactory.getLogger(JsonServlet.class);
+  private static final int MAX_BYTES = 1 << 16;
+
+  /** The answer to "METHOD /path"; empty if there is no such thing. */
+  abstract Optional<? extends JsonNode> answer(String route, HttpServletRequest request)
+      throws IOException;
+
+  /**
+   * A misspelt field would otherwise change what a request means, so one that is not known is
+   * refused.
+   */
+  static JsonNode body(HttpServletRequest request, List<String> fields) throws IOException {
+    byte[] bytes = request.getInputStream().readNBytes(MAX_BYTES + 1);
+    try {
+      JsonNode body = bytes.length > MAX_BYTES ? JSON.nullNode() : JSON.readTree(bytes);
+      if (!body.isObject() || !fields.containsAll(body.propertyNames())) {
+        throw new BadInputException(
+            "the body must be a JSON object of at most "
+                + MAX_BYTES
+                + " bytes, with no fields but "
+                + String.join(", ", fields));
+      }
+      return body;
+    } catch (JacksonException e) {
+      throw new BadInputException("the body is not JSON: " + e.getOriginalMessage(), e);
+    }
+  }
+
+  /** Null for the open end of a range. */
+  static @Nullable String time(long us) {
+    return us == Long.MAX_VALUE ? null : Span.instant(us).toString();
+  }
+
+  @Override
+  protected void service(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    JsonNode answer;
+    try {
+      Optional<? extends JsonNode> found =
+          answer(
+              request.getMethod() + " " + Objects.requireNonNullElse(request.getPathInfo(), "/"),
+              request);
+      answer =
+          found.isPresent()
+              ? found.get()
+              : refusal(response, HttpServletResponse.SC_NOT_FOUND, "there is no such thing");
+    } catch (BadInputException e) {
+      answer = refusal(response, HttpServletResponse.SC_BAD_REQUEST, e.getMessage());
+    } catch (ConflictException e) {
+      answer = refusal(response, HttpServletResponse.SC_CONFLICT, e.getMessage());
+    } catch (RuntimeException e) {
+      LOG.error("A request failed", e);
+      response.setHeader("Retry-After", "2");
+      answer =
+          refusal(
+              response,
+              HttpServletResponse.SC_SERVICE_UNAVAILABLE,
+              "nothing was changed; the server's log says why");
+    }
+    response.setContentType("application/json;charset=UTF-8");
+    response.getWriter().println(JSON.writeValueAsString(answer));
+  }
+
+  private static JsonNode refusal(
+      HttpServletResponse response, int status, @Nullable String cause) {
+    response.setStatus(status);
+    return JSON.createObjectNode().put("error", cause);
+  }
+}

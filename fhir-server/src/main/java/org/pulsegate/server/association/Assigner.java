@@ -1,0 +1,91 @@
+package org.pulsegate.server.association;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Assignment;
+import org.pulsegate.persistence.Assignments;
+import org.pulsegate.persistence.Census;
+import org.pulsegate.persistence.Resources;
+import org.pulsegate.persistence.Sighting;
+import org.pulsegate.persistence.Sightings;
+import org.pulsegate.server.ConflictException;
+
+/** Takes a person's word on whose a device is. */
+@ApplicationScoped
+public class Assigner {
+  private static final Span ALWAYS = new Span(Long.MIN_VALUE / 2, Long.MAX_VALUE);
+
+  @Inject private Sightings sightings;
+  @Inject private Assignments assignments;
+  @Inject private Attributions attributions;
+  @Inject private Owners owners;
+  @Inject private Resources resources;
+  @Inject private Census census;
+
+  /** Unless it is a correction, it may take no time away from a patient. */
+  @Transactional
+  public void assign(Assignment wanted, boolean correction) {
+    sightings.lockAll();
+    String deviceId = wanted.deviceId();
+    if (!resources.exists("Device", deviceId) || deviceId.contains(".")) {
+      throw new BadInputException(
+          "Device/" + deviceId + " has neither sent samples nor been reported by an agent");
+    }
+    if (wanted.kind() == Assignment.Kind.PATIENT && !resources.exists("Patient", wanted.target())) {
+      throw new BadInputException("Patient/" + wanted.target() + " does not exist");
+    }
+    List<Sighting> touched = sightings.of(deviceId, wanted.span(), Integer.MAX_VALUE);
+    if (sightings.of(deviceId, ALWAYS, 1).stream()
+        .anyMatch(
+            one -> one.isRecording() && !wanted.span().hull(one.span()).equals(wanted.span()))) {
+      throw new BadInputException(
+          "a recording is one patient's as a whole; give no start and no end");
+    }
+    Map<Sighting, List<Tenure>> before = new LinkedHashMap<>();
+    touched.forEach(sighting -> before.put(sighting, attributions.periods(sighting)));
+    // What a person said before counts even where the device has sent nothing.
+    Sighting silence = new Sighting(deviceId, wanted.span(), null, null, false);
+    before.put(silence, owners.of(silence, wanted.span()));
+    assignments.add(wanted);
+    if (!correction) {
+      before.forEach(
+          (sighting, periods) -> refuseLosses(periods, attributions.periods(sighting), deviceId));
+    }
+    attributions.settle(touched);
+    attributions.publishPlace(deviceId);
+  }
+
+  /** The span of a recording, if the device is one. */
+  @Transactional
+  public Optional<Span> recording(String deviceId) {
+    return sightings.of(deviceId, ALWAYS, 1).stream()
+        .filter(Sighting::isRecording)
+        .map(Sighting::span)
+        .findFirst();
+  }
+
+  private void refuseLosses(List<Tenure> before, List<Tenure> after, String deviceId) {
+    for (Tenure old : before) {
+      String patient = old.patientId();
+      for (Tenure now : after) {
+        if (patient != null
+            && old.span().overlaps(now.span())
+            && !census.survivor(patient).equals(now.patientId())) {
+          throw new ConflictException(
+              "at %s Device/%s is on Patient/%s, and ranges cannot overlap; if that is wrong, make this a correction"
+                  .formatted(
+                      Span.instant(Math.max(old.span().startUs(), now.span().startUs())),
+                      deviceId,
+                      patient));
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,162 @@
+package org.pulsegate.server.association;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Assignment;
+import org.pulsegate.persistence.Assignments;
+import org.pulsegate.persistence.Census;
+import org.pulsegate.persistence.Sighting;
+
+/** The rules that give a device's samples their patient. docs/association.md states them. */
+@ApplicationScoped
+class Owners {
+  @Inject private Assignments assignments;
+  @Inject private Census census;
+
+  /** Cuts a span into periods, as if a sighting covered all of it. */
+  List<Tenure> of(Sighting sighting, Span span) {
+    List<Assignment> made = assignments.of(sighting.deviceId(), span);
+    NavigableSet<Long> cuts = new TreeSet<>(List.of(span.startUs(), span.endUs()));
+    Map<String, List<Census.Stay>> stays = new HashMap<>();
+    Stream.concat(
+            Stream.ofNullable(sighting.bed()),
+            made.stream().filter(one -> one.kind() == Assignment.Kind.BED).map(Assignment::target))
+        .forEach(bed -> stays.computeIfAbsent(bed, key -> census.inBed(key, span)));
+    stays.values().stream()
+        .flatMap(List::stream)
+        .forEach(stay -> cuts.addAll(List.of(stay.span().startUs(), stay.span().endUs())));
+    Map<Assignment, Long> lapses = new HashMap<>();
+    for (Assignment one : made) {
+      lapses.put(one, lapseUs(one));
+      cuts.addAll(
+          List.of(
+              one.span().startUs(), one.span().endUs(), lapses.getOrDefault(one, Long.MAX_VALUE)));
+    }
+    String named = sighting.patientId() == null ? null : census.survivor(sighting.patientId());
+    List<Tenure> periods = new ArrayList<>();
+    long fromUs = span.startUs();
+    for (long toUs : cuts.subSet(span.startUs(), false, span.endUs(), true)) {
+      Span piece = new Span(fromUs, toUs);
+      Assignment said =
+          made.stream().filter(one -> one.span().overlaps(piece)).findFirst().orElse(null);
+      Tenure period =
+          said == null
+              ? automatic(piece, named, sighting.bed(), stays)
+              : assigned(
+                  piece, said, lapses.getOrDefault(said, Long.MAX_VALUE), sighting, named, stays);
+      Tenure last = periods.isEmpty() ? null : periods.get(periods.size() - 1);
+      if (last != null
+          && last.equals(
+              new Tenure(last.span(), period.patientId(), period.bed(), period.basis()))) {
+        periods.set(
+            periods.size() - 1,
+            new Tenure(last.span().hull(piece), last.patientId(), last.bed(), last.basis()));
+      } else {
+        periods.add(period);
+      }
+      fromUs = toUs;
+    }
+    return periods;
+  }
+
+  /** An assignment with no end must not outlast its patient's stay in hospital. */
+  private long lapseUs(Assignment one) {
+    return one.kind() != Assignment.Kind.PATIENT || one.span().endUs() != Long.MAX_VALUE
+        ? Long.MAX_VALUE
+        : census.movements(census.survivor(one.target())).stream()
+            .filter(
+                move ->
+                    move.kind() == Census.Kind.DISCHARGE
+                        && !move.cancelled()
+                        && move.timeUs() > one.span().startUs())
+            .mapToLong(Census.Movement::timeUs)
+            .min()
+            .orElse(Long.MAX_VALUE);
+  }
+
+  private Tenure assigned(
+      Span span,
+      Assignment said,
+      long lapseUs,
+      Sighting sighting,
+      @Nullable String named,
+      Map<String, List<Census.Stay>> stays) {
+    // A person overrules what the sender was saying then, but knew nothing of what it says later.
+    boolean overruled = sighting.span().startUs() <= said.madeUs() || sighting.isRecording();
+    String bed = sighting.bed();
+    return switch (said.kind()) {
+      case AUTOMATIC -> automatic(span, named, bed, stays);
+      case BED -> automatic(span, overruled ? null : named, said.target(), stays);
+      case NOBODY ->
+          overruled || named == null
+              ? new Tenure(span, null, bed, Tenure.Basis.ASSIGNED)
+              : automatic(span, named, bed, stays);
+      case PATIENT -> {
+        String patient = census.survivor(said.target());
+        if (span.startUs() >= lapseUs) {
+          yield automatic(span, overruled ? null : named, bed, stays);
+        }
+        boolean contradicted =
+            (!overruled && named != null && !named.equals(patient))
+                || latest(stays, bed, span).stream()
+                    .anyMatch(
+                        stay ->
+                            stay.span().startUs() > said.madeUs()
+                                && !stay.patientId().equals(patient));
+        yield contradicted
+            ? new Tenure(span, null, bed, Tenure.Basis.DISPUTED)
+            : new Tenure(span, patient, bed, Tenure.Basis.ASSIGNED);
+      }
+    };
+  }
+
+  private static Tenure automatic(
+      Span span,
+      @Nullable String named,
+      @Nullable String bed,
+      Map<String, List<Census.Stay>> stays) {
+    List<Census.Stay> last = latest(stays, bed, span);
+    List<String> claims =
+        Stream.concat(
+                Stream.ofNullable(named),
+                last.stream()
+                    .filter(stay -> stay.span().overlaps(span))
+                    .map(Census.Stay::patientId))
+            .distinct()
+            .toList();
+    // A monitor keeps its patient's id until somebody clears it, often into the next patient's
+    // time.
+    boolean left =
+        last.stream()
+            .anyMatch(stay -> stay.patientId().equals(named) && !stay.span().overlaps(span));
+    if (claims.size() > 1 || left) {
+      return new Tenure(span, null, bed, Tenure.Basis.DISPUTED);
+    }
+    return claims.isEmpty()
+        ? new Tenure(span, null, bed, Tenure.Basis.UNCLAIMED)
+        : new Tenure(
+            span, claims.get(0), bed, named != null ? Tenure.Basis.SENDER : Tenure.Basis.BED);
+  }
+
+  /** The stay in a bed that began last by a span's start; several if they began together. */
+  private static List<Census.Stay> latest(
+      Map<String, List<Census.Stay>> stays, @Nullable String bed, Span span) {
+    List<Census.Stay> begun =
+        stays.getOrDefault(Objects.toString(bed, ""), List.of()).stream()
+            .filter(stay -> stay.span().startUs() <= span.startUs())
+            .toList();
+    return begun.stream()
+        .filter(stay -> stay.span().startUs() == begun.get(begun.size() - 1).span().startUs())
+        .toList();
+  }
+}

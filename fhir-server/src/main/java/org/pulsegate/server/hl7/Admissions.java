@@ -1,0 +1,211 @@
+package org.pulsegate.server.hl7;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Encounter;
+import org.pulsegate.adapters.hl7.Adt;
+import org.pulsegate.adapters.hl7.Person;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Census;
+import org.pulsegate.persistence.Entries;
+import org.pulsegate.persistence.Sightings;
+import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.association.Attributions;
+import org.pulsegate.server.resources.Encounters;
+import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.store.Catalogue;
+import org.pulsegate.server.store.Reads;
+import org.pulsegate.server.store.Writes;
+
+/**
+ * Applies ADT events. They may repeat and come in any order, so all is worked out anew from their
+ * times.
+ */
+@ApplicationScoped
+class Admissions {
+  private static final String ENCOUNTER = "Encounter";
+
+  @Inject private Patients patients;
+  @Inject private Census census;
+  @Inject private Sightings sightings;
+  @Inject private Attributions attributions;
+  @Inject private Entries entries;
+  @Inject private Catalogue catalogue;
+  @Inject private Reads reads;
+  @Inject private Writes writes;
+
+  private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
+
+  /** The caller holds {@link Sightings#lockAll}. */
+  void apply(Adt event, boolean simulated) {
+    String foundId = patients.find(event.patient(), simulated);
+    String patientId = census.survivor(foundId);
+    patients.update(foundId, event.patient());
+    switch (event.kind()) {
+      case UPDATE -> {}
+      case MERGE -> event.merges().forEach(merge -> merge(merge, simulated));
+      case ADMIT -> move(event, patientId, Census.Kind.ADMIT, simulated);
+      case TRANSFER -> move(event, patientId, Census.Kind.TRANSFER, simulated);
+      case DISCHARGE -> move(event, patientId, Census.Kind.DISCHARGE, simulated);
+      case CANCEL_ADMIT -> cancel(event, patientId, Census.Kind.ADMIT);
+      case CANCEL_TRANSFER -> cancel(event, patientId, Census.Kind.TRANSFER);
+      case CANCEL_DISCHARGE -> cancel(event, patientId, Census.Kind.DISCHARGE);
+    }
+  }
+
+  private void move(Adt event, String patientId, Census.Kind kind, boolean simulated) {
+    String id = encounterId(event, patientId);
+    String bed =
+        kind == Census.Kind.DISCHARGE ? "" : Objects.toString(settings.name(event.bed()), "");
+    census.add(patientId, new Census.Movement(id, kind, event.timeUs(), bed, false));
+    Encounter encounter =
+        (Encounter)
+            reads
+                .read(ENCOUNTER, id, null)
+                .orElseGet(() -> Fhir.labelled(new Encounter(), simulated).setId(id));
+    Encounters.classify(encounter, event.patientClass());
+    Optional.ofNullable(event.visit())
+        .filter(visit -> !encounter.hasIdentifier())
+        .ifPresent(
+            visit ->
+                encounter
+                    .addIdentifier()
+                    .setSystem(Encounters.VISIT_SYSTEM)
+                    .setValue(visit.value()));
+    settle(patientId, Map.of(id, encounter), List.of(), event.timeUs());
+  }
+
+  private void cancel(Adt event, String patientId, Census.Kind kind) {
+    if (!census.cancel(encounterId(event, patientId), kind, event.timeUs())) {
+      throw new ConflictException("there is no " + kind.id() + " event of this visit to cancel");
+    }
+    settle(patientId, Map.of(), List.of(), Long.MIN_VALUE);
+  }
+
+  private void merge(Adt.Merge merge, boolean simulated) {
+    String survivorId = census.survivor(patients.find(merge.survivor(), simulated));
+    String retiredId =
+        patients.find(new Person(List.of(merge.retired()), null, null, null), simulated);
+    String mergedInto = census.survivor(retiredId);
+    if (retiredId.equals(survivorId) || !Set.of(retiredId, survivorId).contains(mergedInto)) {
+      throw new ConflictException(
+          "the id in MRG-1 is the survivor's own, or has been merged into another patient");
+    }
+    if (!mergedInto.equals(survivorId)) {
+      census.merge(retiredId, survivorId);
+      patients.link(retiredId, survivorId);
+      entries.touchAll(retiredId);
+      settle(survivorId, Map.of(), census.replaceStays(retiredId, List.of()), Long.MIN_VALUE);
+    }
+  }
+
+  /**
+   * Without a visit number, an admission begins a visit and anything else is of the one begun last.
+   */
+  private String encounterId(Adt event, String patientId) {
+    Person.Id visit = event.visit();
+    String id =
+        Ids.RESERVED_PREFIX
+            + "visit-"
+            + Sha256.hex(
+                    visit != null
+                        ? visit.value() + "^" + settings.system(visit)
+                        : patientId + " " + event.timeUs())
+                .substring(0, 24);
+    List<Census.Movement> movements = census.movements(patientId);
+    if (visit == null && event.kind() != Adt.Kind.ADMIT) {
+      return movements.stream()
+          .filter(move -> !move.cancelled() || event.kind() == Adt.Kind.CANCEL_ADMIT)
+          .reduce((earlier, later) -> later)
+          .map(Census.Movement::encounterId)
+          .orElse(id);
+    }
+    if (movements.stream().noneMatch(move -> move.encounterId().equals(id))
+        && reads.read(ENCOUNTER, id, null).isPresent()) {
+      throw new ConflictException("the visit number in PV1-19 is that of another patient");
+    }
+    return id;
+  }
+
+  /**
+   * Rewrites a patient's stays and Encounters, and gives the samples of their beds to whom they now
+   * belong.
+   */
+  private void settle(
+      String patientId, Map<String, Encounter> changed, List<Census.Stay> inherited, long fromUs) {
+    List<Census.Movement> movements = census.movements(patientId);
+    List<Census.Stay> stays = stays(patientId, movements);
+    Set<String> beds =
+        Stream.of(census.replaceStays(patientId, stays), stays, inherited)
+            .flatMap(List::stream)
+            .map(Census.Stay::bed)
+            .collect(Collectors.toCollection(TreeSet::new));
+    long nowUs = Span.micros(Instant.now());
+    for (String bed : beds) {
+      List<Census.Stay> last = census.inBed(bed, new Span(nowUs, nowUs + 1));
+      catalogue.registerBed(bed, last.stream().anyMatch(stay -> stay.span().endUs() > nowUs));
+    }
+    movements.stream()
+        .map(Census.Movement::encounterId)
+        .distinct()
+        .forEach(
+            id -> {
+              Encounter encounter =
+                  changed.containsKey(id)
+                      ? changed.get(id)
+                      : (Encounter) reads.read(ENCOUNTER, id, null).orElseThrow();
+              Encounters.fill(
+                  encounter,
+                  patientId,
+                  movements.stream()
+                      .filter(move -> move.encounterId().equals(id) && !move.cancelled())
+                      .toList(),
+                  stays.stream().filter(stay -> stay.encounterId().equals(id)).toList());
+              writes.put(encounter, null, null);
+            });
+    attributions.settle(sightings.concerning(beds, census.idsOf(patientId), fromUs));
+  }
+
+  /**
+   * A patient is in one bed at a time. A second visit with no bed, such as to a clinic, frees none.
+   */
+  private static List<Census.Stay> stays(String patientId, List<Census.Movement> movements) {
+    List<Census.Stay> stays = new ArrayList<>();
+    Census.Movement current = null;
+    for (Census.Movement move : movements.stream().filter(one -> !one.cancelled()).toList()) {
+      if (current != null
+          && (!move.bed().isEmpty() || move.encounterId().equals(current.encounterId()))) {
+        stays.add(
+            new Census.Stay(
+                current.bed(),
+                patientId,
+                current.encounterId(),
+                new Span(current.timeUs(), move.timeUs())));
+        current = null;
+      }
+      current = move.bed().isEmpty() ? current : move;
+    }
+    if (current != null) {
+      stays.add(
+          new Census.Stay(
+              current.bed(),
+              patientId,
+              current.encounterId(),
+              new Span(current.timeUs(), Long.MAX_VALUE)));
+    }
+    return stays.stream().filter(stay -> stay.span().endUs() > stay.span().startUs()).toList();
+  }
+}

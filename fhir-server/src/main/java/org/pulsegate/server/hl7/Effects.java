@@ -1,0 +1,103 @@
+package org.pulsegate.server.hl7;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.pulsegate.adapters.hl7.Adt;
+import org.pulsegate.adapters.hl7.Person;
+import org.pulsegate.adapters.hl7.Report;
+import org.pulsegate.adapters.ingest.Source;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.ChunkStore;
+import org.pulsegate.persistence.Hl7Messages;
+import org.pulsegate.persistence.Sightings;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.ingest.LiveSamples;
+
+/** What an accepted message does, in one transaction with the record of it. */
+@ApplicationScoped
+class Effects {
+  /**
+   * A value this much older than the rest of its message, such as the last cuff reading, is on its
+   * own.
+   */
+  private static final long OLD_US = 60 * Span.SECOND_US;
+
+  private static final long CUFF_MEMORY_US = 86_400 * Span.SECOND_US;
+
+  @Inject private Hl7Messages messages;
+  @Inject private Sightings sightings;
+  @Inject private Patients patients;
+  @Inject private Admissions admissions;
+  @Inject private LiveSamples samples;
+  @Inject private ChunkStore chunks;
+
+  private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
+
+  /** A message that was accepted before is not applied again. */
+  @Transactional
+  void apply(Received received, List<Adt> events, List<Report> reports, boolean test) {
+    if (events.isEmpty()) {
+      reports.stream()
+          .map(report -> report.source().deviceId())
+          .sorted()
+          .forEach(sightings::lockDevice);
+    } else {
+      sightings.lockAll();
+    }
+    if (messages.keep(received.sha256(), received.summary(null), received.bytes()).isPresent()) {
+      events.forEach(event -> admissions.apply(event, test));
+      reports.forEach(this::store);
+    }
+  }
+
+  private void store(Report report) {
+    Source source = report.source();
+    String deviceId = source.deviceId();
+    long newestUs =
+        report.chunks().stream().mapToLong(chunk -> chunk.span().startUs()).max().orElseThrow();
+    // Gateways flag demonstration data on numerics alone, but the waves are no more real.
+    if (!report.hasNumerics()
+        && sightings
+            .latest(deviceId, newestUs + OLD_US)
+            .filter(last -> last.isSimulated() && last.span().endUs() > newestUs - OLD_US)
+            .isPresent()) {
+      source = source.with(true, source.serial(), source.firmware());
+    }
+    Person person = report.patient();
+    LiveSamples.Claim claim =
+        new LiveSamples.Claim(
+            source,
+            person == null ? null : patients.find(person, source.simulated()),
+            settings.name(report.bed()));
+    Map<Long, List<Chunk>> byAge =
+        report.withoutRepeatedCuff(signal -> lastValue(deviceId, signal, newestUs)).stream()
+            .collect(
+                Collectors.groupingBy(
+                    chunk ->
+                        chunk.span().endUs() < newestUs - OLD_US
+                            ? chunk.span().startUs()
+                            : newestUs,
+                    TreeMap::new,
+                    Collectors.toList()));
+    byAge.forEach(
+        (timeUs, group) -> {
+          // A monitor can still show a reading from before this patient came.
+          if (timeUs == newestUs || !samples.isTaken(claim, group.get(0).span())) {
+            samples.store(claim, group);
+          }
+        });
+  }
+
+  private double lastValue(String deviceId, Signal signal, long untilUs) {
+    List<Chunk> earlier =
+        chunks.read(deviceId, signal, new Span(untilUs - CUFF_MEMORY_US, untilUs));
+    return earlier.isEmpty() ? Double.NaN : earlier.get(earlier.size() - 1).value(0);
+  }
+}

@@ -1,0 +1,177 @@
+package org.pulsegate.server.hl7;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.Collectors;
+import org.pulsegate.adapters.hl7.Acknowledgement;
+import org.pulsegate.adapters.hl7.Adt;
+import org.pulsegate.adapters.hl7.Message;
+import org.pulsegate.adapters.hl7.Mllp;
+import org.pulsegate.adapters.hl7.Report;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Hl7Messages;
+import org.pulsegate.persistence.Schema;
+import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.derive.Workers;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps every message, applies those that it can, and only then answers. */
+@ApplicationScoped
+public class Inbox {
+  private static final Logger LOG = LoggerFactory.getLogger(Inbox.class);
+
+  /** Further ahead, a clock or a zone is wrong, and with it whoever was in the bed at that time. */
+  private static final Duration FARTHEST_AHEAD = Duration.ofMinutes(5);
+
+  private static final String UNKNOWN_SENDER = "MSH|^~\\&|";
+
+  private record Outcome(Acknowledgement kind, String reason) {}
+
+  @Inject private Effects effects;
+  @Inject private Hl7Messages messages;
+  @Inject private Schema schema;
+  @Inject private Workers workers;
+
+  private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
+
+  /** Gives the framed answers. If it throws, nothing was kept, and nothing may be answered. */
+  List<byte[]> receive(Mllp.Frame frame) {
+    Instant now = Instant.now().truncatedTo(ChronoUnit.MICROS);
+    Received received = read(frame, now);
+    Outcome outcome = handle(received);
+    Message message =
+        Objects.requireNonNullElseGet(received.message(), () -> Message.of(UNKNOWN_SENDER));
+    return frame.ending() == Mllp.Ending.CUT_OFF
+        ? List.of()
+        : outcome
+            .kind()
+            .answers(
+                message,
+                outcome.reason(),
+                Long.toString(Span.micros(now)),
+                now,
+                settings.alwaysAa(message.sender()));
+  }
+
+  /**
+   * Tries a refused message again, as of the time that it came. One that was accepted is left
+   * alone.
+   */
+  public Optional<Hl7Messages.Summary> replay(long id) {
+    messages
+        .find(id)
+        .filter(kept -> kept.reason() != null && kept.whole())
+        .ifPresent(
+            kept ->
+                handle(
+                    read(
+                        new Mllp.Frame(messages.body(id), Mllp.Ending.WHOLE),
+                        Span.instant(kept.receivedUs()))));
+    return messages.find(id);
+  }
+
+  private Received read(Mllp.Frame frame, Instant time) {
+    try {
+      return new Received(frame, time, Message.decode(frame.bytes(), settings::charset));
+    } catch (BadInputException e) {
+      return new Received(frame, time, null);
+    }
+  }
+
+  private Outcome handle(Received received) {
+    Message message = received.message();
+    if (received.frame().ending() != Mllp.Ending.WHOLE) {
+      return refuse(
+          received,
+          Acknowledgement.REJECTED,
+          received.frame().ending() == Mllp.Ending.TOO_LONG
+              ? "it is longer than " + Mllp.LONGEST + " bytes"
+              : "it is cut off, or is not framed by MLLP's bytes 0B and 1C 0D");
+    }
+    if (message == null) {
+      return refuse(
+          received, Acknowledgement.REJECTED, "it does not start with a readable MSH segment");
+    }
+    boolean adt = Adt.kindOf(message).isPresent();
+    if (!adt && !Report.isOne(message)) {
+      return refuse(
+          received,
+          Acknowledgement.REJECTED,
+          "messages of the type '" + message.type() + "' are not supported");
+    }
+    if (adt && !message.isProduction() && !settings.obeysTestAdt()) {
+      return refuse(
+          received,
+          Acknowledgement.REJECTED,
+          "MSH-11 says that it is not from production, and hl7.test-adt is off");
+    }
+    for (int attempt = 1; ; attempt++) {
+      try {
+        apply(received, message, adt);
+        return new Outcome(Acknowledgement.ACCEPTED, "");
+      } catch (BadInputException | ConflictException e) {
+        return refuse(received, Acknowledgement.ERROR, String.valueOf(e.getMessage()));
+      } catch (RuntimeException e) {
+        // A second failure is no accident, and a message that always fails must not block its
+        // sender.
+        if (attempt == 2 && schema.isReachable()) {
+          LOG.error("An HL7 message could not be applied", e);
+          return refuse(
+              received,
+              Acknowledgement.ERROR,
+              "it could not be applied; the server's log says why");
+        } else if (attempt == 2) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private void apply(Received received, Message message, boolean adt) {
+    ZoneId zone = settings.zone(message.sender());
+    List<Adt> events = adt ? Adt.read(message, zone, received.time()) : List.of();
+    List<Report> reports = adt ? List.of() : Report.read(message, zone, received.time());
+    events.stream()
+        .filter(event -> event.kind() != Adt.Kind.UPDATE)
+        .forEach(event -> checkTime(event.timeUs(), Instant.now()));
+    List<Span> spans =
+        reports.stream().flatMap(report -> report.chunks().stream()).map(Chunk::span).toList();
+    spans.forEach(span -> checkTime(span.endUs(), received.time()));
+    spans.stream()
+        .collect(
+            Collectors.toMap(
+                span -> span.startUs() / (86_400 * Span.SECOND_US), span -> span, Span::hull))
+        .values()
+        .forEach(schema::prepareFor);
+    effects.apply(received, events, reports, !message.isProduction());
+    workers.wake();
+  }
+
+  private static void checkTime(long timeUs, Instant now) {
+    if (timeUs > Span.micros(now.plus(FARTHEST_AHEAD))) {
+      throw new BadInputException(
+          "it is dated "
+              + Span.instant(timeUs)
+              + ", in the future; check the sender's clock and hl7.sender-zones");
+    }
+  }
+
+  private Outcome refuse(Received received, Acknowledgement kind, String reason) {
+    OptionalLong id = messages.keep(received.sha256(), received.summary(reason), received.bytes());
+    // A reason can quote a patient's id, so it stays out of the log.
+    id.ifPresent(kept -> LOG.warn("HL7 message {} was refused; 'pulsegate hl7' says why", kept));
+    return id.isPresent() ? new Outcome(kind, reason) : new Outcome(Acknowledgement.ACCEPTED, "");
+  }
+}

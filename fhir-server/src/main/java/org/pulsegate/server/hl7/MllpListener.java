@@ -1,0 +1,138 @@
+package org.pulsegate.server.hl7;
+
+import jakarta.enterprise.concurrent.ManagedThreadFactory;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.io.Closeable;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.hl7.Mllp;
+import org.pulsegate.server.Environment;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serves each sender's connection on a thread of its own, one message after the other. */
+@ApplicationScoped
+public class MllpListener {
+  private static final Logger LOG = LoggerFactory.getLogger(MllpListener.class);
+  private static final int MOST_CONNECTIONS = 1024;
+  private static final int PAUSE_MS = 250;
+
+  /** A frame that stalls for this many pauses will never be finished. */
+  private static final int STALLED_PAUSES = 120;
+
+  @jakarta.annotation.Resource private ManagedThreadFactory threadFactory;
+  @Inject private Inbox inbox;
+
+  private final Set<Socket> connections = ConcurrentHashMap.newKeySet();
+  private @Nullable ServerSocket server;
+
+  public void start() {
+    int port = new Hl7Settings(Environment.siteSettings()).port();
+    if (port == 0) {
+      return;
+    }
+    try {
+      ServerSocket listening =
+          new ServerSocket(port, MOST_CONNECTIONS, InetAddress.getLoopbackAddress());
+      server = listening;
+      threadFactory.newThread(() -> accept(listening)).start();
+    } catch (IOException e) {
+      throw new IllegalStateException(
+          "cannot listen for HL7 on port " + port + ": " + e.getMessage(), e);
+    }
+  }
+
+  public void stop() {
+    Stream.<Closeable>concat(Stream.ofNullable(server), connections.stream())
+        .forEach(MllpListener::close);
+  }
+
+  private void accept(ServerSocket listening) {
+    while (!listening.isClosed()) {
+      try {
+        Socket socket = listening.accept();
+        if (connections.size() < MOST_CONNECTIONS) {
+          connections.add(socket);
+          threadFactory.newThread(() -> serve(socket)).start();
+        } else {
+          LOG.warn("An HL7 connection was turned away: {} are open", MOST_CONNECTIONS);
+          socket.close();
+        }
+      } catch (IOException e) {
+        LOG.debug("No HL7 connection was accepted", e);
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(PAUSE_MS));
+      }
+    }
+  }
+
+  private void serve(Socket socket) {
+    Deque<Mllp.Frame> frames = new ArrayDeque<>();
+    Mllp mllp = new Mllp(frames::add);
+    byte[] buffer = new byte[1 << 14];
+    try {
+      socket.setSoTimeout(PAUSE_MS);
+      socket.setKeepAlive(true);
+      socket.setTcpNoDelay(true);
+      boolean first = true;
+      for (int length = 0, pauses = 0; length >= 0; pauses = length == 0 ? pauses + 1 : 0) {
+        length = read(socket, buffer);
+        mllp.accept(buffer, length);
+        if (length < 0 || pauses == STALLED_PAUSES) {
+          mllp.end();
+        } else if (length == 0) {
+          mllp.pause();
+        } else if (first && mllp.rejectedBytes() > length / 2) {
+          // A sender that frames nothing would otherwise look like one that sends nothing.
+          frames.addFirst(new Mllp.Frame(Arrays.copyOf(buffer, length), Mllp.Ending.CUT_OFF));
+        }
+        first &= length == 0;
+        while (!frames.isEmpty()) {
+          for (byte[] answer : inbox.receive(frames.remove())) {
+            socket.getOutputStream().write(answer);
+          }
+        }
+      }
+    } catch (IOException e) {
+      LOG.debug("An HL7 connection ended", e);
+    } catch (RuntimeException e) {
+      LOG.warn(
+          "An HL7 message could not be kept, so its connection is closed for the sender to try"
+              + " again: {}",
+          e.toString());
+    } finally {
+      connections.remove(socket);
+      close(socket);
+    }
+  }
+
+  private static int read(Socket socket, byte[] buffer) {
+    try {
+      return socket.getInputStream().read(buffer);
+    } catch (SocketTimeoutException e) {
+      return 0;
+    } catch (IOException e) {
+      return -1;
+    }
+  }
+
+  private static void close(Closeable socket) {
+    try {
+      socket.close();
+    } catch (IOException e) {
+      LOG.debug("A socket did not close", e);
+    }
+  }
+}

@@ -1,0 +1,140 @@
+package org.pulsegate.server.hl7;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.hl7.fhir.r4.model.DateType;
+import org.hl7.fhir.r4.model.Enumerations.AdministrativeGender;
+import org.hl7.fhir.r4.model.HumanName;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Patient;
+import org.hl7.fhir.r4.model.Reference;
+import org.pulsegate.adapters.hl7.Person;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.persistence.Resources;
+import org.pulsegate.persistence.Token;
+import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.store.Reads;
+import org.pulsegate.server.store.Writes;
+
+/** Finds the Patient that a PID segment means by its identifier, and keeps its details. */
+@ApplicationScoped
+class Patients {
+  private static final String TYPE = "Patient";
+
+  @Inject private Resources resources;
+  @Inject private Reads reads;
+  @Inject private Writes writes;
+
+  private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
+
+  /** The id of the patient, who is created if need be. Details are taken only then. */
+  String find(Person person, boolean simulated) {
+    Identifier key = identifier(person.id());
+    String name = key.getSystem() + "|" + key.getValue();
+    return known(key)
+        .orElseGet(
+            () -> {
+              resources.lock(TYPE, name);
+              return known(key)
+                  .orElseGet(
+                      () -> {
+                        String id = "hl7-" + Sha256.hex(name).substring(0, 24);
+                        // If a client has rewritten the patient without this identifier, it is
+                        // still the same one.
+                        writes.putIfAbsent(
+                            detailed(Fhir.labelled(new Patient(), simulated), person).setId(id));
+                        return id;
+                      });
+            });
+  }
+
+  void update(String id, Person person) {
+    change(id, patient -> detailed(patient, person));
+  }
+
+  void link(String retiredId, String survivorId) {
+    change(
+        retiredId,
+        patient ->
+            patient
+                .setActive(false)
+                .addLink()
+                .setType(Patient.LinkType.REPLACEDBY)
+                .setOther(new Reference(TYPE + "/" + survivorId)));
+    change(
+        survivorId,
+        patient ->
+            patient
+                .addLink()
+                .setType(Patient.LinkType.REPLACES)
+                .setOther(new Reference(TYPE + "/" + retiredId)));
+  }
+
+  private void change(String id, Consumer<Patient> change) {
+    resources.lock(TYPE, id);
+    Patient patient = (Patient) reads.read(TYPE, id, null).orElseThrow();
+    change.accept(patient);
+    writes.put(patient, null, null);
+  }
+
+  private Optional<String> known(Identifier key) {
+    List<String> ids =
+        resources.idsWith(TYPE, new Token("identifier", key.getSystem(), key.getValue()));
+    if (ids.size() > 1) {
+      throw new ConflictException(
+          "the patient id in PID-3 is that of both Patient/"
+              + ids.get(0)
+              + " and Patient/"
+              + ids.get(1));
+    }
+    return ids.stream().findFirst();
+  }
+
+  private Identifier identifier(Person.Id id) {
+    return new Identifier().setSystem(settings.system(id)).setValue(id.value());
+  }
+
+  private Patient detailed(Patient patient, Person person) {
+    // One id for each authority: a second could be a visit number that equals another's record
+    // number.
+    person.ids().stream()
+        .map(this::identifier)
+        .forEach(
+            identifier -> {
+              if (patient.getIdentifier().stream()
+                  .noneMatch(held -> identifier.getSystem().equals(held.getSystem()))) {
+                patient.addIdentifier(identifier);
+              }
+            });
+    Optional.ofNullable(person.familyThenGiven())
+        .ifPresent(
+            parts -> {
+              HumanName name = new HumanName().setFamily(parts.get(0));
+              parts.stream().skip(1).filter(given -> !given.isEmpty()).forEach(name::addGiven);
+              patient.setName(new ArrayList<>(List.of(name)));
+            });
+    Optional.ofNullable(person.birthDate())
+        .ifPresent(
+            date ->
+                patient.setBirthDateElement(date.isEmpty() ? new DateType() : new DateType(date)));
+    Optional.ofNullable(person.sex())
+        .ifPresent(
+            sex ->
+                patient.setGender(
+                    switch (sex.toUpperCase(Locale.ROOT)) {
+                      case "" -> null;
+                      case "M" -> AdministrativeGender.MALE;
+                      case "F" -> AdministrativeGender.FEMALE;
+                      case "O", "A" -> AdministrativeGender.OTHER;
+                      default -> AdministrativeGender.UNKNOWN;
+                    }));
+    return patient;
+  }
+}

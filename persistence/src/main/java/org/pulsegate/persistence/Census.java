@@ -1,0 +1,161 @@
+package org.pulsegate.persistence;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.List;
+import java.util.stream.Stream;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * Who was in which bed, and which patients have been merged. Writers hold {@link
+ * Sightings#lockAll}.
+ */
+@ApplicationScoped
+public class Census {
+  /** What a movement is. */
+  public enum Kind implements Named {
+    ADMIT,
+    TRANSFER,
+    DISCHARGE
+  }
+
+  /** The bed is empty where there is none. */
+  public record Movement(
+      String encounterId, Kind kind, long timeUs, String bed, boolean cancelled) {}
+
+  /** One that goes on ends at {@link Long#MAX_VALUE}. */
+  public record Stay(String bed, String patientId, String encounterId, Span span) {}
+
+  @Inject private Sql sql;
+
+  /** Recording the same again changes nothing, even once it has been cancelled. */
+  public void add(String patientId, Movement movement) {
+    sql.update(
+        "insert into movement (encounter_id, kind, time_us, bed, patient_id) values (?, ?, ?, ?, ?)"
+            + " on conflict do nothing",
+        movement.encounterId(),
+        movement.kind().id(),
+        movement.timeUs(),
+        movement.bed(),
+        patientId);
+  }
+
+  /**
+   * Cancels the last of a kind, or for an admission the whole visit. False if there is none to
+   * cancel.
+   */
+  public boolean cancel(String encounterId, Kind kind, long atUs) {
+    boolean done =
+        !sql.rows(
+                "select 1 from movement where encounter_id = ? and kind = ? and cancelled_us = ?",
+                encounterId,
+                kind.id(),
+                atUs)
+            .isEmpty();
+    return done
+        || sql.update(
+                """
+                update movement set cancelled_us = ?3 where encounter_id = ?1 and cancelled_us is null and (?2 = 'admit' or seq = (
+                  select seq from movement where encounter_id = ?1 and kind = ?2 and cancelled_us is null order by time_us desc, seq desc limit 1))
+                """,
+                encounterId,
+                kind.id(),
+                atUs)
+            > 0;
+  }
+
+  /** In the order in which they happened. */
+  public List<Movement> movements(String patientId) {
+    return sql
+        .rows(
+            "select encounter_id, kind, time_us, bed, cancelled_us from movement where patient_id ="
+                + " ? order by time_us, seq",
+            patientId)
+        .stream()
+        .map(
+            row ->
+                new Movement(
+                    row.get(0, String.class),
+                    Named.parse(Kind.class, row.get(1, String.class)),
+                    row.get(2, Long.class),
+                    row.get(3, String.class),
+                    row.get(4) != null))
+        .toList();
+  }
+
+  /** Replaces a patient's stays, and gives those that there were. */
+  public List<Stay> replaceStays(String patientId, List<Stay> stays) {
+    List<Stay> before =
+        stays(
+            "with gone as (delete from stay where patient_id = ? returning *) select * from gone",
+            patientId);
+    stays.forEach(
+        stay ->
+            sql.update(
+                "insert into stay values (?, ?, ?, ?, ?)",
+                stay.bed(),
+                patientId,
+                stay.encounterId(),
+                stay.span().startUs(),
+                stay.span().endUs()));
+    return before;
+  }
+
+  /**
+   * The stays in a bed that can bear on a span, earliest first. Whoever came last is in the bed, or
+   * nobody, so a discharge that was never sent gives no later patient's samples to an earlier one.
+   */
+  public List<Stay> inBed(String bed, Span span) {
+    return stays(
+        """
+        select * from stay where bed = ?1 and start_us < ?3 and start_us >= coalesce(
+          (select max(start_us) from stay where bed = ?1 and start_us <= ?2), ?2) order by start_us
+        """,
+        bed,
+        span.startUs(),
+        span.endUs());
+  }
+
+  /** The patient that an id now stands for. */
+  public String survivor(String patientId) {
+    return sql
+        .list(String.class, "select survivor_id from patient_merge where retired_id = ?", patientId)
+        .stream()
+        .findFirst()
+        .orElse(patientId);
+  }
+
+  /** A patient's id, and those that have been retired into it. */
+  public List<String> idsOf(String patientId) {
+    return Stream.concat(
+            Stream.of(patientId),
+            sql
+                .list(
+                    String.class,
+                    "select retired_id from patient_merge where survivor_id = ?",
+                    patientId)
+                .stream())
+        .toList();
+  }
+
+  /** Neither may have been retired before. */
+  public void merge(String retiredId, String survivorId) {
+    sql.update(
+        "update patient_merge set survivor_id = ? where survivor_id = ?", survivorId, retiredId);
+    sql.update("insert into patient_merge values (?, ?)", retiredId, survivorId);
+    sql.update("update movement set patient_id = ? where patient_id = ?", survivorId, retiredId);
+  }
+
+  private List<Stay> stays(String query, Object... values) {
+    return sql.rows(query, values).stream()
+        .map(
+            row ->
+                new Stay(
+                    row.get(0, String.class),
+                    row.get(1, String.class),
+                    row.get(2, String.class),
+                    new Span(row.get(3, Long.class), row.get(4, Long.class))))
+        .toList();
+  }
+}

@@ -1,0 +1,33 @@
+package org.pulsegate.persistence;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.Optional;
+
+/** The last report of each device's agent. */
+@ApplicationScoped
+@Transactional
+public class DeviceHealth {
+  /** The lines are of the form key=value. */
+  public record Report(long timeUs, String lines) {}
+
+  @Inject private Sql sql;
+
+  public void put(String deviceId, String lines) {
+    sql.update(
+        "insert into device_health values (?, ?, ?) on conflict (device_id) do update set"
+            + " reported_us = excluded.reported_us, report = excluded.report",
+        deviceId,
+        sql.nowUs(),
+        lines);
+  }
+
+  public Optional<Report> of(String deviceId) {
+    return sql
+        .rows("select reported_us, report from device_health where device_id = ?", deviceId)
+        .stream()
+        .map(row -> new Report(row.get(0, Long.class), row.get(1, String.class)))
+        .findFirst();
+  }
+}

@@ -1,0 +1,87 @@
+package org.pulsegate.persistence;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.pulsegate.computation.signal.Span;
+
+/** When each device sent samples, and what was said with them. */
+@ApplicationScoped
+public class Sightings {
+  private static final String WHEREABOUTS = "whereabouts";
+
+  @Inject private Sql sql;
+
+  /** For adding samples: keeps who is where still, and other writers from the device. */
+  public void lockDevice(String deviceId) {
+    sql.lockShared(WHEREABOUTS);
+    sql.lock("samples of " + deviceId);
+  }
+
+  /** For changing who is where. No samples are added until the transaction ends. */
+  public void lockAll() {
+    sql.lock(WHEREABOUTS);
+  }
+
+  public void add(Sighting sighting) {
+    sql.entities().persist(sighting);
+  }
+
+  /** The device's last that starts before a time. */
+  public Optional<Sighting> latest(String deviceId, long beforeUs) {
+    return sql
+        .list(
+            Sighting.class,
+            "select * from sighting where device_id = ? and start_us < ? order by start_us desc"
+                + " limit 1",
+            deviceId,
+            beforeUs)
+        .stream()
+        .findFirst();
+  }
+
+  /** Those of a device that overlap a span, latest first. */
+  public List<Sighting> of(String deviceId, Span span, int most) {
+    return sql.list(
+        Sighting.class,
+        "select * from sighting where device_id = ? and start_us < ? and end_us > ? order by"
+            + " start_us desc limit ?",
+        deviceId,
+        span.endUs(),
+        span.startUs(),
+        most);
+  }
+
+  /** Those whose patient can depend on what happened to some beds or patients from a time on. */
+  public List<Sighting> concerning(
+      Collection<String> beds, Collection<String> patientIds, long fromUs) {
+    List<String> targets = Stream.concat(beds.stream(), patientIds.stream()).toList();
+    Where where =
+        new Where()
+            .and("end_us > ? or not closed", fromUs)
+            .andAny(
+                List.of(
+                    new Where().andIn("bed", List.copyOf(beds)),
+                    new Where().andIn("patient_id", List.copyOf(patientIds)),
+                    new Where()
+                        .and(
+                            "device_id in (select device_id from assignment where ",
+                            new Where().andIn("target", targets),
+                            ")")));
+    return sql.list(
+        Sighting.class,
+        "select * from sighting where " + where.text() + " order by id",
+        where.values());
+  }
+
+  /** The devices that have sent live samples or whose agent has reported. */
+  public List<String> liveDevices() {
+    return sql.list(
+        String.class,
+        "select device_id from sighting where not recording union select device_id from"
+            + " device_health order by 1");
+  }
+}
