@@ -64,6 +64,9 @@ public final class EegDepth implements Analyzer {
   private static final int FEWEST_EPOCHS = 5;
   private static final double ARTEFACT_FACTOR = 2.5;
 
+  /** The RMS above which activity amid suppression is artefact. */
+  private static final double LARGEST_BURST_UV = 150;
+
   /** From this share of suppression on, the index is led by it rather than by the model. */
   private static final double SUPPRESSION_ONSET = 0.3;
 
@@ -170,7 +173,11 @@ public final class EegDepth implements Analyzer {
   }
 
   private double suppression(Span tick) {
-    return Arrays.stream(amplitudes(windows.get(tick).epochs()))
+    return suppression(windows.get(tick).epochs());
+  }
+
+  private double suppression(List<EegEpoch> some) {
+    return Arrays.stream(amplitudes(some.stream().filter(this::isLive).toList()))
         .map(amplitude -> amplitude < settings.number(SUPPRESSED_UV) ? 1 : 0)
         .average()
         .orElse(0);
@@ -184,23 +191,28 @@ public final class EegDepth implements Analyzer {
         recent.stream().anyMatch(epoch -> epoch.flatTopped && epoch.extremeUv > 0.97 * highestUv)
             ? 0.97 * highestUv
             : Double.POSITIVE_INFINITY;
-    // The floor keeps the bursts of a mostly suppressed EEG from counting as artefact.
-    double usualUv =
-        Math.max(
-            settings.number(SUPPRESSED_UV), Stats.median(Stats.of(recent, epoch -> epoch.rmsUv)));
+    List<EegEpoch> window =
+        ticksBack(tick, WINDOW_TICKS).flatMap(at -> epochs.get(at).stream()).toList();
+    // Between stretches of suppression there is no usual size that a burst could be held to.
+    double largestUv =
+        Math.max(suppression(recent), suppression(window)) >= SUPPRESSION_ONSET
+            ? Math.max(LARGEST_BURST_UV, ARTEFACT_FACTOR * usualUv(recent))
+            : ARTEFACT_FACTOR * usualUv(recent);
     Predicate<EegEpoch> isClean =
-        epoch ->
-            epoch.rmsUv > settings.number(FLAT_UV)
-                && epoch.rmsUv < ARTEFACT_FACTOR * usualUv
-                && epoch.extremeUv < limitUv;
-    List<EegEpoch> clean =
-        ticksBack(tick, WINDOW_TICKS)
-            .flatMap(at -> epochs.get(at).stream())
-            .filter(isClean)
-            .toList();
+        epoch -> isLive(epoch) && epoch.rmsUv < largestUv && epoch.extremeUv < limitUv;
+    List<EegEpoch> clean = window.stream().filter(isClean).toList();
     return new Window(
         clean.size() < FEWEST_EPOCHS || isNoise(clean) ? List.of() : clean,
         epochs.get(tick).stream().anyMatch(isClean));
+  }
+
+  private boolean isLive(EegEpoch epoch) {
+    return epoch.rmsUv > settings.number(FLAT_UV);
+  }
+
+  private double usualUv(List<EegEpoch> recent) {
+    return Math.max(
+        settings.number(SUPPRESSED_UV), Stats.median(Stats.of(recent, epoch -> epoch.rmsUv)));
   }
 
   /** A brain's spectrum falls with frequency. An open lead's hiss is level. */

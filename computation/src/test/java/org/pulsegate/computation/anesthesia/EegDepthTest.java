@@ -86,4 +86,17 @@ class EegDepthTest {
     assertThat(Bed.part(result, Part.SUPPRESSION)).isCloseTo(80, within(5.0));
     assertThat(Bed.value(result)).isLessThan(15);
   }
+
+  @ParameterizedTest
+  @CsvSource({"30,4.5,55", "30,3,70", "80,4,60"})
+  void largeBurstsAreNotTakenForArtefact(double burstUv, double burstS, double percent) {
+    DoubleUnaryOperator burst = eeg(0.6, burstUv);
+    DoubleUnaryOperator quiet = eeg(0.6, 1);
+    Bed bed =
+        new Bed()
+            .with(Signal.EEG, 125, 120, t -> (t % 10 < burstS ? burst : quiet).applyAsDouble(t));
+
+    // Each end of a burst spoils a piece of 0.4 s, which is 4 points.
+    assertThat(Bed.part(bed.last(DEPTH), Part.SUPPRESSION)).isCloseTo(percent, within(8.0));
+  }
 }
