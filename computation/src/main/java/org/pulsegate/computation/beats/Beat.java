@@ -8,7 +8,9 @@ public sealed interface Beat permits EcgBeat, Pulse {
   /** The time since the beat before; NaN for the first after a gap. */
   double intervalS();
 
-  /** How much it looks like its neighbours, from 0 to 1. */
+  /**
+   * How much it looks like its neighbours, from 0 to 1; 0 where it is not clear which way up it is.
+   */
   double quality();
 
   /** Whether it is fit to be measured, not just counted. */

@@ -1,11 +1,11 @@
 package org.pulsegate.computation.beats;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import org.pulsegate.computation.analysis.Episode;
 import org.pulsegate.computation.analysis.Memo;
@@ -24,6 +24,10 @@ public final class Beats {
   private static final int TICKS_KEPT = 48;
   private static final int SPANS_KEPT = 128;
   private static final double SAME_BEAT_S = 0.1;
+
+  /** The signals that a sensor may send either way up. */
+  private static final Set<Signal> OPTICAL =
+      Set.of(Signal.PPG, Signal.PPG_INFRARED, Signal.PPG_2, Signal.PPG_3);
 
   private final Memo<List<EcgBeat>> ecg;
   private final Episode episode;
@@ -48,7 +52,7 @@ public final class Beats {
 
   /** The pulses of a trace that is no signal of the episode. */
   public static List<Pulse> pulsesOf(Trace trace) {
-    return PulseDetector.detect(PulseDetector.usable(trace));
+    return PulseDetector.detect(PulseDetector.usable(trace), false);
   }
 
   /** The samples that decide the beats of a span. */
@@ -89,7 +93,11 @@ public final class Beats {
   public List<Pulse> pulses(Signal signal, Span span) {
     return join(
         pulses.computeIfAbsent(
-            signal, key -> finder(key, trace -> PulseDetector.detect(prepared(key, trace)))),
+            signal,
+            key ->
+                finder(
+                    key,
+                    trace -> PulseDetector.detect(prepared(key, trace), OPTICAL.contains(key)))),
         span);
   }
 
@@ -100,13 +108,11 @@ public final class Beats {
 
   private List<Trace> prepared(Signal signal, Trace trace) {
     // More blood lets less light through, so raw light is the pulse upside down.
-    Trace upright =
-        signal == Signal.PPG_INFRARED
-            ? trace.with(Arrays.stream(trace.values()).map(value -> -value).toArray())
-            : trace;
-    boolean optical = signal == Signal.PPG || signal == Signal.PPG_INFRARED;
-    return PulseDetector.usable(upright).stream()
-        .map(piece -> optical ? Motion.cancel(episode, piece) : piece)
+    Trace usual = signal == Signal.PPG_INFRARED ? Steepness.inverted(trace) : trace;
+    boolean cancels = signal == Signal.PPG || signal == Signal.PPG_INFRARED;
+    return PulseDetector.usable(usual).stream()
+        .map(piece -> cancels ? Motion.cancel(episode, piece) : piece)
+        .map(piece -> OPTICAL.contains(signal) ? Steepness.upright(piece) : piece)
         .toList();
   }
 

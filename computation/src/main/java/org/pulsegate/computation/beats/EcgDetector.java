@@ -13,6 +13,7 @@ final class EcgDetector {
   private static final Peaks.Rules RULES = new Peaks.Rules(0.33, 0.15, 0.4, 0.55);
   private static final double SAME_SHAPE = 0.8;
   private static final double PREMATURE = 0.8;
+  private static final double T_WAVE_S = 0.36;
 
   private EcgDetector() {}
 
@@ -29,14 +30,17 @@ final class EcgDetector {
     double[] wave =
         Filters.bandPass(Filters.withoutHum(trace.values(), trace.rateHz()), trace.rateHz(), 1, 30);
     double[] envelope = envelope(wave, trace);
-    int[] peaks = Peaks.pick(trace, envelope, RULES);
-    if (peaks.length < 2) {
+    QrsSize size = new QrsSize(trace, wave, envelope);
+    int[] peaks =
+        Peaks.withoutDoubles(
+            trace, envelope, Peaks.pick(trace, envelope, RULES, size::fits), T_WAVE_S);
+    if (peaks.length < 2 || size.areNoQrs(peaks)) {
       return List.of();
     }
     double[] centres = rWaves(wave, peaks, trace.samples(0.07));
     Template template = new Template(wave, centres, trace.samples(0.1), trace.samples(0.14));
     double[] likeness = Arrays.stream(centres).map(template::likeness).toArray();
-    if (!standsOut(envelope, peaks, likeness)) {
+    if (!standsOut(envelope, peaks, likeness, size)) {
       return List.of();
     }
     double[] intervals = Peaks.intervals(peaks);
@@ -84,13 +88,18 @@ final class EcgDetector {
   }
 
   /** Noise has peaks too, but they neither rise far above the rest nor resemble each other. */
-  private static boolean standsOut(double[] envelope, int[] peaks, double[] likeness) {
+  private static boolean standsOut(
+      double[] envelope, int[] peaks, double[] likeness, QrsSize size) {
     double height = Stats.median(Arrays.stream(peaks).mapToDouble(at -> envelope[at]).toArray());
     double[] thinned = new double[envelope.length / 5];
     Arrays.setAll(thinned, i -> envelope[5 * i]);
     double contrast = height / Stats.quantile(thinned, 0.25);
     double alike = Stats.median(likeness);
-    return (contrast > 4 && alike > 0.5) || (contrast > 1.5 && alike > 0.9);
+    // The waves of ventricular fibrillation are alike too, but blunt and without a rhythm.
+    double[] intervals = Peaks.intervals(peaks);
+    boolean fibrillates =
+        size.areBlunt(peaks) && Stats.spread(intervals) > 0.08 * Stats.median(intervals);
+    return (contrast > 4 && alike > 0.5) || (contrast > 1.5 && alike > 0.9 && !fibrillates);
   }
 
   /** An odd-looking peak between two like beats that keep the rhythm without it. */

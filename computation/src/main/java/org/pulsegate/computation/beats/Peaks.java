@@ -5,6 +5,8 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.pulsegate.computation.analysis.Trace;
 import org.pulsegate.computation.dsp.Stats;
 
@@ -29,10 +31,12 @@ final class Peaks {
   private final Trace trace;
   private final double[] strength;
   private final Rules rules;
+  private final IntPredicate possible;
   private final double[] blockMaxima;
   private final int block;
 
-  private Peaks(Trace trace, double[] strength, Rules rules) {
+  private Peaks(Trace trace, double[] strength, Rules rules, IntPredicate possible) {
+    this.possible = possible;
     this.trace = trace;
     this.strength = strength;
     this.rules = rules;
@@ -46,15 +50,43 @@ final class Peaks {
     }
   }
 
-  /** The indices of the beats, in order. */
-  static int[] pick(Trace trace, double[] strength, Rules rules) {
-    Peaks peaks = new Peaks(trace, strength, rules);
+  /** The indices of the beats, in order, among the peaks whose shape makes them possible. */
+  static int[] pick(Trace trace, double[] strength, Rules rules, IntPredicate possible) {
+    Peaks peaks = new Peaks(trace, strength, rules, possible);
     List<Integer> candidates = peaks.candidates();
     List<Integer> beats =
         peaks.withoutEchoes(
             candidates.stream().filter(at -> peaks.share(at) >= rules.sure()).toList());
     peaks.fillPauses(beats, candidates);
     return beats.stream().mapToInt(Integer::intValue).toArray();
+  }
+
+  /**
+   * Leaves out T waves and dicrotic waves too tall to be told by height alone. They give themselves
+   * away by following beat after beat at one short delay, weaker than it and ahead of the rhythm.
+   */
+  static int[] withoutDoubles(Trace trace, double[] strength, int[] peaks, double reachS) {
+    double[] delays = intervals(peaks);
+    double[] suspects = new double[peaks.length];
+    Arrays.setAll(
+        suspects,
+        i ->
+            i > 0
+                    && delays[i] <= trace.samples(reachS)
+                    && strength[peaks[i]] < 0.9 * strength[peaks[i - 1]]
+                    && (i == peaks.length - 1 || delays[i + 1] > 1.1 * delays[i])
+                ? delays[i]
+                : Double.NaN);
+    double delay = Stats.median(suspects);
+    IntPredicate isInStep = i -> Math.abs(suspects[i] - delay) <= Math.max(1, 0.06 * delay);
+    if (IntStream.range(0, peaks.length).filter(isInStep).count()
+        < Math.max(4, 0.3 * peaks.length)) {
+      return peaks;
+    }
+    return IntStream.range(0, peaks.length)
+        .filter(i -> !(delays[i] < 1.2 * delay && strength[peaks[i]] < strength[peaks[i - 1]]))
+        .map(i -> peaks[i])
+        .toArray();
   }
 
   /** The length of each beat since the one before, in samples; NaN for the first. */
@@ -75,7 +107,9 @@ final class Peaks {
       if (strength[i] > 0
           && strength[i] > strength[i - 1]
           && strength[i] >= strength[i + 1]
-          && isHighestPeak(i, refractory)) {
+          && share(i) >= rules.faint()
+          && isHighestPeak(i, refractory)
+          && possible.test(i)) {
         found.add(i);
       }
     }
@@ -87,7 +121,8 @@ final class Peaks {
     for (int i = Math.max(1, at - reach + 1); i < Math.min(strength.length - 1, at + reach); i++) {
       if (strength[i] > strength[at]
           && strength[i] >= strength[i - 1]
-          && strength[i] >= strength[i + 1]) {
+          && strength[i] >= strength[i + 1]
+          && possible.test(i)) {
         return false;
       }
     }
@@ -125,7 +160,7 @@ final class Peaks {
             from + Math.max(0.6 * usual, Math.min(0.8 * usual, trace.samples(rules.echoS())));
         Optional<Integer> best =
             candidates.stream()
-                .filter(at -> at > earliest && at < to - 0.5 * usual && share(at) >= rules.faint())
+                .filter(at -> at > earliest && at < to - 0.5 * usual)
                 .max(Comparator.comparingDouble(at -> strength[at]));
         if (best.isPresent()) {
           beats.add(i--, best.get());

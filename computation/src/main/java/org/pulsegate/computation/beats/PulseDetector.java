@@ -12,6 +12,7 @@ final class PulseDetector {
   private static final double LOWEST_RATE_HZ = 20;
   private static final Peaks.Rules RULES = new Peaks.Rules(0.33, 0.08, 0.5, 0.6);
   private static final double FLAT_S = 1.5;
+  private static final double DICROTIC_S = 0.42;
 
   private PulseDetector() {}
 
@@ -20,15 +21,17 @@ final class PulseDetector {
     return trace.rateHz() < LOWEST_RATE_HZ ? List.of() : trace.livePieces(FLAT_S, 2);
   }
 
-  static List<Pulse> detect(List<Trace> pieces) {
-    return pieces.stream().flatMap(piece -> detectIn(piece).stream()).toList();
+  /** A wave that may be either way up is measured only where its shape tells which. */
+  static List<Pulse> detect(List<Trace> pieces, boolean eitherWayUp) {
+    return pieces.stream().flatMap(piece -> detectIn(piece, eitherWayUp).stream()).toList();
   }
 
-  private static List<Pulse> detectIn(Trace trace) {
+  private static List<Pulse> detectIn(Trace trace, boolean eitherWayUp) {
     double[] smooth = Filters.lowPass(trace.values(), trace.rateHz(), 10);
     double[] slope = Filters.slope(smooth);
     double[] rise = Filters.bandPass(slope, trace.rateHz(), 0.4, 8);
-    int[] sure = Peaks.pick(trace, rise, RULES);
+    int[] sure =
+        Peaks.withoutDoubles(trace, rise, Peaks.pick(trace, rise, RULES, at -> true), DICROTIC_S);
     if (sure.length < 2
         || !isAboveTheHiss(
             trace,
@@ -40,12 +43,17 @@ final class PulseDetector {
     double[] sureCentres = Arrays.stream(sure).mapToDouble(at -> Stats.vertex(rise, at)).toArray();
     Template template = new Template(slope, sureCentres, 0.3 * usual, 0.6 * usual);
     // Judged before the second look, which would pick the likeliest peaks out of pure noise.
-    if (Stats.median(Arrays.stream(sureCentres).map(template::likeness).toArray())
-        < Pulse.CLEAN_QUALITY) {
+    double alike = Stats.median(Arrays.stream(sureCentres).map(template::likeness).toArray());
+    double skew = Stats.median(Steepness.skews(trace, slope));
+    if (alike < Pulse.CLEAN_QUALITY || isNoise(skew, alike, sure, rise)) {
       return List.of();
     }
     int[] upstrokes =
-        Rhythm.choose(trace, rise, sure, at -> template.likeness(Stats.vertex(rise, at)));
+        Peaks.withoutDoubles(
+            trace,
+            rise,
+            Rhythm.choose(trace, rise, sure, at -> template.likeness(Stats.vertex(rise, at))),
+            DICROTIC_S);
     double[] centres = Arrays.stream(upstrokes).mapToDouble(at -> Stats.vertex(rise, at)).toArray();
     double[] likeness = Arrays.stream(centres).map(template::likeness).toArray();
     PulseShapes shapes = new PulseShapes(trace, smooth, slope, upstrokes);
@@ -57,10 +65,23 @@ final class PulseDetector {
               shapes.peakS(i),
               trace.timeS(centres[i]),
               intervalS > Peaks.LONGEST_INTERVAL_S ? Double.NaN : intervalS,
-              likeness[i],
+              eitherWayUp && skew < Steepness.CLEAR ? 0 : likeness[i],
               shapes.shape(i)));
     }
     return pulses;
+  }
+
+  /**
+   * Noise in the pulse band has peaks that resemble each other. But they rise no faster than they
+   * fall, and come irregularly. Fast fibrillation is close to that, but keeps one shape.
+   */
+  private static boolean isNoise(double skew, double alike, int[] peaks, double[] rise) {
+    double[] intervals = Peaks.intervals(peaks);
+    double[] heights = Arrays.stream(peaks).mapToDouble(at -> rise[at]).toArray();
+    boolean irregular = Stats.spread(intervals) > 0.08 * Stats.median(intervals);
+    boolean uneven = Stats.spread(heights) > 0.14 * Stats.median(heights);
+    // The less alike the peaks, the more it takes to believe in them.
+    return irregular && (alike < 0.93 ? skew < 0.6 : uneven && skew < 0.25);
   }
 
   /** Rounding and hum leave a tiny, regular ripple in the pulse band, which is no pulse. */

@@ -74,12 +74,18 @@ public final class VitalSigns implements Analyzer {
             new Span(Math.max(0, span.endUs() - Span.micros(SHORTEST_COUNT_S)), span.endUs()));
     Result.Builder result =
         episode.result(quantity, method, span).reading(signal, Beats.samplesFor(counted));
-    double[] intervalsS = Stats.of(finder.apply(counted), Beat::intervalS);
+    List<? extends Beat> found = finder.apply(counted);
+    double[] intervalsS = Stats.of(found, Beat::intervalS);
     if (Stats.count(intervalsS) < 3 || Stats.sum(intervalsS) < counted.lengthS() / 2) {
       return result.absent(
           Absence.poorSignal(
               "Beats were found in less than half of this period: the signal is absent, flat, noisy"
                   + " or sampled too slowly."));
+    }
+    if (Pauses.anyIn(episode.trace(signal, counted), found, counted)) {
+      return result.absent(
+          Absence.poorSignal(
+              "The signal shows no beat for over 2.6 s: the heart paused, or the sensor lost it."));
     }
     return result.value(60 / Stats.mean(intervalsS));
   }

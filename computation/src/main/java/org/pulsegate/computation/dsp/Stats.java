@@ -127,6 +127,19 @@ public final class Stats {
         mean(Arrays.stream(x).map(value -> (value - mean) * (value - mean)).toArray()));
   }
 
+  /** The third moment over the cube of the deviation, of a series without NaN. */
+  public static double skewness(double[] x) {
+    double mean = mean(x);
+    double squares = 0;
+    double cubes = 0;
+    for (double value : x) {
+      double square = (value - mean) * (value - mean);
+      squares += square;
+      cubes += square * (value - mean);
+    }
+    return cubes / x.length / Math.pow(squares / x.length, 1.5);
+  }
+
   /** The highest value less the lowest. */
   public static double range(double[] x) {
     return quantile(x, 1) - quantile(x, 0);

@@ -13,7 +13,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.computation.Bed;
+import org.pulsegate.computation.dsp.Filters;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
@@ -170,5 +172,38 @@ class BeatsTest {
         .containsExactly(
             Arrays.stream(expectedS(60, 0.2)).filter(timeS -> (int) timeS % 7 != 3).toArray(),
             within(0.05));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"PPG,-1", "PPG_2,-1", "PPG_INFRARED,-1", "PPG_INFRARED,1"})
+  void lightIsMeasuredUprightWhicheverWayItComes(Signal signal, double polarity) {
+    Bed bed = new Bed().with(signal, 125, 60, t -> 5 + polarity * Bed.pulse(t, 71));
+
+    List<Pulse> pulses = bed.derivation().beats().pulses(signal, MIDDLE);
+
+    assertThat(timesS(pulses)).containsExactly(expectedS(71, 0.2), within(0.02));
+    assertThat(pulses).allMatch(Pulse::isClean);
+  }
+
+  @Test
+  void aWaveThatMayBeEitherWayUpIsCountedButNotMeasured() {
+    Bed bed = new Bed().with(Signal.PPG, 125, 60, t -> Math.sin(2 * Math.PI * 2 * t));
+
+    assertThat(bed.derivation().beats().ppg(MIDDLE)).hasSize(100).noneMatch(Pulse::isClean);
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {2, 3, 5})
+  void noiseInThePulseBandHasNoPulses(double highestHz) {
+    Random random = new Random(1);
+    double[] noise =
+        Filters.bandPass(
+            IntStream.range(0, 30_000).mapToDouble(i -> random.nextGaussian()).toArray(),
+            50,
+            0.5,
+            highestHz);
+    Bed bed = new Bed().with(Signal.PPG, 50, 600, t -> noise[(int) Math.round(50 * t)]);
+
+    assertThat(bed.derivation().beats().ppg(bed.span())).isEmpty();
   }
 }
