@@ -1,6 +1,7 @@
 package org.pulsegate.computation.oximetry;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -15,6 +16,7 @@ import org.pulsegate.computation.analysis.Trace;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.Pulse;
 import org.pulsegate.computation.beats.VitalSigns;
+import org.pulsegate.computation.dsp.Filters;
 import org.pulsegate.computation.dsp.Regression;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Absence;
@@ -45,7 +47,9 @@ public final class LightOximetry implements Analyzer {
   private static final double[][] TEXTBOOK = {{0.3, 100}, {0.4, 100}, {2, 60}};
 
   /** Both colours must show the same pulse, or motion or a change of gain has got into one. */
-  private static final double LEAST_AGREEMENT = 0.9;
+  private static final double LEAST_AGREEMENT = 0.99;
+
+  private static final double PULSE_BAND_HZ = 5;
 
   /** A second's value is that of the beats from 8 to 3 s before it, as a device's average lags. */
   private static final int LAG_S = 3;
@@ -151,14 +155,18 @@ public final class LightOximetry implements Analyzer {
     }
     Trace red = episode.trace(Signal.PPG_RED, Beats.samplesFor(tick));
     Trace infrared = episode.trace(Signal.PPG_INFRARED, Beats.samplesFor(tick));
+    List<Trace> still = beats.wave(Signal.PPG_INFRARED, tick);
+    List<Pulse> pulses = beats.pulses(Signal.PPG_INFRARED, tick);
+    double rateHz = infrared.rateHz();
     List<Ratio> found = new ArrayList<>();
-    for (Pulse pulse : beats.pulses(Signal.PPG_INFRARED, tick)) {
+    for (Pulse pulse : pulses) {
       Pulse.Shape shape = pulse.shape();
       if (shape != null && pulse.isClean()) {
-        double[] redPulse = relative(red, shape, infrared.rateHz());
-        double[] infraredPulse = relative(infrared, shape, infrared.rateHz());
+        double[] redPulse = relative(red, shape, rateHz);
+        double[] infraredPulse = relative(infrared, shape, rateHz);
         // The slope of red on infrared is R, from every sample of the beat rather than from two.
-        if (Stats.correlation(redPulse, infraredPulse) >= LEAST_AGREEMENT) {
+        if (Stats.correlation(redPulse, infraredPulse) >= LEAST_AGREEMENT
+            && isAllPulse(infraredPulse, still, shape)) {
           found.add(
               new Ratio(
                   pulse.timeS(),
@@ -167,16 +175,39 @@ public final class LightOximetry implements Analyzer {
         }
       }
     }
-    return found;
+    // Where motion spoils most beats, the rest agree only by chance.
+    return 2 * found.size() < pulses.size() ? List.of() : found;
   }
 
-  /** One beat's light over its mean, less its mean and its tilt. NaN for light with no DC left. */
+  /**
+   * Large motion is the same in both colours, so they agree, on an R of 1. It shows in that the
+   * light is not the wave that is left once the motion has been subtracted.
+   */
+  private static boolean isAllPulse(double[] light, List<Trace> still, Pulse.Shape beat) {
+    return still.stream()
+        .filter(
+            piece ->
+                piece.index(beat.footS()) >= 0 && piece.index(beat.footS()) < piece.values().length)
+        .map(
+            piece ->
+                quickChanges(
+                    piece.resampled(beat.footS(), piece.rateHz(), light.length), piece.rateHz()))
+        .anyMatch(wave -> Math.abs(Stats.correlation(light, wave)) >= LEAST_AGREEMENT);
+  }
+
+  /** One beat's changes of light, over its mean light. NaN for light with no DC left. */
   private static double[] relative(Trace light, Pulse.Shape beat, double rateHz) {
     double[] x = light.resampled(beat.footS(), rateHz, (int) (beat.periodS() * rateHz) + 1);
     double level = Stats.mean(x) > 2 * Stats.range(x) ? Stats.mean(x) : Double.NaN;
+    return Arrays.stream(quickChanges(x, rateHz)).map(value -> value / level).toArray();
+  }
+
+  /** One beat's slope about its mean, in which hiss and the sway of breathing hardly show. */
+  private static double[] quickChanges(double[] beat, double rateHz) {
+    double[] x = Filters.lowPass(beat, rateHz, PULSE_BAND_HZ);
     double tilt = (x[x.length - 1] - x[0]) / (x.length - 1);
     return IntStream.range(0, x.length)
-        .mapToDouble(i -> (x[i] - tilt * (i - (x.length - 1) / 2.0)) / level - 1)
+        .mapToDouble(i -> i == 0 ? 0 : x[i] - x[i - 1] - tilt)
         .toArray();
   }
 }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import java.util.function.DoubleUnaryOperator;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.pulsegate.computation.Bed;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
@@ -58,5 +60,48 @@ class LightOximetryTest {
                 finger(900, t -> t % 100 > 50 && t % 100 < 80 ? 0.8 : 0.55).last(Quantity.ODI4),
                 Part.EVENTS))
         .isEqualTo(9);
+  }
+
+  /** Motion changes both colours alike, which draws R from its true 0.5 towards 1. */
+  @ParameterizedTest
+  @CsvSource({"3,true", "3,false", "0.5,true", "0.2,false"})
+  void motionGivesNoSaturation(double size, boolean recorded) {
+    DoubleUnaryOperator motion = t -> size * Math.sin(2 * Math.PI * 1.9 * t);
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.PPG_INFRARED,
+                50,
+                60,
+                t -> 14_000 * (1 - 0.02 * (Bed.pulse(t, 70) + motion.applyAsDouble(t))))
+            .with(
+                Signal.PPG_RED,
+                50,
+                60,
+                t -> 900 * (1 - 0.02 * (0.5 * Bed.pulse(t, 70) + motion.applyAsDouble(t))));
+    if (recorded) {
+      bed.with(Signal.MOTION, 50, 60, motion);
+    }
+
+    assertThat(bed.last(Quantity.SPO2_ESTIMATE).absence()).isNotNull();
+  }
+
+  @Test
+  void theSwayOfBreathingIsNoMotion() {
+    DoubleUnaryOperator sway = t -> Math.sin(2 * Math.PI * 0.25 * t);
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.PPG_INFRARED,
+                50,
+                60,
+                t -> 14_000 * (1 - 0.02 * (Bed.pulse(t, 70) + sway.applyAsDouble(t))))
+            .with(
+                Signal.PPG_RED,
+                50,
+                60,
+                t -> 900 * (1 - 0.02 * (0.5 * Bed.pulse(t, 70) + sway.applyAsDouble(t))));
+
+    assertThat(Bed.value(bed.last(Quantity.SPO2_ESTIMATE))).isCloseTo(97.5, within(0.5));
   }
 }
