@@ -1,23 +1,28 @@
 package org.pulsegate.computation.oximetry;
 
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.Optional;
+import org.pulsegate.computation.dsp.Stats;
 
 /**
  * Counts the desaturations of one depth in SpO2 given second by second. A dip falls at least that
  * far below the highest level of the time before it, and counts once it has turned and climbed.
  */
 final class DipCounter {
+  /** The longest time without a reading that a dip outlasts. */
+  static final int LONGEST_BRIDGE_S = 10;
+
   /** Keeps a fall of exactly the threshold in, whatever binary fractions make of 96.1 - 93.1. */
   private static final double EPSILON = 1e-6;
 
   /** The climb from the nadir that ends a dip. One point is only the flicker of the last digit. */
   private static final double RISE = 2;
 
-  private static final int LONGEST_BRIDGE_S = 10;
   private static final int SETTLED_S = 45;
   private static final int FLICKER_S = 6;
+  private static final int BRIEF_RISE_S = 15;
   private static final double SAME_LEVEL = 0.5;
 
   /**
@@ -35,6 +40,10 @@ final class DipCounter {
   private final double depth;
   private final Limits limits;
   private final Deque<Level> recent = new ArrayDeque<>();
+
+  /** The last seconds, whatever fall they belong to. */
+  private final Deque<Level> history = new ArrayDeque<>();
+
   private long lastSecond = Long.MIN_VALUE / 2;
   private boolean dipping;
   private long onset;
@@ -53,8 +62,13 @@ final class DipCounter {
   Optional<Dip> accept(long second, double value) {
     if (second - lastSecond > LONGEST_BRIDGE_S + 1) {
       restart();
+      history.clear();
     }
     lastSecond = second;
+    history.addLast(new Level(second, value));
+    if (history.size() > limits.baselineS() + SETTLED_S + BRIEF_RISE_S) {
+      history.removeFirst();
+    }
     Optional<Dip> ended =
         dipping && follow(second, value)
             ? Optional.of(new Dip(onset, baseline, nadir))
@@ -99,6 +113,13 @@ final class DipCounter {
         || recent.size() == 1) {
       lowest = recent.getLast();
     }
+    double rest = value <= level - depth + EPSILON ? restBeforeBriefRise(level) : Double.NaN;
+    if (!Double.isNaN(rest)) {
+      level = rest;
+      recent.clear();
+      recent.addLast(new Level(second - 1, rest));
+      recent.addLast(new Level(second, value));
+    }
     if (value <= level - depth + EPSILON) {
       dipping = true;
       baseline = level;
@@ -106,7 +127,7 @@ final class DipCounter {
       onset =
           1
               + recent.stream()
-                  .filter(held -> held.value() > level - SAME_LEVEL)
+                  .filter(held -> held.value() > baseline - SAME_LEVEL)
                   .mapToLong(Level::second)
                   .max()
                   .orElse(second);
@@ -132,7 +153,34 @@ final class DipCounter {
         below = Math.max(below, held.value());
       }
     }
-    return atTop <= FLICKER_S && justBelow >= 5 * FLICKER_S ? below : highest;
+    return atTop <= FLICKER_S && justBelow >= 5 * FLICKER_S && !endsALongerStay(highest)
+        ? below
+        : highest;
+  }
+
+  /** Whether a level looks brief only because the time looked back over begins within it. */
+  private boolean endsALongerStay(double level) {
+    long first = recent.getFirst().second();
+    return history.stream()
+            .filter(held -> held.second() >= first - FLICKER_S && held.second() <= first)
+            .filter(held -> Math.abs(held.value() - level) < SAME_LEVEL)
+            .count()
+        > FLICKER_S;
+  }
+
+  /** The level at which the saturation rested, if it has only just risen from there; else NaN. */
+  private double restBeforeBriefRise(double top) {
+    double[] values = history.stream().mapToDouble(Level::value).toArray();
+    int risen = values.length - 1 - BRIEF_RISE_S;
+    if (risen < SETTLED_S) {
+      return Double.NaN;
+    }
+    double[] before = Arrays.copyOfRange(values, risen - SETTLED_S, risen);
+    double rest = Stats.median(before);
+    boolean justRisen = values[Stats.argMax(values, risen, values.length)] > top - SAME_LEVEL;
+    return justRisen && Stats.range(before) < RISE - EPSILON && rest <= top - RISE + EPSILON
+        ? rest
+        : Double.NaN;
   }
 
   private void restart() {

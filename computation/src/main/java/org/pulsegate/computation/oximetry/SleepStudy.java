@@ -19,7 +19,6 @@ import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.beats.Beats;
-import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
@@ -59,10 +58,6 @@ public final class SleepStudy implements Analyzer {
                   Erasure.SETTINGS)
               .flatMap(List::stream)
               .toList());
-
-  private static final int SPIKE_REACH_S = 3;
-  private static final double SPIKE_POINTS = 2.5;
-  private static final double LOWEST_VALID = 50;
 
   private final Episode episode;
   private final Settings settings;
@@ -127,19 +122,16 @@ public final class SleepStudy implements Analyzer {
   private List<Result> walk(Span tick) {
     Span read =
         new Span(
-            tick.startUs() - SPIKE_REACH_S * Span.SECOND_US,
-            tick.endUs() + SPIKE_REACH_S * Span.SECOND_US);
+            tick.startUs() - Readings.REACH_S * Span.SECOND_US,
+            tick.endUs() + Readings.REACH_S * Span.SECOND_US);
     boolean byLight =
         settings.uses(LightOximetry.METHOD)
             && episode.covered(Signal.SPO2, read).isEmpty()
             && episode.covered(Signal.PPG_RED, read).isPresent();
-    double[] spo2 =
-        Arrays.stream(byLight ? light.perSecond(read) : episode.perSecond(Signal.SPO2, read))
-            .map(value -> value >= LOWEST_VALID ? value : Double.NaN)
-            .toArray();
+    double[] spo2 = byLight ? light.perSecond(read) : episode.perSecond(Signal.SPO2, read);
     List<Result> results = new ArrayList<>();
     boolean reportDue = false;
-    for (int i = SPIKE_REACH_S; i < spo2.length - SPIKE_REACH_S; i++) {
+    for (int i = Readings.REACH_S; i < spo2.length - Readings.REACH_S; i++) {
       long second = read.startUs() / Span.SECOND_US + i;
       if (study != null && study.isOver(rules, second)) {
         results.addAll(study.report(false));
@@ -147,14 +139,10 @@ public final class SleepStudy implements Analyzer {
         study = null;
         reportDue = false;
       }
-      if (!Double.isNaN(spo2[i])) {
-        // Blood does not jump and jump back within seconds; such a reading starts or deepens no
-        // dip.
-        double around = Stats.medianAround(spo2, i, SPIKE_REACH_S);
+      if (study == null ? spo2[i] >= Readings.LOWEST_SURE : study.isValid(second, spo2[i])) {
         count(
             second,
-            spo2[i],
-            Math.abs(spo2[i] - around) > SPIKE_POINTS ? around : spo2[i],
+            Arrays.copyOfRange(spo2, i - Readings.REACH_S, i + Readings.REACH_S + 1),
             byLight,
             results);
       }
@@ -167,8 +155,7 @@ public final class SleepStudy implements Analyzer {
   }
 
   /** Gives a valid second to the study, beginning one if the rules allow. */
-  private void count(
-      long second, double spo2, double steady, boolean byLight, List<Result> ofTick) {
+  private void count(long second, double[] around, boolean byLight, List<Result> ofTick) {
     if (study == null && second >= nextStart && rules.mayStart(second)) {
       if (ofTick.isEmpty()) {
         cleanStarts.put(nextTick, nextStart);
@@ -178,7 +165,7 @@ public final class SleepStudy implements Analyzer {
     }
     if (study != null) {
       fromLight |= byLight;
-      study.count(second, spo2, steady).ifPresent(ofTick::add);
+      study.count(second, around).ifPresent(ofTick::add);
     }
   }
 

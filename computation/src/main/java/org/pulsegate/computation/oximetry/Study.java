@@ -69,6 +69,7 @@ final class Study {
   private final Tally whole;
   private final long deadline;
   private final List<Tally> periods = new ArrayList<>();
+  private final Readings readings = new Readings();
   private final DipCounter dips3;
   private final DipCounter dips4;
   private boolean worn;
@@ -98,10 +99,14 @@ final class Study {
     return rules.isOver(whole, deadline, worn, second);
   }
 
-  /**
-   * Takes a valid second, with and without its glitches, and gives the desaturation that it ends.
-   */
-  Optional<Result> count(long second, double spo2, double steady) {
+  boolean isValid(long second, double spo2) {
+    return readings.isValid(second, spo2);
+  }
+
+  /** Takes a valid second amid the readings around it, and gives the desaturation that it ends. */
+  Optional<Result> count(long second, double[] around) {
+    double spo2 = around[Readings.REACH_S];
+    double steady = readings.steady(second, around);
     if (!worn) {
       worn = true;
       periods.add(new Tally(second));

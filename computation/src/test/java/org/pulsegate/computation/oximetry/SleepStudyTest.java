@@ -3,6 +3,7 @@ package org.pulsegate.computation.oximetry;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
+import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -181,6 +182,80 @@ class SleepStudyTest {
                     t % 200 >= 60 && t % 200 < 60 + seconds
                         ? high
                         : t % 200 >= 150 && t % 200 < 170 ? 94 : 96);
+
+    assertThat(events(bed, Quantity.ODI3)).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {1, 0.25})
+  void aFallBelowFiftyCountsInFull(double rateHz) {
+    Bed bed = new Bed().with(Signal.SPO2, rateHz, HOUR, t -> dips(t, 120, 52, 52, 16));
+
+    assertThat(Bed.value(bed.last(Quantity.ODI4))).isEqualTo(30);
+    assertThat(Bed.part(bed.last(Quantity.T90), Part.NADIR)).isEqualTo(44.1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {2, 35, 49})
+  void aSuddenDropBelowFiftyIsADropout(double value) {
+    Bed bed = new Bed().with(Signal.SPO2, 1, HOUR, t -> t % 120 >= 60 && t % 120 < 90 ? value : 96);
+
+    assertThat(events(bed, Quantity.ODI3)).isZero();
+    assertThat(Bed.value(bed.last(Quantity.T90))).isZero();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0.5,0,0", "0.7,0,0", "0.5,6,30"})
+  void noiseNeitherMakesNorHidesDips(double deviation, double depth, int count) {
+    Random random = new Random(1);
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.SPO2,
+                1,
+                HOUR,
+                t -> Math.rint(dips(t, 120, depth, 24, 12) + deviation * random.nextGaussian()));
+
+    assertThat(events(bed, Quantity.ODI3)).isEqualTo(count);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"94,0", "90,36"})
+  void aFallAfterABriefRiseIsMeasuredFromTheLevelBeforeIt(double after, int count) {
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.SPO2,
+                1,
+                HOUR,
+                t -> t % 100 < 70 || t % 100 >= 90 ? 94 : t % 100 < 78 ? 97 : after);
+
+    assertThat(events(bed, Quantity.ODI3)).isEqualTo(count);
+    assertThat(events(bed, Quantity.ODI4)).isEqualTo(count);
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {1, 0.5, 0.25})
+  void aSlowFallInWholePointsIsCountedAtAnySamplingRate(double rateHz) {
+    Bed bed =
+        new Bed().with(Signal.SPO2, rateHz, HOUR, t -> Math.rint(dips(t, 300, 4, 150, 60) - 0.1));
+
+    assertThat(events(bed, Quantity.ODI4)).isEqualTo(12);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"2,96,96", "4,96,96", "2,0,96", "4,0,96", "2,96,0", "4,96,0"})
+  void oneBadSampleIsNoDipEvenBesideADropout(int stepS, double before, double after) {
+    Bed bed =
+        new Bed()
+            .with(
+                Signal.SPO2,
+                1.0 / stepS,
+                HOUR,
+                t -> {
+                  double sinceS = t % 100 - 48;
+                  return sinceS == 0 ? 85 : Math.abs(sinceS) > 8 ? 96 : sinceS < 0 ? before : after;
+                });
 
     assertThat(events(bed, Quantity.ODI3)).isZero();
   }
