@@ -2,17 +2,16 @@ package org.pulsegate.computation.breathing;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Trace;
-import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.Pulse;
 import org.pulsegate.computation.dsp.Filters;
 import org.pulsegate.computation.dsp.Regression;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Named;
-import org.pulsegate.computation.signal.Span;
 
 /** The peak and the height of each beat of a band-passed PPG, with stretches of motion dropped. */
 final class BeatLevels {
@@ -38,16 +37,18 @@ final class BeatLevels {
    *
    * @param band the respiratory band's value at it
    * @param stretch counts the breaks before it; no envelope is drawn across one
+   * @param inRhythm false where the beat's height may be the rhythm's work, not the breath's
    */
-  record Level(double timeS, double peak, double height, double band, int stretch) {}
+  record Level(
+      double timeS, double peak, double height, double band, int stretch, boolean inRhythm) {}
 
   private BeatLevels() {}
 
-  static List<Level> of(Beats beats, Settings settings, Span window) {
-    List<Pulse> pulses = beats.ppg(window);
+  static List<Level> of(List<Pulse> pulses, List<Trace> pieces, Settings settings) {
+    Set<Double> disturbedS = Ectopy.disturbedS(pulses);
     List<Level> levels = new ArrayList<>();
     int stretch = 0;
-    for (Trace piece : beats.wave(beats.pleth(window), window)) {
+    for (Trace piece : pieces) {
       Trace wave = piece.with(Filters.bandPass(piece.values(), piece.rateHz(), 0.1, 3));
       double[] band =
           Filters.bandPass(
@@ -78,13 +79,16 @@ final class BeatLevels {
                   : before / meanHeight(raw.subList(i, Math.min(raw.size(), i + COMPARED_BEATS)));
         }
         if (!moving[i] && level.height() > 0) {
+          boolean inRhythm = !disturbedS.contains(level.timeS());
+          stretch += inRhythm ? 0 : 1;
           levels.add(
               new Level(
                   level.timeS(),
                   scale * level.peak(),
                   scale * level.height(),
                   scale * level.band(),
-                  stretch));
+                  stretch,
+                  inRhythm));
         }
       }
     }
@@ -107,7 +111,8 @@ final class BeatLevels {
         x[peak],
         x[peak] - x[Stats.argMin(x, upstroke - reach, upstroke)],
         band[peak],
-        0);
+        0,
+        true);
   }
 
   private static boolean[] byAmplitude(List<Level> levels) {

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.analysis.Trace;
 import org.pulsegate.computation.dsp.Filters;
 import org.pulsegate.computation.dsp.Regression;
 import org.pulsegate.computation.dsp.Stats;
@@ -29,16 +30,83 @@ final class BreathRate {
   /** Under this share of the pulse height, the line moves only by rounding. */
   private static final double LEAST_SWING = 0.003;
 
+  /** Jitter in the beats' heights makes peaks of up to this amplitude, in pulse heights. */
+  private static final double FAINT = 0.02;
+
+  /** The share of the power that so faint a peak needs, which chance does not give it. */
+  private static final double FAINT_SHARE = 0.65;
+
+  /** The line is drawn across an ectopic beat and the two after it, but across no longer hole. */
+  private static final double LONGEST_STEP_S = 5;
+
+  private static final double RHYTHM_BOUND = 0.5;
+  private static final double ALIAS_POWER = 3;
+  private static final double WAVE_HZ = 20;
+
   private BreathRate() {}
 
-  /** NaN where no frequency stands out. Beats cannot show breathing faster than half their rate. */
-  static double perMinute(List<BeatLevels.Level> levels, Settings settings) {
+  /** NaN where no frequency stands out, or the one that does is not the breathing's. */
+  static double perMinute(List<BeatLevels.Level> levels, List<Trace> pieces, Settings settings) {
+    double perMinute =
+        strongest(levels.stream().filter(BeatLevels.Level::inRhythm).toList(), settings);
+    if (Double.isNaN(perMinute)
+        && levels.stream().anyMatch(BeatLevels.Level::inRhythm)
+        && !followsTheRhythm(levels)) {
+      perMinute = strongest(levels, settings);
+    }
+    return Double.isNaN(perMinute) || isAlias(perMinute, levels, pieces) ? Double.NaN : perMinute;
+  }
+
+  /** Whether the peaks go with the time that each beat had to fill. */
+  private static boolean followsTheRhythm(List<BeatLevels.Level> levels) {
+    double[] peaks = levels.stream().skip(1).mapToDouble(BeatLevels.Level::peak).toArray();
+    return Math.abs(Stats.correlation(stepsS(levels), peaks)) >= RHYTHM_BOUND;
+  }
+
+  /**
+   * Beats show breathing faster than half their rate as a slower one: the pulse rate less the true
+   * rate. The wave itself still holds the true one. A slow breath puts power there too, but no more
+   * than at its own rate, or than on the other side of the pulse rate.
+   */
+  private static boolean isAlias(
+      double perMinute, List<BeatLevels.Level> levels, List<Trace> pieces) {
+    double pulseRate = 60 / Stats.trimmedMean(stepsS(levels));
+    double[] rates = {pulseRate - perMinute, perMinute, pulseRate + perMinute};
+    double[] powers = new double[rates.length];
+    for (Trace piece : pieces) {
+      double fromS = Math.max(piece.timeS(0), levels.get(0).timeS());
+      double toS =
+          Math.min(piece.timeS(piece.values().length), levels.get(levels.size() - 1).timeS());
+      double[] wave =
+          tapered(
+              piece
+                  .with(Filters.bandPass(piece.values(), piece.rateHz(), 0.1, 5))
+                  .resampled(fromS, WAVE_HZ, (int) Math.max(0, (toS - fromS) * WAVE_HZ)));
+      for (int i = 0; i < rates.length; i++) {
+        for (int step = -4; step <= 4; step++) {
+          powers[i] += Regression.powerAt(wave, (rates[i] + step / 2.0) / 60 / WAVE_HZ);
+        }
+      }
+    }
+    return powers[0] > ALIAS_POWER * Math.max(powers[1], powers[2]);
+  }
+
+  private static double[] stepsS(List<BeatLevels.Level> levels) {
+    return IntStream.range(1, levels.size())
+        .mapToDouble(i -> levels.get(i).timeS() - levels.get(i - 1).timeS())
+        .toArray();
+  }
+
+  private static double[] tapered(double[] x) {
+    return IntStream.range(0, x.length)
+        .mapToDouble(i -> x[i] * Math.sin(Math.PI * i / Math.max(1, x.length - 1)))
+        .toArray();
+  }
+
+  private static double strongest(List<BeatLevels.Level> levels, Settings settings) {
     double[] timesS = Stats.of(levels, BeatLevels.Level::timeS);
     double[] stepsS =
-        IntStream.range(1, timesS.length)
-            .mapToDouble(i -> timesS[i] - timesS[i - 1])
-            .filter(stepS -> stepS < 2.6)
-            .toArray();
+        Arrays.stream(stepsS(levels)).filter(stepS -> stepS < LONGEST_STEP_S).toArray();
     double[] peaks = Stats.of(levels, BeatLevels.Level::peak);
     double median = Stats.median(peaks);
     double reach = 3.75 * Stats.spread(peaks);
@@ -50,8 +118,7 @@ final class BreathRate {
         IntStream.range(0, (int) (Stats.range(timesS) * GRID_HZ))
             .mapToDouble(i -> Stats.interpolate(timesS, peaks, timesS[0] + i / GRID_HZ))
             .toArray();
-    double[] line = Filters.highPass(even, GRID_HZ, 0.1);
-    Arrays.setAll(line, i -> line[i] * Math.sin(Math.PI * i / (line.length - 1)));
+    double[] line = tapered(Filters.highPass(even, GRID_HZ, 0.1));
     int steps =
         (int)
             ((Math.min(HIGHEST_PER_MIN, 30 / Stats.median(stepsS)) - LOWEST_PER_MIN)
@@ -71,7 +138,12 @@ final class BreathRate {
                 Arrays.copyOfRange(
                     power, Math.max(0, peak - near), Math.min(steps, peak + near + 1)))
             / Stats.sum(power);
-    return share >= settings.number(LEAST_SHARE) && peak > 0 && peak < steps - 1
+    double amplitude =
+        Math.PI * Math.sqrt(Regression.powerAt(line, rate(peak) / 60 / GRID_HZ)) / line.length;
+    boolean faint = amplitude < FAINT * BeatLevels.meanHeight(levels);
+    return share >= Math.max(settings.number(LEAST_SHARE), faint ? FAINT_SHARE : 0)
+            && peak > 0
+            && peak < steps - 1
         ? rate(peak)
         : Double.NaN;
   }

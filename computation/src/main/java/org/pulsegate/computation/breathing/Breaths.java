@@ -8,6 +8,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
+import org.pulsegate.computation.analysis.Trace;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.breathing.BeatLevels.Level;
 import org.pulsegate.computation.dsp.Stats;
@@ -43,13 +44,15 @@ record Breaths(List<Breath> breaths, double perMinute) {
   }
 
   static Breaths of(Beats beats, Settings settings, Span minute, Drawing drawing) {
-    List<Level> levels = BeatLevels.of(beats, settings, window(minute));
+    Span window = window(minute);
+    List<Trace> pieces = beats.wave(beats.pleth(window), window);
+    List<Level> all = BeatLevels.of(beats.ppg(window), pieces, settings);
     double perMinute =
         BreathRate.perMinute(
-            levels.stream()
-                .filter(level -> level.timeS() >= minute.endS() - Ticks.MINUTE_S)
-                .toList(),
+            all.stream().filter(level -> level.timeS() >= minute.endS() - Ticks.MINUTE_S).toList(),
+            pieces,
             settings);
+    List<Level> levels = all.stream().filter(Level::inRhythm).toList();
     double shortestS = Double.isNaN(perMinute) ? 1.5 : 0.6 * 60 / perMinute;
     double height = BeatLevels.meanHeight(levels);
     Span own = minute.shifted(-Span.micros(LAG_S));

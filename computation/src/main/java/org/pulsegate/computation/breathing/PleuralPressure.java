@@ -127,8 +127,7 @@ public final class PleuralPressure implements Analyzer {
           .ifPresent(
               start ->
                   results.addAll(
-                      new Treatment(episode, this::usable, this::start)
-                          .results(start, slot.endUs())));
+                      new Treatment(episode, this::usable, this::start).results(start, slot)));
     }
     return results;
   }

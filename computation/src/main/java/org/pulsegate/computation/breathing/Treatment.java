@@ -52,9 +52,10 @@ record Treatment(
   private static final double BEFORE_S = 1800;
   private static final int LEAST_MINUTES = 3;
 
-  List<Result> results(Entry.Marker start, long nowUs) {
+  /** The results due at the end of a slot. A pressure that was not held in it has nothing new. */
+  List<Result> results(Entry.Marker start, Span slot) {
     Span earlier = Span.before(start.timeUs(), BEFORE_S);
-    Span since = new Span(Math.max(0, start.timeUs()), nowUs);
+    Span since = new Span(Math.max(0, start.timeUs()), slot.endUs());
     Collection<List<Breath>> before = minutes.apply(earlier).values();
     Map<Span, List<Breath>> after = minutes.apply(since);
     Function<Result.Builder, Result.Builder> cite =
@@ -84,11 +85,13 @@ record Treatment(
                 double swing =
                     swing(spans.stream().map(span -> after.getOrDefault(span, List.of())).toList());
                 Span held = spans.get(0).hull(spans.get(spans.size() - 1));
-                results.add(
-                    cite.apply(starter.apply(Quantity.CPAP_LEVEL_EFFECT, held))
-                        .reading(Signal.AIRWAY_PRESSURE, held)
-                        .part(Part.PRESSURE, pressure)
-                        .value(100 * (1 - swing / untreated)));
+                if (held.endUs() > slot.startUs()) {
+                  results.add(
+                      cite.apply(starter.apply(Quantity.CPAP_LEVEL_EFFECT, held))
+                          .reading(Signal.AIRWAY_PRESSURE, held)
+                          .part(Part.PRESSURE, pressure)
+                          .value(100 * (1 - swing / untreated)));
+                }
                 if (swing <= normal) {
                   overall
                       .reading(Signal.AIRWAY_PRESSURE, since)

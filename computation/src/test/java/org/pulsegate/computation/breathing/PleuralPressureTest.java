@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import java.util.List;
 import java.util.Random;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.IntToDoubleFunction;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -117,13 +118,84 @@ class PleuralPressureTest {
             .event(Event.CPAP_START, 600);
     List<Result> levels = bed.results(Quantity.CPAP_LEVEL_EFFECT);
 
-    assertThat(
-            levels.subList(levels.size() - 3, levels.size()).stream()
-                .mapToDouble(Result::number)
-                .toArray())
-        .containsExactly(new double[] {70, 60, 25}, within(4.0));
+    assertThat(levels)
+        .extracting(level -> level.number(Part.PRESSURE))
+        .containsExactly(4.0, 6.0, 8.0);
+    assertThat(levels.stream().mapToDouble(Result::number).toArray())
+        .containsExactly(new double[] {25, 60, 70}, within(4.0));
     assertThat(Bed.part(bed.last(Quantity.CPAP_EFFECT), Part.LOWEST_EFFECTIVE_PRESSURE))
         .isEqualTo(6);
     assertThat(Bed.value(bed.last(Quantity.CPAP_EFFECT))).isCloseTo(51.7, within(4.0));
+  }
+
+  /** Each pulse is as tall as its filling time allows, and quiet breaths come at 15/min. */
+  private static Bed heart(int seconds, double breath, IntToDoubleFunction intervalS) {
+    double[] last = {0, 1};
+    double[] next = {0.8};
+    int[] beat = {0};
+    return new Bed()
+        .with(
+            Signal.PPG,
+            50,
+            seconds,
+            t -> {
+              if (t >= next[0]) {
+                last[1] = (next[0] - last[0]) / 0.8;
+                last[0] = next[0];
+                next[0] += intervalS.applyAsDouble(++beat[0]);
+              }
+              return last[1] * Bed.pulse(Math.min(0.499, t - last[0]), 120)
+                  + breath * Math.sin(2 * Math.PI * t / 4);
+            });
+  }
+
+  private static IntToDoubleFunction ectopicEvery(int beats) {
+    return beat -> beat % beats == 0 ? 0.52 : beat % beats == 1 ? 1.08 : 0.8;
+  }
+
+  @Test
+  void ectopicBeatsAreNoEfforts() {
+    Bed bed = heart(2400, 0.05, ectopicEvery(25)).set("pleural.cmh2o-per-unit=30");
+
+    assertThat(Bed.value(bed.last(Quantity.OBSTRUCTIVE_INDEX))).isZero();
+    assertThat(Bed.value(bed.last(Quantity.RESPIRATORY_RATE))).isCloseTo(15, within(0.5));
+  }
+
+  @Test
+  void fibrillationGivesNeitherEffortNorARateOfItsOwn() {
+    Random random = new Random(1);
+    Bed bed = heart(900, 0, beat -> 0.5 + 0.6 * random.nextDouble());
+
+    assertThat(bed.results(SWING)).hasSize(15).allMatch(result -> result.absence() != null);
+    assertThat(bed.results(Quantity.RESPIRATORY_RATE)).allMatch(result -> result.absence() != null);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {3, 5, 8})
+  void regularEctopicBeatsAreNoBreaths(int every) {
+    assertThat(heart(180, 0, ectopicEvery(every)).results(Quantity.RESPIRATORY_RATE))
+        .hasSize(3)
+        .allMatch(result -> result.absence() != null);
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {56, 65, 78})
+  void breathingTooFastForTheBeatsGivesNoRate(double perMinute) {
+    Bed bed = new Bed().with(Signal.PPG, 50, 120, t -> ppg(t, perMinute, 0.2));
+
+    assertThat(bed.last(Quantity.RESPIRATORY_RATE).absence()).isNotNull();
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {0.01, 0.03})
+  void jitterInThePulsesHeightIsNoBreathing(double jitter) {
+    Random random = new Random(1);
+    double[] heights =
+        random.doubles(600).map(unused -> 1 + jitter * random.nextGaussian()).toArray();
+    Bed bed = new Bed().with(Signal.PPG, 50, 600, t -> heights[(int) t] * Bed.pulse(t, 60));
+
+    assertThat(bed.results(Quantity.RESPIRATORY_RATE))
+        .hasSize(10)
+        .allMatch(result -> result.absence() != null);
   }
 }
