@@ -186,4 +186,18 @@ class RecoveryTest {
 
     assertThat(Bed.value(bed.endingAt(Quantity.BPV_LF, 360))).isCloseTo(8, withinPercentage(4));
   }
+
+  /** Of an awake power of 1000 ms2, 2 or 50 are left; or there never were more than 2. */
+  @ParameterizedTest
+  @CsvSource({"ratio,1,0.002", "proportion,1,0.002", "sharpness,0.002,0.002", "ratio,1,0.05"})
+  void aSuppressedSpectrumIsNotRecoveredWhateverItsShape(
+      String criterion, double awake, double left) {
+    Bed bed =
+        heart(720, t -> interval(t, t < 330 ? awake : left))
+            .event(Event.INDUCTION, 320)
+            .event(Event.SURGERY_END, 360)
+            .set("recovery-saturation.enabled=false;recovery-" + criterion + ".enabled=true");
+
+    assertThat(bed.endingAt(Quantity.RECOVERY, 720).absence().text()).contains("suppressed");
+  }
 }
