@@ -142,6 +142,9 @@ public final class Circulation implements Analyzer {
   }
 
   private double outputLPerMin(Result.Builder result, Span span) {
+    result.note(
+        "The output follows the size of the PPG, so it is wrong if the sensor's gain has changed"
+            + " since the reference.");
     return settings.needed(FACTOR) * flow.flowMlPerMin(span, result) / 1000;
   }
 

@@ -57,6 +57,8 @@ public final class FlowPressure implements Analyzer {
               Method.join(SHARED, Flow.SPACING_MM, SECOND_DIAMETER_MM, NARROWED_PERCENT))
           .optional();
 
+  private static final double ARM_MOVED_MMHG = 5;
+
   private final Episode episode;
   private final Beats beats;
   private final Flow flow;
@@ -125,11 +127,16 @@ public final class FlowPressure implements Analyzer {
       Flow.Reference reference,
       double thenMPerS,
       double nowMPerS) {
+    // The formula cannot show the weight of the blood at the sensor, so there is none to take off.
+    if (Math.abs(ArmLevel.changeMmHg(episode, reference.span(), span, result)) > ARM_MOVED_MMHG) {
+      throw Absence.notApplicable("The arm is not at the level that it had at the reference.")
+          .raised();
+    }
     // A cuff gives the heart's pressure whatever the arm's level; a table gives the sensor's.
     double levelMmHg =
         episode.cuffs(span.endUs()).isEmpty()
-            ? ArmLevel.correctionMmHg(episode, span, result)
-            : ArmLevel.changeMmHg(episode, reference.span(), span, result);
+            ? ArmLevel.correctionMmHg(episode, reference.span(), result)
+            : 0;
     return moved(
         result, reference.reading(), Flow.pressureChangeMmHg(thenMPerS, nowMPerS) + levelMmHg);
   }

@@ -93,15 +93,31 @@ class FlowTest {
     assertThat(bed.endingAt(ESTIMATE, 90).notes()).isEmpty();
   }
 
-  @Test
-  void aRaisedArmIsCorrectedByTheWeightOfItsBlood() {
+  @ParameterizedTest
+  @ValueSource(strings = {"bp-area", "bp-flow"})
+  void aRaisedArmIsCorrectedByTheWeightOfItsBlood(String method) {
+    String table =
+        Setting.write(
+            new double[] {2.5, area(60) / 2, 120, 80, 0.3},
+            new double[] {2.5, 2 * area(60), 120, 80, 0.3});
     Bed bed =
-        patient(1, "bp-flow.enabled=true")
-            .with(Signal.ARM_ANGLE, 1, 240, t -> t < 100 ? 0 : 30)
-            .cuff(40, 120, 80);
+        patient(1, method + ".enabled=true;bp-area.tables=" + table)
+            .with(Signal.ARM_ANGLE, 1, 240, t -> 30);
 
     assertThat(Bed.part(bed.endingAt(ESTIMATE, 200), Part.SYSTOLIC))
         .isCloseTo(120 + 1060 * 9.80665 * 0.3 / 133.322, within(0.06));
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {-90, 30})
+  void anArmAwayFromItsLevelAtTheReferenceGivesNoPressure(double degrees) {
+    Bed bed =
+        patient(1, "bp-flow.enabled=true")
+            .with(Signal.ARM_ANGLE, 1, 240, t -> t > 100 && t < 200 ? degrees : 0)
+            .cuff(40, 120, 80);
+
+    assertThat(bed.endingAt(ESTIMATE, 150).absence().text()).contains("arm is not at the level");
+    assertThat(Bed.part(bed.endingAt(ESTIMATE, 220), Part.SYSTOLIC)).isCloseTo(120, within(0.06));
   }
 
   @Test
