@@ -49,7 +49,7 @@ public final class TrackedPressure implements Analyzer {
   public static final Setting DIASTOLIC =
       Setting.number(
           ID + ".diastolic-share",
-          0.45,
+          0.44,
           0,
           1,
           "Diastolic change as a share of the systolic." + FITTED);

@@ -20,14 +20,14 @@ public final class AgeMethods {
   public static final Setting RELATION =
       Setting.row(
           "vascular-shape.relation",
-          "8.79:-6.75:-26.96:-23.77:-24.11:-17.28:40.61:55.23:21.07:14.03:8.42:-12.5:-21.35:-11.81",
+          "9.24:-6.9:-24.85:-28.76:-24.61:-17.68:38.18:54.24:21.22:14.41:8.79:-12.56:-24.29:-5.89",
           AveragedBeat.FEATURES + 1,
           "Years for each of b/a, d/a and the eleven heights, then a constant. Fitted by `calibrate"
               + " vascular-shape`.");
   public static final Setting NORM =
       Setting.row(
           "vascular-shape.norm",
-          "0.32:39.23",
+          "0.33:38.99",
           2,
           "The usual result at an age, as a slope and a constant. From the same fit.");
 
