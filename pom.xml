@@ -69,17 +69,6 @@
       </dependency>
       <dependency>
         <groupId>ca.uhn.hapi.fhir</groupId>
-        <artifactId>hapi-fhir-server</artifactId>
-        <version>${hapi.version}</version>
-        <exclusions>
-          <exclusion><groupId>org.apache.jena</groupId><artifactId>*</artifactId></exclusion>
-          <exclusion><groupId>net.sourceforge.plantuml</groupId><artifactId>*</artifactId></exclusion>
-          <exclusion><groupId>org.xerial</groupId><artifactId>*</artifactId></exclusion>
-          <exclusion><groupId>org.eclipse.jgit</groupId><artifactId>*</artifactId></exclusion>
-        </exclusions>
-      </dependency>
-      <dependency>
-        <groupId>ca.uhn.hapi.fhir</groupId>
         <artifactId>hapi-fhir-structures-r4</artifactId>
         <version>${hapi.version}</version>
         <exclusions>

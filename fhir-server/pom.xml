@@ -42,7 +42,12 @@
     <!-- HAPI is a static WildFly module: inside the WAR it triples the boot time. -->
     <dependency>
       <groupId>ca.uhn.hapi.fhir</groupId>
-      <artifactId>hapi-fhir-server</artifactId>
+      <artifactId>hapi-fhir-validation</artifactId>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>ca.uhn.hapi.fhir</groupId>
+      <artifactId>hapi-fhir-validation-resources-r4</artifactId>
       <scope>provided</scope>
     </dependency>
     <dependency>

@@ -1,5 +1,6 @@
 package org.pulsegate.system;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
@@ -12,6 +13,8 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -120,14 +123,54 @@ record Api(URI root, String token) {
   /** The headers are pairs of name and value. */
   HttpResponse<String> send(String method, String path, String body, String... headers)
       throws IOException, InterruptedException {
+    return send(method, path, body.getBytes(UTF_8), headers);
+  }
+
+  /** Gives the body of an answer that must be a success. The path may be a whole URL. */
+  String ok(String method, String path, String body, String... headers) {
+    HttpResponse<String> response = assertDoesNotThrow(() -> send(method, path, body, headers));
+    assertThat(response.statusCode()).as(response.body()).isBetween(200, 299);
+    return response.body();
+  }
+
+  static <R extends Resource> R parse(Class<R> type, String json) {
+    return CONTEXT.newJsonParser().parseResource(type, json);
+  }
+
+  /** Starts a bulk export, and gives the path of its status. */
+  String export(String path) throws IOException, InterruptedException {
+    return URI.create(
+            send("GET", path, "", "Prefer", "respond-async")
+                .headers()
+                .firstValue("Content-Location")
+                .orElseThrow())
+        .getPath();
+  }
+
+  JsonNode manifest(String status) {
+    await().atMost(PATIENCE).until(() -> send("GET", status, "").statusCode() != 202);
+    return JsonMapper.shared().readTree(ok("GET", status, ""));
+  }
+
+  /** The lines of a manifest's files, of the kind output or deleted. */
+  List<String> exported(String status, String kind) {
+    return manifest(status)
+        .path(kind)
+        .valueStream()
+        .flatMap(file -> ok("GET", file.path("url").asString(), "").lines())
+        .toList();
+  }
+
+  HttpResponse<String> send(String method, String path, byte[] body, String... headers)
+      throws IOException, InterruptedException {
     HttpRequest.Builder request =
-        HttpRequest.newBuilder(URI.create(root + path))
+        HttpRequest.newBuilder(root.resolve(path))
             .header("Content-Type", "application/fhir+json")
             .method(
                 method,
-                body.isEmpty()
+                body.length == 0
                     ? HttpRequest.BodyPublishers.noBody()
-                    : HttpRequest.BodyPublishers.ofString(body));
+                    : HttpRequest.BodyPublishers.ofByteArray(body));
     if (!token.isEmpty()) {
       request.header("Authorization", "Bearer " + token);
     }
@@ -195,5 +238,11 @@ record Api(URI root, String token) {
 
   private static String seconds(Instant start, Date time) {
     return Decimals.plain(Duration.between(start, time.toInstant()).toMillis() / 1000.0);
+  }
+
+  static Resource parse(Path file) throws IOException {
+    return (Resource)
+        (file.toString().endsWith(".xml") ? CONTEXT.newXmlParser() : CONTEXT.newJsonParser())
+            .parseResource(Files.readString(file).replace("\uFEFF", ""));
   }
 }

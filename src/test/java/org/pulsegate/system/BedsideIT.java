@@ -16,6 +16,7 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -248,6 +249,7 @@ class BedsideIT {
           .atMost(Duration.ofMinutes(10))
           .until(() -> spooled(spool).size() >= Integer.getInteger("outage.seconds", 6) / 2);
       killed.kill();
+      long killedUs = Span.micros(Instant.now());
       Set<String> waiting = new HashSet<>();
       try (Program agent = Program.start(folder, command)) {
         await()
@@ -277,11 +279,21 @@ class BedsideIT {
               .mapToObj(i -> ecg.get(i).startUs() - ecg.get(i - 1).endUs())
               .toList();
       assertThat(stepsUs).as("no sample twice").allMatch(stepUs -> stepUs > -2000);
-      // A new association with the monitor is marked as a break of three samples.
-      assertThat(stepsUs)
-          .as("one gap, while no agent ran")
-          .filteredOn(stepUs -> stepUs > 3 * 4000)
-          .hasSize(1);
+      // The new agent first hears what the monitor still sends, and then associates anew, which is
+      // a second break.
+      List<Span> gaps =
+          IntStream.range(1, ecg.size())
+              .filter(i -> stepsUs.get(i - 1) > 2000)
+              .mapToObj(
+                  i -> new Span(ecg.get(i - 1).endUs(), ecg.get(i).startUs()).shifted(-killedUs))
+              .toList();
+      assertThat(gaps).hasSizeBetween(1, 2);
+      assertThat(gaps.get(0).startUs())
+          .as("the first gap begins with the kill: %s", gaps)
+          .isBetween(-2 * Span.SECOND_US, 0L);
+      assertThat(gaps.get(gaps.size() - 1).endUs() - gaps.get(0).endUs())
+          .as("none once the new agent has associated: %s", gaps)
+          .isLessThan(3 * Span.SECOND_US);
       assertThat(api.read(Device.class, "pg-outage"))
           .extracting(Device::getSerialNumber, device -> device.getVersionFirstRep().getValue())
           .containsExactly("SIMULATED", "A.00.00");

@@ -12,16 +12,19 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.CapabilityStatement;
+import org.hl7.fhir.r4.model.CodeSystem;
 import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Parameters;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Procedure;
 import org.hl7.fhir.r4.model.Provenance;
@@ -119,18 +122,48 @@ class DemoIT {
               + observation.getStatus()
               + observation.getDataAbsentReason().getCodingFirstRep().getCode()
               + observation.hasNote();
-      if (kinds.putIfAbsent(kind, observation) == null) {
+      if (kinds.putIfAbsent(kind, observation) == null
+          && observation.getIdPart().startsWith("pg-")) {
         kinds.put(kind + " provenance", api.read(Provenance.class, observation.getIdPart()));
       }
     }
     List<Resource> resources = new ArrayList<>(kinds.values());
+    Bundle waves =
+        api.page(
+            "Observation/$waveform?patient=demo-operation&start="
+                + Instant.now().minusSeconds(300)
+                + "&end="
+                + Instant.now().minusSeconds(299));
+    assertThat(waves.getEntry())
+        .hasSizeGreaterThan(2)
+        .allSatisfy(entry -> resources.add(entry.getResource()));
+    resources.add(
+        Api.parse(
+            Parameters.class,
+            api.ok(
+                "GET",
+                "/fhir/Observation/$stats?subject=demo-night&code=spo2&statistic=average,variance,count,regression",
+                "")));
     Stream.of(
             Patient.class,
             Device.class,
             DeviceMetric.class,
             Procedure.class,
-            DiagnosticReport.class)
-        .forEach(type -> resources.addAll(api.all(type, "_count=1000")));
+            DiagnosticReport.class,
+            CodeSystem.class)
+        .forEach(
+            type ->
+                api.all(type, "_count=1000").stream()
+                    .filter(
+                        one ->
+                            kinds.putIfAbsent(
+                                    one.fhirType()
+                                        + one.getIdPart()
+                                            .replaceFirst("^pg-(?!method)[^.]*\\.", ""),
+                                    one)
+                                == null)
+                    .forEach(resources::add));
+    resources.add(api.page("Patient/demo-night/_history"));
     resources.add(api.client().capabilities().ofType(CapabilityStatement.class).execute());
     resources.add(api.page("Observation?_count=2&_revinclude=Provenance:target"));
 
@@ -159,5 +192,29 @@ class DemoIT {
     broken.getValueQuantity().setCode("/min");
 
     assertThat(Validator.errors(broken)).isNotEmpty();
+  }
+
+  @Test
+  void theExamplesOfTheApiPageWork() throws IOException {
+    String script =
+        Pattern.compile("(?s)```sh\n(.*?)```")
+            .matcher(Files.readString(TestStack.ROOT.resolve("docs/api.md")))
+            .results()
+            .map(block -> block.group(1))
+            .collect(Collectors.joining())
+            .replace("http://127.0.0.1:8080", api.root().toString())
+            .replace("~/.pulsegate", folder.resolve("home").toString());
+    Program shell = new Program(folder, List.of("sh", "-ec", script), Map.of());
+    assertThat(shell.exitStatus()).as(shell.out() + shell.err()).isZero();
+    assertThat(shell.out())
+        .contains(
+            "odi3",
+            "transaction-response",
+            "valueSampledData",
+            "\"statistics\"",
+            "transactionTime",
+            "Observation.status",
+            "surgery-end")
+        .doesNotContain("calibrates no estimate");
   }
 }

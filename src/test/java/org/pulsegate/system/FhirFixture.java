@@ -1,8 +1,13 @@
 package org.pulsegate.system;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
+import java.net.http.HttpResponse;
 import java.util.List;
+import java.util.UUID;
 import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.OperationOutcome;
 import org.jboss.arquillian.container.test.api.Deployment;
 import org.jboss.arquillian.junit5.ArquillianExtension;
 import org.jboss.shrinkwrap.api.spec.WebArchive;
@@ -44,5 +49,22 @@ abstract class FhirFixture {
       DEVICE.send(DEVICE.spo2("b", 240, 60, 80), DEVICE.spo2(null, 300, 1, 80));
       minutes = DEVICE.awaitSpo2("a", 91.0, 92.0, 93.0, 94.0);
     }
+  }
+
+  static void assertRefused(HttpResponse<String> response, int status, String cause) {
+    assertThat(response.statusCode()).as(response.body()).isEqualTo(status);
+    assertThat(
+            Api.CONTEXT
+                .newJsonParser()
+                .parseResource(OperationOutcome.class, response.body())
+                .getIssueFirstRep()
+                .getDiagnostics())
+        .contains(cause)
+        .doesNotContain("\tat ", "Exception");
+  }
+
+  /** Letters and digits that no other test has. */
+  static String unique() {
+    return "u" + UUID.randomUUID().toString().replace("-", "").substring(0, 16);
   }
 }

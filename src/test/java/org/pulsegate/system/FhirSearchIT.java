@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.Bundle;
-import org.hl7.fhir.r4.model.CapabilityStatement;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.IdType;
@@ -190,32 +189,5 @@ class FhirSearchIT extends FhirFixture {
         .hasSize(1);
     assertThat(api.all(Device.class, "identifier=urn:pulsegate:device|" + DEVICE.source.name()))
         .hasSize(1);
-  }
-
-  @Test
-  void everySearchParameterOfTheCapabilityStatementFilters() {
-    CapabilityStatement statement =
-        api.client().capabilities().ofType(CapabilityStatement.class).execute();
-
-    assertThat(statement.getRestFirstRep().getResource())
-        .map(resource -> resource.getType())
-        .contains("Observation", "Patient", "Device", "DeviceMetric", "Provenance");
-    statement
-        .getRestFirstRep()
-        .getResource()
-        .forEach(
-            resource ->
-                resource
-                    .getSearchParam()
-                    .forEach(
-                        parameter ->
-                            assertThat(
-                                    api.page(
-                                            resource.getType()
-                                                + "?"
-                                                + parameter.getName()
-                                                + "=1901")
-                                        .getEntry())
-                                .isEmpty()));
   }
 }

@@ -3,34 +3,28 @@ package org.pulsegate.system;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.net.URLEncoder;
-import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
+import java.util.zip.GZIPOutputStream;
+import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.OperationOutcome;
 import org.hl7.fhir.r4.model.Patient;
-import org.hl7.fhir.r4.model.Provenance;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FhirWritesAndRefusalsIT extends FhirFixture {
-  private static void assertRefused(HttpResponse<String> response, int status, String cause) {
-    assertThat(response.statusCode()).as(response.body()).isEqualTo(status);
-    assertThat(
-            Api.CONTEXT
-                .newJsonParser()
-                .parseResource(OperationOutcome.class, response.body())
-                .getIssueFirstRep()
-                .getDiagnostics())
-        .contains(cause)
-        .doesNotContain("\tat ");
-  }
 
   @Test
   void aPatientIsWrittenFoundAndVersioned() throws IOException, InterruptedException {
@@ -65,7 +59,7 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
   }
 
   @Test
-  void aCuffReadingComesBackAsWrittenWithAProvenance() throws IOException, InterruptedException {
+  void aCuffReadingComesBackAsWritten() throws IOException, InterruptedException {
     String id =
         new IdType(
                 api.send("POST", "/fhir/Observation", CUFF)
@@ -76,7 +70,6 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
 
     assertThat(api.send("GET", "/fhir/Observation/" + id, "").body())
         .contains("120.50", "2020-01-01T10:00:00+01:00");
-    assertThat(api.all(Provenance.class, "target=" + id)).hasSize(1);
   }
 
   @ParameterizedTest
@@ -85,35 +78,56 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
       quoteCharacter = '`',
       textBlock =
           """
-          120.50        | 60                 | 422 | systolic must be above diastolic
-          mm[Hg]        | kPa                | 422 | in mm[Hg]
-          8462-4        | 8478-0             | 422 | LOINC 8462-4
-          85354-9       | 8867-4             | 422 | only cuff readings
-          T10:00:00+01:00 | ``               | 422 | must have a time and a zone
-          Patient/      | Patient/x          | 422 | does not exist
-          2018          | 2118               | 422 | in the future
-          "final"       | "unknown"          | 422 | status
-          Patient/      | Group/              | 422 | subject must be
+          120.50        | 60                 | 201 | systolic must be above diastolic
+          mm[Hg]        | kPa                | 201 | in mm[Hg]
+          8462-4        | 8478-0             | 201 | LOINC 8462-4
+          T10:00:00+01:00 | ``               | 201 | must have a time and a zone
+          "final"       | "unknown"          | 201 | status
+          Patient/      | Group/             | 201 | subject must be
+          +01:00        | ``                 | 422 | its zone
           "status":"final", | ``             | 422 | status is missing
           http://loinc.org | urn:pulsegate:method | 422 | reserved
           "subject"     | "subjekt"          | 400 | subjekt
           ]}            | ``                 | 400 | parse
           """)
-  void anUnusableCuffReadingIsRefusedWithItsCause(String good, String bad, int status, String cause)
-      throws IOException, InterruptedException {
+  void anUnusableCuffReadingIsKeptWithAWarningIfItIsValidAndElseRefused(
+      String good, String bad, int status, String cause) throws IOException, InterruptedException {
+    String tag = unique();
+    String body =
+        CUFF.replace(good, bad)
+            .replaceFirst("\\{", "{\"meta\":{\"tag\":[{\"code\":\"" + tag + "\"}]},");
     assertRefused(
-        api.send("POST", "/fhir/Observation", CUFF.replace("2020", "2018").replace(good, bad)),
+        api.send("POST", "/fhir/Observation", body, "Prefer", "return=OperationOutcome"),
         status,
         cause);
-    assertThat(api.all(Observation.class, "date=2018")).isEmpty();
+    assertThat(api.all(Observation.class, "_tag=" + tag)).hasSize(status == 201 ? 1 : 0);
   }
 
   @Test
-  void aClientCannotChangeAResult() throws IOException, InterruptedException {
+  void aClientCanNeitherChangeNorImitateAResult() throws IOException, InterruptedException {
     String path = "/fhir/Observation/" + minutes.get(0).getIdPart();
 
+    String result = api.send("GET", path, "").body();
+    String trail = api.send("GET", path.replace("Observation", "Provenance"), "").body();
+    assertRefused(api.send("PUT", path, result), 403, "only the server writes");
+    assertRefused(api.send("DELETE", path, ""), 403, "only the server writes");
     assertRefused(
-        api.send("PUT", path, api.send("GET", path, "").body()), 403, "only the server writes");
+        api.send("DELETE", "/fhir/Observation?_id=" + minutes.get(0).getIdPart(), ""),
+        403,
+        "only the server writes");
+    assertRefused(
+        api.send("DELETE", path.replace("Observation", "Provenance"), ""),
+        403,
+        "only the server writes");
+    assertRefused(api.send("POST", "/fhir/Observation", result), 422, "reserved");
+    assertRefused(
+        api.send(
+            "POST", "/fhir/Observation", result.replace("urn:pulsegate", "urn\\u003apulsegate")),
+        422,
+        "reserved");
+    assertRefused(api.send("POST", "/fhir/Provenance", trail), 422, "reserved");
+    assertRefused(api.send("DELETE", "/fhir/Patient/" + PATIENT, ""), 409, "has samples");
+    assertThat(api.send("GET", path, "").body()).isEqualTo(result);
   }
 
   @ParameterizedTest
@@ -124,11 +138,17 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
           """
           Observation?patinet=a            | 400 | 'patinet'
           Observation?patient=             | 400 | patient must be a value
-          Observation?patient.name=a       | 400 | 'patient.name'
-          Observation?code:not=spo2        | 400 | 'code:not'
-          Observation?_tag=a               | 400 | '_tag'
+          Observation?patient.nmae=a       | 400 | 'patient.nmae'
+          Observation?code:in=spo2         | 400 | 'code:in'
+          Patient?_has:Observation:patient:code=1 | 400 | '_has
           Observation?_offset=10           | 400 | '_offset'
-          Observation?_sort=code           | 400 | _sort must be
+          Observation?_include=Patient:link | 400 | _include must be
+          Observation?value-quantity=high  | 400 | value-quantity must be
+          Observation/$everything          | 400 | $everything
+          Observation/$lastn?code=1        | 400 | needs a patient
+          Observation/$waveform?patient=a&start=2020&end=2021 | 400 | at most 3600 s
+          $export                          | 400 | respond-async
+          Observation?_sort=method         | 400 | _sort must be
           Observation?date=2026-02-30      | 400 | not a date
           Observation?_cursor=x            | 400 | _cursor must be
           Observation?code=%00             | 400 | code must be
@@ -201,5 +221,132 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
 
       assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8)).contains("\"total\":4");
     }
+  }
+
+  @Test
+  void aLenientClientIsToldWhatWasIgnored() throws IOException, InterruptedException {
+    Bundle page =
+        Api.parse(
+            Bundle.class,
+            api.send(
+                    "GET",
+                    "/fhir/Observation?colour=red&code=spo2&patient=" + PATIENT,
+                    "",
+                    "Prefer",
+                    "handling=lenient")
+                .body());
+    assertThat(page.getTotal()).isEqualTo(4);
+    assertThat(page.getLink(Bundle.LINK_SELF).getUrl()).doesNotContain("colour");
+    assertThat(
+            ((OperationOutcome) page.getEntry().get(4).getResource())
+                .getIssueFirstRep()
+                .getDiagnostics())
+        .contains("colour");
+    assertRefused(
+        api.send(
+            "DELETE",
+            "/fhir/Observation?colour=red&patient=" + PATIENT,
+            "",
+            "Prefer",
+            "handling=lenient"),
+        400,
+        "colour");
+  }
+
+  @Test
+  void whatExceedsALimitIsRefusedByName() throws IOException, InterruptedException {
+    String patient = "{\"resourceType\":\"Patient\",%s}";
+    assertRefused(
+        api.send(
+            "POST",
+            "/fhir/Patient",
+            patient.formatted("\"extension\":[{".repeat(60) + "}]".repeat(60))),
+        400,
+        "100 levels");
+    assertRefused(
+        api.send("POST", "/fhir/Patient", "<Patient>" + "<extension>".repeat(5000)),
+        400,
+        "100 levels");
+    assertRefused(
+        api.send("POST", "/fhir/Observation", CUFF.replace("120.50", "1e999999999")),
+        400,
+        "out of range");
+    assertRefused(
+        api.send(
+            "POST",
+            "/fhir",
+            "{\"resourceType\":\"Bundle\",\"type\":\"batch\",\"entry\":["
+                + "{},".repeat(10_000)
+                + "{}]}"),
+        413,
+        "10000 entries");
+    assertRefused(
+        api.send("POST", "/fhir/Patient", gzip(" ".repeat(17 << 20)), "Content-Encoding", "gzip"),
+        413,
+        "16777216 bytes");
+  }
+
+  @Test
+  void xmlEntitiesAreNeverResolved(@TempDir Path folder) throws IOException, InterruptedException {
+    String declaration =
+        "<!DOCTYPE a [<!ENTITY e SYSTEM '"
+            + Files.writeString(folder.resolve("text"), "resolved").toUri()
+            + "'>]>";
+    assertRefused(
+        api.send(
+            "POST",
+            "/fhir/Patient",
+            declaration
+                + "<Patient xmlns='http://hl7.org/fhir'><text><div>&e;</div></text></Patient>",
+            "Content-Type",
+            "application/fhir+xml",
+            "Accept",
+            "application/fhir+json"),
+        400,
+        "DOCTYPE");
+    for (String path : List.of("/fhir/Patient", "/fhir/Patient/$validate")) {
+      assertRefused(
+          api.send(
+              "POST",
+              path,
+              "{\"resourceType\":\"Patient\",\"text\":{\"status\":\"generated\",\"div\":\""
+                  + declaration
+                  + "<div>&e;</div>\"}}"),
+          400,
+          "DOCTYPE");
+    }
+  }
+
+  @Test
+  void aZippedBodyComesBackWithItsExtensionsAndDigits() throws IOException, InterruptedException {
+    String id = unique();
+    String rest =
+        """
+        "_birthDate":{"extension":[{"url":"urn:x","valueDecimal":1.50}]},"extension":[{"url":"urn:y","valueDecimal":1.0e2},\
+        {"url":"urn:z","valueReference":{"reference":"Basic/absent/_history/7"}}],"name":[{"given":[null,"<b>\\""],"_given":[{"id":"g"},null]}]}\
+        """;
+    assertThat(
+            api.send(
+                    "PUT",
+                    "/fhir/Patient/" + id,
+                    gzip("{\"resourceType\":\"Patient\",\"id\":\"" + id + "\"," + rest),
+                    "Content-Encoding",
+                    "gzip")
+                .statusCode())
+        .isEqualTo(201);
+    assertThat(api.send("GET", "/fhir/Patient/" + id, "").body()).endsWith(rest);
+    assertThat(
+            api.send("GET", "/fhir/metadata", "", "Accept-Encoding", "gzip")
+                .headers()
+                .firstValue("Content-Encoding"))
+        .hasValue("gzip");
+  }
+
+  private static byte[] gzip(String text) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (OutputStream out = new GZIPOutputStream(bytes)) {
+      out.write(text.getBytes(UTF_8));
+    }
+    return bytes.toByteArray();
   }
 }

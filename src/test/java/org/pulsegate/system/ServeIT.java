@@ -3,7 +3,6 @@ package org.pulsegate.system;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -45,7 +44,9 @@ class ServeIT {
   @BeforeAll
   static void start() throws IOException {
     data = folder.resolve("data of ward 'A'");
-    Path config = Files.writeString(folder.resolve("site.conf"), "summary-s = 10\n");
+    Path config =
+        Files.writeString(
+            folder.resolve("site.conf"), "summary-s = 10\nfhir.zone = Pacific/Auckland\n");
     server = Program.start(folder, "serve --port 0 --data", data, "--config", config);
     api = server.awaitReady(data);
   }
@@ -53,14 +54,6 @@ class ServeIT {
   @AfterAll
   static void stop() {
     server.close();
-  }
-
-  private static Path shared(String name) {
-    Path file = Path.of(System.getProperty("pulsegate.shared"), name).toAbsolutePath();
-    assumeTrue(
-        Files.exists(file),
-        "needs the public recordings; name their folder with -Dpulsegate.shared");
-    return file;
   }
 
   private static ProcessHandle postmaster() throws IOException {
@@ -106,10 +99,10 @@ class ServeIT {
   @Test
   void realRecordingsGiveAllFourKindsOfResultWithTheNumbersOfAnalyze() throws IOException {
     importLikeAnalyze(
-        shared("data/uci-bp/p1_0101.hea"),
+        TestStack.shared("data/uci-bp/p1_0101.hea"),
         "real",
         "--cuff 30=150/70 --event induction=60 --event surgery-end=120");
-    importLikeAnalyze(shared("data/ucddb/ucddb027.csv"), "real", "--only spo2");
+    importLikeAnalyze(TestStack.shared("data/ucddb/ucddb027.csv"), "real", "--only spo2");
 
     for (String quantity :
         List.of(
@@ -213,10 +206,12 @@ class ServeIT {
   }
 
   @Test
-  void everythingIsStillThereAfterAStopAndAfterAKill() throws IOException {
+  void everythingIsStillThereAfterAStopAndAfterAKill() throws IOException, InterruptedException {
     Program.run(folder, "import", simulated("kept", 4), "--patient kept --cuff 30=120/80");
     List<String> before = everything("kept");
     String token = api.token();
+    String export = api.export("/fhir/$export?_type=Observation");
+    List<String> exported = api.exported(export, "output");
     List<ProcessHandle> children = new ArrayList<>(server.children());
     children.add(postmaster());
 
@@ -236,6 +231,7 @@ class ServeIT {
 
     assertThat(everything("kept")).isEqualTo(before);
     assertThat(api.token()).isEqualTo(token);
+    assertThat(api.exported(export, "output")).isNotEmpty().isEqualTo(exported);
     assertThat(orphans).allMatch(orphan -> orphan.info().command().isEmpty());
   }
 
@@ -311,5 +307,17 @@ class ServeIT {
                 .getValue()
                 .doubleValue())
         .isCloseTo(5.2, withinPercentage(5));
+  }
+
+  @Test
+  void aDateWithoutAZoneIsInTheSitesZone() {
+    api.ok(
+        "PUT",
+        "/fhir/Observation/edge",
+        """
+        {"resourceType":"Observation","id":"edge","status":"final","code":{"text":"x"},"effectiveDateTime":"2025-12-31T11:00:00Z"}\
+        """);
+    assertThat(api.all(Observation.class, "_id=edge&date=2026")).hasSize(1);
+    assertThat(api.all(Observation.class, "_id=edge&date=2025")).isEmpty();
   }
 }

@@ -1,5 +1,7 @@
 package org.pulsegate.system;
 
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -91,5 +93,14 @@ final class TestStack implements BeforeAllCallback {
                 .map(entry -> " -Denv." + entry.getKey() + "=" + entry.getValue())
                 .collect(Collectors.joining()));
     api = new Api(URI.create("http://127.0.0.1:" + port), TOKEN);
+  }
+
+  /** A file of the public reference data. Without it, the test is skipped. */
+  static Path shared(String name) {
+    Path file = Path.of(System.getProperty("pulsegate.shared"), name).toAbsolutePath();
+    assumeTrue(
+        Files.exists(file),
+        "needs the public reference data; name its folder with -Dpulsegate.shared");
+    return file;
   }
 }

@@ -18,8 +18,9 @@ public final class EmbeddedPostgres implements Closeable {
       "-c listen_addresses="
           + Ports.LOOPBACK
           + " -c unix_socket_directories='' -c fsync=on -c synchronous_commit=on -c"
-          + " full_page_writes=on -c shared_buffers=256MB -c random_page_cost=1.1 -c jit=off -c"
-          + " log_checkpoints=off -c log_min_error_statement=panic -c log_error_verbosity=terse";
+          + " full_page_writes=on -c max_locks_per_transaction=512 -c shared_buffers=256MB -c"
+          + " random_page_cost=1.1 -c jit=off -c log_checkpoints=off -c"
+          + " log_min_error_statement=panic -c log_error_verbosity=terse";
 
   private final Path home;
   private final Path cluster;

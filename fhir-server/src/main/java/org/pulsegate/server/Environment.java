@@ -1,6 +1,8 @@
 package org.pulsegate.server;
 
+import java.time.ZoneId;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.pulsegate.computation.Methods;
@@ -16,12 +18,22 @@ public final class Environment {
   /** The site's settings, as {@code key=value} joined by semicolons. */
   public static final String SETTINGS = "PULSEGATE_SETTINGS";
 
+  public static final Setting FHIR_ZONE =
+      new Setting(
+          "fhir.zone",
+          "UTC",
+          "a zone such as Europe/Dublin",
+          text -> ZoneId.of(text).getId(),
+          "The zone of FHIR dates that have none, in searches and in resources. A change has"
+              + " everything indexed again at the next start.");
+
   private Environment() {}
 
   /** Every setting that a site can make, at its default. */
   public static Settings defaults() {
     return new Settings(
-        Stream.concat(Methods.defaults().known().stream(), Hl7Settings.ALL.stream())
+        Stream.of(Methods.defaults().known(), Hl7Settings.ALL, List.of(FHIR_ZONE))
+            .flatMap(List::stream)
             .sorted(Comparator.comparing(Setting::key))
             .toList());
   }

@@ -9,18 +9,21 @@ import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.hl7.MllpListener;
 import org.pulsegate.server.store.Catalogue;
+import org.pulsegate.server.store.Reindexer;
 
 /** Prepares the database and starts the workers. If that fails, so does the deployment. */
 @ApplicationScoped
 class Lifecycle {
   @Inject private Schema schema;
   @Inject private Catalogue catalogue;
+  @Inject private Reindexer reindexer;
   @Inject private Workers workers;
   @Inject private MllpListener mllp;
 
   void start(@Observes Startup event) {
     schema.migrate();
-    catalogue.registerMethods();
+    reindexer.catchUp();
+    catalogue.registerOwn();
     workers.start();
     mllp.start();
   }

@@ -4,6 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Objects;
+import org.pulsegate.computation.signal.Span;
 
 /** Whose samples are whose. Callers hold a lock of {@link Sightings} while they change that. */
 @ApplicationScoped
@@ -27,6 +28,22 @@ public class Associations {
         Association.class,
         "select * from association where sighting_id = ? and not retired order by start_us",
         sighting.id());
+  }
+
+  /** A patient's that are in force and overlap a span, earliest first. */
+  public List<Association> of(String patientId, Span span) {
+    return sql.list(
+        Association.class,
+        "select * from association where patient_id = ? and start_us < ? and end_us > ? and not"
+            + " retired order by start_us",
+        patientId,
+        span.endUs(),
+        span.startUs());
+  }
+
+  /** Whether a patient has any results, be they marked as errors. */
+  public boolean hasAny(String patientId) {
+    return !sql.rows("select 1 from association where patient_id = ? limit 1", patientId).isEmpty();
   }
 
   /** The recordings that hold any of some signals, by their hashes. */

@@ -2,73 +2,122 @@ package org.pulsegate.persistence;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.util.Collection;
 import java.util.List;
-import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Event;
+import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
 
 /** The cuff readings and events in force. Changing one has the results after it derived again. */
 @ApplicationScoped
 public class Entries {
-
-  @Inject private Sql sql;
-
-  /** Keeps a patient's entries and the list of their associations still until the commit. */
-  public void lock(String patientId) {
-    sql.lock("entries of " + patientId);
-  }
+  private static final String TOUCH =
+      """
+      insert into change select a.id, min(e.time_us), false from touched e
+      left join patient_merge m on m.retired_id = e.patient_id
+      join association a on a.patient_id = coalesce(m.survivor_id, e.patient_id)
+      where not a.retired and (e.association_id is null or a.id = e.association_id)
+        and (a.end_us >= e.time_us or not a.closed) and a.start_us < e.time_us + %d
+      group by a.id
+      """
+          .formatted(Entry.REACH_US);
 
   /**
-   * Puts an entry in force. Whatever its resource stated before must have been withdrawn.
+   * An entry, as a version of a resource states it.
    *
    * @param associationId the recording that it came with; null if it holds for the patient
    */
-  public void add(
-      String resource, int version, String patientId, @Nullable Long associationId, Entry entry) {
-    EntryRow row = new EntryRow(resource, version, patientId, associationId, entry);
-    sql.entities().persist(row);
-    touch(row);
-  }
+  public record Stated(
+      String resource, int version, String patientId, @Nullable Long associationId, Entry entry) {}
+
+  @Inject private Sql sql;
 
   /**
-   * Takes back what a resource stated, before it is rewritten for a patient, who may be another.
+   * For a new association: it either sees an entry that is being written, or is seen by its writer.
    */
-  public void withdraw(String resource, String nextPatientId) {
-    EntryRow row = sql.entities().find(EntryRow.class, resource);
-    // In one order, or two writers who swap two patients' entries would wait for each other.
-    Stream.of(nextPatientId, row == null ? nextPatientId : row.patientId)
-        .sorted()
-        .forEach(this::lock);
-    if (row != null) {
-      sql.entities().remove(row);
-      sql.entities().flush();
-      touch(row);
+  void lock(String patientId) {
+    sql.lock("entries of " + patientId);
+  }
+
+  /** Takes back what some resources stated, and puts in force what they or others state now. */
+  public void replace(Collection<String> withdrawn, List<Stated> stated) {
+    Where old = new Where().andIn("resource", withdrawn);
+    List<String> before =
+        withdrawn.isEmpty()
+            ? List.of()
+            : sql.query(
+                row -> row.getString(1),
+                "select patient_id from entry where " + old.text(),
+                old.values());
+    sql.lock(
+        Stream.concat(before.stream(), stated.stream().map(Stated::patientId))
+            .map(patient -> "entries of " + patient)
+            .toList(),
+        true);
+    if (!before.isEmpty()) {
+      sql.execute(
+          "with touched as (delete from entry where " + old.text() + " returning *) " + TOUCH,
+          old.values());
+    }
+    if (!stated.isEmpty()) {
+      sql.execute(
+          """
+          with touched as (
+            insert into entry select * from unnest(cast(? as text[]), cast(? as integer[]), cast(? as text[]), cast(? as bigint[]), cast(? as bigint[]),
+              cast(? as text[]), cast(? as double precision[]), cast(? as double precision[])) returning *)
+          """
+              + TOUCH,
+          Sql.texts(stated, Stated::resource),
+          Sql.texts(stated, Stated::version),
+          Sql.texts(stated, Stated::patientId),
+          Sql.texts(stated, Stated::associationId),
+          Sql.texts(stated, one -> one.entry().timeUs()),
+          Sql.texts(
+              stated,
+              one -> one.entry() instanceof Entry.Marker marker ? marker.event().id() : null),
+          Sql.texts(
+              stated,
+              one ->
+                  one.entry() instanceof Entry.Cuff cuff
+                      ? Double.valueOf(cuff.systolicMmHg())
+                      : null),
+          Sql.texts(
+              stated,
+              one ->
+                  one.entry() instanceof Entry.Cuff cuff
+                      ? Double.valueOf(cuff.diastolicMmHg())
+                      : null));
     }
   }
 
   /** The entries that can bear on a span of an association, in Unix time. */
   public List<Entry> of(Association association, Span span) {
-    return sql
-        .list(
-            EntryRow.class,
-            "select * from entry where patient_id in (select cast(?1 as text) union select"
-                + " retired_id from patient_merge where survivor_id = ?1) and time_us between ?2"
-                + " and ?3 and (association_id is null or association_id = ?4)",
-            association.patientId(),
-            span.startUs() - Entry.REACH_US,
-            span.endUs(),
-            association.id())
-        .stream()
-        .map(EntryRow::toEntry)
-        .toList();
+    return sql.query(
+        row ->
+            row.getString(3) != null
+                ? new Entry.Marker(
+                    row.getLong(2), Named.parse(Event.class, row.getString(3)), row.getString(1))
+                : new Entry.Cuff(
+                    row.getLong(2), row.getDouble(4), row.getDouble(5), row.getString(1)),
+        """
+        select resource || '/_history/' || version, time_us, event, systolic, diastolic from entry
+        where patient_id in (select cast(? as text) union select retired_id from patient_merge where survivor_id = ?)
+          and time_us between ? and ? and (association_id is null or association_id = ?)
+        """,
+        association.patientId(),
+        association.patientId(),
+        span.startUs() - Entry.REACH_US,
+        span.endUs(),
+        association.id());
   }
 
   /** The resources of the entries that came with a recording. */
   public List<String> givenWith(Association association) {
-    return sql.list(
-        String.class,
+    return sql.query(
+        row -> row.getString(1),
         "select resource from entry where patient_id = ? and association_id = ?",
         association.patientId(),
         association.id());
@@ -76,24 +125,9 @@ public class Entries {
 
   /** After a merge, when a patient's entries come to bear on the survivor's samples. */
   public void touchAll(String patientId) {
-    sql.list(
-            EntryRow.class,
-            "select * from entry where patient_id = ? and association_id is null",
-            patientId)
-        .forEach(this::touch);
-  }
-
-  private void touch(EntryRow row) {
-    lock(row.patientId);
-    sql.update(
-        """
-        insert into change select id, ?2, false from association
-        where patient_id in (select cast(?1 as text) union select survivor_id from patient_merge where retired_id = ?1)
-        and not retired and (?3 < 0 or id = ?3) and (end_us >= ?2 or not closed) and start_us < ?4
-        """,
-        row.patientId,
-        row.timeUs,
-        Objects.requireNonNullElse(row.associationId, -1L),
-        row.timeUs + Entry.REACH_US);
+    sql.execute(
+        "with touched as (select * from entry where patient_id = ? and association_id is null) "
+            + TOUCH,
+        patientId);
   }
 }

@@ -1,101 +1,128 @@
 package org.pulsegate.persistence;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
-import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 
-/** Observations, in a table shaped for "this patient, this code, this time range". */
+/**
+ * Writes and reads Observations, in a table shaped for "this patient, this code, this time range".
+ */
 @ApplicationScoped
 public class Observations {
-  private static final String TYPE = "Observation";
-  private static final String RETRACTED = "entered-in-error";
+  static final String TYPE = "Observation";
+  static final String COLUMNS = "id, version, updated_us, status, body";
 
-  /**
-   * An Observation to be stored.
-   *
-   * @param concept its code, category and method
-   * @param effective the range that date searches compare with
-   */
-  public record Draft(
-      String id,
-      String status,
-      String body,
-      String patientId,
-      @Nullable String deviceId,
-      @Nullable String metricId,
-      List<Token> concept,
-      Span effective) {}
+  private static final String RETRACTED = "entered-in-error";
+  private static final String GIVEN =
+      """
+      unnest(cast(? as text[]), cast(? as integer[]), cast(? as bigint[]), cast(? as text[]), cast(? as text[]), cast(? as text[]), cast(? as text[]),
+        cast(? as text[]), cast(? as bigint[]), cast(? as bigint[]), cast(? as bigint[]), cast(? as text[]), cast(? as text[]), cast(? as text[]),
+        cast(? as bigint[]), cast(? as bigint[]))
+        given (id, version, updated_us, status, body, patient_id, device_id, metric_id, concept, start_us, end_us, keys, numbers, text_value, association_id, tick)
+      """;
+  private static final String WRITTEN =
+      "version, updated_us, status, body, patient_id, device_id, metric_id, concept, start_us,"
+          + " end_us, keys, numbers, text_value";
+  private static final String VALUES =
+      """
+      given.version, given.updated_us, given.status, given.body, given.patient_id, given.device_id, given.metric_id, given.concept,
+      given.start_us, given.end_us, cast(given.keys as bigint[]), cast(given.numbers as double precision[]), given.text_value
+      """;
+
+  /** A version to be stored. The tick is null unless it is a derived result. */
+  public record Row(Stored stored, Facets facets, @Nullable Long tick) {}
 
   /** A derived result, and the tick that it fell due in. */
-  public record Derived(long tick, Draft draft) {}
+  public record Derived(long tick, String id, String status, String body, Facets facets) {}
 
   @Inject private Sql sql;
   @Inject private History history;
+  @Inject private Concepts concepts;
 
   public Optional<Stored> find(String id) {
-    return Optional.ofNullable(sql.entities().find(ObservationRow.class, id))
-        .map(ObservationRow::stored);
+    return sql
+        .query(Stored::read, "select " + COLUMNS + " from observation where id = ?", id)
+        .stream()
+        .findFirst();
   }
 
-  /** Stores the next version. The caller holds the resource's lock. */
-  public Stored put(Draft draft) {
-    ObservationRow row =
-        Objects.requireNonNullElse(
-            sql.entities().find(ObservationRow.class, draft.id()), new ObservationRow(draft.id()));
-    fill(row, draft, concepts(Stream.of(draft)), sql.nowUs());
-    sql.entities().persist(row);
-    return row.stored();
+  /** Stores Observations whose ids are not in use. */
+  public void insert(List<Row> rows) {
+    insert(rows, null);
+  }
+
+  /**
+   * Stores over the current versions. The caller holds their locks, and has kept them in the
+   * history.
+   */
+  public void update(List<Row> rows) {
+    write(
+        "update observation set ("
+            + WRITTEN
+            + ") = ("
+            + VALUES
+            + ") from "
+            + GIVEN
+            + " where observation.id = given.id",
+        rows,
+        null);
+  }
+
+  public void remove(String id) {
+    sql.execute("delete from observation where id = ?", id);
   }
 
   /**
    * Makes the stored results of a range of ticks equal to those just derived. One that is the same
    * is left alone, one that differs is amended, and one that is gone is marked as entered in error.
-   * Gives the ids of those.
+   * Gives the ids of those that are gone and have a report.
    */
   public List<String> reconcile(
       long associationId, long fromTick, long toTick, List<Derived> results) {
-    Map<String, ObservationRow> stored = new HashMap<>();
-    sql.list(
-            ObservationRow.class,
-            "select * from observation where association_id = ? and tick >= ? and tick < ?",
+    Map<String, Stored> stored = new HashMap<>();
+    sql.query(
+            Stored::read,
+            "select "
+                + COLUMNS
+                + " from observation where association_id = ? and tick >= ? and tick < ?",
             associationId,
             fromTick,
             toTick)
-        .forEach(row -> stored.put(row.id, row));
-    Map<List<Token>, Long> concepts = concepts(results.stream().map(Derived::draft));
-    long nowUs = sql.nowUs();
+        .forEach(row -> stored.put(row.id(), row));
+    long nowUs = sql.versionTimeUs();
+    List<Row> added = new ArrayList<>();
+    List<Row> amended = new ArrayList<>();
+    List<Stored> replaced = new ArrayList<>();
     for (Derived result : results) {
-      Draft draft = result.draft();
-      ObservationRow row = stored.remove(draft.id());
-      if (row == null) {
-        row = new ObservationRow(draft.id());
-        row.associationId = associationId;
-        row.tick = result.tick();
-        fill(row, draft, concepts, nowUs);
-        sql.entities().persist(row);
-      } else if (!row.body.equals(draft.body()) || row.status.equals(RETRACTED)) {
-        fill(row, draft, concepts, nowUs);
-        row.status = draft.status().equals("final") ? "amended" : draft.status();
+      Stored old = stored.remove(result.id());
+      if (old == null) {
+        added.add(
+            new Row(
+                new Stored(result.id(), 1, nowUs, result.status(), result.body()),
+                result.facets(),
+                result.tick()));
+      } else if (!old.body().equals(result.body()) || old.status().equals(RETRACTED)) {
+        String status = result.status().equals("final") ? "amended" : result.status();
+        amended.add(
+            new Row(
+                new Stored(result.id(), old.version() + 1, nowUs, status, result.body()),
+                result.facets(),
+                result.tick()));
+        replaced.add(old);
       }
     }
-    stored.values().removeIf(gone -> gone.status.equals(RETRACTED));
-    for (ObservationRow gone : stored.values()) {
-      nextVersion(gone, nowUs);
-      gone.status = RETRACTED;
-    }
-    return List.copyOf(stored.keySet());
+    insert(added, associationId);
+    history.keep(TYPE, replaced);
+    update(amended);
+    return stored.isEmpty() ? List.of() : retract(new Where().andIn("id", stored.keySet()));
   }
 
   /**
@@ -103,148 +130,65 @@ public class Observations {
    * report.
    */
   public List<String> retractFrom(long associationId, long tick) {
-    return sql.list(
-        String.class,
+    return retract(Where.of("association_id = ? and tick >= ?", associationId, tick));
+  }
+
+  private List<String> retract(Where which) {
+    return sql.query(
+        row -> row.getString(1),
         """
         with old as (
-          select * from observation where association_id = ?1 and tick >= ?2 and status <> ?3),
+          select * from observation where status <> '%1$s' and %2$s),
         kept as (
           insert into history select 'Observation/' || id, version, updated_us, status, body from old),
         marked as (
-          update observation o set version = o.version + 1, updated_us = ?4, status = ?3 from old where o.id = old.id)
+          update observation o set version = o.version + 1, updated_us = %3$d, status = '%1$s' from old where o.id = old.id)
         select id from old where exists (select 1 from resource where reference = 'DiagnosticReport/' || id)
-        """,
-        associationId,
-        tick,
-        RETRACTED,
-        sql.nowUs());
+        """
+            .formatted(RETRACTED, which.text(), sql.versionTimeUs()),
+        which.values());
   }
 
-  /** Sorted by the start of the effective time, then by the order of storing. */
-  public Page search(Search search) {
-    Where where = new Where();
-    for (Search.Filter filter : search.filters()) {
-      if (filter instanceof Search.Ids ids) {
-        where.andIn("id", ids.anyOf());
-      } else if (filter instanceof Search.Dates dates) {
-        where.andAny(dates.anyOf().stream().map(Observations::date).toList());
-      } else if (filter instanceof Search.Tokens tokens) {
-        and(where, tokens);
-      }
+  private void insert(List<Row> rows, @Nullable Long associationId) {
+    write(
+        "insert into observation (id, "
+            + WRITTEN
+            + ", association_id, tick) select given.id, "
+            + VALUES
+            + ", given.association_id, given.tick from "
+            + GIVEN,
+        rows,
+        associationId);
+  }
+
+  /** All rows go in one statement, as an array for each column. */
+  private void write(String statement, List<Row> rows, @Nullable Long associationId) {
+    if (rows.isEmpty()) {
+      return;
     }
-    return where.page(
-        sql,
-        "observation",
-        "start_us",
-        search,
-        ObservationRow.class,
-        row -> new Page.Hit(row.stored(), new Search.Position(row.startUs, row.seq)));
-  }
-
-  private void and(Where where, Search.Tokens tokens) {
-    List<String> codes =
-        tokens.anyOf().stream().map(Search.Match::code).filter(Objects::nonNull).toList();
-    switch (tokens.parameter()) {
-      case "patient" -> where.andIn("patient_id", codes);
-      case "status" -> where.andIn("status", codes);
-      case "device" -> where.andAny(tokens.anyOf().stream().map(Observations::device).toList());
-      default -> {
-        // Resolved first, so that the planner sees constants and can walk the index in order.
-        Where concept = Where.tokens(tokens);
-        where.andIn(
-            "concept",
-            sql.list(
-                Long.class,
-                "select distinct concept from concept_token where " + concept.text(),
-                concept.values()));
-      }
-    }
-  }
-
-  /** A device's Observations are those of all its metrics. */
-  private static Where device(Search.Match match) {
-    String id = String.valueOf(match.code());
-    Where whole = new Where().and("device_id = ?", id);
-    Where metric = new Where().and("metric_id = ?", id);
-    return match.system() == null
-        ? new Where().andAny(List.of(whole, metric))
-        : match.system().equals("Device") ? whole : metric;
-  }
-
-  private static Where date(Search.DateMatch match) {
-    long from = match.range().startUs();
-    long to = match.range().endUs();
-    Where within = new Where().and("start_us >= ? and end_us <= ?", from, to);
-    Where after = new Where().and("end_us > ?", to);
-    Where before = new Where().and("start_us < ?", from);
-    return switch (match.prefix()) {
-      case EQ -> within.and("start_us < ?", to);
-      case NE -> new Where().andAny(List.of(before, after));
-      case GT -> after;
-      case LT -> before;
-      case GE -> new Where().andAny(List.of(after, within));
-      case LE -> new Where().andAny(List.of(before, within)).and("start_us < ?", to);
-      case SA -> new Where().and("start_us >= ?", to);
-      case EB -> new Where().and("end_us <= ? and start_us < ?", from, from);
-    };
-  }
-
-  private void fill(ObservationRow row, Draft draft, Map<List<Token>, Long> concepts, long nowUs) {
-    nextVersion(row, nowUs);
-    row.status = draft.status();
-    row.body = draft.body();
-    row.patientId = draft.patientId();
-    row.deviceId = draft.deviceId();
-    row.metricId = draft.metricId();
-    row.concept = Objects.requireNonNull(concepts.get(draft.concept()));
-    row.startUs = draft.effective().startUs();
-    row.endUs = draft.effective().endUs();
-  }
-
-  private void nextVersion(ObservationRow row, long nowUs) {
-    if (row.version > 0) {
-      history.keep(TYPE, row.stored());
-    }
-    row.version++;
-    row.updatedUs = nowUs;
-  }
-
-  /** Gives each concept its number, a hash of its tokens, and stores those that are new. */
-  private Map<List<Token>, Long> concepts(Stream<Draft> drafts) {
     Map<List<Token>, Long> numbers =
-        drafts
-            .map(Draft::concept)
-            .distinct()
-            .collect(Collectors.toMap(tokens -> tokens, Observations::number));
-    Where wanted = new Where().andIn("concept", List.copyOf(numbers.values()));
-    List<Long> known =
-        sql.list(
-            Long.class,
-            "select distinct concept from concept_token where " + wanted.text(),
-            wanted.values());
-    numbers.forEach(
-        (tokens, number) -> {
-          if (!known.contains(number)) {
-            // One lock for all, or two writers could each wait for the other's new concept.
-            sql.lock("concepts");
-            tokens.forEach(
-                token ->
-                    sql.update(
-                        "insert into concept_token values (?, ?, ?, ?) on conflict do nothing",
-                        number,
-                        token.parameter(),
-                        token.system(),
-                        token.code()));
-          }
-        });
-    return numbers;
-  }
-
-  private static long number(List<Token> tokens) {
-    String text =
-        tokens.stream()
-            .map(token -> token.parameter() + "\n" + token.system() + "\n" + token.code())
-            .collect(Collectors.joining("\n\n"));
-    return ByteBuffer.wrap(Sha256.of(text.getBytes(UTF_8))).getLong();
+        concepts.register(rows.stream().map(row -> row.facets().concept()));
+    Function<Row, Span> time =
+        row ->
+            Objects.requireNonNullElse(
+                row.facets().effective(), new Span(Facets.NO_TIME, Facets.NO_TIME));
+    sql.execute(
+        statement,
+        Sql.texts(rows, row -> row.stored().id()),
+        Sql.texts(rows, row -> row.stored().version()),
+        Sql.texts(rows, row -> row.stored().updatedUs()),
+        Sql.texts(rows, row -> row.stored().status()),
+        Sql.texts(rows, row -> row.stored().body()),
+        Sql.texts(rows, row -> row.facets().patientId()),
+        Sql.texts(rows, row -> row.facets().deviceId()),
+        Sql.texts(rows, row -> row.facets().metricId()),
+        Sql.texts(rows, row -> numbers.get(row.facets().concept())),
+        Sql.texts(rows, row -> time.apply(row).startUs()),
+        Sql.texts(rows, row -> time.apply(row).endUs()),
+        Sql.texts(rows, row -> row.facets().keysArray()),
+        Sql.texts(rows, row -> row.facets().numbersArray()),
+        Sql.texts(rows, row -> row.facets().text()),
+        Sql.texts(rows, row -> associationId),
+        Sql.texts(rows, Row::tick));
   }
 }

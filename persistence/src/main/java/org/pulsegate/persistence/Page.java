@@ -6,9 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One page of a search.
  *
- * @param next where the following page starts; null on the last
+ * @param next the sort values after which the following page starts; null on the last
  * @param total null if it was not asked for and is not evident
  */
-public record Page(List<Stored> results, Search.@Nullable Position next, @Nullable Long total) {
-  record Hit(Stored stored, Search.Position position) {}
-}
+public record Page(List<Stored> results, @Nullable List<String> next, @Nullable Long total) {}

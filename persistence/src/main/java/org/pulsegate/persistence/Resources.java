@@ -2,89 +2,166 @@ package org.pulsegate.persistence;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** Patients, devices and every other resource but Observations, as FHIR JSON with its tokens. */
 @ApplicationScoped
 public class Resources {
+  static final String COLUMNS =
+      "substr(reference, length(type) + 2), version, updated_us, '', body";
+
   @Inject private Sql sql;
-  @Inject private History history;
 
   /** Keeps other writers from a resource, existing or not, until the transaction ends. */
   public void lock(String type, String id) {
     sql.lock(type + "/" + id);
   }
 
+  /** The same for several references, or for the searches of conditional writes. */
+  public void lockAll(Collection<String> names) {
+    sql.lock(names, false);
+  }
+
+  /** The time to give the versions that are about to be written, once their locks are held. */
+  public long versionTimeUs() {
+    return sql.versionTimeUs();
+  }
+
   public Optional<Stored> find(String type, String id) {
-    return Optional.ofNullable(sql.entities().find(ResourceRow.class, type + "/" + id))
-        .map(ResourceRow::stored);
-  }
-
-  /** Without reading it, so that a {@link #find} after {@link #lock} sees the latest version. */
-  public boolean exists(String type, String id) {
-    return !sql.rows("select 1 from resource where reference = ?", type + "/" + id).isEmpty();
-  }
-
-  /** The ids of the first two resources of a type that have a token. */
-  public List<String> idsWith(String type, Token token) {
     return sql
-        .list(
-            String.class,
-            "select distinct reference from resource_token where parameter = ?1 and left(code, 200)"
-                + " = left(?2, 200) and code = ?2 and system = ?3 and starts_with(reference, ?4)"
-                + " order by 1 limit 2",
-            token.parameter(),
-            token.code(),
-            token.system(),
-            type + "/")
+        .query(
+            Stored::read,
+            "select " + COLUMNS + " from resource where reference = ?",
+            type + "/" + id)
         .stream()
-        .map(reference -> reference.substring(type.length() + 1))
-        .toList();
+        .findFirst();
   }
 
-  /** Stores the next version. The caller holds the resource's lock. */
-  public Stored put(String type, String id, String body, List<Token> tokens) {
-    ResourceRow row = sql.entities().find(ResourceRow.class, type + "/" + id);
-    if (row == null) {
-      row = new ResourceRow(type, id);
-    } else {
-      history.keep(type, row.stored());
-      sql.update("delete from resource_token where reference = ?", row.reference);
-    }
-    row.updatedUs = sql.nowUs();
-    row.version++;
-    row.body = body;
-    sql.entities().persist(row);
-    for (Token token : tokens) {
-      sql.update(
-          "insert into resource_token values (?, ?, ?, ?)",
-          row.reference,
-          token.parameter(),
-          token.system(),
-          token.code());
-    }
-    return row.stored();
+  public boolean exists(String type, String id) {
+    return !sql.query(row -> true, "select 1 from resource where reference = ?", type + "/" + id)
+        .isEmpty();
   }
 
+  /**
+   * Stores a version as the current one. The caller holds the lock, and has kept the last in the
+   * history.
+   */
+  public void put(String type, Stored version, List<Token> tokens) {
+    String reference = type + "/" + version.id();
+    sql.execute(
+        """
+        insert into resource (reference, type, version, updated_us, body) values (?, ?, ?, ?, ?)
+        on conflict (reference) do update set version = excluded.version, updated_us = excluded.updated_us, body = excluded.body
+        """,
+        reference,
+        type,
+        version.version(),
+        version.updatedUs(),
+        version.body());
+    sql.execute("delete from resource_token where reference = ?", reference);
+    sql.execute(
+        "insert into resource_token select ?, * from unnest(cast(? as text[]), cast(? as text[]),"
+            + " cast(? as text[]), cast(? as bigint[]), cast(? as bigint[]))",
+        reference,
+        Sql.texts(tokens, Token::parameter),
+        Sql.texts(tokens, Token::system),
+        Sql.texts(tokens, Token::code),
+        Sql.texts(
+            tokens, token -> token.range() == null ? null : Long.valueOf(token.range().startUs())),
+        Sql.texts(
+            tokens, token -> token.range() == null ? null : Long.valueOf(token.range().endUs())));
+  }
+
+  public void remove(String type, String id) {
+    sql.execute(
+        "with gone as (delete from resource where reference = ? returning reference) delete from"
+            + " resource_token where reference in (select * from gone)",
+        type + "/" + id);
+  }
+
+  /** With no sort, in the order of storing. */
   public Page search(String type, Search search) {
-    Where where = new Where().and("type = ?", type);
-    for (Search.Filter filter : search.filters()) {
-      if (filter instanceof Search.Ids ids) {
-        where.andIn("reference", ids.anyOf().stream().map(id -> type + "/" + id).toList());
-      } else if (filter instanceof Search.Tokens tokens) {
-        where.and(
-            "reference in (select reference from resource_token where ", Where.tokens(tokens), ")");
-      } else {
-        throw new IllegalArgumentException(type + " cannot be searched by " + filter);
-      }
-    }
-    return where.page(
+    Where where = Where.of("type = ?", type);
+    search.filters().forEach(filter -> where.and(condition(type, filter)));
+    Ordering order = new Ordering(search.sorts().stream().map(Resources::key).toList(), search);
+    Where rest = new Where().and(where).and(order.after());
+    return order.page(
         sql,
-        "resource",
-        "seq",
-        search,
-        ResourceRow.class,
-        row -> new Page.Hit(row.stored(), new Search.Position(row.seq, row.seq)));
+        "select "
+            + COLUMNS
+            + order.columns()
+            + " from resource where "
+            + rest.text()
+            + order.orderAndLimit(),
+        rest.values(),
+        () ->
+            sql.query(
+                    row -> row.getLong(1),
+                    "select count(*) from resource where " + where.text(),
+                    where.values())
+                .get(0));
+  }
+
+  /** How the stored rows were indexed; empty if they never were. */
+  public String indexVersion() {
+    sql.lock("search index");
+    return sql.query(row -> row.getString(1), "select version from search_index").stream()
+        .findFirst()
+        .orElse("");
+  }
+
+  public void setIndexVersion(String version) {
+    sql.execute(
+        "with gone as (delete from search_index) insert into search_index values (?)", version);
+  }
+
+  private static Where condition(String type, Search.Filter filter) {
+    if (filter instanceof Search.Ids ids) {
+      return new Where()
+          .andIn("reference", ids.anyOf().stream().map(id -> type + "/" + id).toList());
+    } else if (filter instanceof Search.Not not) {
+      return condition(type, not.filter()).negated();
+    } else if (filter instanceof Search.Tokens tokens) {
+      return having(tokens.parameter(), Where.tokens(tokens.anyOf(), tokens.mode()));
+    } else if (filter instanceof Search.Dates dates) {
+      return dates.parameter().equals(Search.LAST_UPDATED)
+          ? Where.updated(dates.anyOf())
+          : having(dates.parameter(), Where.dates("low_us", "high_us", dates.anyOf()));
+    } else if (filter instanceof Search.Present present) {
+      return Set.of(Search.ID, Search.LAST_UPDATED).contains(present.parameter())
+          ? new Where()
+          : having(present.parameter(), new Where());
+    }
+    throw new IllegalArgumentException(type + " cannot be searched by " + filter);
+  }
+
+  private static Where having(String parameter, Where token) {
+    return new Where()
+        .and(
+            "exists (select 1 from resource_token t where t.reference = resource.reference and ",
+            Where.of("parameter = ?", parameter).and(token),
+            ")");
+  }
+
+  private static Ordering.Key key(Search.Sort sort) {
+    if (sort.parameter().equals(Search.LAST_UPDATED) || sort.parameter().equals(Search.ID)) {
+      return sort.isDate()
+          ? new Ordering.Key("updated_us", "bigint", sort.descending())
+          : new Ordering.Key("reference", "text", sort.descending());
+    }
+    if (!sort.parameter().matches("[\\w-]+")) {
+      throw new IllegalArgumentException(sort.parameter() + " is not the name of a parameter");
+    }
+    return Ordering.Key.orLast(
+        "(select %s(%s) from resource_token t where t.reference = resource.reference and parameter = '%s')"
+            .formatted(
+                sort.descending() ? "max" : "min",
+                sort.isDate() ? "low_us" : "code",
+                sort.parameter()),
+        sort.isDate() ? "bigint" : "text",
+        sort.descending());
   }
 }

@@ -8,6 +8,8 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.YearMonth;
 import java.time.ZoneOffset;
+import java.util.Objects;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.flywaydb.core.Flyway;
 import org.pulsegate.computation.signal.Span;
@@ -30,6 +32,16 @@ public class Schema {
         .ignoreMigrationPatterns(new String[0])
         .load()
         .migrate();
+  }
+
+  /**
+   * Whether PostgreSQL ended a transaction to let another go on, so that it can simply be tried
+   * again.
+   */
+  public static boolean isDeadlock(Throwable failure) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(20)
+        .anyMatch(cause -> cause instanceof SQLException sql && "40P01".equals(sql.getSQLState()));
   }
 
   /** Whether the database answers now. */

@@ -1,6 +1,7 @@
 package org.pulsegate.persistence;
 
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
@@ -8,26 +9,53 @@ import org.pulsegate.computation.signal.Span;
 /**
  * A search in which every filter must hold.
  *
- * @param after the position of the last result of the page before
+ * @param after the {@link Page#next} of the page before
  * @param counted whether the total is wanted even when it takes a second query
  */
 public record Search(
     List<Filter> filters,
-    boolean descending,
-    @Nullable Position after,
+    List<Sort> sorts,
+    @Nullable List<String> after,
     int count,
     boolean counted) {
+  public static final String LAST_UPDATED = "_lastUpdated";
+  public static final String ID = "_id";
+
+  /** The first few results, in no stated order. */
+  public static Search first(int count, List<Filter> filters) {
+    return new Search(filters, List.of(), null, count, false);
+  }
+
   /** One search parameter, with the values of which any may match. */
   public sealed interface Filter {}
 
   /** By resource id. */
   public record Ids(List<String> anyOf) implements Filter {}
 
-  /** By token, by reference (the system is the type), or by the start of a name. */
-  public record Tokens(String parameter, List<Match> anyOf, boolean byPrefix) implements Filter {}
+  /** By token, by reference, or by string. */
+  public record Tokens(String parameter, List<Match> anyOf, Mode mode) implements Filter {
+    public Tokens(String parameter, @Nullable String system, String... codes) {
+      this(parameter, Stream.of(codes).map(code -> new Match(system, code)).toList(), Mode.EXACT);
+    }
+  }
 
-  /** By effective time. */
-  public record Dates(List<DateMatch> anyOf) implements Filter {}
+  /** By a date or a period. */
+  public record Dates(String parameter, List<DateMatch> anyOf) implements Filter {}
+
+  /** By an Observation's value or a component's. */
+  public record Quantities(String parameter, List<QuantityMatch> anyOf) implements Filter {}
+
+  /** By a code together with the value that it is the code of. */
+  public record Pairs(List<Pair> anyOf) implements Filter {}
+
+  /** Those that have any value for a parameter. */
+  public record Present(String parameter) implements Filter {}
+
+  /** Those that a filter does not find. */
+  public record Not(Filter filter) implements Filter {}
+
+  /** Only the Observations that the server made itself. */
+  public record Own(String idPrefix) implements Filter {}
 
   /** A null part matches anything. */
   public record Match(@Nullable String system, @Nullable String code) {}
@@ -35,7 +63,23 @@ public record Search(
   /** A date is the range that its precision gives it. */
   public record DateMatch(Prefix prefix, Span range) {}
 
-  /** FHIR's comparators for dates. */
+  /** A number, with the range that its precision gives it, and a unit that may match anything. */
+  public record QuantityMatch(Prefix prefix, double value, double low, double high, Match unit) {}
+
+  /** The value is a quantity or a token of the same slot. */
+  public record Pair(Tokens code, Filter value) {}
+
+  /** A parameter to order by. Results without a value for it come last. */
+  public record Sort(String parameter, boolean isDate, boolean descending) {}
+
+  /** How much of a code must match. */
+  public enum Mode {
+    EXACT,
+    PREFIX,
+    CONTAINS
+  }
+
+  /** FHIR's comparators. */
   public enum Prefix implements Named {
     EQ,
     NE,
@@ -46,7 +90,4 @@ public record Search(
     SA,
     EB
   }
-
-  /** A place in the sort order. The sequence breaks ties, so pages neither repeat nor skip. */
-  public record Position(long key, long seq) {}
 }

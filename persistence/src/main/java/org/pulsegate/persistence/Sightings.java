@@ -17,7 +17,7 @@ public class Sightings {
 
   /** For adding samples: keeps who is where still, and other writers from the device. */
   public void lockDevice(String deviceId) {
-    sql.lockShared(WHEREABOUTS);
+    sql.lock(List.of(WHEREABOUTS), true);
     sql.lock("samples of " + deviceId);
   }
 

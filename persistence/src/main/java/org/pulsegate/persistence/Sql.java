@@ -5,12 +5,25 @@ import jakarta.persistence.EntityManager;
 import jakarta.persistence.PersistenceContext;
 import jakarta.persistence.Query;
 import jakarta.persistence.Tuple;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
+import org.hibernate.Session;
 import org.jspecify.annotations.Nullable;
 
 /** Native SQL through Hibernate, for what only PostgreSQL can say. Values are always bound. */
 @ApplicationScoped
 class Sql {
+  /** Reads the current row. */
+  interface Reader<T> {
+    T read(ResultSet row) throws SQLException;
+  }
+
   @PersistenceContext private EntityManager entities;
 
   EntityManager entities() {
@@ -30,21 +43,75 @@ class Sql {
     return found.stream().map(type::cast).toList();
   }
 
-  /** Holds a name against every node until the transaction ends. */
-  void lock(String name) {
-    rows("select 1 from pg_advisory_xact_lock(hashtextextended(?, 0))", name);
+  /**
+   * Runs a statement on the session's connection, and reads its rows if it has any. This is for the
+   * tables that no entity maps: it binds arrays, and does not first flush the session.
+   */
+  <T> List<T> query(Reader<T> reader, String text, @Nullable Object... values) {
+    return entities
+        .unwrap(Session.class)
+        .doReturningWork(
+            connection -> {
+              try (PreparedStatement statement = connection.prepareStatement(text)) {
+                for (int i = 0; i < values.length; i++) {
+                  statement.setObject(i + 1, values[i]);
+                }
+                List<T> found = new ArrayList<>();
+                try (ResultSet rows = statement.execute() ? statement.getResultSet() : null) {
+                  while (rows != null && rows.next()) {
+                    found.add(reader.read(rows));
+                  }
+                }
+                return found;
+              }
+            });
   }
 
-  /** Holds a name against {@link #lock}, but not against others who share it. */
-  void lockShared(String name) {
-    rows("select 1 from pg_advisory_xact_lock_shared(hashtextextended(?, 0))", name);
+  void execute(String text, @Nullable Object... values) {
+    query(row -> true, text, values);
+  }
+
+  /** Holds a name against every node until the transaction ends. */
+  void lock(String name) {
+    lock(List.of(name), false);
+  }
+
+  /** Takes the names in one order, so that two callers never wait for each other. */
+  void lock(Collection<String> names, boolean shared) {
+    if (!names.isEmpty()) {
+      execute(
+          "select pg_advisory_xact_lock"
+              + (shared ? "_shared" : "")
+              + "(hashtextextended(name, 0)) from unnest(cast(? as text[])) name",
+          (Object) names.stream().distinct().sorted().toArray(String[]::new));
+    }
   }
 
   /** The database's clock, which all nodes share. */
   long nowUs() {
-    return list(
-            Long.class, "select cast(extract(epoch from clock_timestamp()) * 1000000 as bigint)")
+    return query(
+            row -> row.getLong(1),
+            "select cast(extract(epoch from clock_timestamp()) * 1000000 as bigint)")
         .get(0);
+  }
+
+  /**
+   * The time for versions about to be written, in the whole milliseconds that FHIR shows. The
+   * transaction gets its id first, so an export that began later knows to wait for it.
+   */
+  long versionTimeUs() {
+    return query(
+            row -> row.getLong(1) * 1000,
+            "select cast(floor(extract(epoch from clock_timestamp()) * 1000) as bigint) where"
+                + " pg_current_xact_id() is not null")
+        .get(0);
+  }
+
+  /** One field of each item, as an array to be unnested. */
+  static <T> @Nullable String[] texts(List<T> items, Function<T, @Nullable Object> field) {
+    return items.stream()
+        .map(item -> Objects.toString(field.apply(item), null))
+        .toArray(String[]::new);
   }
 
   private static Query bind(Query query, @Nullable Object... values) {

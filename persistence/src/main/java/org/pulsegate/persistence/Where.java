@@ -2,10 +2,10 @@ package org.pulsegate.persistence;
 
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
+import java.util.Collection;
 import java.util.List;
-import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * A condition under construction. Its text comes from this package alone; users' values are bound.
@@ -14,22 +14,99 @@ final class Where {
   private final List<String> terms = new ArrayList<>();
   private final List<Object> values = new ArrayList<>();
 
-  static Where tokens(Search.Tokens tokens) {
-    List<Where> matches = new ArrayList<>();
-    for (Search.Match match : tokens.anyOf()) {
-      Where where = new Where();
-      if (match.system() != null) {
-        where.and("system = ?", match.system());
-      }
-      if (match.code() != null && tokens.byPrefix()) {
-        where.and("starts_with(code, ?)", match.code());
-      } else if (match.code() != null) {
-        // Values can be too long for an index, which therefore holds only their start.
-        where.and("left(code, 200) = left(?, 200) and code = ?", match.code(), match.code());
-      }
-      matches.add(where);
+  static Where of(String term, Object... bound) {
+    return new Where().and(term, bound);
+  }
+
+  static Where any(Stream<Where> choices) {
+    return new Where().andAny(choices.toList());
+  }
+
+  /** For the columns system and code of a table of tokens. */
+  static Where tokens(List<Search.Match> anyOf, Search.Mode mode) {
+    Where found =
+        any(
+            anyOf.stream()
+                .map(
+                    match -> {
+                      Where where = new Where();
+                      String code = match.code();
+                      if (match.system() != null) {
+                        where.and("system = ?", match.system());
+                      }
+                      return code == null
+                          ? where
+                          : switch (mode) {
+                            case EXACT ->
+                                where.and(
+                                    "left(code, 200) = left(?, 200) and code = ?", code, code);
+                            case PREFIX ->
+                                where.and(
+                                    "starts_with(left(code, 200), left(?, 200)) and"
+                                        + " starts_with(code, ?)",
+                                    code,
+                                    code);
+                            case CONTAINS -> where.and("strpos(code, ?) > 0", code);
+                          };
+                    }));
+    if (mode != Search.Mode.EXACT
+        || anyOf.size() < 20
+        || anyOf.stream().anyMatch(match -> match.system() == null || match.code() == null)) {
+      return found;
     }
-    return new Where().and("parameter = ?", tokens.parameter()).andAny(matches);
+    // A chain or an include can bring thousands, which as one condition each would take long to
+    // plan.
+    return of(
+        "(left(code, 200), system, code) in (select left(c, 200), s, c from unnest(cast(? as"
+            + " text[]), cast(? as text[])) given (s, c))",
+        Sql.texts(anyOf, Search.Match::system),
+        Sql.texts(anyOf, Search.Match::code));
+  }
+
+  /**
+   * FHIR's comparison of a stored range, from one column up to another, with the ranges searched
+   * for.
+   */
+  static Where dates(String low, String high, List<Search.DateMatch> anyOf) {
+    return any(
+        anyOf.stream()
+            .map(
+                match -> {
+                  long from = match.range().startUs();
+                  long to = match.range().endUs();
+                  // Terms that follow from the others are there for the index on the low column.
+                  return switch (match.prefix()) {
+                    case EQ ->
+                        of(low + " >= ? and " + high + " <= ? and " + low + " < ?", from, to, to);
+                    case NE -> of(low + " < ? or " + high + " > ?", from, to);
+                    case GT -> of(high + " > ?", to);
+                    case LT -> of(low + " < ?", from);
+                    case GE -> of(high + " > ? or " + low + " >= ?", to, from);
+                    case LE ->
+                        of(low + " < ? or " + high + " <= ?", from, to).and(low + " < ?", to);
+                    case SA -> of(low + " >= ?", to);
+                    case EB -> of(high + " <= ? and " + low + " < ?", from, from);
+                  };
+                }));
+  }
+
+  /** The time of a version is one millisecond, so each comparison is a plain range of the index. */
+  static Where updated(List<Search.DateMatch> anyOf) {
+    return any(
+        anyOf.stream()
+            .map(
+                match -> {
+                  long from = match.range().startUs();
+                  long to = match.range().endUs();
+                  return switch (match.prefix()) {
+                    case EQ -> of("updated_us >= ? and updated_us < ?", from, to);
+                    case NE -> of("updated_us < ? or updated_us >= ?", from, to);
+                    case GT, SA -> of("updated_us >= ?", to);
+                    case LT, EB -> of("updated_us < ?", from);
+                    case GE -> of("updated_us >= ?", from);
+                    case LE -> of("updated_us < ?", to);
+                  };
+                }));
   }
 
   Where and(String term, Object... bound) {
@@ -38,16 +115,20 @@ final class Where {
     return this;
   }
 
+  Where and(Where other) {
+    return and("", other, "");
+  }
+
   Where and(String before, Where inner, String after) {
     return and(before + inner.text() + after, inner.values());
   }
 
-  Where andIn(String column, List<?> anyOf) {
+  Where andIn(String column, Collection<String> anyOf) {
     return anyOf.isEmpty()
         ? and("false")
-        : and(
-            column + " in (" + String.join(", ", Collections.nCopies(anyOf.size(), "?")) + ")",
-            anyOf.toArray());
+        : anyOf.size() == 1
+            ? and(column + " = ?", anyOf.iterator().next())
+            : and(column + " = any(cast(? as text[]))", (Object) anyOf.toArray(String[]::new));
   }
 
   Where andAny(List<Where> choices) {
@@ -58,64 +139,16 @@ final class Where {
             choices.stream().flatMap(choice -> choice.values.stream()).toArray());
   }
 
+  /** What is unknown, for want of a value, does not match and so is found by this. */
+  Where negated() {
+    return new Where().and("not coalesce(", this, ", false)");
+  }
+
   String text() {
     return terms.isEmpty() ? "true" : String.join(" and ", terms);
   }
 
   Object[] values() {
     return values.toArray();
-  }
-
-  /** Fetches one page of the rows that meet this condition, ordered by a column and then by seq. */
-  <R> Page page(
-      Sql sql,
-      String table,
-      String key,
-      Search search,
-      Class<R> entity,
-      Function<R, Page.Hit> hit) {
-    Long total =
-        search.counted()
-            ? sql.list(Long.class, "select count(*) from " + table + " where " + text(), values())
-                .get(0)
-            : null;
-    if (search.count() == 0) {
-      return new Page(List.of(), null, total);
-    }
-    Search.Position after = search.after();
-    if (after != null) {
-      and(
-          "(" + key + ", seq) " + (search.descending() ? "<" : ">") + " (?, ?)",
-          after.key(),
-          after.seq());
-    }
-    String direction = search.descending() ? " desc" : "";
-    List<Page.Hit> hits =
-        sql
-            .list(
-                entity,
-                "select * from "
-                    + table
-                    + " where "
-                    + text()
-                    + " order by "
-                    + key
-                    + direction
-                    + ", seq"
-                    + direction
-                    + " limit "
-                    + (search.count() + 1),
-                values())
-            .stream()
-            .map(hit)
-            .toList();
-    boolean more = hits.size() > search.count();
-    if (total == null && after == null && !more) {
-      total = (long) hits.size();
-    }
-    return new Page(
-        hits.stream().limit(search.count()).map(Page.Hit::stored).toList(),
-        more ? hits.get(search.count() - 1).position() : null,
-        total);
   }
 }

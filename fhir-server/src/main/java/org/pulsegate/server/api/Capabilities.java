@@ -1,35 +1,36 @@
 package org.pulsegate.server.api;
 
-import ca.uhn.fhir.rest.annotation.Metadata;
-import ca.uhn.fhir.rest.api.server.RequestDetails;
-import ca.uhn.fhir.rest.server.IServerConformanceProvider;
-import ca.uhn.fhir.rest.server.RestfulServer;
-import jakarta.servlet.http.HttpServletRequest;
-import java.time.Instant;
-import java.util.Date;
+import java.lang.management.ManagementFactory;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CapabilityStatement;
+import org.hl7.fhir.r4.model.CapabilityStatement.CapabilityStatementRestResourceComponent;
 import org.hl7.fhir.r4.model.CapabilityStatement.TypeRestfulInteraction;
+import org.hl7.fhir.r4.model.DateTimeType;
 import org.hl7.fhir.r4.model.Enumerations;
+import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
+import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.Index;
+import org.pulsegate.server.search.SearchRequest;
+import org.pulsegate.server.search.Served;
 
-/** Answers {@code metadata} with exactly what {@link Served} lists. */
-public final class Capabilities implements IServerConformanceProvider<CapabilityStatement> {
-  private final Instant started = Instant.now();
+/** Answers {@code metadata} with exactly what {@link Served} and {@link Dispatcher} do. */
+final class Capabilities {
 
-  Capabilities() {}
+  private static final String CORE = "http://hl7.org/fhir/OperationDefinition/";
+  private static final String BULK = "http://hl7.org/fhir/uv/bulkdata/OperationDefinition/";
 
-  @Override
-  public void setRestfulServer(RestfulServer server) {}
+  private Capabilities() {}
 
-  @Override
-  @Metadata
-  public CapabilityStatement getServerConformance(
-      HttpServletRequest request, RequestDetails details) {
+  static String json(String base) {
     CapabilityStatement statement =
         new CapabilityStatement()
             .setName("Pulsegate")
             .setStatus(Enumerations.PublicationStatus.ACTIVE)
-            .setDate(Date.from(started))
+            .setDateElement(
+                new DateTimeType(
+                    Fhir.text(ManagementFactory.getRuntimeMXBean().getStartTime() * 1000)))
             .setKind(CapabilityStatement.CapabilityStatementKind.INSTANCE)
             .setFhirVersion(Enumerations.FHIRVersion._4_0_1)
             .addFormat("json")
@@ -38,41 +39,92 @@ public final class Capabilities implements IServerConformanceProvider<Capability
     statement
         .getImplementation()
         .setDescription("Bedside signals as FHIR Observations")
-        .setUrl(details.getFhirServerBase());
+        .setUrl(base);
     CapabilityStatement.CapabilityStatementRestComponent rest =
-        statement.addRest().setMode(CapabilityStatement.RestfulCapabilityMode.SERVER);
+        statement
+            .addRest()
+            .setMode(CapabilityStatement.RestfulCapabilityMode.SERVER)
+            .setDocumentation(
+                ("A body may have %d bytes and %d levels, a Bundle %d entries, and a page %d"
+                        + " results. Dates with no zone are in %s. Resources whose id starts with"
+                        + " `pg-` are the server's own, and cannot be changed.")
+                    .formatted(
+                        Bodies.LONGEST,
+                        Json.DEEPEST,
+                        BundleRequests.MOST_ENTRIES,
+                        SearchRequest.MOST_COUNT,
+                        Index.zone()));
     rest.getSecurity()
         .setDescription("Every request but this one needs `Authorization: Bearer TOKEN`.");
-    for (Served served : Served.values()) {
-      CapabilityStatement.CapabilityStatementRestResourceComponent resource =
-          rest.addResource()
-              .setType(served.type())
-              .setReadHistory(true)
-              .setUpdateCreate(served.isWritable())
-              .setVersioning(
-                  served.isWritable()
-                      ? CapabilityStatement.ResourceVersionPolicy.VERSIONEDUPDATE
-                      : CapabilityStatement.ResourceVersionPolicy.VERSIONED);
-      Stream.of(
-              TypeRestfulInteraction.READ,
-              TypeRestfulInteraction.VREAD,
-              TypeRestfulInteraction.SEARCHTYPE)
-          .forEach(code -> resource.addInteraction().setCode(code));
-      if (served.isWritable()) {
-        Stream.of(TypeRestfulInteraction.CREATE, TypeRestfulInteraction.UPDATE)
-            .forEach(code -> resource.addInteraction().setCode(code));
-      }
-      served
-          .parameters()
+    rest.addInteraction().setCode(CapabilityStatement.SystemRestfulInteraction.TRANSACTION);
+    rest.addInteraction().setCode(CapabilityStatement.SystemRestfulInteraction.BATCH);
+    rest.addOperation().setName("export").setDefinition(BULK + "export");
+    Stream.of(Served.values()).forEach(served -> describe(served, rest.addResource()));
+    return Fhir.json(statement);
+  }
+
+  private static void describe(Served served, CapabilityStatementRestResourceComponent resource) {
+    resource
+        .setType(served.type())
+        .setReadHistory(true)
+        .setUpdateCreate(true)
+        .setVersioning(CapabilityStatement.ResourceVersionPolicy.VERSIONEDUPDATE)
+        .setConditionalCreate(true)
+        .setConditionalUpdate(true)
+        .setConditionalDelete(CapabilityStatement.ConditionalDeleteStatus.SINGLE)
+        .setConditionalRead(CapabilityStatement.ConditionalReadStatus.NOTMATCH);
+    Stream.of(
+            TypeRestfulInteraction.READ,
+            TypeRestfulInteraction.VREAD,
+            TypeRestfulInteraction.SEARCHTYPE,
+            TypeRestfulInteraction.CREATE,
+            TypeRestfulInteraction.UPDATE,
+            TypeRestfulInteraction.DELETE,
+            TypeRestfulInteraction.HISTORYINSTANCE,
+            TypeRestfulInteraction.HISTORYTYPE)
+        .filter(code -> served != Served.PROVENANCE || code != TypeRestfulInteraction.HISTORYTYPE)
+        .forEach(code -> resource.addInteraction().setCode(code));
+    served
+        .parameters()
+        .values()
+        .forEach(
+            parameter ->
+                resource
+                    .addSearchParam()
+                    .setName(parameter.name())
+                    .setType(parameter.type())
+                    .setDocumentation(parameter.meaning()));
+    for (Served source : Served.values()) {
+      source.parameters().values().stream()
+          .filter(parameter -> parameter.type() == SearchParamType.REFERENCE)
           .forEach(
-              parameter ->
-                  resource.addSearchParam().setName(parameter.name()).setType(parameter.type()));
-      if (served == Served.OBSERVATION) {
-        resource
-            .addSearchRevInclude(Served.PROVENANCE_OF_RESULTS)
-            .setDocumentation("Clients can write cuff readings and events only.");
-      }
+              parameter -> {
+                Predicate<Served> isTarget =
+                    target ->
+                        parameter.targets().isEmpty()
+                            || parameter.targets().contains(target.type());
+
+                if (source == served && Stream.of(Served.values()).anyMatch(isTarget)) {
+                  resource.addSearchInclude(source.type() + ":" + parameter.name());
+                }
+                if (isTarget.test(served)) {
+                  resource.addSearchRevInclude(source.type() + ":" + parameter.name());
+                }
+              });
     }
-    return statement;
+    resource.addOperation().setName("validate").setDefinition(CORE + "Resource-validate");
+    if (served == Served.OBSERVATION) {
+      resource.addOperation().setName("lastn").setDefinition(CORE + "Observation-lastn");
+      resource.addOperation().setName("stats").setDefinition(CORE + "Observation-stats");
+      resource
+          .addOperation()
+          .setName("waveform")
+          .setDefinition("urn:pulsegate:operation:waveform")
+          .setDocumentation(
+              "A patient's waves as SampledData. Takes `patient`, `start` and `end`, and optionally"
+                  + " `signal` and `device`.");
+    } else if (served == Served.PATIENT) {
+      resource.addOperation().setName("export").setDefinition(BULK + "patient-export");
+    }
   }
 }

@@ -1,52 +1,159 @@
 package org.pulsegate.server.api;
 
-import ca.uhn.fhir.rest.api.EncodingEnum;
-import ca.uhn.fhir.rest.server.RestfulServer;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import jakarta.inject.Inject;
-import jakarta.servlet.ServletException;
 import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import org.pulsegate.persistence.Schema;
-import org.pulsegate.server.resources.Fhir;
-import org.pulsegate.server.store.Reads;
-import org.pulsegate.server.store.Writes;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
+import java.io.Writer;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.server.Refusal;
+import tools.jackson.databind.node.ObjectNode;
 
-/** The FHIR endpoint. */
+/** The FHIR endpoint: HTTP in and out. */
 @WebServlet(urlPatterns = "/fhir/*", loadOnStartup = 1)
-public class FhirServlet extends RestfulServer {
+public class FhirServlet extends HttpServlet {
   private static final long serialVersionUID = 1L;
+  private static final int SHORTEST_ZIPPED = 1024;
+  private static final List<String> HEADERS =
+      List.of("prefer", "if-match", "if-none-match", "if-none-exist");
 
-  @Inject private transient Reads reads;
-  @Inject private transient Writes writes;
-  @Inject private transient Schema schema;
-
-  public FhirServlet() {
-    super(Fhir.CONTEXT);
-  }
+  @Inject private transient Dispatcher dispatcher;
+  @Inject private transient Export export;
 
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
-      throws ServletException, IOException {
-    if (!Encodings.refuse(request, response)) {
-      super.service(Encodings.narrowed(request), response);
+      throws IOException {
+    String base =
+        request.getRequestURL().toString().replaceFirst("(//[^/]*).*", "$1")
+            + request.getServletPath();
+    Format format = Format.JSON;
+    boolean pretty = false;
+    Answer answer;
+    try {
+      Call call = call(request, base);
+      pretty = call.all("_pretty").contains("true");
+      format = Format.of(request, call.all("_format"));
+      if (Export.isFile(call)) {
+        Export.File file = export.open(call);
+        response.setContentType(Export.NDJSON);
+        try (Writer out = new OutputStreamWriter(output(request, response), UTF_8)) {
+          file.writeTo(out);
+        }
+        return;
+      }
+      ObjectNode body = call.path().contains("_search") ? null : Bodies.read(request);
+      answer =
+          dispatcher.answer(
+              new Call(call.method(), base, call.path(), call.parameters(), call.headers(), body));
+    } catch (Refusal | BadInputException e) {
+      answer = Answer.of(Refusal.of(e).orElseThrow());
+    }
+    write(answer, format, pretty, base, request, response);
+  }
+
+  private static Call call(HttpServletRequest request, String base) throws IOException {
+    List<String> path = Call.segments(Objects.toString(request.getPathInfo(), ""));
+    boolean form =
+        Objects.toString(request.getContentType(), "")
+            .startsWith("application/x-www-form-urlencoded");
+    if (form
+        && request.getMethod().matches("POST|PUT")
+        && !path.contains("_search")
+        && request.getContentLengthLong() != 0) {
+      throw new Refusal(
+          415,
+          "not-supported",
+          "the Content-Type must be application/fhir+json or application/fhir+xml");
+    }
+    // Read first, or the container would take the form itself, with no limit on its size.
+    String posted = path.contains("_search") ? Bodies.text(request) : "";
+    if (!form && !posted.isEmpty()) {
+      throw new Refusal(
+          415, "not-supported", "the body of a search must be application/x-www-form-urlencoded");
+    }
+    Map<String, List<String>> parameters = Call.query(posted.replace('+', ' '));
+    request
+        .getParameterMap()
+        .forEach(
+            (name, values) ->
+                parameters.computeIfAbsent(name, key -> new ArrayList<>()).addAll(List.of(values)));
+    Map<String, String> headers = new HashMap<>();
+    HEADERS.stream()
+        .filter(name -> request.getHeader(name) != null)
+        .forEach(
+            name ->
+                headers.put(name, String.join(",", Collections.list(request.getHeaders(name)))));
+    return new Call(request.getMethod(), base, path, parameters, headers, null);
+  }
+
+  private static void write(
+      Answer answer,
+      Format format,
+      boolean pretty,
+      String base,
+      HttpServletRequest request,
+      HttpServletResponse response)
+      throws IOException {
+    response.setStatus(answer.status());
+    answer
+        .headers()
+        .forEach(
+            (name, value) -> {
+              switch (name) {
+                case Answer.LAST_MODIFIED ->
+                    response.setDateHeader(name, Instant.parse(value).toEpochMilli());
+                case Answer.LOCATION ->
+                    Stream.of(name, "Content-Location")
+                        .forEach(header -> response.setHeader(header, base + "/" + value));
+                default -> response.setHeader(name, value);
+              }
+            });
+    String json = answer.json();
+    if (json == null) {
+      return;
+    }
+    // An answer that states its own type, as a manifest does, is no FHIR resource.
+    boolean fhir = !answer.headers().containsKey("Content-Type");
+    byte[] bytes = (fhir ? format.write(json, pretty) : json).getBytes(UTF_8);
+    if (fhir) {
+      response.setContentType(format.contentType());
+    }
+    if (bytes.length < SHORTEST_ZIPPED || !acceptsGzip(request)) {
+      response.setContentLength(bytes.length);
+      response.getOutputStream().write(bytes);
+      return;
+    }
+    try (OutputStream out = output(request, response)) {
+      out.write(bytes);
     }
   }
 
-  @Override
-  protected void initialize() {
-    // The query string that WildFly hands over is decoded already, and HAPI would decode it again.
-    setIgnoreServerParsedRequestParameters(false);
-    setDefaultResponseEncoding(EncodingEnum.JSON);
-    setServerConformanceProvider(new Capabilities());
-    registerInterceptor(new Failures(schema));
-    registerInterceptor(new Totals());
-    for (Served served : Served.values()) {
-      registerProvider(
-          served.isWritable()
-              ? new WriteProvider(served, reads, writes)
-              : new ReadProvider(served, reads));
+  private static OutputStream output(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    if (!acceptsGzip(request)) {
+      return response.getOutputStream();
     }
+    response.setHeader("Content-Encoding", "gzip");
+    return new GZIPOutputStream(response.getOutputStream(), 1 << 14);
+  }
+
+  private static boolean acceptsGzip(HttpServletRequest request) {
+    return Objects.toString(request.getHeader("Accept-Encoding"), "")
+        .matches("(?i).*\\bgzip\\b(?!\\s*;\\s*q=0(\\.0*)?\\s*(,|$)).*");
   }
 }

@@ -29,13 +29,13 @@ public class GivenEntries {
     boolean changed = false;
     for (Resource resource : EntryResources.givenWith(Catalogue.attribution(association), given)) {
       surplus.remove(resource.fhirType() + "/" + resource.getIdPart());
-      changed |= writes.put(resource, null, association.id()).changed();
+      changed |= writes.put(resource, association.id()).changed();
     }
     for (String reference : surplus) {
       IdType id = new IdType(reference);
       Resource mistaken = reads.read(id.getResourceType(), id.getIdPart(), null).orElseThrow();
       mistaken.setProperty("status", new CodeType("entered-in-error"));
-      writes.put(mistaken, null, association.id());
+      writes.put(mistaken, association.id());
     }
     return changed || !surplus.isEmpty();
   }

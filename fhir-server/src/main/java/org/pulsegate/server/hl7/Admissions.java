@@ -174,7 +174,7 @@ class Admissions {
                       .filter(move -> move.encounterId().equals(id) && !move.cancelled())
                       .toList(),
                   stays.stream().filter(stay -> stay.encounterId().equals(id)).toList());
-              writes.put(encounter, null, null);
+              writes.put(encounter, null);
             });
     attributions.settle(sightings.concerning(beds, census.idsOf(patientId), fromUs));
   }

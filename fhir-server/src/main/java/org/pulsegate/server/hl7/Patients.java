@@ -16,7 +16,8 @@ import org.hl7.fhir.r4.model.Reference;
 import org.pulsegate.adapters.hl7.Person;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.persistence.Resources;
-import org.pulsegate.persistence.Token;
+import org.pulsegate.persistence.Search;
+import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.ConflictException;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.resources.Fhir;
@@ -81,12 +82,20 @@ class Patients {
     resources.lock(TYPE, id);
     Patient patient = (Patient) reads.read(TYPE, id, null).orElseThrow();
     change.accept(patient);
-    writes.put(patient, null, null);
+    writes.put(patient, null);
   }
 
   private Optional<String> known(Identifier key) {
     List<String> ids =
-        resources.idsWith(TYPE, new Token("identifier", key.getSystem(), key.getValue()));
+        resources
+            .search(
+                TYPE,
+                Search.first(
+                    2, List.of(new Search.Tokens("identifier", key.getSystem(), key.getValue()))))
+            .results()
+            .stream()
+            .map(Stored::id)
+            .toList();
     if (ids.size() > 1) {
       throw new ConflictException(
           "the patient id in PID-3 is that of both Patient/"

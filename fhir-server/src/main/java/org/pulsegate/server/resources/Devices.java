@@ -9,10 +9,12 @@ import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.computation.analysis.Method;
+import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Named;
@@ -25,9 +27,11 @@ import org.pulsegate.computation.signal.Unit;
 
 /** The Device and DeviceMetric resources that results point to. */
 public final class Devices {
+  static final Code WHOLE = new Code(Fhir.DEVICE_TYPE, "source", "Bedside device or recording");
+
   private Devices() {}
 
-  public static String metricId(String deviceId, Named measured) {
+  static String metricId(String deviceId, Named measured) {
     return metricId(deviceId, measured.id());
   }
 
@@ -35,62 +39,11 @@ public final class Devices {
    * The metric that a result is of. A cuff is not an arterial line, nor a monitor's count of
    * breaths our estimate.
    */
-  public static String metricId(String deviceId, Result result) {
+  static String metricId(String deviceId, Result result) {
     DeviceCode code = result.code();
-    return metricId(
-        deviceId,
-        code != null
-            ? Sha256.hex(result.quantity() + code.key()).substring(0, 16)
-            : result.isCuffReading() ? "cuff" : measured(result).id());
-  }
-
-  /**
-   * The metrics that a result's Observation and Provenance point to, by their ids. Each is made
-   * when it is asked for.
-   */
-  public static Map<String, Supplier<DeviceMetric>> metrics(Attribution whose, Result result) {
-    Map<String, Supplier<DeviceMetric>> metrics = new LinkedHashMap<>();
-    metrics.put(metricId(whose.deviceId(), result), () -> metric(whose, result));
-    result.inputs().stream()
-        .map(Result.Input::signal)
-        .filter(signal -> !signal.isCoded())
-        .forEach(
-            signal ->
-                metrics.putIfAbsent(
-                    metricId(whose.deviceId(), signal),
-                    () -> metric(whose.deviceId(), signal, whose.simulated())));
-    return metrics;
-  }
-
-  private static String metricId(String deviceId, String name) {
-    String id = deviceId + "." + name;
-    return Ids.isFhirId(id) ? id : deviceId + "." + Sha256.hex(name).substring(0, 16);
-  }
-
-  private static Named measured(Result result) {
-    return result.kind() == result.quantity().kind() ? result.quantity() : Signal.RESPIRATION_RATE;
-  }
-
-  private static DeviceMetric metric(Attribution whose, Result result) {
-    DeviceMetric metric = metric(whose.deviceId(), measured(result), whose.simulated());
-    metric.setId(metricId(whose.deviceId(), result));
-    DeviceCode code = result.code();
-    if (code != null) {
-      metric
-          .setType(ResultResources.concept(code, result.quantity()))
-          .setUnit(new CodeableConcept().setText(code.unit()));
-      if (!code.ucum().isEmpty()) {
-        metric.getUnit().addCoding(new Coding(Fhir.UCUM, code.ucum(), null));
-      }
-    } else if (result.isCuffReading()) {
-      metric.setType(
-          Fhir.concept(
-              StandardCodes.of(result).stream()
-                  .filter(standard -> standard.system().equals(Code.MDC))
-                  .toList(),
-              ResultResources.ownCode(result.quantity())));
-    }
-    return metric;
+    return code != null
+        ? codedId(deviceId, result.quantity(), code)
+        : metricId(deviceId, result.isCuffReading() ? "cuff" : measured(result).id());
   }
 
   static String methodId(String method, int version) {
@@ -102,7 +55,9 @@ public final class Devices {
     Device device =
         new Device()
             .setStatus(Device.FHIRDeviceStatus.ACTIVE)
-            .setManufacturer(source.manufacturer());
+            .setManufacturer(source.manufacturer())
+            .setSerialNumber(source.serial())
+            .setType(Fhir.concept(List.of(), WHOLE));
     device.setId(source.deviceId());
     device.addIdentifier().setSystem("urn:pulsegate:device").setValue(source.name());
     if (!source.model().isBlank()) {
@@ -111,7 +66,6 @@ public final class Devices {
           .setName(source.model())
           .setType(Device.DeviceNameType.USERFRIENDLYNAME);
     }
-    device.setSerialNumber(source.serial());
     if (!source.firmware().isEmpty()) {
       device.addVersion().setValue(source.firmware()).getType().setText("firmware");
     }
@@ -132,32 +86,127 @@ public final class Devices {
     return device;
   }
 
-  /** The metric of a signal or of a quantity. Those that share a name, such as SpO2, are one. */
-  private static DeviceMetric metric(String deviceId, Named measured, boolean simulated) {
-    DeviceMetric metric = new DeviceMetric().setSource(new Reference("Device/" + deviceId));
-    metric.setId(metricId(deviceId, measured));
-    Quantity quantity = Named.find(Quantity.class, measured.id()).orElse(null);
-    if (quantity != null) {
-      metric.setType(
-          Fhir.concept(
-              StandardCodes.of(quantity).stream()
-                  .filter(code -> code.system().equals(Code.MDC) && quantity.panel().isEmpty())
-                  .toList(),
-              ResultResources.ownCode(quantity)));
-      metric.setUnit(unit(quantity.unit()));
-      metric.setCategory(
-          quantity.kind() != Quantity.Kind.DERIVED
-              ? DeviceMetric.DeviceMetricCategory.MEASUREMENT
-              : DeviceMetric.DeviceMetricCategory.CALCULATION);
-    } else {
-      Signal signal = Named.parse(Signal.class, measured.id());
-      metric.setType(
-          Fhir.concept(StandardCodes.of(signal), new Code(Fhir.SIGNAL, signal.id(), signal.id())));
-      metric
-          .setUnit(unit(signal.unit()))
-          .setCategory(DeviceMetric.DeviceMetricCategory.MEASUREMENT);
+  /**
+   * The metrics that a result's Observation and Provenance point to, by their ids. Each is made
+   * when it is asked for, after the module and the channel that it is in.
+   */
+  public static Map<String, Supplier<List<Resource>>> metrics(Attribution whose, Result result) {
+    Map<String, Supplier<List<Resource>>> metrics = new LinkedHashMap<>();
+    metrics.put(metricId(whose.deviceId(), result), () -> metric(whose, result));
+    result.inputs().stream()
+        .map(Result.Input::signal)
+        .filter(signal -> !signal.isCoded())
+        .forEach(
+            signal ->
+                metrics.putIfAbsent(
+                    metricId(whose.deviceId(), signal), () -> metric(whose, signal)));
+    return metrics;
+  }
+
+  /** The module, the channel and last the metric of a wave. */
+  public static List<Resource> metric(Attribution whose, Channel wave) {
+    DeviceCode code = wave.code();
+    return code == null
+        ? metric(whose, wave.signal())
+        : placed(
+            whose,
+            Containment.OTHER,
+            codedId(whose.deviceId(), wave.signal(), code),
+            concept(wave),
+            unit(code));
+  }
+
+  /** What a wave is. */
+  public static CodeableConcept concept(Channel wave) {
+    DeviceCode code = wave.code();
+    return code == null
+        ? concept(wave.signal())
+        : ResultResources.concept(code, ownCode(wave.signal()));
+  }
+
+  static Code ownCode(Signal signal) {
+    return new Code(Fhir.SIGNAL, signal.id(), signal.id());
+  }
+
+  private static List<Resource> metric(Attribution whose, Result result) {
+    Quantity quantity = result.quantity();
+    DeviceCode code = result.code();
+    String id = metricId(whose.deviceId(), result);
+    if (code != null) {
+      return placed(
+          whose,
+          Containment.OTHER,
+          id,
+          ResultResources.concept(code, ResultResources.ownCode(quantity)),
+          unit(code));
     }
-    return Fhir.labelled(metric, simulated);
+    if (measured(result) instanceof Signal signal) {
+      return metric(whose, signal);
+    }
+    Containment part =
+        quantity.kind() == Quantity.Kind.DERIVED
+            ? Containment.COMPUTATION
+            : Containment.of(result.isCuffReading() ? "cuff" : quantity.id());
+    return placed(
+        whose, part, id, concept(StandardCodes.of(result), quantity), unit(quantity.unit()));
+  }
+
+  /** A signal and a quantity that share a name, such as SpO2, are one metric. */
+  private static List<Resource> metric(Attribution whose, Signal signal) {
+    CodeableConcept type =
+        Named.find(Quantity.class, signal.id())
+            .map(quantity -> concept(StandardCodes.of(quantity), quantity))
+            .orElseGet(() -> concept(signal));
+    return placed(
+        whose,
+        Containment.of(signal.id()),
+        metricId(whose.deviceId(), signal),
+        type,
+        unit(signal.unit()));
+  }
+
+  private static List<Resource> placed(
+      Attribution whose, Containment part, String id, CodeableConcept type, CodeableConcept unit) {
+    List<Device> above = part.devices(whose.deviceId(), whose.simulated());
+    DeviceMetric metric =
+        new DeviceMetric()
+            .setType(type)
+            .setUnit(unit)
+            .setCategory(
+                part == Containment.COMPUTATION
+                    ? DeviceMetric.DeviceMetricCategory.CALCULATION
+                    : DeviceMetric.DeviceMetricCategory.MEASUREMENT)
+            .setSource(new Reference("Device/" + whose.deviceId()))
+            .setParent(new Reference("Device/" + above.get(1).getIdPart()));
+    return List.of(above.get(0), above.get(1), Fhir.labelled(metric, whose.simulated()).setId(id));
+  }
+
+  private static CodeableConcept concept(List<Code> standard, Quantity quantity) {
+    return Fhir.concept(
+        standard.stream().filter(code -> code.system().equals(Code.MDC)).toList(),
+        ResultResources.ownCode(quantity));
+  }
+
+  private static CodeableConcept concept(Signal signal) {
+    return Fhir.concept(StandardCodes.of(signal), ownCode(signal));
+  }
+
+  private static String codedId(String deviceId, Named kind, DeviceCode code) {
+    return metricId(deviceId, Sha256.hex(kind.name() + code.key()).substring(0, 16));
+  }
+
+  private static String metricId(String deviceId, String name) {
+    String id = deviceId + "." + name;
+    return Ids.isFhirId(id) ? id : deviceId + "." + Sha256.hex(name).substring(0, 16);
+  }
+
+  private static Named measured(Result result) {
+    return result.kind() == result.quantity().kind() ? result.quantity() : Signal.RESPIRATION_RATE;
+  }
+
+  private static CodeableConcept unit(DeviceCode code) {
+    CodeableConcept unit = new CodeableConcept().setText(code.unit());
+    return code.ucum().isEmpty() ? unit : unit.addCoding(new Coding(Fhir.UCUM, code.ucum(), null));
   }
 
   private static CodeableConcept unit(Unit unit) {

@@ -6,9 +6,11 @@ import ca.uhn.fhir.model.api.TemporalPrecisionEnum;
 import ca.uhn.fhir.parser.StrictErrorHandler;
 import java.math.BigDecimal;
 import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Date;
 import java.util.List;
+import java.util.Locale;
 import java.util.TimeZone;
 import java.util.stream.Collectors;
 import org.hl7.fhir.instance.model.api.IBaseResource;
@@ -30,19 +32,24 @@ public final class Fhir {
   public static final String QUANTITY = "urn:pulsegate:quantity";
   public static final String METHOD = "urn:pulsegate:method";
   public static final String EVENT = "urn:pulsegate:event";
+  public static final String REPORT = "urn:pulsegate:report";
   static final String SIGNAL = "urn:pulsegate:signal";
-  static final String UCUM = "http://unitsofmeasure.org";
+  static final String DEVICE_TYPE = "urn:pulsegate:device-type";
+  public static final String UCUM = "http://unitsofmeasure.org";
   static final String HL7 = "http://terminology.hl7.org/CodeSystem/";
 
   static final Code VITAL_SIGNS =
       new Code(HL7 + "observation-category", "vital-signs", "Vital Signs");
-  static final Code INVESTIGATIONAL =
+  public static final Code INVESTIGATIONAL =
       new Code("urn:pulsegate:tag", "investigational", "Investigational: not clinically validated");
   static final Code ASSUMED_TIME =
       new Code(
           "urn:pulsegate:tag", "assumed-time", "The time is assumed: the recording had no date");
   private static final Code TEST_DATA = new Code(HL7 + "v3-ActReason", "HTEST", "test health data");
 
+  private static final DateTimeFormatter MILLISECONDS =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSS'Z'", Locale.ROOT)
+          .withZone(ZoneOffset.UTC);
   private static final TimeZone UTC = TimeZone.getTimeZone(ZoneOffset.UTC);
 
   private Fhir() {}
@@ -53,6 +60,7 @@ public final class Fhir {
     context.setParserErrorHandler(new StrictErrorHandler());
     context.getParserOptions().setStripVersionsFromReferences(false);
     context.getParserOptions().setAutoContainReferenceTargetsWithNoId(false);
+    context.getParserOptions().setOverrideResourceIdWithBundleEntryFullUrl(false);
     return context;
   }
 
@@ -109,6 +117,11 @@ public final class Fhir {
         .setCode(code.ucum());
   }
 
+  /** A time as FHIR writes it, to the millisecond. */
+  public static String text(long us) {
+    return MILLISECONDS.format(Span.instant(us));
+  }
+
   static DateTimeType dateTime(long us) {
     DateTimeType time =
         new DateTimeType(Date.from(Span.instant(us)), TemporalPrecisionEnum.MILLI, UTC);
@@ -120,15 +133,9 @@ public final class Fhir {
     return new InstantType(dateTime(us).getValueAsString());
   }
 
-  static org.hl7.fhir.r4.model.Period period(Span span) {
+  public static org.hl7.fhir.r4.model.Period period(Span span) {
     return new org.hl7.fhir.r4.model.Period()
         .setStartElement(dateTime(span.startUs()))
         .setEndElement(dateTime(span.endUs()));
-  }
-
-  /** What date searches take a period to be: its end, as written, is a whole millisecond. */
-  public static Span searchRange(Span span) {
-    return new Span(
-        Math.floorDiv(span.startUs(), 1000) * 1000, (Math.floorDiv(span.endUs(), 1000) + 1) * 1000);
   }
 }

@@ -69,7 +69,7 @@ public final class OfflineBundle {
         .filter(method -> method.id().equals(result.method()))
         .map(Devices::method)
         .forEach(this::once);
-    Devices.metrics(whose, result).values().forEach(metric -> once(metric.get()));
+    Devices.metrics(whose, result).values().forEach(metric -> metric.get().forEach(this::once));
     ResultResources resources = new ResultResources(whose, result);
     String id = resources.id(tick);
     write(Fhir.stamp(resources.observation(resources.status()), id, 1, nowUs));

@@ -3,7 +3,6 @@ package org.pulsegate.server.resources;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Span;
 
 /**
@@ -12,7 +11,7 @@ import org.pulsegate.computation.signal.Span;
 public final class Provenances {
   private Provenances() {}
 
-  /** For a stamped cuff reading or event, whether a client wrote it or an import carried it. */
+  /** For a stamped cuff reading that an import carried. */
   public static Provenance ofGiven(Observation given) {
     String id = given.getIdPart();
     Provenance provenance =
@@ -20,14 +19,7 @@ public final class Provenances {
             id,
             Integer.parseInt(given.getMeta().getVersionId()),
             Span.micros(given.getMeta().getLastUpdated().toInstant()));
-    agent(
-        provenance,
-        "enterer",
-        new Reference()
-            .setDisplay(
-                id.startsWith(Ids.RESERVED_PREFIX)
-                    ? "The user who imported the recording"
-                    : "A client of the FHIR API"));
+    agent(provenance, "enterer", new Reference().setDisplay("The user who imported the recording"));
     if (given.hasDevice() && !given.getDevice().getReferenceElement().isLocal()) {
       source(provenance, given.getDevice().copy());
     }

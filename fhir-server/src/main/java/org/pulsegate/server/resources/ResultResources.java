@@ -34,9 +34,9 @@ public record ResultResources(Attribution whose, Result result) {
   }
 
   /** The device's own code first, then ours for all of its kind. */
-  static CodeableConcept concept(DeviceCode code, Quantity quantity) {
+  static CodeableConcept concept(DeviceCode code, Code own) {
     String name = code.code().display().isEmpty() ? code.code().code() : code.code().display();
-    return Fhir.concept(List.of(code.code()), ownCode(quantity))
+    return Fhir.concept(List.of(code.code()), own)
         .setText(code.position().isEmpty() ? name : name + " (" + code.position() + ")");
   }
 
@@ -60,23 +60,13 @@ public record ResultResources(Attribution whose, Result result) {
     return result.preliminary() ? "preliminary" : "final";
   }
 
-  /**
-   * What the Observation's effective time covers: for what a device measured, the end of its slot
-   * alone.
-   */
-  public Span effective() {
-    Span slot = slot();
-    return isInstant() ? new Span(slot.endUs(), slot.endUs()) : slot;
-  }
-
-  /** An Observation with only the code, category and method: what results of one kind share. */
-  public Observation concept() {
+  private Observation concept() {
     Quantity quantity = result.quantity();
     Observation observation = new Observation();
     DeviceCode code = result.code();
     observation.setCode(
         code != null
-            ? concept(code, quantity)
+            ? concept(code, ownCode(quantity))
             : Fhir.concept(
                 isChartedEstimate() ? StandardCodes.ofEstimate(quantity) : StandardCodes.of(result),
                 ownCode(quantity)));
@@ -122,6 +112,9 @@ public record ResultResources(Attribution whose, Result result) {
           .forEach(part -> component(observation, part).setDataAbsentReason(reason(absence)));
     }
     result.notes().forEach(note -> observation.addNote().setText(note));
+    result.entries().stream()
+        .filter(entry -> entry.startsWith("Observation/"))
+        .forEach(entry -> observation.addDerivedFrom().setReference(entry));
     if (result.kind() == Quantity.Kind.DERIVED) {
       observation.getMeta().addTag(Fhir.coding(Fhir.INVESTIGATIONAL));
     }

@@ -15,8 +15,7 @@ import org.pulsegate.computation.signal.Unit;
 
 /** A finished sleep study as a DiagnosticReport, which has the id of the study's {@code odi3}. */
 public final class StudyReports {
-  private static final Code SLEEP_STUDY =
-      new Code("urn:pulsegate:report", "sleep-study", "Overnight oximetry");
+  static final Code SLEEP_STUDY = new Code(Fhir.REPORT, "sleep-study", "Overnight oximetry");
 
   private StudyReports() {}
 

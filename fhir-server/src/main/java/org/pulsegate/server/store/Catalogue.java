@@ -15,6 +15,7 @@ import org.pulsegate.computation.Methods;
 import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.server.resources.Attribution;
+import org.pulsegate.server.resources.CodeSystems;
 import org.pulsegate.server.resources.Devices;
 import org.pulsegate.server.resources.Encounters;
 import org.pulsegate.server.resources.Fhir;
@@ -29,7 +30,9 @@ public class Catalogue {
   @Inject private Reads reads;
   @Inject private Writes writes;
 
-  public void registerMethods() {
+  /** Publishes the methods and our code systems, as this release has them. */
+  public void registerOwn() {
+    CodeSystems.all().forEach(system -> writes.put(system, null));
     Methods.all().stream().map(Devices::method).forEach(writes::putIfAbsent);
   }
 
@@ -48,9 +51,7 @@ public class Catalogue {
     List<Location> places = Encounters.places(bed);
     places.subList(0, places.size() - 1).forEach(writes::putIfAbsent);
     writes.put(
-        places.get(places.size() - 1).setOperationalStatus(Encounters.occupancy(occupied)),
-        null,
-        null);
+        places.get(places.size() - 1).setOperationalStatus(Encounters.occupancy(occupied)), null);
   }
 
   /** Records what a device is, and leaves where it is. */
@@ -58,7 +59,7 @@ public class Catalogue {
     Device device = Devices.device(source, null);
     locked(source.deviceId())
         .ifPresent(old -> device.setPatient(old.getPatient()).setLocation(old.getLocation()));
-    writes.put(device, null, null);
+    writes.put(device, null);
   }
 
   /** Records the patient that a device is on now and its bed, or that it has none. */
@@ -73,7 +74,6 @@ public class Catalogue {
                         .setPatient(
                             patientId == null ? null : new Reference("Patient/" + patientId))
                         .setLocation(bed == null ? null : Encounters.reference(bed)),
-                    null,
                     null));
   }
 

@@ -3,31 +3,29 @@ package org.pulsegate.server.store;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
-import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.DiagnosticReport;
-import org.jspecify.annotations.Nullable;
+import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.analysis.Archive;
-import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.ObservationSearch;
 import org.pulsegate.persistence.Observations;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
-import org.pulsegate.persistence.Token;
 import org.pulsegate.server.resources.Attribution;
 import org.pulsegate.server.resources.Devices;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.ResultResources;
 import org.pulsegate.server.resources.StudyReports;
+import org.pulsegate.server.search.Index;
 
 /**
  * Stores derived results, with the metrics that they point to and the reports that they make up.
@@ -37,6 +35,7 @@ public class Publisher {
   private static final String REPORT = "DiagnosticReport";
 
   @Inject private Observations observations;
+  @Inject private ObservationSearch search;
   @Inject private Resources resources;
 
   @Inject private Writes writes;
@@ -44,41 +43,28 @@ public class Publisher {
   /** Makes the stored results of a range of ticks equal to those just derived. */
   public void publish(Attribution whose, long fromTick, long toTick, List<Derivation.Step> steps) {
     List<Observations.Derived> drafts = new ArrayList<>();
-    Map<String, List<Token>> concepts = new HashMap<>();
-    Map<String, Supplier<DeviceMetric>> metrics = new TreeMap<>();
+
+    Map<String, Supplier<List<Resource>>> metrics = new TreeMap<>();
     for (Derivation.Step step : steps) {
       for (Result result : step.results()) {
         ResultResources view = new ResultResources(whose, result);
-        List<Token> concept =
-            concepts.computeIfAbsent(
-                result.name()
-                    + " "
-                    + result.method()
-                    + " "
-                    + Optional.ofNullable(result.code()).map(DeviceCode::key).orElse(""),
-                key -> Tokens.of(view.concept()));
         drafts.add(
             new Observations.Derived(
                 step.tick(),
-                new Observations.Draft(
-                    view.id(step.tick()),
-                    view.status(),
-                    ResultBody.write(whose, result),
-                    whose.patientId(),
-                    whose.deviceId(),
-                    Devices.metricId(whose.deviceId(), result),
-                    concept,
-                    Fhir.searchRange(view.effective()))));
+                view.id(step.tick()),
+                view.status(),
+                ResultBody.write(whose, result),
+                Index.facets(view.observation(view.status()), "")));
         Devices.metrics(whose, result).forEach(metrics::putIfAbsent);
       }
     }
     // In order of their names, so that two workers never wait for each other's.
-    metrics.forEach(
-        (id, metric) -> {
-          if (!resources.exists("DeviceMetric", id)) {
-            writes.putIfAbsent(metric.get());
-          }
-        });
+    metrics.entrySet().stream()
+        .filter(metric -> !resources.exists("DeviceMetric", metric.getKey()))
+        .flatMap(metric -> metric.getValue().get().stream())
+        .sorted(Comparator.comparing(Resource::getIdPart))
+        .toList()
+        .forEach(writes::putIfAbsent);
     observations
         .reconcile(whose.associationId(), fromTick, toTick, drafts)
         .forEach(this::retractReport);
@@ -96,7 +82,6 @@ public class Publisher {
             report ->
                 writes.put(
                     report.setStatus(DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR),
-                    null,
                     null));
   }
 
@@ -107,22 +92,30 @@ public class Publisher {
     return (quantity, span) -> {
       List<Search.Filter> filters =
           List.of(
-              tokens("patient", null, asking.patientId()),
-              tokens("code", Fhir.QUANTITY, quantity.id()),
-              tokens("status", null, "final", "amended"),
+              new Search.Tokens("patient", "Patient", asking.patientId()),
+              new Search.Tokens("code", Fhir.QUANTITY, quantity.id()),
+              new Search.Tokens("status", null, "final", "amended"),
               new Search.Dates(
+                  "date",
                   List.of(
                       new Search.DateMatch(
                           Search.Prefix.SA, new Span(0, asking.startUs() + span.startUs())))),
               new Search.Dates(
+                  "date",
                   List.of(
                       new Search.DateMatch(
                           Search.Prefix.LT,
                           new Span(asking.startUs() + span.endUs(), Long.MAX_VALUE)))));
       List<Archive.Item> items = new ArrayList<>();
       for (Stored stored :
-          observations
-              .search(new Search(filters, false, null, Integer.MAX_VALUE - 1, false))
+          search
+              .search(
+                  new Search(
+                      filters,
+                      List.of(new Search.Sort("date", true, false)),
+                      null,
+                      Integer.MAX_VALUE - 1,
+                      false))
               .results()) {
         ResultResources found = ResultBody.read(stored.body());
         if (found.result().value() != null && found.whose().simulated() == asking.simulated()) {
@@ -137,19 +130,14 @@ public class Publisher {
     };
   }
 
-  private static Search.Filter tokens(String parameter, @Nullable String system, String... codes) {
-    return new Search.Tokens(
-        parameter, Stream.of(codes).map(code -> new Search.Match(system, code)).toList(), false);
-  }
-
   private void publish(DiagnosticReport report) {
     DiagnosticReport old = stored(report.getIdPart()).orElse(null);
     if (old == null) {
-      writes.put(report, null, null);
+      writes.put(report, null);
     } else if (old.getStatus() == DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR
         || !old.getConclusion().equals(report.getConclusion())
         || old.getResult().size() != report.getResult().size()) {
-      writes.put(report.setStatus(DiagnosticReport.DiagnosticReportStatus.AMENDED), null, null);
+      writes.put(report.setStatus(DiagnosticReport.DiagnosticReportStatus.AMENDED), null);
     }
   }
 

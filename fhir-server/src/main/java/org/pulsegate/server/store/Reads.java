@@ -3,48 +3,98 @@ package org.pulsegate.server.store;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.History;
+import org.pulsegate.persistence.ObservationSearch;
 import org.pulsegate.persistence.Observations;
 import org.pulsegate.persistence.Page;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.resources.Provenances;
 import org.pulsegate.server.resources.ResultResources;
+import org.pulsegate.server.search.Criteria;
+import org.pulsegate.server.search.SearchRequest;
+import org.pulsegate.server.search.Served;
 
 /**
- * Makes FHIR resources from what is stored. A Provenance is another view of its Observation's row.
+ * Reads what is stored, as FHIR. The Provenance of one of our Observations is another view of its
+ * row.
  */
 @ApplicationScoped
 @Transactional
 public class Reads {
-  private static final String OBSERVATION = "Observation";
-  private static final String PROVENANCE = "Provenance";
+  private static final String OBSERVATION = Served.OBSERVATION.type();
+  private static final String PROVENANCE = Served.PROVENANCE.type();
+
+  /** The first sort value of a page of Provenance: those of clients come first, then ours. */
+  private static final String OURS = "ours";
 
   @Inject private Resources resources;
   @Inject private Observations observations;
+  @Inject private ObservationSearch observationSearch;
   @Inject private History history;
 
-  /** The current version, or the one asked for. */
+  /** The table that a resource's versions are kept under. */
+  public static String storedAs(String type, String id) {
+    return type.equals(PROVENANCE) && id.startsWith(Ids.RESERVED_PREFIX) ? OBSERVATION : type;
+  }
+
+  /** The current version, or the one asked for. That may be a deletion. */
+  public Optional<Stored> find(String type, String id, @Nullable Integer version) {
+    String table = storedAs(type, id);
+    return (table.equals(OBSERVATION) ? observations.find(id) : resources.find(type, id))
+        .filter(current -> version == null || version == current.version())
+        .or(() -> version == null ? history.last(table, id) : history.find(table, id, version));
+  }
+
   public Optional<Resource> read(String type, String id, @Nullable Integer version) {
-    Optional<Stored> current =
-        isObservationRow(type) ? observations.find(id) : resources.find(type, id);
-    return current
-        .flatMap(
-            stored ->
-                version == null || version == stored.version()
-                    ? current
-                    : history.find(isObservationRow(type) ? OBSERVATION : type, id, version))
+    return find(type, id, version)
+        .filter(stored -> !stored.isDeletion())
         .map(stored -> render(type, stored));
   }
 
-  public Page search(String type, Search search) {
-    return isObservationRow(type) ? observations.search(search) : resources.search(type, search);
+  public List<Stored> versions(History.Range range) {
+    return history.versions(range);
+  }
+
+  public boolean hasDeletion(String type, Span time) {
+    return history.hasDeletion(type, time);
+  }
+
+  public Page search(Served served, Search search) {
+    return switch (served) {
+      case OBSERVATION -> observationSearch.search(search);
+      case PROVENANCE -> provenance(search);
+      default -> resources.search(served.type(), search);
+    };
+  }
+
+  /** Reads a search's parameters, following its chains. */
+  public SearchRequest request(
+      Served served, Map<String, List<String>> parameters, String base, boolean lenient) {
+    return new SearchRequest(
+        served,
+        parameters,
+        new Criteria(
+            base,
+            (linked, filter) ->
+                search(linked, Search.first(Criteria.MOST_CHAINED + 1, List.of(filter)))
+                    .results()
+                    .stream()
+                    .map(Stored::id)
+                    .toList()),
+        lenient);
   }
 
   public static Resource render(String type, Stored stored) {
@@ -64,10 +114,72 @@ public class Reads {
             stored.id(),
             stored.version(),
             stored.updatedUs());
-    return type.equals(PROVENANCE) ? Provenances.ofGiven((Observation) resource) : resource;
+    return resource instanceof Observation given && type.equals(PROVENANCE)
+        ? Provenances.ofGiven(given)
+        : resource;
   }
 
-  private static boolean isObservationRow(String type) {
-    return type.equals(OBSERVATION) || type.equals(PROVENANCE);
+  /** What a client wrote is given back as its own text. */
+  public static String json(String type, Stored stored) {
+    return ResultBody.isOne(stored.body()) || !storedAs(type, stored.id()).equals(type)
+        ? Fhir.json(render(type, stored))
+        : Json.stamped(stored.body(), stored.version(), stored.updatedUs());
+  }
+
+  private Page provenance(Search search) {
+    List<String> after = search.after();
+    boolean inOurs = after != null && after.get(0).equals(OURS);
+    Page theirs =
+        resources.search(
+            PROVENANCE,
+            new Search(
+                search.filters(),
+                List.of(),
+                inOurs ? null : after,
+                inOurs ? 0 : search.count(),
+                search.counted()));
+    boolean full = theirs.next() != null;
+    int left = full ? 0 : search.count() - theirs.results().size();
+    List<Search.Filter> filters =
+        Stream.concat(
+                Stream.of(new Search.Own(Ids.RESERVED_PREFIX)),
+                search.filters().stream().map(Reads::ofResult))
+            .toList();
+    Page ours =
+        observationSearch.search(
+            new Search(
+                filters,
+                List.of(new Search.Sort("date", true, true)),
+                inOurs && after != null && after.size() > 1 ? after.subList(1, after.size()) : null,
+                left,
+                search.counted()));
+    List<String> next =
+        full || search.count() == 0
+            ? theirs.next()
+            : left == 0
+                ? List.of(OURS)
+                : ours.next() == null
+                    ? null
+                    : Stream.concat(Stream.of(OURS), ours.next().stream()).toList();
+    return new Page(
+        Stream.concat(theirs.results().stream(), ours.results().stream()).toList(),
+        next,
+        theirs.total() == null || ours.total() == null
+            ? null
+            : Long.valueOf(theirs.total() + ours.total()));
+  }
+
+  /** The same filter, of the Observation that one of our Provenances is the view of. */
+  private static Search.Filter ofResult(Search.Filter filter) {
+    if (filter instanceof Search.Tokens tokens && tokens.parameter().equals("target")) {
+      return new Search.Ids(
+          tokens.anyOf().stream()
+              .filter(match -> match.system() == null || match.system().equals(OBSERVATION))
+              .map(match -> String.valueOf(match.code()))
+              .toList());
+    }
+    return filter instanceof Search.Dates dates
+        ? new Search.Dates(Search.LAST_UPDATED, dates.anyOf())
+        : filter;
   }
 }

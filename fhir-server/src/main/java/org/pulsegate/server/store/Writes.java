@@ -1,68 +1,75 @@
 package org.pulsegate.server.store;
 
-import ca.uhn.fhir.rest.server.exceptions.PreconditionFailedException;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
-import org.hl7.fhir.instance.model.api.IIdType;
 import org.hl7.fhir.r4.model.Observation;
-import org.hl7.fhir.r4.model.Procedure;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.persistence.Entries;
+import org.pulsegate.persistence.History;
 import org.pulsegate.persistence.Observations;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.Refusal;
 import org.pulsegate.server.resources.Fhir;
-import org.pulsegate.server.resources.Statement;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.Index;
+import org.pulsegate.server.search.Served;
 
-/** Stores resources, and keeps the entries that they state in step with them. */
+/** Stores versions of resources, and keeps the entries that they state in step with them. */
 @ApplicationScoped
 @Transactional
 public class Writes {
+  private static final String OBSERVATION = Served.OBSERVATION.type();
+
   @Inject private Resources resources;
   @Inject private Observations observations;
+  @Inject private History history;
   @Inject private Entries entries;
+  @Inject private Reads reads;
+
+  /**
+   * A resource to be stored under its id.
+   *
+   * @param body its {@link Json#stored} text, of which the resource is the model
+   * @param fresh whether the id has just been made, so that nothing can be under it
+   * @param expectedVersion the version that the writer means to replace, if it says
+   * @param recording the association that an entry came with, if any
+   */
+  public record Write(
+      Resource resource,
+      String body,
+      boolean fresh,
+      @Nullable String expectedVersion,
+      @Nullable Long recording) {}
 
   /**
    * A resource as it is now stored.
    *
    * @param changed false if it already was exactly so, and no version was added
+   * @param warning empty unless it looks like a cuff reading that cannot be used as one
    */
-  public record Written(Resource resource, boolean created, boolean changed) {}
+  public record Written(Stored stored, boolean created, boolean changed, String warning) {}
 
-  /**
-   * Stores a resource under its id.
-   *
-   * @param expectedVersion the version that the writer means to replace, if it says
-   * @param recording the association that an entry came with, if any
-   */
-  public Written put(
-      Resource resource, @Nullable String expectedVersion, @Nullable Long recording) {
-    String type = resource.fhirType();
-    String id = resource.getIdPart();
-    resources.lock(type, id);
-    Optional<Stored> old =
-        resource instanceof Observation ? observations.find(id) : resources.find(type, id);
-    if (expectedVersion != null
-        && !old.map(stored -> expectedVersion.equals(Integer.toString(stored.version())))
-            .orElse(false)) {
-      throw new PreconditionFailedException(
-          type + "/" + id + " is not at version " + expectedVersion);
-    }
-    resource.setId(id);
-    resource.getMeta().setVersionId(null).setLastUpdated(null);
-    String body = Fhir.json(resource);
-    if (old.isPresent() && old.get().body().equals(body)) {
-      return new Written(Reads.render(type, old.get()), false, false);
-    }
-    Stored stored =
-        resource instanceof Observation || resource instanceof Procedure
-            ? putEntry(resource, body, recording)
-            : resources.put(type, id, body, Tokens.of(resource));
-    return new Written(Reads.render(type, stored), old.isEmpty(), true);
+  /** Stores a resource of our own making. */
+  public Written put(Resource resource, @Nullable Long recording) {
+    resources.lock(resource.fhirType(), resource.getIdPart());
+    return putAll(
+            List.of(
+                new Write(
+                    resource,
+                    Json.stored(Json.read(Fhir.json(resource)), resource.getIdPart()),
+                    false,
+                    null,
+                    recording)),
+            "")
+        .get(0);
   }
 
   /** Stores a resource unless its id is taken. */
@@ -70,40 +77,100 @@ public class Writes {
     if (!resources.exists(resource.fhirType(), resource.getIdPart())) {
       resources.lock(resource.fhirType(), resource.getIdPart());
       if (!resources.exists(resource.fhirType(), resource.getIdPart())) {
-        put(resource, null, null);
+        put(resource, null);
       }
     }
   }
 
-  private Stored putEntry(Resource resource, String body, @Nullable Long recording) {
-    Statement statement = Statement.of(resource);
-    if (!resources.exists("Patient", statement.patientId())) {
-      throw new BadInputException("Patient/" + statement.patientId() + " does not exist");
+  /**
+   * The caller holds the lock of each that is not fresh. References that start with the base are to
+   * this server.
+   */
+  public List<Written> putAll(List<Write> writes, String base) {
+    long nowUs = writes.isEmpty() ? 0 : resources.versionTimeUs();
+    List<Written> written = new ArrayList<>();
+    List<Observations.Row> added = new ArrayList<>();
+    List<Observations.Row> updated = new ArrayList<>();
+    List<String> withdrawn = new ArrayList<>();
+    List<Entries.Stated> stated = new ArrayList<>();
+    for (Write write : writes) {
+      Resource resource = write.resource();
+      String type = resource.fhirType();
+      String id = resource.getIdPart();
+      Optional<Stored> last = write.fresh() ? Optional.empty() : reads.find(type, id, null);
+      Stored old = last.filter(version -> !version.isDeletion()).orElse(null);
+      checkVersion(type + "/" + id, old, write.expectedVersion());
+      Statement statement = Statement.of(resource, base);
+      if (old != null && old.body().equals(write.body())) {
+        written.add(new Written(old, false, false, statement.warning()));
+        continue;
+      }
+      Stored stored =
+          new Stored(
+              id,
+              last.map(Stored::version).orElse(0) + 1,
+              nowUs,
+              resource instanceof Observation observation
+                  ? Objects.toString(observation.getStatusElement().getValueAsString(), "")
+                  : "",
+              write.body());
+      if (old != null) {
+        history.keep(type, List.of(old));
+        withdrawn.add(type + "/" + id);
+      }
+      if (resource instanceof Observation observation) {
+        (old == null ? added : updated)
+            .add(new Observations.Row(stored, Index.facets(observation, base), null));
+      } else {
+        resources.put(type, stored, Index.tokens(resource, base));
+      }
+      Optional.ofNullable(statement.entry())
+          .ifPresent(
+              entry ->
+                  stated.add(
+                      new Entries.Stated(
+                          type + "/" + id,
+                          stored.version(),
+                          statement.patientId(),
+                          write.recording(),
+                          entry)));
+      written.add(new Written(stored, old == null, true, statement.warning()));
     }
-    String id = resource.getIdPart();
-    String reference = resource.fhirType() + "/" + id;
-    entries.withdraw(reference, statement.patientId());
-    Stored stored;
-    if (resource instanceof Observation observation) {
-      IIdType device = observation.getDevice().getReferenceElement();
-      String deviceId = device.hasBaseUrl() ? null : device.getIdPart();
-      stored =
-          observations.put(
-              new Observations.Draft(
-                  id,
-                  observation.getStatus().toCode(),
-                  body,
-                  statement.patientId(),
-                  "Device".equals(device.getResourceType()) ? deviceId : null,
-                  "DeviceMetric".equals(device.getResourceType()) ? deviceId : null,
-                  Tokens.of(observation),
-                  statement.effective()));
+    withdrawn.removeIf(reference -> !reference.matches("(Observation|Procedure)/.*"));
+    // Entries first: a new association waits for their locks, and may itself need that of the
+    // concepts.
+    entries.replace(withdrawn, stated);
+    observations.insert(added);
+    observations.update(updated);
+    return written;
+  }
+
+  /** The caller holds the lock. Gives the deletion, if the resource was ever there. */
+  public Optional<Stored> delete(String type, String id, @Nullable String expectedVersion) {
+    Optional<Stored> last = reads.find(type, id, null);
+    Stored old = last.filter(version -> !version.isDeletion()).orElse(null);
+    checkVersion(type + "/" + id, old, expectedVersion);
+    if (old == null) {
+      return last;
+    }
+    Stored deletion = new Stored(id, old.version() + 1, resources.versionTimeUs(), "", "");
+    history.keep(type, List.of(old, deletion));
+    if (type.equals(OBSERVATION)) {
+      observations.remove(id);
     } else {
-      stored = resources.put(resource.fhirType(), id, body, Tokens.of(resource));
+      resources.remove(type, id);
     }
-    if (statement.inForce()) {
-      entries.add(reference, stored.version(), statement.patientId(), recording, statement.entry());
+    entries.replace(List.of(type + "/" + id), List.of());
+    return Optional.of(deletion);
+  }
+
+  private static void checkVersion(
+      String reference, @Nullable Stored old, @Nullable String expected) {
+    if (expected != null
+        && (old == null
+            || !(expected.equals("*") || expected.equals(Integer.toString(old.version()))))) {
+      throw new Refusal(
+          412, "conflict", reference + " is not at version " + TextFiles.excerpt(expected));
     }
-    return stored;
   }
 }

@@ -1,0 +1,56 @@
+package org.pulsegate.server;
+
+import java.util.Optional;
+import org.pulsegate.computation.signal.BadInputException;
+
+/** A request that is answered with an error. The message is for the client, and names the cause. */
+public final class Refusal extends RuntimeException {
+  private static final long serialVersionUID = 1L;
+
+  private final int status;
+  private final String issueCode;
+
+  /** The code is one of FHIR's issue types. */
+  public Refusal(int status, String issueCode, String message) {
+    super(message, null, false, false);
+    this.status = status;
+    this.issueCode = issueCode;
+  }
+
+  public static Refusal invalid(String message) {
+    return new Refusal(400, "invalid", message);
+  }
+
+  public static Refusal notFound(String what) {
+    return new Refusal(404, "not-found", what + " is not known");
+  }
+
+  public static Refusal tooCostly(String message) {
+    return new Refusal(400, "too-costly", message);
+  }
+
+  /** The same, for any failure that is the client's; empty for one that is ours. */
+  public static Optional<Refusal> of(RuntimeException failure) {
+    return failure instanceof Refusal refusal
+        ? Optional.of(refusal)
+        : failure instanceof BadInputException
+            ? Optional.of(new Refusal(422, "processing", String.valueOf(failure.getMessage())))
+            : Optional.empty();
+  }
+
+  /** This, said of one part of a request. */
+  public Refusal in(String part) {
+    return new Refusal(
+        status == 404 && issueCode.equals("not-supported") ? 400 : status,
+        issueCode,
+        part + ": " + getMessage());
+  }
+
+  public int status() {
+    return status;
+  }
+
+  public String issueCode() {
+    return issueCode;
+  }
+}

@@ -1,0 +1,138 @@
+package org.pulsegate.server.api;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.StringReader;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.ZipException;
+import javax.xml.stream.XMLInputFactory;
+import javax.xml.stream.XMLStreamConstants;
+import javax.xml.stream.XMLStreamException;
+import javax.xml.stream.XMLStreamReader;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.resources.Json;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Reads the body of a request, JSON or XML, within its limits. */
+final class Bodies {
+  static final int LONGEST = 16 << 20;
+
+  private static final Pattern CHARSET =
+      Pattern.compile("(?i)(?:charset=|<\\?xml[^>]* encoding=)[\"']?([\\w.:-]+)");
+
+  private Bodies() {}
+
+  /** Null if there is none. */
+  static @Nullable ObjectNode read(HttpServletRequest request) throws IOException {
+    byte[] bytes = bytes(request);
+    String type = Objects.requireNonNullElse(request.getContentType(), "");
+    if (bytes.length == 0) {
+      return null;
+    }
+    if (!type.isEmpty() && !Format.isNamedBy(type)) {
+      throw new Refusal(
+          415,
+          "not-supported",
+          "the Content-Type must be application/fhir+json or application/fhir+xml; the only formats"
+              + " are json and xml");
+    }
+    String text = decode(bytes, type).replaceFirst("^[\\uFEFF\\s]+", "");
+    return Json.read(text.startsWith("<") ? fromXml(text) : text);
+  }
+
+  /** The text of a form. */
+  static String text(HttpServletRequest request) throws IOException {
+    return decode(bytes(request), "");
+  }
+
+  private static byte[] bytes(HttpServletRequest request) throws IOException {
+    String encoding =
+        Objects.requireNonNullElse(request.getHeader("Content-Encoding"), "identity").strip();
+    if (!encoding.matches("(?i)identity|(x-)?gzip")) {
+      throw new Refusal(415, "not-supported", "the only Content-Encoding is gzip");
+    }
+    try {
+      InputStream in =
+          encoding.equalsIgnoreCase("identity")
+              ? request.getInputStream()
+              : new GZIPInputStream(request.getInputStream());
+      byte[] bytes =
+          request.getContentLengthLong() > LONGEST ? new byte[0] : in.readNBytes(LONGEST + 1);
+      if (bytes.length > LONGEST || request.getContentLengthLong() > LONGEST) {
+        throw new Refusal(
+            413, "too-long", "the body may have at most " + LONGEST + " bytes, unpacked");
+      }
+      return bytes;
+    } catch (ZipException | EOFException e) {
+      throw Refusal.invalid("the body is cut off, or is not the gzip that it is said to be");
+    }
+  }
+
+  /**
+   * A byte-order mark outranks the header, and that the XML declaration. Nothing else is guessed.
+   */
+  private static String decode(byte[] bytes, String contentType) {
+    String head = new String(bytes, 0, Math.min(bytes.length, 200), ISO_8859_1);
+    Matcher declared = CHARSET.matcher(contentType + " " + (head.startsWith("<?xml") ? head : ""));
+    String name =
+        head.matches("(?s)(\\xff\\xfe\\x00\\x00|\\x00\\x00\\xfe\\xff).*")
+            ? "UTF-32"
+            : head.matches("(?s)(\\xff\\xfe|\\xfe\\xff).*")
+                ? "UTF-16"
+                : head.matches("(?s).\\x00.\\x00.*")
+                    ? "UTF-16LE"
+                    : head.matches("(?s)\\x00.\\x00.*")
+                        ? "UTF-16BE"
+                        : !head.startsWith("\u00ef\u00bb\u00bf") && declared.find()
+                            ? declared.group(1)
+                            : "UTF-8";
+    try {
+      return Charset.forName(name).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException | IllegalArgumentException e) {
+      throw Refusal.invalid("the body is not text in " + name + "; FHIR is UTF-8");
+    }
+  }
+
+  private static String fromXml(String xml) {
+    XMLInputFactory factory = XMLInputFactory.newDefaultFactory();
+    factory.setProperty(XMLInputFactory.SUPPORT_DTD, false);
+    factory.setProperty(XMLInputFactory.IS_SUPPORTING_EXTERNAL_ENTITIES, false);
+    try {
+      XMLStreamReader reader = factory.createXMLStreamReader(new StringReader(xml));
+      for (int depth = 0; reader.hasNext(); ) {
+        int event = reader.next();
+        depth +=
+            event == XMLStreamConstants.START_ELEMENT
+                ? 1
+                : event == XMLStreamConstants.END_ELEMENT ? -1 : 0;
+        if (event == XMLStreamConstants.DTD) {
+          throw Refusal.invalid("the XML may not have a DOCTYPE: entities are never resolved");
+        }
+        if (depth > Json.DEEPEST) {
+          throw new Refusal(
+              400, "too-long", "the resource is nested more than " + Json.DEEPEST + " levels deep");
+        }
+        if (event == XMLStreamConstants.START_ELEMENT) {
+          Json.checkNumber(Objects.toString(reader.getAttributeValue(null, "value"), ""), true);
+        }
+      }
+      return Fhir.json(Fhir.CONTEXT.newXmlParser().parseResource(xml));
+    } catch (Refusal e) {
+      throw e;
+    } catch (XMLStreamException | RuntimeException e) {
+      throw Incoming.unreadable(e);
+    }
+  }
+}

@@ -1,0 +1,81 @@
+package org.pulsegate.server.api;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.SearchRequest;
+import org.pulsegate.server.store.Reads;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Builds a Bundle around resources that are JSON already. */
+public final class Bundles {
+  private final Call call;
+  private final ObjectNode bundle;
+
+  public Bundles(Call call, String type) {
+    this.call = call;
+    bundle = Json.resource("Bundle").put("id", UUID.randomUUID().toString()).put("type", type);
+  }
+
+  public Bundles total(@Nullable Number total) {
+    Optional.ofNullable(total).ifPresent(known -> bundle.put("total", known.longValue()));
+    return this;
+  }
+
+  /** The next link is this one with the place after which it starts. */
+  public Bundles links(Map<String, List<String>> parameters, @Nullable List<String> next) {
+    ArrayNode links = bundle.putArray("link");
+    links.addObject().put("relation", "self").put("url", call.url(parameters));
+    if (next != null) {
+      Map<String, List<String>> following = new LinkedHashMap<>(parameters);
+      following.put(SearchRequest.CURSOR, List.of(SearchRequest.cursor(next)));
+      links.addObject().put("relation", "next").put("url", call.url(following));
+    }
+    return this;
+  }
+
+  public ObjectNode entry() {
+    return bundle.withArrayProperty("entry").addObject();
+  }
+
+  /** The mode is match or include. */
+  public void found(String type, Stored stored, String mode) {
+    entry()
+        .put("fullUrl", call.base() + "/" + type + "/" + stored.id())
+        .set(
+            "resource", Json.raw(Subset.of(Reads.json(type, stored), call, mode.equals("include"))))
+        .putObject("search")
+        .put("mode", mode);
+  }
+
+  /** A resource that is not stored, and so has no address. */
+  public void made(String json, String mode) {
+    entry()
+        .put("fullUrl", "urn:uuid:" + UUID.randomUUID())
+        .set("resource", Json.raw(json))
+        .putObject("search")
+        .put("mode", mode);
+  }
+
+  public void warn(List<String> messages) {
+    if (!messages.isEmpty()) {
+      made(
+          Json.write(
+              Answer.outcome(
+                  "warning",
+                  "not-supported",
+                  messages.stream().map(message -> "Ignored: " + message).toList())),
+          "outcome");
+    }
+  }
+
+  public Answer answer() {
+    return Answer.ok(Json.write(bundle));
+  }
+}

@@ -1,0 +1,190 @@
+package org.pulsegate.server.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URLDecoder;
+import java.net.URLEncoder;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.Parameters;
+import org.hl7.fhir.r4.model.Period;
+import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Type;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.SearchRequest;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * One request.
+ *
+ * @param path the segments after the base
+ * @param headers by their names in lower case
+ */
+public record Call(
+    String method,
+    String base,
+    List<String> path,
+    Map<String, List<String>> parameters,
+    Map<String, String> headers,
+    @Nullable ObjectNode body) {
+  /** Among the headers of a call that is an entry of a Bundle. HTTP cannot set it. */
+  static final String IN_BUNDLE = "in bundle";
+
+  /** Reads a URL that is relative to the base, or starts with it. */
+  static Call of(
+      String method,
+      String base,
+      String url,
+      Map<String, String> headers,
+      @Nullable ObjectNode body) {
+    String[] parts = (url.startsWith(base) ? url.substring(base.length()) : url).split("\\?", 2);
+    return new Call(
+        method, base, segments(parts[0]), query(parts.length == 1 ? "" : parts[1]), headers, body);
+  }
+
+  static List<String> segments(String path) {
+    return Stream.of(path.replace("%24", "$").split("/", -1))
+        .filter(segment -> !segment.isEmpty())
+        .toList();
+  }
+
+  /**
+   * In a Bundle or a header a query is often not encoded, so a plus or a stray percent sign is
+   * itself.
+   */
+  static Map<String, List<String>> query(String text) {
+    UnaryOperator<String> decode =
+        part ->
+            URLDecoder.decode(
+                part.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), UTF_8);
+    Map<String, List<String>> parameters = new TreeMap<>();
+    Stream.of(text.split("&", -1))
+        .filter(pair -> !pair.isEmpty())
+        .map(pair -> pair.split("=", 2))
+        .forEach(
+            pair ->
+                parameters
+                    .computeIfAbsent(decode.apply(pair[0]), name -> new ArrayList<>())
+                    .add(pair.length == 1 ? "" : decode.apply(pair[1])));
+    return parameters;
+  }
+
+  public Optional<String> header(String name) {
+    return Optional.ofNullable(headers.get(name));
+  }
+
+  /** Whether the Prefer header holds a preference, such as return=minimal. */
+  public boolean prefers(String preference) {
+    return header("prefer").stream()
+        .flatMap(text -> Stream.of(text.split("[,;]", -1)))
+        .anyMatch(one -> one.replaceAll("[\\s\"]", "").equalsIgnoreCase(preference));
+  }
+
+  public boolean isLenient() {
+    return prefers("handling=lenient");
+  }
+
+  public List<String> all(String name) {
+    return parameters.getOrDefault(name, List.of()).stream()
+        .filter(value -> !value.isEmpty())
+        .toList();
+  }
+
+  /** A parameter that may be given once. */
+  public Optional<String> one(String name) {
+    if (all(name).size() > 1) {
+      throw Refusal.invalid(name + " may be given only once");
+    }
+    return all(name).stream().findFirst();
+  }
+
+  /** The parameters but some. */
+  public Map<String, List<String>> without(Collection<String> names) {
+    Map<String, List<String>> rest = new TreeMap<>(parameters);
+    rest.keySet().removeAll(names);
+    return rest;
+  }
+
+  /** Refuses any parameter but these and those of presentation, unless the client is lenient. */
+  public void allowOnly(String... names) {
+    without(List.of(names)).keySet().stream()
+        .filter(name -> !SearchRequest.PRESENTATION.contains(name) && !isLenient())
+        .findFirst()
+        .ifPresent(
+            name -> {
+              throw new Refusal(
+                  400,
+                  "not-supported",
+                  "the parameter '%s' is not supported here; these are: %s"
+                      .formatted(TextFiles.excerpt(name), String.join(", ", names)));
+            });
+  }
+
+  /** This call's URL with other parameters. */
+  public String url(Map<String, List<String>> others) {
+    String query =
+        others.entrySet().stream()
+            .flatMap(
+                parameter ->
+                    parameter.getValue().stream()
+                        .map(
+                            value ->
+                                URLEncoder.encode(parameter.getKey(), UTF_8)
+                                    + "="
+                                    + URLEncoder.encode(value, UTF_8)))
+            .collect(Collectors.joining("&"));
+    return base
+        + "/"
+        + path.stream()
+            .filter(segment -> !segment.equals("_search"))
+            .collect(Collectors.joining("/"))
+        + (query.isEmpty() ? "" : "?" + query);
+  }
+
+  /**
+   * For an operation that was posted: the same call, with the simple values of its Parameters as if
+   * in the URL.
+   */
+  public Call flattened() {
+    if (body == null) {
+      return this;
+    }
+    if (!Json.text(body.path("resourceType")).equals("Parameters")) {
+      throw Refusal.invalid("the body of an operation must be a Parameters resource");
+    }
+    Map<String, List<String>> merged = new TreeMap<>();
+    parameters.forEach((name, values) -> merged.put(name, new ArrayList<>(values)));
+    for (Parameters.ParametersParameterComponent given :
+        ((Parameters) Incoming.parse(Json.write(body))).getParameter()) {
+      Type value = given.getValue();
+      String text =
+          value instanceof Coding coding
+              ? Objects.toString(coding.getSystem(), "") + "|" + coding.getCode()
+              : value instanceof Period period
+                  ? Objects.toString(period.getStartElement().getValueAsString(), "")
+                      + "/"
+                      + Objects.toString(period.getEndElement().getValueAsString(), "")
+                  : value instanceof Reference reference
+                      ? reference.getReference()
+                      : value == null ? null : value.primitiveValue();
+      if (text == null || !given.hasName()) {
+        throw Refusal.invalid(
+            "the parameter '" + given.getName() + "' must have a name and a simple value");
+      }
+      merged.computeIfAbsent(given.getName(), name -> new ArrayList<>()).add(text);
+    }
+    return new Call(method, base, path, merged, headers, null);
+  }
+}

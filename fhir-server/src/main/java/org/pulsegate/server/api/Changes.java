@@ -1,0 +1,255 @@
+package org.pulsegate.server.api;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.Resources;
+import org.pulsegate.persistence.Search;
+import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.Served;
+import org.pulsegate.server.store.Reads;
+import org.pulsegate.server.store.Writes;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Applies writes together, all or nothing. One alone is a transaction of one entry. */
+@ApplicationScoped
+class Changes {
+  private static final Pattern CONDITIONAL =
+      Pattern.compile("([A-Z][A-Za-z]+)\\?(.+)", Pattern.DOTALL);
+
+  @Inject private Resources resources;
+  @Inject private Associations associations;
+  @Inject private Reads reads;
+  @Inject private Writes writes;
+
+  /** Gives each its answer. Deletes come first, whatever the order. */
+  @Transactional
+  void apply(List<Change> changes, String base) {
+    // Match and write are one step to whoever has the same condition. Conditions are locked before
+    // ids, always.
+    resources.lockAll(
+        changes.stream()
+            .filter(change -> !change.condition.isEmpty())
+            .map(Change::conditionKey)
+            .toList());
+    List<Change> deletes = changes.stream().filter(change -> change.is("DELETE")).toList();
+    List<Change> others = changes.stream().filter(change -> !change.is("DELETE")).toList();
+    deletes.forEach(change -> change.attempt(() -> resolve(change, Map.of(), Set.of())));
+    Set<String> deleted = deletes.stream().map(Change::reference).collect(Collectors.toSet());
+    Map<String, Change> creators = new HashMap<>();
+    others.forEach(change -> change.attempt(() -> resolve(change, creators, deleted)));
+    List<Change> writing =
+        changes.stream().filter(change -> !change.matched && !change.id.isEmpty()).toList();
+    Set<String> references = new HashSet<>();
+    writing.stream()
+        .filter(change -> !references.add(change.reference()))
+        .findFirst()
+        .ifPresent(
+            change -> {
+              throw Refusal.invalid("the transaction writes " + change.reference() + " twice");
+            });
+    resources.lockAll(
+        writing.stream().filter(change -> !change.fresh).map(Change::reference).toList());
+    deletes.forEach(change -> change.attempt(() -> delete(change)));
+    write(others, base);
+    others.stream()
+        .filter(change -> change.matched)
+        .forEach(
+            change ->
+                change.attempt(
+                    () ->
+                        change.answerWith(
+                            new Writes.Written(
+                                reads
+                                    .find(change.served.type(), change.id, null)
+                                    .filter(found -> !found.isDeletion())
+                                    .orElseThrow(
+                                        () ->
+                                            new Refusal(
+                                                409,
+                                                "conflict",
+                                                change.reference()
+                                                    + " was deleted meanwhile; try again")),
+                                false,
+                                false,
+                                ""))));
+  }
+
+  private void resolve(Change change, Map<String, Change> creators, Set<String> deleted) {
+    if (!change.id.isEmpty()) {
+      return;
+    }
+    Change twin = change.condition.isEmpty() ? null : creators.get(change.conditionKey());
+    List<String> found =
+        twin != null
+            ? List.of(twin.id)
+            : change.condition.isEmpty()
+                ? List.of()
+                : matches(change.served, change.condition, change.call.base(), deleted);
+    if (found.size() > 1) {
+      throw new Refusal(
+          412, "multiple-matches", "the search matches more than one " + change.served.type());
+    }
+    String given = change.is("PUT") ? change.givenId() : "";
+    if (!found.isEmpty()) {
+      change.id = found.get(0);
+      change.matched = change.is("POST");
+      if (!given.isEmpty() && !given.equals(change.id)) {
+        throw Refusal.invalid(
+            "the search matches " + change.reference() + ", but the resource has another id");
+      }
+    } else if (!change.is("DELETE")) {
+      change.fresh = given.isEmpty();
+      change.id = change.fresh ? Change.newId() : given;
+      if (!change.fresh
+          && Ids.isFhirId(given)
+          && reads
+              .find(change.served.type(), given, null)
+              .filter(held -> !held.isDeletion())
+              .isPresent()) {
+        throw new Refusal(
+            409, "conflict", change.reference() + " exists, but does not match the search");
+      }
+      creators.put(change.conditionKey(), change);
+    }
+    if (!change.matched && !change.id.isEmpty()) {
+      Change.checkId(change.id);
+    }
+  }
+
+  /**
+   * Never lenient, and never with an empty value: a part that is ignored could match another
+   * patient.
+   */
+  private List<String> matches(
+      Served served, Map<String, List<String>> condition, String base, Set<String> deleted) {
+    List<Search.Filter> filters = reads.request(served, condition, base, false).search().filters();
+    if (filters.isEmpty() || condition.values().stream().anyMatch(values -> values.contains(""))) {
+      throw Refusal.invalid(
+          "a conditional search needs a parameter to match by, and none may be empty");
+    }
+    return reads.search(served, Search.first(2 + deleted.size(), filters)).results().stream()
+        .map(Stored::id)
+        .filter(id -> !deleted.contains(served.type() + "/" + id))
+        .toList();
+  }
+
+  private void delete(Change change) {
+    if (change.served == Served.PATIENT && associations.hasAny(change.id)) {
+      throw new Refusal(
+          409, "conflict", change.reference() + " has samples of a device, and cannot be deleted");
+    }
+    Optional<Stored> deletion =
+        change.id.isEmpty()
+            ? Optional.empty()
+            : writes.delete(change.served.type(), change.id, change.expectedVersion());
+    String json =
+        change.call.prefers("return=minimal")
+            ? null
+            : Json.write(
+                Answer.outcome(
+                    "information",
+                    "informational",
+                    List.of(
+                        deletion.isPresent()
+                            ? change.reference() + " is deleted"
+                            : "there was nothing to delete")));
+    int status = json == null ? 204 : 200;
+    change.answer =
+        deletion
+            .map(version -> Answer.about(status, json, version))
+            .orElse(new Answer(status, json, Map.of()));
+  }
+
+  /** Those with a conditional reference wait for the others, since it may mean one of them. */
+  private void write(List<Change> changes, String base) {
+    Links links =
+        new Links(
+            changes.stream()
+                .filter(change -> !change.fullUrl.isEmpty())
+                .collect(
+                    Collectors.toMap(
+                        change -> change.fullUrl,
+                        Change::reference,
+                        (one, other) -> {
+                          throw Refusal.invalid("two entries have the same fullUrl");
+                        })));
+    List<Change> waiting =
+        new ArrayList<>(changes.stream().filter(change -> !change.matched).toList());
+    waiting.forEach(change -> links.rewrite(change.body(), change.fullUrl));
+    Map<String, List<String>> resolved = new HashMap<>();
+    for (boolean first = true; !waiting.isEmpty(); first = false) {
+      boolean searching = !first;
+      resolved.values().removeIf(List::isEmpty);
+      List<Change> ready = new ArrayList<>();
+      List<Writes.Write> checked = new ArrayList<>();
+      waiting.forEach(
+          change ->
+              change.attempt(
+                  () -> {
+                    if (conditionals(change)
+                        .allMatch(holder -> searching && resolve(holder, base, resolved))) {
+                      ready.add(change);
+                      checked.add(
+                          Incoming.check(
+                              change.body(),
+                              change.id,
+                              change.fresh,
+                              change.expectedVersion(),
+                              base));
+                    }
+                  }));
+      if (ready.isEmpty() && searching) {
+        throw new Refusal(
+            412,
+            "not-found",
+            "the conditional reference '"
+                + DeviceCode.plain(
+                    Json.text(
+                        conditionals(waiting.get(0)).findFirst().orElseThrow().path("reference")))
+                + "' matches nothing");
+      }
+      List<Writes.Written> written = writes.putAll(checked, base);
+      IntStream.range(0, ready.size()).forEach(i -> ready.get(i).answerWith(written.get(i)));
+      waiting.removeIf(change -> change.answer != null);
+    }
+  }
+
+  /** Only in a Bundle is such a reference a search. */
+  private static Stream<ObjectNode> conditionals(Change change) {
+    return change.name.isEmpty()
+        ? Stream.empty()
+        : Links.holders(change.body()).stream()
+            .filter(holder -> CONDITIONAL.matcher(Json.text(holder.path("reference"))).matches());
+  }
+
+  private boolean resolve(ObjectNode holder, String base, Map<String, List<String>> resolved) {
+    String[] parts = Json.text(holder.path("reference")).split("\\?", 2);
+    List<String> found =
+        resolved.computeIfAbsent(
+            parts[0] + "?" + parts[1],
+            key -> matches(Served.of(parts[0]), Call.query(parts[1]), base, Set.of()));
+    if (found.size() > 1) {
+      throw new Refusal(
+          412, "multiple-matches", "a conditional reference matches more than one " + parts[0]);
+    }
+    found.forEach(id -> holder.put("reference", parts[0] + "/" + id));
+    return !found.isEmpty();
+  }
+}

@@ -1,0 +1,132 @@
+package org.pulsegate.server.api;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.History;
+import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.Index;
+import org.pulsegate.server.search.SearchRequest;
+import org.pulsegate.server.search.Served;
+import org.pulsegate.server.search.Times;
+import org.pulsegate.server.store.Reads;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Read, vread and history. */
+@ApplicationScoped
+@Transactional
+class Versions {
+  @Inject private Reads reads;
+
+  /** The version is null for the current one. */
+  Answer read(Served served, String id, @Nullable String version, Call call) {
+    call.allowOnly();
+    String name =
+        served.type()
+            + "/"
+            + TextFiles.excerpt(id)
+            + (version == null ? "" : "/_history/" + TextFiles.excerpt(version));
+    Stored stored =
+        Optional.of(id)
+            .filter(
+                given -> Ids.isFhirId(given) && (version == null || version.matches("\\d{1,9}")))
+            .flatMap(
+                given ->
+                    reads.find(
+                        served.type(), given, version == null ? null : Integer.valueOf(version)))
+            .orElseThrow(() -> Refusal.notFound(name));
+    if (stored.isDeletion()) {
+      throw new Refusal(410, "deleted", name + " has been deleted");
+    }
+    boolean unchanged =
+        call.header("if-none-match")
+            .map(Change::version)
+            .filter(Integer.toString(stored.version())::equals)
+            .isPresent();
+    return Answer.about(
+        unchanged ? 304 : 200,
+        unchanged ? null : Subset.of(Reads.json(served.type(), stored), call, false),
+        stored);
+  }
+
+  /** Of one resource, or without an id of a whole type. Newest first. */
+  Answer history(Served served, @Nullable String id, Call call) {
+    call.allowOnly("_count", "_since", SearchRequest.CURSOR);
+    String type = served.type();
+    if (id != null && (!Ids.isFhirId(id) || reads.find(type, id, null).isEmpty())) {
+      throw Refusal.notFound(type + "/" + TextFiles.excerpt(id));
+    }
+    int count =
+        call.one("_count")
+            .map(text -> SearchRequest.whole("_count", text, SearchRequest.MOST_COUNT))
+            .orElse(SearchRequest.DEFAULT_COUNT);
+    long sinceUs =
+        call.one("_since")
+            .map(text -> Times.given("_since", text, Index.zone()))
+            .orElse(Times.ALWAYS)
+            .startUs();
+    Stored after =
+        call.one(SearchRequest.CURSOR).map(SearchRequest::place).map(Versions::place).orElse(null);
+    List<Stored> found =
+        reads.versions(
+            new History.Range(
+                id == null ? type : Reads.storedAs(type, id),
+                id,
+                new Span(sinceUs, Long.MAX_VALUE),
+                false,
+                true,
+                after,
+                count + 1));
+    List<Stored> page = found.stream().limit(count).toList();
+    Stored last = found.size() > count && count > 0 ? page.get(count - 1) : null;
+    Bundles bundle =
+        new Bundles(call, "history")
+            .total(after == null && found.size() <= count ? found.size() : null)
+            .links(
+                call.parameters(),
+                last == null
+                    ? null
+                    : List.of(
+                        Long.toString(last.updatedUs()),
+                        Integer.toString(last.version()),
+                        last.id()));
+    for (Stored version : page) {
+      ObjectNode entry =
+          bundle.entry().put("fullUrl", call.base() + "/" + type + "/" + version.id());
+      if (!version.isDeletion()) {
+        entry.set("resource", Json.raw(Subset.of(Reads.json(type, version), call, false)));
+      }
+      boolean first = version.version() == 1;
+      entry
+          .putObject("request")
+          .put("method", version.isDeletion() ? "DELETE" : first ? "POST" : "PUT")
+          .put("url", first ? type : type + "/" + version.id());
+      entry
+          .putObject("response")
+          .put("status", Change.statusLine(version.isDeletion() ? 204 : first ? 201 : 200))
+          .put("etag", "W/\"" + version.version() + '"')
+          .put("lastModified", Fhir.text(version.updatedUs()));
+    }
+    return bundle.answer();
+  }
+
+  private static Stored place(List<String> values) {
+    if (values.size() != 3
+        || !values.get(0).matches("\\d{1,18}")
+        || !values.get(1).matches("\\d{1,9}")
+        || !Ids.isFhirId(values.get(2))) {
+      throw Refusal.invalid("_cursor must be taken from a next link");
+    }
+    return new Stored(
+        values.get(2), Integer.parseInt(values.get(1)), Long.parseLong(values.get(0)), "", "");
+  }
+}

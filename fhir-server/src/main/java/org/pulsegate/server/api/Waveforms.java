@@ -1,0 +1,161 @@
+package org.pulsegate.server.api;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.UnaryOperator;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.ChunkStore;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.Attribution;
+import org.pulsegate.server.resources.Devices;
+import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.resources.WaveResources;
+import org.pulsegate.server.search.Index;
+import org.pulsegate.server.search.Times;
+import org.pulsegate.server.store.Catalogue;
+import org.pulsegate.server.store.Writes;
+
+/**
+ * {@code Observation/$waveform}: a patient's waves as SampledData, made from the stored samples.
+ */
+@ApplicationScoped
+class Waveforms {
+  static final int LONGEST_S = 3600;
+  static final int MOST_SAMPLES = 4_000_000;
+
+  /** A FHIR string may have a megabyte, and a client should not need one. */
+  private static final long OBSERVATION_US = 10 * Span.SECOND_US;
+
+  @Inject private Associations associations;
+  @Inject private ChunkStore chunks;
+  @Inject private Writes writes;
+
+  @Transactional
+  Answer answer(Call call) {
+    call.allowOnly("patient", "start", "end", "signal", "device");
+    UnaryOperator<String> needed =
+        name ->
+            call.one(name)
+                .orElseThrow(() -> Refusal.invalid("$waveform needs patient, start and end"));
+    String patient =
+        needed.apply("patient").replaceFirst("^(" + Pattern.quote(call.base()) + "/)?Patient/", "");
+    Span span =
+        new Span(
+            Times.given("start", needed.apply("start"), Index.zone()).startUs(),
+            Times.given("end", needed.apply("end"), Index.zone()).startUs());
+    if (span.lengthS() <= 0 || span.lengthS() > LONGEST_S || !Ids.isFhirId(patient)) {
+      throw new Refusal(
+          400,
+          span.lengthS() > LONGEST_S ? "too-costly" : "invalid",
+          "give a patient's id, and an end that is after the start by at most " + LONGEST_S + " s");
+    }
+    List<Signal> named =
+        call.all("signal").stream()
+            .flatMap(list -> Stream.of(list.split(",", -1)))
+            .map(
+                name ->
+                    Named.find(Signal.class, name)
+                        .filter(Signal::isWave)
+                        .orElseThrow(
+                            () ->
+                                Refusal.invalid(
+                                    "signal must be one of "
+                                        + Named.list(
+                                            Stream.of(Signal.values())
+                                                .filter(Signal::isWave)
+                                                .toList()))))
+            .toList();
+    Optional<String> device = call.one("device").map(text -> text.replaceFirst("^Device/", ""));
+    List<String> found = new ArrayList<>();
+    long samples = 0;
+    for (Association association : associations.of(patient, span)) {
+      Span own =
+          new Span(
+              Math.max(span.startUs(), association.span().startUs()),
+              Math.min(span.endUs(), association.span().endUs()));
+      for (Signal signal :
+          device.orElse(association.deviceId()).equals(association.deviceId())
+              ? new TreeSet<>(chunks.signalsOf(association.deviceId()))
+              : Set.<Signal>of()) {
+        if (signal.isWave() && (named.isEmpty() ? !signal.isCoded() : named.contains(signal))) {
+          List<Chunk> read =
+              chunks.read(association.deviceId(), signal, own).stream()
+                  .flatMap(chunk -> chunk.within(own).stream())
+                  .filter(chunk -> !chunk.channel().isSpot())
+                  .toList();
+          samples += read.stream().mapToLong(Chunk::size).sum();
+          if (samples > MOST_SAMPLES) {
+            throw Refusal.tooCostly(
+                "the answer would hold more than "
+                    + MOST_SAMPLES
+                    + " samples; ask for a shorter time, or fewer signals");
+          }
+          read.stream()
+              .collect(
+                  Collectors.groupingBy(
+                      chunk -> chunk.channel().key(), TreeMap::new, Collectors.toList()))
+              .values()
+              .forEach(wave -> add(Catalogue.attribution(association), wave, found));
+        }
+      }
+    }
+    Bundles bundle =
+        new Bundles(call, "searchset").total(found.size()).links(call.parameters(), null);
+    found.forEach(json -> bundle.made(json, "match"));
+    return bundle.answer();
+  }
+
+  /**
+   * A gap, a change of scale or a drift of half a sample starts another Observation, so every time
+   * stays true.
+   */
+  private void add(Attribution whose, List<Chunk> wave, List<String> found) {
+    List<Resource> metric = Devices.metric(whose, wave.get(0).channel());
+    metric.forEach(writes::putIfAbsent);
+    List<Chunk> run = new ArrayList<>();
+    Runnable finish =
+        () -> {
+          found.add(
+              Fhir.json(
+                  WaveResources.observation(
+                      whose, run, metric.get(metric.size() - 1).getIdPart())));
+          run.clear();
+        };
+    long size = 0;
+    for (Chunk chunk : wave) {
+      double periodUs = Span.SECOND_US / chunk.channel().rateHz();
+      int most = (int) Math.max(1, Math.round(OBSERVATION_US / periodUs));
+      for (int from = 0, to; from < chunk.size(); from = to) {
+        if (!run.isEmpty()
+            && (size == most
+                || !run.get(0).channel().equals(chunk.channel())
+                || Math.abs(chunk.timeUs(from) - run.get(0).timeUs(0) - size * periodUs)
+                    >= periodUs / 2)) {
+          finish.run();
+          size = 0;
+        }
+        to = (int) Math.min(chunk.size(), from + most - size);
+        run.add(chunk.slice(from, to));
+        size += to - from;
+      }
+    }
+    finish.run();
+  }
+}

@@ -1,0 +1,157 @@
+package org.pulsegate.server.search;
+
+import ca.uhn.fhir.context.RuntimeSearchParam;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.persistence.ObservationSearch;
+import org.pulsegate.persistence.Search;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.Fhir;
+
+/**
+ * The resource types that are served. Indexing, searching and the CapabilityStatement all come from
+ * here.
+ */
+public enum Served {
+  OBSERVATION("Observation"),
+  PATIENT("Patient"),
+  DEVICE("Device"),
+  DEVICE_METRIC("DeviceMetric"),
+  ENCOUNTER("Encounter"),
+  LOCATION("Location"),
+  PRACTITIONER("Practitioner"),
+  ORGANIZATION("Organization"),
+  PROCEDURE("Procedure"),
+  DIAGNOSTIC_REPORT("DiagnosticReport"),
+  PROVENANCE("Provenance"),
+  CODE_SYSTEM("CodeSystem");
+
+  /** Of the specification's parameters, those that we do not index. */
+  private static final Set<String> LEFT_OUT =
+      Set.of(
+          "phonetic",
+          "value-date",
+          "code-value-date",
+          "code-value-string",
+          "instantiates-canonical",
+          "supplements");
+
+  /**
+   * The Provenance of a result is made when it is read, and can be found only as its result can.
+   */
+  private static final Set<String> OF_PROVENANCE =
+      Set.of(Search.ID, Search.LAST_UPDATED, "target", "patient", "recorded");
+
+  private static final Map<Served, Map<String, Parameter>> PARAMETERS = new ConcurrentHashMap<>();
+
+  private final String type;
+
+  Served(String type) {
+    this.type = type;
+  }
+
+  public static Optional<Served> find(String type) {
+    return Stream.of(values()).filter(served -> served.type.equals(type)).findFirst();
+  }
+
+  /** Refuses a type that is not served, by its name. */
+  public static Served of(String type) {
+    return find(type)
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    404,
+                    "not-supported",
+                    "the resource type '%s' is not supported; these are: %s"
+                        .formatted(
+                            TextFiles.excerpt(type),
+                            Stream.of(values())
+                                .map(Served::type)
+                                .collect(Collectors.joining(", ")))));
+  }
+
+  public String type() {
+    return type;
+  }
+
+  /** By name. They are the specification's own, as HAPI has them. */
+  public Map<String, Parameter> parameters() {
+    return PARAMETERS.computeIfAbsent(this, Served::define);
+  }
+
+  public boolean sortsBy(Parameter parameter) {
+    return switch (this) {
+      case OBSERVATION -> ObservationSearch.SORTS.contains(parameter.name());
+      case PROVENANCE -> false;
+      default -> true;
+    };
+  }
+
+  private Map<String, Parameter> define() {
+    Map<String, Parameter> defined = new TreeMap<>();
+    for (RuntimeSearchParam known : Fhir.CONTEXT.getResourceDefinition(type).getSearchParams()) {
+      SearchParamType kind = SearchParamType.fromCode(known.getParamType().getCode());
+      boolean plain =
+          EnumSet.of(
+                  SearchParamType.TOKEN,
+                  SearchParamType.REFERENCE,
+                  SearchParamType.STRING,
+                  SearchParamType.DATE,
+                  SearchParamType.URI)
+              .contains(kind);
+      Optional<List<Parameter.Path>> paths = Parameter.parse(known.getPath());
+      if (!LEFT_OUT.contains(known.getName())
+          && (this == OBSERVATION || (plain && paths.isPresent()))
+          && (this != PROVENANCE || OF_PROVENANCE.contains(known.getName()))) {
+        defined.put(
+            known.getName(),
+            new Parameter(
+                known.getName(),
+                kind,
+                paths.orElse(List.of()),
+                known.getTargets().stream().sorted().toList(),
+                meaning(known)));
+      }
+    }
+    if (this == DEVICE) {
+      defined.put(
+          "parent",
+          new Parameter(
+              "parent",
+              SearchParamType.REFERENCE,
+              Parameter.parse("Device.parent").orElseThrow(),
+              List.of("Device"),
+              "The device that this one is part of"));
+      defined.put(
+          "serial-number",
+          new Parameter(
+              "serial-number",
+              SearchParamType.STRING,
+              Parameter.parse("Device.serialNumber").orElseThrow(),
+              List.of(),
+              "The serial number"));
+    }
+    return Collections.unmodifiableMap(defined);
+  }
+
+  /** A parameter that several types share has a line of description for each. */
+  private String meaning(RuntimeSearchParam known) {
+    String text = Objects.toString(known.getDescription(), known.getName());
+    return text.lines()
+        .filter(line -> line.contains("[" + type + "]"))
+        .findFirst()
+        .map(line -> line.replaceFirst(".*?\\): ", ""))
+        .orElse(text);
+  }
+}

@@ -1,0 +1,94 @@
+package org.pulsegate.persistence;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * The codings of each kind of Observation, held once rather than beside each of millions of rows.
+ */
+@ApplicationScoped
+public class Concepts {
+  @Inject private Sql sql;
+
+  /** The tokens of some concepts. */
+  public Map<Long, List<Token>> tokens(Collection<Long> concepts) {
+    return sql
+        .query(
+            row ->
+                Map.entry(
+                    row.getLong(1),
+                    new Token(
+                        row.getString(2), row.getString(3), row.getString(4), row.getInt(5), null)),
+            "select concept, parameter, system, code, slot from concept_token where concept ="
+                + " any(?)",
+            (Object) concepts.stream().mapToLong(Long::longValue).toArray())
+        .stream()
+        .collect(
+            Collectors.groupingBy(
+                Map.Entry::getKey, Collectors.mapping(Map.Entry::getValue, Collectors.toList())));
+  }
+
+  /** Gives each concept its number, a hash of its tokens, and stores those that are new. */
+  Map<List<Token>, Long> register(Stream<List<Token>> concepts) {
+    Map<List<Token>, Long> numbers =
+        concepts
+            .distinct()
+            .collect(
+                Collectors.toMap(
+                    tokens -> tokens,
+                    tokens ->
+                        Facets.hash(
+                            tokens.stream()
+                                .map(
+                                    token ->
+                                        token.slot()
+                                            + "\0"
+                                            + token.parameter()
+                                            + "\0"
+                                            + token.system()
+                                            + "\0"
+                                            + token.code())
+                                .collect(Collectors.joining("\0")))));
+    if (!unknown(numbers).isEmpty()) {
+      // One lock for all, or two writers could each wait for the other's new concept.
+      sql.lock("concepts");
+      List<Map.Entry<Long, Token>> rows =
+          unknown(numbers).stream()
+              .flatMap(
+                  entry ->
+                      entry.getKey().stream()
+                          .distinct()
+                          .map(token -> Map.entry(entry.getValue(), token)))
+              .toList();
+      sql.execute(
+          "insert into concept_token select * from unnest(cast(? as bigint[]), cast(? as text[]),"
+              + " cast(? as text[]), cast(? as text[]), cast(? as integer[]))",
+          Sql.texts(rows, Map.Entry::getKey),
+          Sql.texts(rows, row -> row.getValue().parameter()),
+          Sql.texts(rows, row -> row.getValue().system()),
+          Sql.texts(rows, row -> row.getValue().code()),
+          Sql.texts(rows, row -> row.getValue().slot()));
+    }
+    return numbers;
+  }
+
+  private List<Map.Entry<List<Token>, Long>> unknown(Map<List<Token>, Long> numbers) {
+    Set<Long> known =
+        new HashSet<>(
+            sql.query(
+                row -> row.getLong(1),
+                "select wanted from unnest(?) wanted where exists (select 1 from concept_token"
+                    + " where concept = wanted)",
+                (Object) numbers.values().stream().mapToLong(Long::longValue).toArray()));
+    return numbers.entrySet().stream()
+        .filter(entry -> !entry.getKey().isEmpty() && !known.contains(entry.getValue()))
+        .toList();
+  }
+}

@@ -1,0 +1,337 @@
+package org.pulsegate.persistence;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The filters of a search of Observations, as conditions on their concepts and on their rows. */
+final class ObservationFilters {
+  private static final Set<String> SHARED =
+      Set.of(
+          "code",
+          "category",
+          "method",
+          "value-concept",
+          "data-absent-reason",
+          "_tag",
+          "_security",
+          "_profile");
+  private static final String PATIENT = "Patient";
+
+  /** On the column concept alone. */
+  final Where concepts = new Where();
+
+  final Where rows = new Where();
+
+  /** Whether a code is searched for, so that few concepts can match. */
+  boolean byCode;
+
+  /**
+   * Whether something other than a patient, a code or a time narrows the search, and has its own
+   * index.
+   */
+  boolean byKey;
+
+  /** No Observation that ends before this time can match. */
+  long endsAfterUs = Long.MIN_VALUE;
+
+  private final Sql sql;
+
+  ObservationFilters(Sql sql, List<Search.Filter> filters) {
+    this.sql = sql;
+    for (Search.Filter filter : filters) {
+      Where where = of(filter);
+      boolean shared =
+          filter instanceof Search.Tokens tokens && SHARED.contains(bare(tokens.parameter()));
+      (shared ? concepts : rows).and(where);
+      byCode |= shared && ((Search.Tokens) filter).parameter().endsWith("code");
+      if (filter instanceof Search.Dates dates && dates.parameter().equals("date")) {
+        endsAfterUs =
+            Math.max(
+                endsAfterUs,
+                dates.anyOf().stream()
+                    .mapToLong(
+                        match ->
+                            match.prefix() == Search.Prefix.GE || match.prefix() == Search.Prefix.GT
+                                ? match.range().startUs()
+                                : Long.MIN_VALUE)
+                    .min()
+                    .orElseThrow());
+      }
+      byKey |= filter instanceof Search.Ids || where.text().contains("keys &&");
+    }
+  }
+
+  Where all() {
+    return new Where().and(concepts).and(rows);
+  }
+
+  private Where of(Search.Filter filter) {
+    if (filter instanceof Search.Ids ids) {
+      return new Where().andIn("id", ids.anyOf());
+    } else if (filter instanceof Search.Own own) {
+      return Where.of("starts_with(id, ?)", own.idPrefix());
+    } else if (filter instanceof Search.Not not) {
+      return of(not.filter()).negated();
+    } else if (filter instanceof Search.Dates dates) {
+      return dates.parameter().equals("date")
+          ? Where.dates("start_us", "end_us", dates.anyOf()).and("start_us > ?", Facets.NO_TIME)
+          : Where.updated(dates.anyOf());
+    } else if (filter instanceof Search.Present present) {
+      return present(present.parameter());
+    } else if (filter instanceof Search.Quantities quantities) {
+      return inSlot(quantities(quantities));
+    } else if (filter instanceof Search.Pairs pairs) {
+      return Where.any(pairs.anyOf().stream().map(ObservationFilters::pair));
+    }
+    return tokens((Search.Tokens) filter);
+  }
+
+  private Where tokens(Search.Tokens tokens) {
+    String parameter = tokens.parameter();
+    if (SHARED.contains(bare(parameter))) {
+      return inConcept(shared(tokens));
+    }
+    return switch (parameter) {
+      case "status" ->
+          Where.any(
+              tokens.anyOf().stream()
+                  .filter(
+                      match ->
+                          match.system() == null
+                              || match.system().equals("http://hl7.org/fhir/observation-status"))
+                  .map(
+                      match ->
+                          match.code() == null
+                              ? new Where()
+                              : Where.of("status = ?", match.code())));
+      case "value-string" ->
+          Where.any(
+              tokens.anyOf().stream()
+                  .map(
+                      match ->
+                          Where.of(
+                              tokens.mode() == Search.Mode.CONTAINS
+                                  ? "strpos(text_value, ?) > 0"
+                                  : "starts_with(text_value, ?)",
+                              String.valueOf(match.code()))));
+      case "patient", "subject" -> {
+        List<String> patients =
+            codes(tokens, match -> match.system() == null || match.system().equals(PATIENT));
+        Where others =
+            keys(
+                "subject",
+                tokens.anyOf().stream().filter(match -> !PATIENT.equals(match.system())).toList());
+        yield tokens.anyOf().stream().allMatch(match -> PATIENT.equals(match.system()))
+            ? new Where().andIn("patient_id", patients)
+            : Where.any(Stream.of(new Where().andIn("patient_id", patients), others));
+      }
+      case "device" -> device(tokens);
+      default ->
+          keys(
+              parameter.equals("patient:identifier") ? "subject:identifier" : parameter,
+              tokens.anyOf());
+    };
+  }
+
+  /**
+   * A device's Observations are those of all its metrics. Ours carry the device's id; a client's do
+   * not.
+   */
+  private Where device(Search.Tokens tokens) {
+    List<String> devices =
+        withParts(
+            codes(tokens, match -> match.system() == null || match.system().equals("Device")));
+    Map<Boolean, List<String>> metrics =
+        codes(tokens, match -> match.system() == null || match.system().equals("DeviceMetric"))
+            .stream()
+            .collect(Collectors.partitioningBy(id -> id.matches("pg-.*\\..*")));
+    List<String> own = Objects.requireNonNull(metrics.get(true));
+    Where sources =
+        Where.tokens(
+            devices.stream().map(id -> new Search.Match("Device", id)).toList(), Search.Mode.EXACT);
+    List<Search.Match> others =
+        Stream.of(
+                tokens.anyOf().stream()
+                    .filter(
+                        match -> match.system() != null && !match.system().startsWith("Device")),
+                Stream.concat(
+                        Objects.requireNonNull(metrics.get(false)).stream()
+                            .filter(id -> !id.startsWith("pg-")),
+                        sql
+                            .query(
+                                row -> row.getString(1),
+                                "select substr(reference, 14) from resource_token where parameter"
+                                    + " in ('source', 'parent') and starts_with(reference,"
+                                    + " 'DeviceMetric/') and (parameter = 'parent' or not"
+                                    + " starts_with(reference, 'DeviceMetric/pg-')) and "
+                                    + sources.text(),
+                                sources.values())
+                            .stream())
+                    .map(id -> new Search.Match("DeviceMetric", id)))
+            .flatMap(matches -> matches)
+            .toList();
+    List<String> inChannel =
+        Stream.concat(
+                own.stream(),
+                others.stream()
+                    .map(Search.Match::code)
+                    .filter(id -> id != null && id.startsWith("pg-")))
+            .toList();
+    return Where.any(
+        Stream.of(
+                devices.isEmpty()
+                    ? Stream.<Where>empty()
+                    : Stream.of(new Where().andIn("device_id", devices)),
+                inChannel.isEmpty()
+                    ? Stream.<Where>empty()
+                    : Stream.of(
+                        new Where()
+                            .andIn(
+                                "device_id",
+                                inChannel.stream()
+                                    .map(id -> id.split("\\.", 2)[0])
+                                    .distinct()
+                                    .toList())
+                            .andIn("metric_id", inChannel)),
+                others.isEmpty() ? Stream.<Where>empty() : Stream.of(keys("device", others)))
+            .flatMap(choices -> choices));
+  }
+
+  /**
+   * Some devices and all below them, less our own modules and channels where the whole device's id
+   * finds theirs.
+   */
+  private List<String> withParts(List<String> devices) {
+    return sql.query(
+        row -> row.getString(1),
+        """
+        with recursive part (id) as (select unnest(cast(? as text[])) collate "C" union
+          select substr(t.reference, 8) from part join resource_token t on t.parameter = 'parent' and left(t.code, 200) = part.id
+          where t.system = 'Device' and starts_with(t.reference, 'Device/') and not (part.id ~ '^pg-[^.]*$' and starts_with(t.reference, 'Device/pg-')))
+        select id from part
+        """,
+        (Object) devices.toArray(String[]::new));
+  }
+
+  private static Where keys(String parameter, List<Search.Match> anyOf) {
+    long[] hashes =
+        anyOf.stream()
+            .filter(match -> match.code() != null)
+            .mapToLong(
+                match -> Facets.hash(parameter, match.system(), String.valueOf(match.code())))
+            .toArray();
+    return Where.any(
+        Stream.concat(
+            hashes.length == 0 ? Stream.empty() : Stream.of(Where.of("keys && ?", (Object) hashes)),
+            anyOf.stream()
+                .filter(match -> match.code() == null)
+                .map(
+                    match ->
+                        inConcept(
+                            Where.of(
+                                "parameter = ? and code = ? and system = ?",
+                                Facets.KEY_SYSTEM,
+                                parameter,
+                                String.valueOf(match.system()))))));
+  }
+
+  private static Where present(String parameter) {
+    if (SHARED.contains(bare(parameter)) || bare(parameter).equals("value-quantity")) {
+      return inConcept(
+          scoped(
+              parameter, bare(parameter).equals("value-quantity") ? Facets.UNIT : bare(parameter)));
+    }
+    return switch (parameter) {
+      case "date" -> Where.of("start_us > ?", Facets.NO_TIME);
+      case "patient" -> Where.of("patient_id <> ''");
+      case "value-string" -> Where.of("text_value is not null");
+      case "status", Search.ID, Search.LAST_UPDATED -> new Where();
+      default -> inConcept(Where.of("parameter = ? and code = ?", Facets.KEY_SYSTEM, parameter));
+    };
+  }
+
+  private static Where pair(Search.Pair pair) {
+    Where value =
+        pair.value() instanceof Search.Quantities quantities
+            ? quantities(quantities)
+            : shared((Search.Tokens) pair.value());
+    return inSlot(
+        value.and(
+            "slot in (select slot from concept_token where concept = observation.concept and ",
+            shared(pair.code()),
+            ")"));
+  }
+
+  private static Where quantities(Search.Quantities quantities) {
+    String number = "observation.numbers[slot + 1]";
+    return scoped(quantities.parameter(), Facets.UNIT)
+        .andAny(
+            quantities.anyOf().stream()
+                .map(
+                    match ->
+                        (switch (match.prefix()) {
+                              case EQ ->
+                                  Where.of(
+                                      number + " >= ? and " + number + " < ?",
+                                      match.low(),
+                                      match.high());
+                              case NE ->
+                                  Where.of(
+                                      number + " < ? or " + number + " >= ?",
+                                      match.low(),
+                                      match.high());
+                              case GT -> Where.of(number + " > ?", match.value());
+                              case LT -> Where.of(number + " < ?", match.value());
+                              case GE -> Where.of(number + " >= ?", match.value());
+                              case LE -> Where.of(number + " <= ?", match.value());
+                              case SA -> Where.of(number + " >= ?", match.high());
+                              case EB -> Where.of(number + " < ?", match.low());
+                            })
+                            .and(Where.tokens(List.of(match.unit()), Search.Mode.EXACT)))
+                .toList());
+  }
+
+  private static Where shared(Search.Tokens tokens) {
+    return scoped(tokens.parameter(), bare(tokens.parameter()))
+        .and(Where.tokens(tokens.anyOf(), tokens.mode()));
+  }
+
+  /** A parameter looks at the Observation itself, at its components, or as a combo at both. */
+  private static Where scoped(String parameter, String stored) {
+    return Where.of(
+        "parameter = ?"
+            + (parameter.startsWith("combo-")
+                ? ""
+                : parameter.startsWith("component-") ? " and slot > 0" : " and slot = 0"),
+        stored);
+  }
+
+  private static String bare(String parameter) {
+    return parameter.replaceFirst("^(combo|component)-", "");
+  }
+
+  private static Where inConcept(Where token) {
+    return new Where().and("concept in (select concept from concept_token where ", token, ")");
+  }
+
+  private static Where inSlot(Where token) {
+    return new Where()
+        .and(
+            "exists (select 1 from concept_token where concept = observation.concept and ",
+            token,
+            ")");
+  }
+
+  private static List<String> codes(Search.Tokens tokens, Predicate<Search.Match> which) {
+    return tokens.anyOf().stream()
+        .filter(which)
+        .map(Search.Match::code)
+        .filter(code -> code != null && !code.isEmpty())
+        .toList();
+  }
+}

@@ -1,0 +1,118 @@
+package org.pulsegate.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+/**
+ * The work of a write or a usual search does not grow with the store. It is counted in rows read,
+ * not timed.
+ */
+class FhirGrowthIT extends FhirFixture {
+  private static final int STORED = 12_000;
+
+  private final String run = unique();
+
+  private String reading(int number) {
+    return """
+    {"resourceType":"Observation","status":"final","identifier":[{"value":"%s-%d"}],"subject":{"reference":"Patient/%1$s%d"},\
+    "code":{"coding":[{"code":"%1$s%d"}]},"effectiveDateTime":"%s"}\
+    """
+        .formatted(
+            run,
+            number,
+            number % 2,
+            number % 3,
+            Instant.parse("2010-01-01T00:00:00Z").plusSeconds(number));
+  }
+
+  /** A backend reports its counts when it ends, and the server's pool opens new ones by itself. */
+  private long rowsRead() throws SQLException {
+    try (Connection database = TestStack.connect();
+        java.sql.Statement sql = database.createStatement()) {
+      sql.execute(
+          "select pg_terminate_backend(pid, 5000) from pg_stat_activity where backend_type ="
+              + " 'client backend' and pid <> pg_backend_pid()");
+      try (ResultSet row =
+          sql.executeQuery(
+              "select seq_tup_read + (select sum(idx_tup_read) from pg_stat_user_indexes where"
+                  + " relname = 'observation') from pg_stat_user_tables where relname ="
+                  + " 'observation'")) {
+        assertThat(row.next()).isTrue();
+        await()
+            .atMost(Api.PATIENCE)
+            .until(() -> api.send("GET", "/fhir/Patient/" + PATIENT, "").statusCode() == 200);
+        return row.getLong(1);
+      }
+    }
+  }
+
+  @Test
+  void writesAndNewestFirstSearchesReadAFewRowsOfMany() throws SQLException {
+    // History reads all that share the time of a page's last version, which is one transaction.
+    for (int from = 0; from < STORED; from += 400) {
+      api.ok(
+          "POST",
+          "/fhir",
+          IntStream.range(from, from + 400)
+              .mapToObj(
+                  i ->
+                      "{\"request\":{\"method\":\"POST\",\"url\":\"Observation\"},\"resource\":"
+                          + reading(i)
+                          + "}")
+              .collect(
+                  Collectors.joining(
+                      ",",
+                      "{\"resourceType\":\"Bundle\",\"type\":\"transaction\",\"entry\":[",
+                      "]}")));
+    }
+    try (Connection database = TestStack.connect();
+        java.sql.Statement sql = database.createStatement()) {
+      sql.execute("analyze");
+    }
+    long before = rowsRead();
+    String patient = "patient=" + run + "0";
+    for (String query :
+        List.of(
+            "?",
+            "?" + patient,
+            "?code=" + run + "1",
+            "?" + patient + "&code=" + run + "1",
+            "?_sort=-_lastUpdated",
+            "?_sort=_lastUpdated&_lastUpdated=gt2020",
+            "?identifier=" + run + "-7",
+            "?"
+                + patient
+                + "&code="
+                + run
+                + "1&date=ge2010-01-01T01:00:00Z&date=lt2010-01-01T01:01:00Z",
+            "/$lastn?" + patient + "&code=" + run + "1",
+            "/_history?")) {
+      assertThat(api.page("Observation" + query + "&_count=20").getEntry()).as(query).isNotEmpty();
+    }
+    api.ok(
+        "POST",
+        "/fhir/Observation",
+        reading(STORED),
+        "If-None-Exist",
+        "identifier=" + run + "-" + STORED);
+    api.ok(
+        "PUT",
+        "/fhir/Observation?identifier=" + run + "-5",
+        reading(5).replace("final", "amended"));
+    long after = rowsRead();
+    assertThat(after - before).isLessThan(STORED / 10);
+
+    assertThat(api.page("Observation?_summary=count&" + patient).getTotal())
+        .isEqualTo(STORED / 2 + 1);
+    assertThat(rowsRead() - after).as("a count does read them all").isGreaterThan(STORED / 2);
+  }
+}
