@@ -22,7 +22,6 @@ import org.pulsegate.persistence.ObservationSearch;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Token;
 import org.pulsegate.server.Refusal;
-import org.pulsegate.server.api.Figures.Key;
 import org.pulsegate.server.api.Figures.Series;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
@@ -91,11 +90,11 @@ class Statistics {
       throw Refusal.tooCostly(
           "$stats reads at most " + MOST_READINGS + " Observations; give a shorter time");
     }
-    Map<Key, Series> series = series(found, codes);
+    Map<Figures.Key, Series> series = series(found, codes);
     Parameters answer = new Parameters();
     series.forEach(
         (key, values) -> {
-          List<Key> sameCode =
+          List<Figures.Key> sameCode =
               series.keySet().stream()
                   .filter(
                       other ->
@@ -171,12 +170,13 @@ class Statistics {
     return Stream.of("ge" + ends[0], "le" + ends[1]).filter(bound -> bound.length() > 2).toList();
   }
 
-  private Map<Key, Series> series(List<ObservationSearch.Brief> found, List<Search.Match> codes) {
+  private Map<Figures.Key, Series> series(
+      List<ObservationSearch.Brief> found, List<Search.Match> codes) {
     Map<Long, List<Token>> tokens =
         concepts.tokens(
             found.stream().map(ObservationSearch.Brief::concept).collect(Collectors.toSet()));
-    Map<Long, Map<Integer, Key>> slots = new HashMap<>();
-    Map<Key, Series> series = new TreeMap<>(Comparator.comparing(Key::toString));
+    Map<Long, Map<Integer, Figures.Key>> slots = new HashMap<>();
+    Map<Figures.Key, Series> series = new TreeMap<>(Comparator.comparing(Figures.Key::toString));
     codes.stream()
         .filter(
             code ->
@@ -186,7 +186,8 @@ class Statistics {
         .forEach(
             code ->
                 series.put(
-                    new Key(Objects.toString(code.system(), ""), String.valueOf(code.code()), ""),
+                    new Figures.Key(
+                        Objects.toString(code.system(), ""), String.valueOf(code.code()), ""),
                     new Series()));
     for (ObservationSearch.Brief brief : found) {
       List<Token> concept = tokens.getOrDefault(brief.concept(), List.of());
@@ -216,7 +217,7 @@ class Statistics {
   }
 
   /** The slots of a concept that were asked for. A panel stands for each of its components. */
-  private static Map<Integer, Key> slots(List<Token> concept, List<Search.Match> codes) {
+  private static Map<Integer, Figures.Key> slots(List<Token> concept, List<Search.Match> codes) {
     Map<Integer, Token> named = new TreeMap<>();
     concept.stream()
         .filter(token -> codes.stream().anyMatch(code -> matches(code, token)))
@@ -237,7 +238,7 @@ class Statistics {
                   .thenComparing(Token::code, Comparator.reverseOrder()))
           .forEach(part -> named.putIfAbsent(part.slot(), part));
     }
-    Map<Integer, Key> slots = new TreeMap<>();
+    Map<Integer, Figures.Key> slots = new TreeMap<>();
     named.forEach(
         (slot, code) -> {
           boolean exact =
@@ -246,7 +247,7 @@ class Statistics {
                       token -> token.slot() == slot && token.parameter().equals("comparator"));
           slots.put(
               slot,
-              new Key(
+              new Figures.Key(
                   code.system(),
                   code.code(),
                   concept.stream()
