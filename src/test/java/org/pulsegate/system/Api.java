@@ -13,6 +13,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.net.http.WebSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -21,6 +22,9 @@ import java.util.ArrayList;
 import java.util.Date;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.CodeableConcept;
@@ -196,6 +200,7 @@ record Api(URI root, String token) {
     List<String> rows = new ArrayList<>();
     for (Observation observation : observations) {
       if (observation.hasMethod()
+          && !ownCode(observation.getCode()).equals("alert")
           && observation.getStatus() != Observation.ObservationStatus.ENTEREDINERROR) {
         Date end =
             observation.hasEffectivePeriod()
@@ -244,5 +249,45 @@ record Api(URI root, String token) {
     return (Resource)
         (file.toString().endsWith(".xml") ? CONTEXT.newXmlParser() : CONTEXT.newJsonParser())
             .parseResource(Files.readString(file).replace("\uFEFF", ""));
+  }
+
+  /** Gives the new resource's id. */
+  String create(Resource resource) {
+    return client().create().resource(resource).execute().getId().getIdPart();
+  }
+
+  /**
+   * Opens a WebSocket, with a bearer token unless that is empty, and says something. Gives what it
+   * hears, and "closed CODE" at the end.
+   */
+  BlockingQueue<String> socket(String first, String bearer) {
+    BlockingQueue<String> heard = new LinkedBlockingQueue<>();
+    WebSocket.Builder builder = HTTP.newWebSocketBuilder();
+    (bearer.isEmpty() ? builder : builder.header("Authorization", "Bearer " + bearer))
+        .buildAsync(
+            URI.create(root.toString().replace("http", "ws") + "/websocket"),
+            new WebSocket.Listener() {
+              private final StringBuilder text = new StringBuilder();
+
+              @Override
+              public CompletionStage<?> onText(WebSocket socket, CharSequence part, boolean last) {
+                text.append(part);
+                if (last) {
+                  heard.add(text.toString());
+                  text.setLength(0);
+                }
+                socket.request(1);
+                return null;
+              }
+
+              @Override
+              public CompletionStage<?> onClose(WebSocket socket, int code, String reason) {
+                heard.add("closed " + code);
+                return null;
+              }
+            })
+        .join()
+        .sendText(first, true);
+    return heard;
   }
 }

@@ -108,7 +108,8 @@ class FhirBundlesIT extends FhirFixture {
           POST Claim 'resource':{'resourceType':'Claim'}                       ; 400 ; 'Claim'
           POST Observation 'resource':{'resourceType':'Observation'}           ; 422 ; entry 2: Observation.status
           DELETE Patient/WORD                                                  ; 400 ; twice
-          GET Patient/absent                                                   ; 404 ; entry 2
+          PUT Patient?identifier=WORD 'resource':{'resourceType':'Patient','identifier':[{'value':'WORD'}]} ; 400 ; twice
+          GET Patient/absent                                                    ; 404 ; entry 2
           POST Device 'resource':{'resourceType':'Device','patient':{'reference':'Patient?identifier=none'}} ; 412 ; matches nothing
           """)
   void aTransactionIsAllOrNothing(String bad, int status, String cause)
@@ -270,5 +271,22 @@ class FhirBundlesIT extends FhirFixture {
       resource.remove("meta");
     }
     return resource.without("id");
+  }
+
+  @Test
+  void aConditionMayNameAnotherEntryAndHaveSpacesAsPluses()
+      throws IOException, InterruptedException {
+    String bundle =
+        bundle(
+            "transaction",
+            "POST Observation IF patient=urn:uuid:1 " + reading("urn:uuid:1"),
+            "POST Patient IF family=van+WORD 'fullUrl':'urn:uuid:1',"
+                + patient(",'name':[{'family':'van WORD'}]"));
+    assertThat(statuses(post(bundle))).containsExactly("201", "201");
+    assertThat(statuses(post(bundle))).containsExactly("200", "200");
+    assertRefused(
+        api.send("POST", "/fhir", bundle.replace("ifNoneExist", "ifNoneExists")),
+        400,
+        "ifNoneExist,");
   }
 }

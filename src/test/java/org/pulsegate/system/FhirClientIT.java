@@ -67,10 +67,6 @@ class FhirClientIT extends FhirFixture {
     return offered;
   }
 
-  private String create(Resource resource) {
-    return client.create().resource(resource).execute().getId().getIdPart();
-  }
-
   private List<String> ids(String query) {
     return api.page(query).getEntry().stream()
         .map(entry -> entry.getResource().getIdPart())
@@ -200,7 +196,7 @@ class FhirClientIT extends FhirFixture {
     int tried = 0;
     for (CapabilityStatementRestResourceComponent offer : offered()) {
       String type = offer.getType();
-      String decoy = create(minimal(type));
+      String decoy = api.create(minimal(type));
       for (CapabilityStatementRestResourceSearchParamComponent parameter : offer.getSearchParam()) {
         String name = parameter.getName();
         Resource resource = minimal(type);
@@ -229,12 +225,12 @@ class FhirClientIT extends FhirFixture {
     for (CapabilityStatementRestResourceComponent offer : offered) {
       for (StringType include : offer.getSearchRevInclude()) {
         String[] parts = include.getValue().split(":", 2);
-        String target = create(minimal(offer.getType()));
+        String target = api.create(minimal(offer.getType()));
         Resource resource = minimal(parts[0]);
         ((Reference) element(resource, path(parts[0], parts[1])))
             .setReference(offer.getType() + "/" + target);
 
-        String source = create(resource);
+        String source = api.create(resource);
         assertThat(ids(offer.getType() + "?_id=" + target + "&_revinclude=" + include))
             .as("%s to %s", include, offer.getType())
             .containsExactly(target, source);
@@ -260,7 +256,7 @@ class FhirClientIT extends FhirFixture {
             .addName(new HumanName().setFamily("x"))
             .setMaritalStatus(new CodeableConcept().setText("x"));
     patient.getText().setStatus(Narrative.NarrativeStatus.GENERATED).setDivAsString("<div>x</div>");
-    String id = create(patient);
+    String id = api.create(patient);
     Map.of(
             SummaryEnum.TRUE,
             "name",

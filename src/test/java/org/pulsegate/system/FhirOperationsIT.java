@@ -13,6 +13,7 @@ import org.hl7.fhir.r4.model.CodeType;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.DateTimeType;
+import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.OperationOutcome;
 import org.hl7.fhir.r4.model.Parameters;
@@ -221,5 +222,58 @@ class FhirOperationsIT extends FhirFixture {
           .as(part)
           .hasSize(4);
     }
+  }
+
+  @Test
+  void subjectsAreKeptApart() {
+    Observation one = api.read(Observation.class, store(1, 1, "final", "a"));
+    store(2, 2, "final", "b");
+    api.create(
+        one.copy()
+            .setSubject(new Reference("Device/" + patient))
+            .setValue(one.getValueQuantity().copy().setValue(1000)));
+    one.getCode().addCoding().setSystem("urn:s").setCode("b");
+    api.create(
+        one.setSubject(new Reference("Patient/" + patient + "2"))
+            .setValue(one.getValueQuantity().copy().setValue(3)));
+    api.create(
+        one.setSubject(
+                new Reference().setType("Device").setIdentifier(new Identifier().setValue(patient)))
+            .setValue(
+                one.getValueQuantity()
+                    .copy()
+                    .setComparator(Quantity.QuantityComparator.LESS_THAN)));
+
+    assertThat(lastN("," + patient + "2")).containsExactlyInAnyOrder(1, 2, 3);
+    assertThat(api.page("Observation/$lastn?code=a&subject=Device/" + patient).getTotal())
+        .isEqualTo(1);
+    assertThat(
+            Stream.of(patient, patient + "2")
+                .flatMap(
+                    who ->
+                        Api.parse(
+                            Parameters.class,
+                            api.ok(
+                                "GET",
+                                "/fhir/Observation/$stats?statistic=sum&code=a&code=b&subject="
+                                    + who,
+                                ""))
+                            .getParameter()
+                            .stream()))
+        .map(
+            figures ->
+                ((Observation) figures.getResource())
+                    .getComponentFirstRep()
+                    .getValueQuantity()
+                    .getValue()
+                    .intValue())
+        .containsExactly(1, 2, 3, 3);
+    assertThat(
+            Stream.of(
+                "patient:identifier=%s",
+                "subject:identifier=%s&value-quantity=3",
+                "subject:identifier=%s&value-quantity=lt2"))
+        .map(query -> api.page("Observation?" + query.replace("%s", patient)).getTotal())
+        .containsExactly(0, 0, 1);
   }
 }

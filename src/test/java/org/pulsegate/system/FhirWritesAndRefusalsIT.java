@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.UUID;
+import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.IdType;
@@ -84,7 +85,15 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
           T10:00:00+01:00 | ``               | 201 | must have a time and a zone
           "final"       | "unknown"          | 201 | status
           Patient/      | Group/             | 201 | subject must be
-          +01:00        | ``                 | 422 | its zone
+          +01:00        | ``                 | 400 | its zone
+          120.50        | "120.50"           | 400 | valueQuantity.value must be a FHIR decimal
+          120.50        | null               | 400 | not null
+          "final"       | ["final"]          | 400 | not an array
+          "status"      | "method":{},"status" | 400 | method must be an object with something
+          "status"      | "issued":"2020-01-01","status" | 400 | issued must be a FHIR instant
+          "status"      | "_subject":{"id":"a"},"status" | 400 | only a primitive
+          "subject"     | "subjectResource"  | 400 | not an element
+          "status"      | "valueString":"a","valueInteger":1,"status" | 400 | the only one
           "status":"final", | ``             | 422 | status is missing
           http://loinc.org | urn:pulsegate:method | 422 | reserved
           "subject"     | "subjekt"          | 400 | subjekt
@@ -126,6 +135,13 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
         422,
         "reserved");
     assertRefused(api.send("POST", "/fhir/Provenance", trail), 422, "reserved");
+    assertRefused(
+        api.send(
+            "POST",
+            "/fhir/Patient",
+            "{\"resourceType\":\"Patient\",\"contained\":[" + trail + "]}"),
+        422,
+        "reserved");
     assertRefused(api.send("DELETE", "/fhir/Patient/" + PATIENT, ""), 409, "has samples");
     assertThat(api.send("GET", path, "").body()).isEqualTo(result);
   }
@@ -312,7 +328,7 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
               "{\"resourceType\":\"Patient\",\"text\":{\"status\":\"generated\",\"div\":\""
                   + declaration
                   + "<div>&e;</div>\"}}"),
-          400,
+          path.contains("$") ? 200 : 400,
           "DOCTYPE");
     }
   }
@@ -322,7 +338,7 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
     String id = unique();
     String rest =
         """
-        "_birthDate":{"extension":[{"url":"urn:x","valueDecimal":1.50}]},"extension":[{"url":"urn:y","valueDecimal":1.0e2},\
+        "_birthDate":{"extension":[{"url":"urn:x","valueDecimal":1.50}]},"extension":[{"url":"urn:y","valueDecimal":1.0e-245},{"url":"urn:y","valueString":"12E345678"},\
         {"url":"urn:z","valueReference":{"reference":"Basic/absent/_history/7"}}],"name":[{"given":[null,"<b>\\""],"_given":[{"id":"g"},null]}]}\
         """;
     assertThat(
@@ -348,5 +364,53 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
       out.write(text.getBytes(UTF_8));
     }
     return bytes.toByteArray();
+  }
+
+  @Test
+  void xmlComesBackAsItWasWritten() throws IOException, InterruptedException {
+    String rest =
+        """
+        <text><status value="generated"/><div xmlns="http://www.w3.org/1999/xhtml"><img alt="" src="#a"/> a &lt; b</div></text>\
+        <contained><Patient xmlns="http://hl7.org/fhir"><id value="p"/><name><given id="g"/><given value="B"/></name></Patient></contained>\
+        <extension id="e" url="urn:x"><valueBoolean value="false"/></extension><status id="a" value="final"/><code><text value="two&#10;lines"/></code>\
+        <valueQuantity><value value="1.50E+3"/><comparator><extension url="urn:y"><valueString value="4e123456"/></extension></comparator></valueQuantity></Observation>\
+        """;
+    String head =
+        "<Observation xmlns='http://hl7.org/fhir'"
+            + " xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:schemaLocation='a b'>";
+    assertThat(
+            api.ok(
+                "POST", "/fhir/Observation", head + rest, "Content-Type", "application/fhir+xml"))
+        .endsWith(rest);
+    assertRefused(
+        api.send(
+            "POST",
+            "/fhir/Observation?_format=json",
+            head + "<valueString>lost</valueString></Observation>",
+            "Content-Type",
+            "application/fhir+xml"),
+        400,
+        "has text");
+  }
+
+  @Test
+  void theDeepestResourceCanStillBeFoundAndAnExistingOneIsNotOverwrittenOnRequest()
+      throws IOException, InterruptedException {
+    String id = unique();
+    String deep =
+        "{\"resourceType\":\"Patient\",\"id\":\""
+            + id
+            + "\","
+            + "\"extension\":[{\"url\":\"u\",".repeat(49)
+            + "\"valueCode\":\"deepest\""
+            + "}]".repeat(49)
+            + "}";
+    api.ok("PUT", "/fhir/Patient/" + id, deep, "If-None-Match", "*");
+    assertThat(
+            Stream.of("_pretty=true", "_format=xml")
+                .map(how -> api.ok("GET", "/fhir/Patient?_id=" + id + "&" + how, "")))
+        .allMatch(body -> body.contains("deepest"));
+    assertRefused(
+        api.send("PUT", "/fhir/Patient/" + id, deep, "If-None-Match", "*"), 412, "exists");
   }
 }

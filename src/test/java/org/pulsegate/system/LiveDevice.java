@@ -21,13 +21,19 @@ final class LiveDevice {
   private static final Channel SPO2 = new Channel(Signal.SPO2, 1, 1, 0);
 
   final Instant start;
-  final Source source =
-      new Source("test-" + UUID.randomUUID().toString().substring(0, 8), "Test", "Oximeter", true);
+  final Source source;
 
   private final UUID stream = UUID.randomUUID();
   private long sequence;
 
   LiveDevice(String start) {
+    this(start, true);
+  }
+
+  LiveDevice(String start, boolean simulated) {
+    source =
+        new Source(
+            "test-" + UUID.randomUUID().toString().substring(0, 8), "Test", "Oximeter", simulated);
     this.start = Instant.parse(start);
   }
 

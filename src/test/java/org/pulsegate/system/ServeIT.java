@@ -137,11 +137,14 @@ class ServeIT {
                 result.getMeta().getTag("urn:pulsegate:tag", "assumed-time") != null
                     && result.getMeta().getSecurityFirstRep().getCode().equals("HTEST"));
 
+    FileTime written = Files.getLastModifiedTime(file);
     Files.setLastModifiedTime(file, FileTime.from(Instant.parse("2026-01-01T00:00:00Z")));
     assertThat(Program.run(folder, "import", file, "--patient twice " + options).out())
         .contains("nothing was added");
     assertThat(everything("twice")).isEqualTo(first);
 
+    // Some results depend on the time of day, so analyze must assume the start that was stored.
+    Files.setLastModifiedTime(file, written);
     importLikeAnalyze(file, "twice", "--cuff 40=130/85 --set summary-s=30");
     Program part = Program.start(folder, "import", file, "--patient twice --only ecg");
     assertThat(part.exitStatus()).isEqualTo(1);

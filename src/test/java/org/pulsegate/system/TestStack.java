@@ -78,7 +78,11 @@ final class TestStack implements BeforeAllCallback {
     Map<String, String> environment = new HashMap<>(database.environment());
     environment.put(Environment.TOKEN_SHA256, Sha256.hex(TOKEN));
     hl7Port = Ports.free(0);
-    environment.put(Environment.SETTINGS, "hl7.port=" + hl7Port);
+    environment.put(
+        Environment.SETTINGS,
+        "hl7.port="
+            + hl7Port
+            + ";subscriptions.retry-hours=0.002;alert.delivery-late=queue-age-s>3;ward.strict.alert.spo2-low=spo2<96");
     System.setProperty("stack.home", DIST.resolve("server").toString());
     System.setProperty("stack.managementPort", Integer.toString(managementPort));
     System.setProperty(
@@ -90,7 +94,9 @@ final class TestStack implements BeforeAllCallback {
             + " -Djboss.management.http.port="
             + managementPort
             + environment.entrySet().stream()
-                .map(entry -> " -Denv." + entry.getKey() + "=" + entry.getValue())
+                .map(
+                    entry ->
+                        " -Denv." + entry.getKey() + "=" + entry.getValue().replace("<", "&lt;"))
                 .collect(Collectors.joining()));
     api = new Api(URI.create("http://127.0.0.1:" + port), TOKEN);
   }

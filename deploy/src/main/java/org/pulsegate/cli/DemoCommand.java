@@ -8,10 +8,13 @@ import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.adapters.simulator.Scenario;
+import org.pulsegate.computation.alerts.Rules;
+import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.runtime.Server;
 import picocli.CommandLine.Command;
@@ -28,6 +31,11 @@ final class DemoCommand extends ServeCommand {
           new Bed("demo-operation", Scenario.OPERATION, Duration.ofHours(2)),
           new Bed("demo-recovery", Scenario.RECOVERY, Duration.ofHours(2)),
           new Bed("demo-night", Scenario.APNEA_NIGHT, Duration.ofHours(4)));
+
+  @Override
+  Settings defaults() {
+    return super.defaults().with(Map.of(Rules.ON_ESTIMATES.key(), "true"));
+  }
 
   @Override
   String defaultFolder() {

@@ -32,6 +32,7 @@ import picocli.CommandLine.Option;
       DevicesCommand.class,
       AssociateCommand.class,
       Hl7Command.class,
+      DeliveriesCommand.class,
       SimulateCommand.class,
       SettingsCommand.class,
       CalibrateCommand.class,

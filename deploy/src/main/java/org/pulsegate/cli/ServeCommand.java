@@ -11,6 +11,7 @@ import org.pulsegate.runtime.Home;
 import org.pulsegate.runtime.Ports;
 import org.pulsegate.runtime.Server;
 import org.pulsegate.server.hl7.Hl7Settings;
+import org.pulsegate.server.routes.Route;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -51,8 +52,9 @@ class ServeCommand implements Callable<Integer> {
       throw new ParameterException(spec.commandLine(), "--port must be from 0 to 65535");
     }
     Settings settings =
-        SettingsFile.read(config)
+        SettingsFile.read(config, defaults())
             .with(hl7Port == null ? Map.of() : Map.of(Hl7Settings.PORT.key(), hl7Port));
+    Route.all(settings);
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
     Server server = new Server();
@@ -69,6 +71,10 @@ class ServeCommand implements Callable<Integer> {
       server.supervise(line -> Main.tell(err, line));
     }
     return 0;
+  }
+
+  Settings defaults() {
+    return SettingsFile.read(null);
   }
 
   String defaultFolder() {

@@ -10,7 +10,7 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.computation.Methods;
+import org.pulsegate.server.Environment;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -60,7 +60,8 @@ final class SettingsCommand implements Callable<Integer> {
     List<String> lines = new ArrayList<>();
     if (config != null) {
       lines.addAll(
-          List.of(SettingsFile.read(config, Methods.defaults()).toString().split(";", -1)));
+          List.of(
+              SettingsFile.read(config, Environment.patientDefaults()).toString().split(";", -1)));
     }
     lines.addAll(changes);
     unset.forEach(key -> lines.add("unset=" + key));

@@ -1,21 +1,19 @@
 package org.pulsegate.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintWriter;
 import java.net.ConnectException;
-import java.net.InetAddress;
-import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.Drivers;
 import org.pulsegate.adapters.driver.Driver;
@@ -24,12 +22,14 @@ import org.pulsegate.adapters.driver.Speaker;
 import org.pulsegate.adapters.hl7.Hl7File;
 import org.pulsegate.adapters.hl7.Hl7Speaker;
 import org.pulsegate.adapters.hl7.Mllp;
+import org.pulsegate.adapters.hl7.MllpClient;
 import org.pulsegate.adapters.link.PseudoTerminal;
 import org.pulsegate.adapters.simulator.Outlet;
 import org.pulsegate.adapters.simulator.Rehearsal;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.adapters.simulator.UdpOutlet;
 import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.runtime.Ports;
 
 /**
  * Speaks a protocol for the simulator: into a file, on a pseudo-terminal, or on a port of loopback.
@@ -93,29 +93,19 @@ record SimulatedDevice(
     long startS = Instant.now().getEpochSecond();
     Speaker speaker = new Hl7Speaker(simulator, startS, patient);
     Deque<Mllp.Frame> waiting = new ArrayDeque<>();
-    Deque<Mllp.Frame> answers = new ArrayDeque<>();
+
     Mllp ours = new Mllp(waiting::add);
-    Mllp theirs = new Mllp(answers::add);
-    try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
-      socket.setSoTimeout(60_000);
+    try (MllpClient client = new MllpClient(Ports.LOOPBACK, port, Duration.ofMinutes(1))) {
       out.println("Sending as the patient with the identifier " + patient + ".");
       out.flush();
-      byte[] buffer = new byte[4096];
+
       for (long second = 0; second < seconds; second++) {
         Thread.sleep(Math.max(0, (startS + second + 1) * 1000 - System.currentTimeMillis()));
         byte[] messages = speaker.speak(second);
         for (ours.accept(messages, messages.length); !waiting.isEmpty(); ) {
-          socket.getOutputStream().write(Mllp.frame(waiting.remove().bytes()));
-          for (int length = 0; answers.isEmpty() && length >= 0; theirs.accept(buffer, length)) {
-            length = socket.getInputStream().read(buffer);
-          }
-          String answer =
-              answers.isEmpty()
-                  ? "the connection was closed"
-                  : new String(answers.remove().bytes(), UTF_8);
-          if (!answer.contains("MSA|CA")) {
-            throw new IOException(
-                "a message was not accepted: " + answer.replaceFirst("(?s).*MSA", "MSA"));
+          Optional<String> refusal = client.send(waiting.remove().bytes());
+          if (refusal.isPresent()) {
+            throw new IOException("a message was not accepted: " + refusal.get());
           }
         }
       }

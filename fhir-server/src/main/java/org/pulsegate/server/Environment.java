@@ -1,14 +1,17 @@
 package org.pulsegate.server;
 
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.server.delivery.DeliverySettings;
 import org.pulsegate.server.hl7.Hl7Settings;
+import org.pulsegate.server.routes.Route;
 
 /** What the launcher tells the server. As in WildFly's own files, {@code -Denv.NAME} overrides. */
 public final class Environment {
@@ -31,11 +34,27 @@ public final class Environment {
 
   /** Every setting that a site can make, at its default. */
   public static Settings defaults() {
-    return new Settings(
-        Stream.of(Methods.defaults().known(), Hl7Settings.ALL, List.of(FHIR_ZONE))
-            .flatMap(List::stream)
-            .sorted(Comparator.comparing(Setting::key))
-            .toList());
+    return of(
+        Methods.defaults().known(),
+        Hl7Settings.ALL,
+        Rules.SETTINGS,
+        DeliverySettings.ALL,
+        Route.SETTINGS,
+        List.of(FHIR_ZONE));
+  }
+
+  /** Those that can also be made for one patient. */
+  public static Settings patientDefaults() {
+    return of(Methods.defaults().known(), List.of(Rules.ANY));
+  }
+
+  @SafeVarargs
+  private static Settings of(List<Setting>... groups) {
+    List<Setting> all = new ArrayList<>();
+    for (List<Setting> group : groups) {
+      all.addAll(group);
+    }
+    return new Settings(all.stream().sorted(Comparator.comparing(Setting::key)).toList());
   }
 
   public static Settings siteSettings() {

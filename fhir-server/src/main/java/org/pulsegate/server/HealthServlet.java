@@ -6,6 +6,8 @@ import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.util.List;
+import org.pulsegate.persistence.Outbox;
 import org.pulsegate.persistence.Schema;
 
 /** Answers 200 only while the application is deployed and its database answers. Needs no token. */
@@ -14,6 +16,7 @@ public class HealthServlet extends HttpServlet {
   private static final long serialVersionUID = 1L;
 
   @Inject private transient Schema schema;
+  @Inject private transient Outbox outbox;
 
   @Override
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
@@ -25,7 +28,19 @@ public class HealthServlet extends HttpServlet {
         .getWriter()
         .println(
             up
-                ? "{\"status\":\"UP\"}"
+                ? "{\"status\":\"UP\",\"deliveries\":" + deliveries() + "}"
                 : "{\"status\":\"DOWN\",\"reason\":\"the database does not answer\"}");
+  }
+
+  /**
+   * A receiver that is down is no reason to take this server out of service, so it changes no
+   * status.
+   */
+  private String deliveries() {
+    List<Outbox.Depth> depths = outbox.depths();
+    return "{\"waiting\":%d,\"parked\":%d}"
+        .formatted(
+            depths.stream().mapToLong(Outbox.Depth::waiting).sum(),
+            depths.stream().mapToLong(Outbox.Depth::parked).sum());
   }
 }

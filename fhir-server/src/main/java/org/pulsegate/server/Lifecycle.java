@@ -6,8 +6,10 @@ import jakarta.enterprise.event.Shutdown;
 import jakarta.enterprise.event.Startup;
 import jakarta.inject.Inject;
 import org.pulsegate.persistence.Schema;
+import org.pulsegate.server.delivery.Couriers;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.hl7.MllpListener;
+import org.pulsegate.server.routes.Routes;
 import org.pulsegate.server.store.Catalogue;
 import org.pulsegate.server.store.Reindexer;
 
@@ -18,12 +20,16 @@ class Lifecycle {
   @Inject private Catalogue catalogue;
   @Inject private Reindexer reindexer;
   @Inject private Workers workers;
+  @Inject private Routes routes;
+  @Inject private Couriers couriers;
   @Inject private MllpListener mllp;
 
   void start(@Observes Startup event) {
     schema.migrate();
     reindexer.catchUp();
     catalogue.registerOwn();
+    routes.register();
+    couriers.start();
     workers.start();
     mllp.start();
   }
@@ -31,5 +37,6 @@ class Lifecycle {
   void stop(@Observes Shutdown event) {
     mllp.stop();
     workers.stop();
+    couriers.stop();
   }
 }

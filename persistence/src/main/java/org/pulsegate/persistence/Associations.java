@@ -95,4 +95,13 @@ public class Associations {
     association.retire();
     queue.cut(association.id(), association.span().startUs());
   }
+
+  public boolean isRecording(long id) {
+    return sql.query(
+            row -> row.getBoolean(1),
+            "select recording from sighting where id = (select sighting_id from association where"
+                + " id = ?)",
+            id)
+        .contains(true);
+  }
 }

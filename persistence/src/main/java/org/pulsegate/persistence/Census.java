@@ -3,6 +3,7 @@ package org.pulsegate.persistence;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
@@ -115,6 +116,17 @@ public class Census {
         bed,
         span.startUs(),
         span.endUs());
+  }
+
+  /** The bed that a patient is in now. */
+  public Optional<String> bedOf(String patientId) {
+    return stays(
+            "select * from stay where patient_id = ? and end_us = ? order by start_us desc",
+            patientId,
+            Long.MAX_VALUE)
+        .stream()
+        .map(Stay::bed)
+        .findFirst();
   }
 
   /** The patient that an id now stands for. */

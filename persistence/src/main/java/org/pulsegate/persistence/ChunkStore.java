@@ -105,6 +105,21 @@ public class ChunkStore {
         .collect(Collectors.toSet());
   }
 
+  /** The signals of which a device has a chunk that begins in a span, or reaches into it. */
+  public Set<Signal> signalsWithin(String deviceId, Span span) {
+    return Set.copyOf(
+        sql.query(
+            row -> Named.parse(Signal.class, row.getString(1)),
+            "select name from unnest(cast(? as text[])) name, lateral (select 1 from chunk where"
+                + " device_id = ? and signal = name and start_us > ? and start_us < ? and end_us >"
+                + " ? limit 1) found",
+            signalsOf(deviceId).stream().map(Signal::id).toArray(String[]::new),
+            deviceId,
+            span.startUs() - (Chunk.MAX_SECONDS + 1) * Span.SECOND_US,
+            span.endUs(),
+            span.startUs()));
+  }
+
   /** The chunks that overlap a span, earliest first. One that fails its hash gives no number. */
   public List<Chunk> read(String deviceId, Signal signal, Span span) {
     List<Chunk> chunks = new ArrayList<>();

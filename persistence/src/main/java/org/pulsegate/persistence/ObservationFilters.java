@@ -131,10 +131,7 @@ final class ObservationFilters {
             : Where.any(Stream.of(new Where().andIn("patient_id", patients), others));
       }
       case "device" -> device(tokens);
-      default ->
-          keys(
-              parameter.equals("patient:identifier") ? "subject:identifier" : parameter,
-              tokens.anyOf());
+      default -> keys(parameter, tokens.anyOf());
     };
   }
 
@@ -248,7 +245,11 @@ final class ObservationFilters {
     }
     return switch (parameter) {
       case "date" -> Where.of("start_us > ?", Facets.NO_TIME);
-      case "patient" -> Where.of("patient_id <> ''");
+      case "patient" ->
+          Where.any(
+              Stream.of(
+                  Where.of("patient_id <> ''"),
+                  inConcept(Where.of("parameter = ? and code = ?", Facets.KEY_SYSTEM, parameter))));
       case "value-string" -> Where.of("text_value is not null");
       case "status", Search.ID, Search.LAST_UPDATED -> new Where();
       default -> inConcept(Where.of("parameter = ? and code = ?", Facets.KEY_SYSTEM, parameter));
@@ -269,6 +270,10 @@ final class ObservationFilters {
 
   private static Where quantities(Search.Quantities quantities) {
     String number = "observation.numbers[slot + 1]";
+    // A value such as <5 is a range: it equals nothing, and may be below anything.
+    String side =
+        "coalesce((select left(code, 1) from concept_token c where c.concept = observation.concept"
+            + " and c.slot = concept_token.slot and c.parameter = 'comparator'), '=')";
     return scoped(quantities.parameter(), Facets.UNIT)
         .andAny(
             quantities.anyOf().stream()
@@ -277,20 +282,41 @@ final class ObservationFilters {
                         (switch (match.prefix()) {
                               case EQ ->
                                   Where.of(
-                                      number + " >= ? and " + number + " < ?",
+                                      number
+                                          + " >= ? and "
+                                          + number
+                                          + " < ? and "
+                                          + side
+                                          + " = '='",
                                       match.low(),
                                       match.high());
                               case NE ->
                                   Where.of(
-                                      number + " < ? or " + number + " >= ?",
+                                      number + " < ? or " + number + " >= ? or " + side + " <> '='",
                                       match.low(),
                                       match.high());
-                              case GT -> Where.of(number + " > ?", match.value());
-                              case LT -> Where.of(number + " < ?", match.value());
-                              case GE -> Where.of(number + " >= ?", match.value());
-                              case LE -> Where.of(number + " <= ?", match.value());
-                              case SA -> Where.of(number + " >= ?", match.high());
-                              case EB -> Where.of(number + " < ?", match.low());
+                              case GT, GE ->
+                                  Where.of(
+                                      number
+                                          + (match.prefix() == Search.Prefix.GT
+                                              ? " > ? or "
+                                              : " >= ? or ")
+                                          + side
+                                          + " = '>'",
+                                      match.value());
+                              case LT, LE ->
+                                  Where.of(
+                                      number
+                                          + (match.prefix() == Search.Prefix.LT
+                                              ? " < ? or "
+                                              : " <= ? or ")
+                                          + side
+                                          + " = '<'",
+                                      match.value());
+                              case SA ->
+                                  Where.of(number + " >= ? and " + side + " <> '<'", match.high());
+                              case EB ->
+                                  Where.of(number + " < ? and " + side + " <> '>'", match.low());
                             })
                             .and(Where.tokens(List.of(match.unit()), Search.Mode.EXACT)))
                 .toList());

@@ -88,7 +88,8 @@ public class ObservationSearch {
             + ", lateral ("
             + brief("body")
             + rows.text()
-            + " order by start_us desc, end_us desc fetch first "
+            + " order by start_us desc, case when end_us - start_us > 1000000 then end_us end desc"
+            + " nulls last fetch first "
             + each
             + " rows with ties) found limit "
             + most,

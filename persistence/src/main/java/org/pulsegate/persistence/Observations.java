@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 
@@ -42,6 +43,9 @@ public class Observations {
 
   /** A derived result, and the tick that it fell due in. */
   public record Derived(long tick, String id, String status, String body, Facets facets) {}
+
+  /** The results that have a new version, and those of them that are gone and have a report. */
+  public record Changed(List<String> ids, List<String> reports) {}
 
   @Inject private Sql sql;
   @Inject private History history;
@@ -83,10 +87,8 @@ public class Observations {
   /**
    * Makes the stored results of a range of ticks equal to those just derived. One that is the same
    * is left alone, one that differs is amended, and one that is gone is marked as entered in error.
-   * Gives the ids of those that are gone and have a report.
    */
-  public List<String> reconcile(
-      long associationId, long fromTick, long toTick, List<Derived> results) {
+  public Changed reconcile(long associationId, long fromTick, long toTick, List<Derived> results) {
     Map<String, Stored> stored = new HashMap<>();
     sql.query(
             Stored::read,
@@ -122,31 +124,55 @@ public class Observations {
     insert(added, associationId);
     history.keep(TYPE, replaced);
     update(amended);
-    return stored.isEmpty() ? List.of() : retract(new Where().andIn("id", stored.keySet()));
+    Changed gone =
+        stored.isEmpty()
+            ? new Changed(List.of(), List.of())
+            : retract(new Where().andIn("id", stored.keySet()));
+    return new Changed(
+        Stream.concat(
+                gone.ids().stream(),
+                Stream.concat(amended.stream(), added.stream()).map(row -> row.stored().id()))
+            .toList(),
+        gone.reports());
   }
 
-  /**
-   * Marks all results from a tick on as entered in error, and gives the ids of those that have a
-   * report.
-   */
-  public List<String> retractFrom(long associationId, long tick) {
+  /** An association's results of a range of ticks that are not in error. */
+  public List<Stored> standing(long associationId, long fromTick, long toTick) {
+    return sql.query(
+        Stored::read,
+        "select "
+            + COLUMNS
+            + " from observation where association_id = ? and tick >= ? and tick < ? and status <>"
+            + " ?",
+        associationId,
+        fromTick,
+        toTick,
+        RETRACTED);
+  }
+
+  /** Marks all results from a tick on as entered in error. */
+  public Changed retractFrom(long associationId, long tick) {
     return retract(Where.of("association_id = ? and tick >= ?", associationId, tick));
   }
 
-  private List<String> retract(Where which) {
-    return sql.query(
-        row -> row.getString(1),
-        """
-        with old as (
-          select * from observation where status <> '%1$s' and %2$s),
-        kept as (
-          insert into history select 'Observation/' || id, version, updated_us, status, body from old),
-        marked as (
-          update observation o set version = o.version + 1, updated_us = %3$d, status = '%1$s' from old where o.id = old.id)
-        select id from old where exists (select 1 from resource where reference = 'DiagnosticReport/' || id)
-        """
-            .formatted(RETRACTED, which.text(), sql.versionTimeUs()),
-        which.values());
+  private Changed retract(Where which) {
+    List<Map.Entry<String, Boolean>> gone =
+        sql.query(
+            row -> Map.entry(row.getString(1), row.getBoolean(2)),
+            """
+            with old as (
+              select * from observation where status <> '%1$s' and %2$s),
+            kept as (
+              insert into history select 'Observation/' || id, version, updated_us, status, body from old),
+            marked as (
+              update observation o set version = o.version + 1, updated_us = %3$d, status = '%1$s' from old where o.id = old.id)
+            select id, exists (select 1 from resource where reference = 'DiagnosticReport/' || id) from old order by seq
+            """
+                .formatted(RETRACTED, which.text(), sql.versionTimeUs()),
+            which.values());
+    return new Changed(
+        gone.stream().map(Map.Entry::getKey).toList(),
+        gone.stream().filter(Map.Entry::getValue).map(Map.Entry::getKey).toList());
   }
 
   private void insert(List<Row> rows, @Nullable Long associationId) {

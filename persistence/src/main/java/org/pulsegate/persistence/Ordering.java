@@ -128,7 +128,12 @@ final class Ordering {
       case "bigint" ->
           value.matches("-?\\d{1,19}") && new BigInteger(value).bitLength() < Long.SIZE;
       case "text" -> value.indexOf('\0') < 0;
-      default -> value.matches("-?(Infinity|\\d{1,30}(\\.\\d{1,30})?([eE][-+]?\\d{1,2})?)");
+      default ->
+          value.matches("-?(Infinity|\\d{1,30}(\\.\\d{1,30})?([eE][-+]?\\d{1,3})?)")
+              && (value.endsWith("y")
+                  || value.matches("-?0")
+                  || (Double.isFinite(Double.parseDouble(value))
+                      && Double.parseDouble(value) != 0));
     };
   }
 }

@@ -19,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 /** Native SQL through Hibernate, for what only PostgreSQL can say. Values are always bound. */
 @ApplicationScoped
 class Sql {
+  /** The database's clock, which all nodes share. */
+  static final String NOW_US = "cast(extract(epoch from clock_timestamp()) * 1000000 as bigint)";
+
   /** Reads the current row. */
   interface Reader<T> {
     T read(ResultSet row) throws SQLException;
@@ -87,12 +90,8 @@ class Sql {
     }
   }
 
-  /** The database's clock, which all nodes share. */
   long nowUs() {
-    return query(
-            row -> row.getLong(1),
-            "select cast(extract(epoch from clock_timestamp()) * 1000000 as bigint)")
-        .get(0);
+    return query(row -> row.getLong(1), "select " + NOW_US).get(0);
   }
 
   /**

@@ -70,7 +70,12 @@ public class WorkQueue {
 
   /** Has everything from a time onwards derived again. */
   public void changed(long associationId, long fromUs, boolean samples) {
-    sql.update("insert into change values (?, ?, ?)", associationId, fromUs, samples);
+    sql.execute(
+        "with added as (insert into change values (?, ?, ?) returning *) insert into watch select"
+            + " association_id, from_us from added where samples",
+        associationId,
+        fromUs,
+        samples);
   }
 
   /** Sets an association aside for a while, so that it holds up no other. */
@@ -88,7 +93,8 @@ public class WorkQueue {
     return sql
         .rows(
             """
-            select d.due_us is null and not exists (select 1 from change c where c.association_id = a.id) as done,
+            select d.due_us is null and not exists (select 1 from change c where c.association_id = a.id)
+              and not exists (select 1 from watch w where w.association_id = a.id) as done,
               greatest(0, least(d.read_until_us, a.end_us) - a.start_us) as derived,
               (select count(*) from observation o where d.due_us is null and o.association_id = a.id
                 and o.status <> 'entered-in-error') as results,
@@ -113,5 +119,6 @@ public class WorkQueue {
 
   void enrol(Association association) {
     sql.entities().persist(new Cursor(association.id()));
+    sql.execute("insert into watch values (?, ?)", association.id(), association.span().startUs());
   }
 }

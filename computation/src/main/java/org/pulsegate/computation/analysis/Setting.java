@@ -5,6 +5,7 @@ import java.time.LocalTime;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
@@ -120,9 +121,26 @@ public record Setting(
             .toArray(double[][]::new);
   }
 
+  /**
+   * A key with stars stands for a family of settings, with a name of the user's choice in place of
+   * each.
+   */
+  Optional<Setting> named(String other) {
+    return key.contains("*")
+            && other.length() <= 120
+            && other.matches(key.replace(".", "\\.").replace("*", "\\w+(?:[ -]\\w+)*"))
+        ? Optional.of(new Setting(other, fallback, allowed, check, meaning))
+        : Optional.empty();
+  }
+
   String parse(String text) {
+    if (text.contains(";")) {
+      throw new BadInputException("setting " + key + " must be " + allowed + ", with no ';'");
+    }
     try {
       return text.isBlank() && fallback.isEmpty() ? "" : check.apply(text.strip());
+    } catch (BadInputException e) {
+      throw new BadInputException("setting " + key + ": " + e.getMessage(), e);
     } catch (IllegalArgumentException | DateTimeException e) {
       throw new BadInputException(
           "setting %s must be %s, not '%s'"

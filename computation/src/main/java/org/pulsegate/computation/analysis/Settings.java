@@ -3,9 +3,9 @@ package org.pulsegate.computation.analysis;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Named;
@@ -52,12 +52,22 @@ public final class Settings {
 
   public Setting find(String key) {
     return known.stream()
-        .filter(setting -> setting.key().equals(key))
+        .filter(setting -> setting.key().equals(key) && !key.contains("*"))
         .findFirst()
+        .or(() -> known.stream().flatMap(family -> family.named(key).stream()).findFirst())
         .orElseThrow(
             () ->
                 new BadInputException(
                     "unknown setting '" + key + "'; docs/settings.md lists them all"));
+  }
+
+  /** The values given for the keys that start with a prefix, by the rest of the key. */
+  public Map<String, String> under(String prefix) {
+    Map<String, String> found = new TreeMap<>();
+    given.keySet().stream()
+        .filter(key -> key.startsWith(prefix))
+        .forEach(key -> found.put(key.substring(prefix.length()), given.get(key)));
+    return found;
   }
 
   public String text(Setting setting) {
@@ -105,18 +115,17 @@ public final class Settings {
 
   /** The values of some settings, as {@code key=value} joined by semicolons, less those not set. */
   public String describe(List<Setting> settings) {
-    return join(settings.stream().filter(this::isSet));
+    return settings.stream()
+        .filter(this::isSet)
+        .map(setting -> setting.key() + "=" + text(setting))
+        .collect(Collectors.joining(";"));
   }
 
   /** Describes the settings that were given. */
   @Override
   public String toString() {
-    return join(known.stream().filter(setting -> given.containsKey(setting.key())));
-  }
-
-  private String join(Stream<Setting> settings) {
-    return settings
-        .map(setting -> setting.key() + "=" + text(setting))
+    return under("").entrySet().stream()
+        .map(entry -> entry.getKey() + "=" + entry.getValue())
         .collect(Collectors.joining(";"));
   }
 }

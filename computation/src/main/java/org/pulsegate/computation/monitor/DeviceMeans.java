@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.pulsegate.computation.analysis.Analyzer;
 import org.pulsegate.computation.analysis.Episode;
 import org.pulsegate.computation.analysis.Method;
@@ -57,6 +58,13 @@ public final class DeviceMeans implements Analyzer {
   public DeviceMeans(Episode episode) {
     this.episode = episode;
     slotS = episode.settings().whole(SUMMARY_S);
+  }
+
+  /** The numeric that a quantity is the mean of, if a device can send one. */
+  public static Optional<Signal> signalOf(Quantity quantity) {
+    return PUBLISHED.keySet().stream()
+        .filter(signal -> PUBLISHED.get(signal) == quantity)
+        .findFirst();
   }
 
   @Override

@@ -6,7 +6,6 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -15,14 +14,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
-import javax.xml.stream.XMLInputFactory;
-import javax.xml.stream.XMLStreamConstants;
-import javax.xml.stream.XMLStreamException;
-import javax.xml.stream.XMLStreamReader;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.server.Refusal;
-import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.resources.Xml;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Reads the body of a request, JSON or XML, within its limits. */
@@ -49,7 +44,7 @@ final class Bodies {
               + " are json and xml");
     }
     String text = decode(bytes, type).replaceFirst("^[\\uFEFF\\s]+", "");
-    return Json.read(text.startsWith("<") ? fromXml(text) : text);
+    return Json.read(text.startsWith("<") ? Xml.read(text) : text);
   }
 
   /** The text of a form. */
@@ -102,37 +97,6 @@ final class Bodies {
       return Charset.forName(name).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException | IllegalArgumentException e) {
       throw Refusal.invalid("the body is not text in " + name + "; FHIR is UTF-8");
-    }
-  }
-
-  private static String fromXml(String xml) {
-    XMLInputFactory factory = XMLInputFactory.newDefaultFactory();
-    factory.setProperty(XMLInputFactory.SUPPORT_DTD, false);
-    factory.setProperty(XMLInputFactory.IS_SUPPORTING_EXTERNAL_ENTITIES, false);
-    try {
-      XMLStreamReader reader = factory.createXMLStreamReader(new StringReader(xml));
-      for (int depth = 0; reader.hasNext(); ) {
-        int event = reader.next();
-        depth +=
-            event == XMLStreamConstants.START_ELEMENT
-                ? 1
-                : event == XMLStreamConstants.END_ELEMENT ? -1 : 0;
-        if (event == XMLStreamConstants.DTD) {
-          throw Refusal.invalid("the XML may not have a DOCTYPE: entities are never resolved");
-        }
-        if (depth > Json.DEEPEST) {
-          throw new Refusal(
-              400, "too-long", "the resource is nested more than " + Json.DEEPEST + " levels deep");
-        }
-        if (event == XMLStreamConstants.START_ELEMENT) {
-          Json.checkNumber(Objects.toString(reader.getAttributeValue(null, "value"), ""), true);
-        }
-      }
-      return Fhir.json(Fhir.CONTEXT.newXmlParser().parseResource(xml));
-    } catch (Refusal e) {
-      throw e;
-    } catch (XMLStreamException | RuntimeException e) {
-      throw Incoming.unreadable(e);
     }
   }
 }

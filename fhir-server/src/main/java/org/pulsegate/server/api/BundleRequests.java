@@ -86,6 +86,19 @@ class BundleRequests {
 
   private static Call inner(Call outer, JsonNode entry) {
     JsonNode request = entry.path("request");
+    // A condition that is misspelt, and so passed over, would make a duplicate.
+    if (!request.properties().stream()
+        .allMatch(
+            field ->
+                field
+                        .getKey()
+                        .matches("method|url|ifMatch|ifNoneExist|ifNoneMatch|ifModifiedSince|id")
+                    ? field.getValue().isString()
+                    : field.getKey().matches("extension|_.*"))) {
+      throw Refusal.invalid(
+          "an entry's request has only strings in method, url, ifMatch, ifNoneExist, ifNoneMatch"
+              + " and ifModifiedSince");
+    }
     Map<String, String> headers = new HashMap<>(Map.of(Call.IN_BUNDLE, "true"));
     outer.header("prefer").ifPresent(prefer -> headers.put("prefer", prefer));
     Map.of("ifMatch", "if-match", "ifNoneExist", "if-none-exist", "ifNoneMatch", "if-none-match")

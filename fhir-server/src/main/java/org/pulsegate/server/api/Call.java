@@ -2,7 +2,6 @@ package org.pulsegate.server.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.net.URLDecoder;
 import java.net.URLEncoder;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -11,7 +10,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Coding;
@@ -23,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.resources.Shape;
+import org.pulsegate.server.search.QueryText;
 import org.pulsegate.server.search.SearchRequest;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -51,34 +51,18 @@ public record Call(
       @Nullable ObjectNode body) {
     String[] parts = (url.startsWith(base) ? url.substring(base.length()) : url).split("\\?", 2);
     return new Call(
-        method, base, segments(parts[0]), query(parts.length == 1 ? "" : parts[1]), headers, body);
+        method,
+        base,
+        segments(parts[0]),
+        QueryText.read(parts.length == 1 ? "" : parts[1]),
+        headers,
+        body);
   }
 
   static List<String> segments(String path) {
     return Stream.of(path.replace("%24", "$").split("/", -1))
         .filter(segment -> !segment.isEmpty())
         .toList();
-  }
-
-  /**
-   * In a Bundle or a header a query is often not encoded, so a plus or a stray percent sign is
-   * itself.
-   */
-  static Map<String, List<String>> query(String text) {
-    UnaryOperator<String> decode =
-        part ->
-            URLDecoder.decode(
-                part.replaceAll("%(?!\\p{XDigit}{2})", "%25").replace("+", "%2B"), UTF_8);
-    Map<String, List<String>> parameters = new TreeMap<>();
-    Stream.of(text.split("&", -1))
-        .filter(pair -> !pair.isEmpty())
-        .map(pair -> pair.split("=", 2))
-        .forEach(
-            pair ->
-                parameters
-                    .computeIfAbsent(decode.apply(pair[0]), name -> new ArrayList<>())
-                    .add(pair.length == 1 ? "" : decode.apply(pair[1])));
-    return parameters;
   }
 
   public Optional<String> header(String name) {
@@ -164,6 +148,7 @@ public record Call(
     if (!Json.text(body.path("resourceType")).equals("Parameters")) {
       throw Refusal.invalid("the body of an operation must be a Parameters resource");
     }
+    Shape.check(body, true);
     Map<String, List<String>> merged = new TreeMap<>();
     parameters.forEach((name, values) -> merged.put(name, new ArrayList<>(values)));
     for (Parameters.ParametersParameterComponent given :

@@ -3,12 +3,16 @@ package org.pulsegate.server.api;
 import java.lang.management.ManagementFactory;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.CanonicalType;
 import org.hl7.fhir.r4.model.CapabilityStatement;
 import org.hl7.fhir.r4.model.CapabilityStatement.CapabilityStatementRestResourceComponent;
 import org.hl7.fhir.r4.model.CapabilityStatement.TypeRestfulInteraction;
 import org.hl7.fhir.r4.model.DateTimeType;
 import org.hl7.fhir.r4.model.Enumerations;
 import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
+import org.hl7.fhir.r4.model.UriType;
+import org.pulsegate.server.delivery.Sockets;
+import org.pulsegate.server.delivery.Topic;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.Index;
@@ -19,6 +23,7 @@ import org.pulsegate.server.search.Served;
 final class Capabilities {
 
   private static final String CORE = "http://hl7.org/fhir/OperationDefinition/";
+  private static final String BACKPORT = "http://hl7.org/fhir/uv/subscriptions-backport/";
   private static final String BULK = "http://hl7.org/fhir/uv/bulkdata/OperationDefinition/";
 
   private Capabilities() {}
@@ -54,6 +59,9 @@ final class Capabilities {
                         BundleRequests.MOST_ENTRIES,
                         SearchRequest.MOST_COUNT,
                         Index.zone()));
+    rest.addExtension(
+        "http://hl7.org/fhir/StructureDefinition/capabilitystatement-websocket",
+        new UriType(Sockets.url(base)));
     rest.getSecurity()
         .setDescription("Every request but this one needs `Authorization: Bearer TOKEN`.");
     rest.addInteraction().setCode(CapabilityStatement.SystemRestfulInteraction.TRANSACTION);
@@ -123,6 +131,28 @@ final class Capabilities {
           .setDocumentation(
               "A patient's waves as SampledData. Takes `patient`, `start` and `end`, and optionally"
                   + " `signal` and `device`.");
+      resource
+          .addOperation()
+          .setName("acknowledge")
+          .setDefinition("urn:pulsegate:operation:acknowledge")
+          .setDocumentation("Records who has seen an alert. Takes `by`, and `end` to end it.");
+    } else if (served == Served.SUBSCRIPTION) {
+      resource.addSupportedProfile(BACKPORT + "StructureDefinition/backport-subscription");
+      Stream.of("status", "events", "get-ws-binding-token")
+          .forEach(
+              name ->
+                  resource
+                      .addOperation()
+                      .setName(name)
+                      .setDefinition(
+                          BACKPORT + "OperationDefinition/backport-subscription-" + name));
+      Stream.of(Topic.values())
+          .forEach(
+              topic ->
+                  resource.addExtension(
+                      BACKPORT
+                          + "StructureDefinition/capabilitystatement-subscriptiontopic-canonical",
+                      new CanonicalType(topic.url())));
     } else if (served == Served.PATIENT) {
       resource.addOperation().setName("export").setDefinition(BULK + "patient-export");
     }

@@ -5,12 +5,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
+import java.util.function.UnaryOperator;
+import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.QueryText;
 import org.pulsegate.server.search.SearchRequest;
 import org.pulsegate.server.search.Served;
 import org.pulsegate.server.store.Reads;
@@ -71,7 +74,7 @@ final class Change {
     id = call.path().size() == 2 ? call.path().get(1) : "";
     condition =
         is("POST")
-            ? Call.query(call.header("if-none-exist").orElse("").replaceFirst("^[^=]*\\?", ""))
+            ? QueryText.read(call.header("if-none-exist").orElse("").replaceFirst("^[^=]*\\?", ""))
             : call.without(SearchRequest.PRESENTATION);
     if ((is("POST") || !id.isEmpty())
         ? !call.without(SearchRequest.PRESENTATION).isEmpty()
@@ -159,13 +162,27 @@ final class Change {
     return served.type() + "/" + id;
   }
 
+  /** Has each value of the condition's references replaced. */
+  void relink(UnaryOperator<String> link) {
+    condition.replaceAll(
+        (parameter, values) ->
+            Optional.ofNullable(served.parameters().get(parameter.split(":", 2)[0]))
+                    .filter(known -> known.type() == SearchParamType.REFERENCE)
+                    .isPresent()
+                ? values.stream().map(link).toList()
+                : values);
+  }
+
   /** The same for the same search, in whatever order its parameters come. */
   String conditionKey() {
     return served.type() + "?" + new TreeMap<>(condition);
   }
 
   @Nullable String expectedVersion() {
-    return call.header("if-match").map(Change::version).orElse(null);
+    return call.header("if-match")
+        .map(Change::version)
+        .or(() -> call.header("if-none-match").filter("*"::equals).map(star -> Writes.ABSENT))
+        .orElse(null);
   }
 
   /** Runs a step, and says of any refusal which entry it is about. */

@@ -10,10 +10,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Subscription;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.persistence.Associations;
@@ -21,7 +23,9 @@ import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.delivery.Subscriptions;
 import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.QueryText;
 import org.pulsegate.server.search.Served;
 import org.pulsegate.server.store.Reads;
 import org.pulsegate.server.store.Writes;
@@ -33,10 +37,13 @@ class Changes {
   private static final Pattern CONDITIONAL =
       Pattern.compile("([A-Z][A-Za-z]+)\\?(.+)", Pattern.DOTALL);
 
+  private static final int LONGEST_CHAIN = 50;
+
   @Inject private Resources resources;
   @Inject private Associations associations;
   @Inject private Reads reads;
   @Inject private Writes writes;
+  @Inject private Subscriptions subscriptions;
 
   /** Gives each its answer. Deletes come first, whatever the order. */
   @Transactional
@@ -53,7 +60,10 @@ class Changes {
     deletes.forEach(change -> change.attempt(() -> resolve(change, Map.of(), Set.of())));
     Set<String> deleted = deletes.stream().map(Change::reference).collect(Collectors.toSet());
     Map<String, Change> creators = new HashMap<>();
-    others.forEach(change -> change.attempt(() -> resolve(change, creators, deleted)));
+    Map<String, Change> byUrl = new HashMap<>();
+    others.forEach(change -> byUrl.put(change.fullUrl, change));
+    others.forEach(
+        change -> resolveInOrder(change, byUrl, 0, one -> resolve(one, creators, deleted)));
     List<Change> writing =
         changes.stream().filter(change -> !change.matched && !change.id.isEmpty()).toList();
     Set<String> references = new HashSet<>();
@@ -68,6 +78,7 @@ class Changes {
         writing.stream().filter(change -> !change.fresh).map(Change::reference).toList());
     deletes.forEach(change -> change.attempt(() -> delete(change)));
     write(others, base);
+    refuseTwins(others, base);
     others.stream()
         .filter(change -> change.matched)
         .forEach(
@@ -89,6 +100,44 @@ class Changes {
                                 false,
                                 false,
                                 ""))));
+  }
+
+  /** A condition may name another entry by its fullUrl, whose id must then be known first. */
+  private static void resolveInOrder(
+      Change change, Map<String, Change> byUrl, int depth, Consumer<Change> resolver) {
+    if (depth > LONGEST_CHAIN) {
+      throw Refusal.invalid("the conditions of the entries name each other in a circle")
+          .in(change.name);
+    }
+    change.relink(
+        value -> {
+          Change named = value.isEmpty() ? null : byUrl.get(value);
+          if (named != null && named.id.isEmpty()) {
+            resolveInOrder(named, byUrl, depth + 1, resolver);
+          }
+          return named == null ? value : named.reference();
+        });
+    change.attempt(() -> resolver.accept(change));
+  }
+
+  /** A conditional update that found nothing must not have meant what another entry creates. */
+  private void refuseTwins(List<Change> changes, String base) {
+    Set<Served> plain =
+        changes.stream()
+            .filter(change -> change.condition.isEmpty())
+            .map(change -> change.served)
+            .collect(Collectors.toSet());
+    changes.stream()
+        .filter(change -> change.is("PUT") && change.fresh && plain.contains(change.served))
+        .forEach(
+            change ->
+                change.attempt(
+                    () -> {
+                      if (matches(change.served, change.condition, base, Set.of()).size() > 1) {
+                        throw Refusal.invalid(
+                            "the transaction writes what this search matches twice");
+                      }
+                    }));
   }
 
   private void resolve(Change change, Map<String, Change> creators, Set<String> deleted) {
@@ -159,6 +208,9 @@ class Changes {
         change.id.isEmpty()
             ? Optional.empty()
             : writes.delete(change.served.type(), change.id, change.expectedVersion());
+    if (change.served == Served.SUBSCRIPTION) {
+      subscriptions.remove(change.id);
+    }
     String json =
         change.call.prefers("return=minimal")
             ? null
@@ -206,13 +258,7 @@ class Changes {
                     if (conditionals(change)
                         .allMatch(holder -> searching && resolve(holder, base, resolved))) {
                       ready.add(change);
-                      checked.add(
-                          Incoming.check(
-                              change.body(),
-                              change.id,
-                              change.fresh,
-                              change.expectedVersion(),
-                              base));
+                      checked.add(check(change, base));
                     }
                   }));
       if (ready.isEmpty() && searching) {
@@ -231,6 +277,16 @@ class Changes {
     }
   }
 
+  private Writes.Write check(Change change, String base) {
+    Writes.Write write =
+        Incoming.check(change.body(), change.id, change.fresh, change.expectedVersion(), base);
+    if (write.resource() instanceof Subscription subscription) {
+      subscriptions.admit(change.body(), subscription, change.id, base);
+      return Incoming.check(change.body(), change.id, change.fresh, change.expectedVersion(), base);
+    }
+    return write;
+  }
+
   /** Only in a Bundle is such a reference a search. */
   private static Stream<ObjectNode> conditionals(Change change) {
     return change.name.isEmpty()
@@ -244,7 +300,7 @@ class Changes {
     List<String> found =
         resolved.computeIfAbsent(
             parts[0] + "?" + parts[1],
-            key -> matches(Served.of(parts[0]), Call.query(parts[1]), base, Set.of()));
+            key -> matches(Served.of(parts[0]), QueryText.read(parts[1]), base, Set.of()));
     if (found.size() > 1) {
       throw new Refusal(
           412, "multiple-matches", "a conditional reference matches more than one " + parts[0]);

@@ -30,6 +30,7 @@ class Dispatcher {
   @Inject private Waveforms waveforms;
   @Inject private Validation validation;
   @Inject private Export export;
+  @Inject private Notices notices;
   @Inject private Schema schema;
 
   /** Never throws: a failure is an answer with no SQL and no stack trace in it. */
@@ -69,6 +70,13 @@ class Dispatcher {
 
   private Answer route(Call call) {
     List<String> path = call.path();
+    call.parameters()
+        .forEach(
+            (name, values) -> {
+              if ((name + values).indexOf('\0') >= 0) {
+                throw Refusal.invalid(TextFiles.excerpt(name) + " must be text with no NUL");
+              }
+            });
     if (Change.isOne(call)) {
       Change change =
           new Change(call, "", call.header(Call.IN_BUNDLE).isPresent() ? "the entry" : "");
@@ -110,7 +118,15 @@ class Dispatcher {
     if (name.equals("$validate") && call.path().size() <= 3) {
       return validation.answer(served, call);
     }
-    return switch (call.path().size() == 2 ? served.type() + "/" + name : "") {
+    String id = call.path().get(1);
+    return switch (call.path().size() > 3
+        ? ""
+        : served.type() + (call.path().size() == 2 ? "/" : "/*/") + name) {
+      case "Subscription/$status" -> notices.status(null, call.flattened());
+      case "Subscription/*/$status" -> notices.status(id, call.flattened());
+      case "Subscription/*/$events" -> notices.events(id, call.flattened());
+      case "Subscription/*/$get-ws-binding-token" -> notices.bindingToken(id, call.flattened());
+      case "Observation/*/$acknowledge" -> notices.acknowledge(id, call.flattened());
       case "Observation/$lastn" -> lastN.answer(call.flattened());
       case "Observation/$stats" -> statistics.answer(call.flattened());
       case "Observation/$waveform" -> waveforms.answer(call.flattened());

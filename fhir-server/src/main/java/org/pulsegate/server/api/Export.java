@@ -7,13 +7,13 @@ import java.io.Writer;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.persistence.Exports;
 import org.pulsegate.persistence.History;
@@ -212,9 +212,8 @@ class Export {
             && (deletions
                 || !job.patientsOnly()
                 || type.equals(Served.PATIENT.type())
-                || (table.equals(Served.OBSERVATION.type())
-                    && version.id().startsWith(Ids.RESERVED_PREFIX))
-                || version.body().contains("Patient/"));
+                || Objects.requireNonNull(Served.of(table).parameters().get("patient"))
+                    .isIn(Reads.render(table, version)));
   }
 
   private static String deletion(String type, Stored version) {

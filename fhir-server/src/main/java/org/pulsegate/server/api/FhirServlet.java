@@ -22,6 +22,7 @@ import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.search.QueryText;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The FHIR endpoint: HTTP in and out. */
@@ -86,7 +87,7 @@ public class FhirServlet extends HttpServlet {
       throw new Refusal(
           415, "not-supported", "the body of a search must be application/x-www-form-urlencoded");
     }
-    Map<String, List<String>> parameters = Call.query(posted.replace('+', ' '));
+    Map<String, List<String>> parameters = QueryText.read(posted);
     request
         .getParameterMap()
         .forEach(

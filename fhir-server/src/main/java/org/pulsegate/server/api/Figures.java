@@ -67,7 +67,7 @@ final class Figures {
     Observation result =
         new Observation()
             .setStatus(Observation.ObservationStatus.FINAL)
-            .setSubject(new Reference(subject.contains("/") ? subject : "Patient/" + subject));
+            .setSubject(new Reference(subject));
     result.getCode().addCoding().setSystem(key.system()).setCode(key.code());
     Optional.ofNullable(series.time).ifPresent(time -> result.setEffective(Fhir.period(time)));
     series.labels.forEach(

@@ -10,8 +10,8 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.pulsegate.server.Refusal;
-import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.resources.XmlWriter;
 
 /** How an answer is written. */
 enum Format {
@@ -61,10 +61,7 @@ enum Format {
 
   String write(String json, boolean pretty) {
     if (this == XML) {
-      return Fhir.CONTEXT
-          .newXmlParser()
-          .setPrettyPrint(pretty)
-          .encodeResourceToString(Fhir.CONTEXT.newJsonParser().parseResource(json));
+      return XmlWriter.write(json, pretty);
     }
     return pretty ? Json.pretty(json) : json;
   }

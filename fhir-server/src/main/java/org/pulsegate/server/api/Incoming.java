@@ -1,10 +1,12 @@
 package org.pulsegate.server.api;
 
-import ca.uhn.fhir.context.BaseRuntimeChildDefinition;
+import java.util.Set;
 import java.util.regex.Pattern;
-import org.hl7.fhir.instance.model.api.IBase;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CodeSystem;
 import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.DomainResource;
+import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
@@ -12,17 +14,18 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.resources.Shape;
 import org.pulsegate.server.store.Statement;
 import org.pulsegate.server.store.Writes;
-import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Checks a resource that a client wants stored. */
 final class Incoming {
-  private static final Pattern MARKUP_DECLARATION =
-      Pattern.compile("<!(DOCTYPE|ENTITY)", Pattern.CASE_INSENSITIVE);
+  private static final Pattern CUFF_CODES =
+      Pattern.compile("blood-pressure(\\.(systolic|diastolic|mean))?");
 
   private Incoming() {}
 
@@ -52,56 +55,46 @@ final class Incoming {
   /** Gives the write of a resource under an id. */
   static Writes.Write check(
       ObjectNode given, String id, boolean fresh, @Nullable String expectedVersion, String base) {
-    refuseDeclarations(given);
+    Shape.check(given, true);
     String body = Json.stored(given, id);
     Resource resource = parse(body);
-    for (BaseRuntimeChildDefinition child :
-        Fhir.CONTEXT.getResourceDefinition(resource).getChildren()) {
-      if (child.getMin() > 0
-          && child.getAccessor().getValues(resource).stream().allMatch(IBase::isEmpty)) {
-        throw new Refusal(
-            422, "required", resource.fhirType() + "." + child.getElementName() + " is missing");
-      }
-    }
     if (body.contains("urn:pulsegate:")) {
       refuseImitation(resource);
     }
-    if (resource instanceof Provenance provenance) {
-      provenance.getTarget().stream()
-          .map(Reference::getReferenceElement)
-          .filter(
-              target -> target.hasIdPart() && target.getIdPart().startsWith(Ids.RESERVED_PREFIX))
-          .findFirst()
-          .ifPresent(
-              target -> {
-                throw new Refusal(
-                    422,
-                    "business-rule",
-                    "Provenance of "
-                        + target.toUnqualifiedVersionless()
-                        + " is reserved for the server, which made it");
-              });
-    }
+    Stream.concat(Stream.of(resource), ((DomainResource) resource).getContained().stream())
+        .filter(Provenance.class::isInstance)
+        .flatMap(provenance -> ((Provenance) provenance).getTarget().stream())
+        .map(Reference::getReferenceElement)
+        .filter(target -> target.hasIdPart() && target.getIdPart().startsWith(Ids.RESERVED_PREFIX))
+        .findFirst()
+        .ifPresent(
+            target -> {
+              throw new Refusal(
+                  422,
+                  "business-rule",
+                  "Provenance of "
+                      + target.toUnqualifiedVersionless()
+                      + " is reserved for the server, which made it");
+            });
     Statement.checkEvent(resource, base);
     return new Writes.Write(resource, body, fresh, expectedVersion, null);
   }
 
-  static void refuseDeclarations(JsonNode resource) {
-    if (resource.findValues("div").stream()
-        .anyMatch(div -> MARKUP_DECLARATION.matcher(Json.text(div)).find())) {
-      throw Refusal.invalid("a narrative may not declare a DOCTYPE or an entity");
-    }
-  }
-
-  /** A cuff reading may carry our name for it, which claims nothing. */
+  /** A cuff reading with no device may carry our name for it, which claims nothing. */
   private static void refuseImitation(Resource resource) {
     for (Coding coding :
         Fhir.CONTEXT.newTerser().getAllPopulatedChildElementsOfType(resource, Coding.class)) {
-      boolean cuff = String.valueOf(coding.getCode()).matches("blood-pressure(\\..*)?");
+      boolean cuff =
+          CUFF_CODES.matcher(String.valueOf(coding.getCode())).matches()
+              && resource instanceof Observation reading
+              && !reading.hasDevice()
+              && reading.getCode().getCoding().stream()
+                  .noneMatch(code -> Statement.INVASIVE.contains(String.valueOf(code.getCode())));
       String system = String.valueOf(coding.getSystem()).strip();
       if (Fhir.METHOD.equals(system)
           || (Fhir.QUANTITY.equals(system) && !cuff)
-          || Fhir.REPORT.equals(system)) {
+          || Set.of(Fhir.REPORT, AlertResources.RULE, AlertResources.ALERT.system())
+              .contains(system)) {
         throw new Refusal(
             422,
             "business-rule",

@@ -4,6 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -34,7 +35,8 @@ class LastN {
   private static final int MOST_READ = 50_000;
   private static final Comparator<ObservationSearch.Brief> NEWEST_FIRST =
       Comparator.<ObservationSearch.Brief>comparingLong(brief -> brief.effective().startUs())
-          .thenComparingLong(brief -> brief.effective().endUs())
+          .thenComparingLong(
+              brief -> brief.effective().lengthS() > 1 ? brief.effective().endUs() : Long.MIN_VALUE)
           .reversed();
 
   @Inject private Reads reads;
@@ -55,10 +57,16 @@ class LastN {
             .orElseThrow(() -> Refusal.invalid("$lastn needs a patient or a subject"))
             .anyOf()
             .stream()
-            .filter(match -> match.system() == null || match.system().equals("Patient"))
-            .map(match -> String.valueOf(match.code()))
             .distinct()
+            .map(
+                match ->
+                    match.system() == null || match.system().equals("Patient")
+                        ? String.valueOf(match.code())
+                        : "")
             .toList();
+    if (Collections.frequency(patients, "") > 1) {
+      throw Refusal.invalid("$lastn takes only one subject that is not a Patient of this server");
+    }
     if (each == 0
         || patients.size() > MOST_PATIENTS
         || named(filters, "category|.*code").findAny().isEmpty()) {
@@ -70,17 +78,32 @@ class LastN {
     if (!request.includes().isEmpty() || request.used().containsKey("_sort")) {
       throw Refusal.invalid("$lastn takes neither _sort nor includes");
     }
-    List<ObservationSearch.Brief> found = search.newest(patients, filters, each, MOST_READ);
-    Map<Long, String> groups =
-        groups(
-            concepts.tokens(
-                found.stream().map(ObservationSearch.Brief::concept).collect(Collectors.toSet())));
+    List<ObservationSearch.Brief> found =
+        search.newest(patients.stream().distinct().toList(), filters, each, MOST_READ);
+    Map<Long, List<Token>> tokens =
+        concepts.tokens(
+            found.stream().map(ObservationSearch.Brief::concept).collect(Collectors.toSet()));
+    // One patient's codings join no groups of another's.
+    Map<String, Map<Long, String>> groups =
+        found.stream()
+            .collect(
+                Collectors.groupingBy(
+                    ObservationSearch.Brief::patientId,
+                    Collectors.collectingAndThen(
+                        Collectors.toMap(
+                            ObservationSearch.Brief::concept,
+                            brief -> tokens.getOrDefault(brief.concept(), List.of()),
+                            (one, same) -> one),
+                        LastN::groups)));
     List<Stored> results = new ArrayList<>();
     found.stream()
         .sorted(NEWEST_FIRST)
         .collect(
             Collectors.groupingBy(
-                brief -> brief.patientId() + " " + groups.get(brief.concept()),
+                brief ->
+                    brief.patientId()
+                        + " "
+                        + groups.getOrDefault(brief.patientId(), Map.of()).get(brief.concept()),
                 TreeMap::new,
                 Collectors.toList()))
         .values()

@@ -52,10 +52,11 @@ record Links(Map<String, String> references) {
                       // An identifier or an extension's own url may look the same, and is no link.
                       String target =
                           name.equals("reference")
-                              ? references.getOrDefault(text, references.get(server + text))
+                              ? references.getOrDefault(
+                                  unversioned(text), references.get(server + unversioned(text)))
                               : name.endsWith("Uri")
                                       || name.endsWith("Url")
-                                      || (name.equals("url") && object.has("contentType"))
+                                      || (name.equals("url") && !object.has("resourceType"))
                                   ? references.get(text)
                                   : null;
                       if (name.equals("div") && !text.isEmpty()) {
@@ -76,6 +77,11 @@ record Links(Map<String, String> references) {
                         field.setValue(object.stringNode(target));
                       }
                     }));
+  }
+
+  /** A version that the sender had means nothing here. */
+  private static String unversioned(String reference) {
+    return reference.replaceFirst("/_history/[^/]+$", "");
   }
 
   private static void visit(JsonNode node, Consumer<ObjectNode> visitor) {

@@ -52,7 +52,9 @@ class Statistics {
         "include",
         "limit");
     String subject =
-        call.one("subject").orElseThrow(() -> Refusal.invalid("$stats needs a subject"));
+        call.one("subject")
+            .map(text -> text.contains("/") || text.contains(":") ? text : "Patient/" + text)
+            .orElseThrow(() -> Refusal.invalid("$stats needs a subject"));
     List<String> wanted = Figures.named(call.all("statistic"));
     List<Search.Match> codes =
         Stream.concat(
@@ -175,7 +177,7 @@ class Statistics {
     Map<Long, List<Token>> tokens =
         concepts.tokens(
             found.stream().map(ObservationSearch.Brief::concept).collect(Collectors.toSet()));
-    Map<Long, Map<Integer, Figures.Key>> slots = new HashMap<>();
+    Map<Long, List<Map.Entry<Integer, Figures.Key>>> slots = new HashMap<>();
     Map<Figures.Key, Series> series = new TreeMap<>(Comparator.comparing(Figures.Key::toString));
     codes.stream()
         .filter(
@@ -192,9 +194,17 @@ class Statistics {
     for (ObservationSearch.Brief brief : found) {
       List<Token> concept = tokens.getOrDefault(brief.concept(), List.of());
       slots
-          .computeIfAbsent(brief.concept(), key -> slots(concept, codes))
+          .computeIfAbsent(
+              brief.concept(),
+              key ->
+                  codes.stream()
+                      .flatMap(code -> slots(concept, code).entrySet().stream())
+                      .distinct()
+                      .toList())
           .forEach(
-              (slot, key) -> {
+              wanted -> {
+                int slot = wanted.getKey();
+                Figures.Key key = wanted.getValue();
                 Series one = series.computeIfAbsent(key, unused -> new Series());
                 double value =
                     key.unit().isEmpty() ? 0 : Objects.requireNonNull(brief.numbers().get(slot));
@@ -217,10 +227,10 @@ class Statistics {
   }
 
   /** The slots of a concept that were asked for. A panel stands for each of its components. */
-  private static Map<Integer, Figures.Key> slots(List<Token> concept, List<Search.Match> codes) {
+  private static Map<Integer, Figures.Key> slots(List<Token> concept, Search.Match asked) {
     Map<Integer, Token> named = new TreeMap<>();
     concept.stream()
-        .filter(token -> codes.stream().anyMatch(code -> matches(code, token)))
+        .filter(token -> matches(asked, token))
         .forEach(token -> named.putIfAbsent(token.slot(), token));
     List<Token> parts =
         concept.stream()

@@ -37,7 +37,7 @@ final class Subset {
           .setSummaryMode(true)
           .encodeResourceToString(Fhir.CONTEXT.newJsonParser().parseResource(json));
     }
-    ObjectNode resource = Json.read(json);
+    ObjectNode resource = Json.reread(json);
     RuntimeResourceDefinition definition =
         Fhir.CONTEXT.getResourceDefinition(Json.text(resource.path("resourceType")));
     resource.retain(

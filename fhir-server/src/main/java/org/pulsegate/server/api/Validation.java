@@ -17,6 +17,7 @@ import org.hl7.fhir.instance.model.api.IBaseResource;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.resources.Shape;
 import org.pulsegate.server.search.Served;
 import tools.jackson.databind.JsonNode;
 
@@ -79,7 +80,14 @@ class Validation {
     if (resource == null || !Json.text(resource.path("resourceType")).equals(served.type())) {
       throw Refusal.invalid("$validate needs a resource of the type " + served.type());
     }
-    Incoming.refuseDeclarations(resource);
+    try {
+      Shape.check(resource, false);
+    } catch (Refusal e) {
+      return Answer.ok(String.valueOf(Answer.of(e).json()));
+    }
+    if (profiles.stream().anyMatch(String::isBlank)) {
+      throw Refusal.invalid("a profile must be a canonical URL");
+    }
     ValidationOptions options = new ValidationOptions();
     profiles.forEach(options::addProfile);
     return Answer.ok(Fhir.json(validate(Json.write(resource), options)));
@@ -87,6 +95,10 @@ class Validation {
 
   /** One at a time: each takes a processor, and the bedside must not wait for them. */
   private synchronized IBaseResource validate(String json, ValidationOptions options) {
-    return Holder.VALIDATOR.validateWithResult(json, options).toOperationOutcome();
+    try {
+      return Holder.VALIDATOR.validateWithResult(json, options).toOperationOutcome();
+    } catch (RuntimeException e) {
+      throw Incoming.unreadable(e);
+    }
   }
 }

@@ -5,8 +5,6 @@ import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.UnaryOperator;
@@ -82,7 +80,7 @@ class Waveforms {
                                                 .filter(Signal::isWave)
                                                 .toList()))))
             .toList();
-    Optional<String> device = call.one("device").map(text -> text.replaceFirst("^Device/", ""));
+    String device = call.one("device").orElse("").replaceFirst("^Device(Metric)?/", "");
     List<String> found = new ArrayList<>();
     long samples = 0;
     for (Association association : associations.of(patient, span)) {
@@ -90,15 +88,19 @@ class Waveforms {
           new Span(
               Math.max(span.startUs(), association.span().startUs()),
               Math.min(span.endUs(), association.span().endUs()));
-      for (Signal signal :
-          device.orElse(association.deviceId()).equals(association.deviceId())
-              ? new TreeSet<>(chunks.signalsOf(association.deviceId()))
-              : Set.<Signal>of()) {
+      for (Signal signal : new TreeSet<>(chunks.signalsOf(association.deviceId()))) {
         if (signal.isWave() && (named.isEmpty() ? !signal.isCoded() : named.contains(signal))) {
           List<Chunk> read =
               chunks.read(association.deviceId(), signal, own).stream()
                   .flatMap(chunk -> chunk.within(own).stream())
                   .filter(chunk -> !chunk.channel().isSpot())
+                  .filter(
+                      chunk ->
+                          device.isEmpty()
+                              || device.equals(association.deviceId())
+                              || Devices.metric(Catalogue.attribution(association), chunk.channel())
+                                  .stream()
+                                  .anyMatch(part -> part.getIdPart().equals(device)))
                   .toList();
           samples += read.stream().mapToLong(Chunk::size).sum();
           if (samples > MOST_SAMPLES) {

@@ -26,6 +26,8 @@ import org.pulsegate.persistence.Entries;
 import org.pulsegate.persistence.Erasures;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.alerts.AlertLog;
+import org.pulsegate.server.alerts.ResultWatch;
 import org.pulsegate.server.settings.PatientTuning;
 import org.pulsegate.server.store.Catalogue;
 import org.pulsegate.server.store.Publisher;
@@ -50,6 +52,8 @@ class Deriver {
   @Inject private Publisher publisher;
   @Inject private PatientTuning tuning;
   @Inject private Erasures erasures;
+  @Inject private ResultWatch watch;
+  @Inject private AlertLog alerts;
 
   private final Settings siteSettings = Environment.siteSettings();
   private final Map<Long, Warm> warm = new ConcurrentHashMap<>();
@@ -103,6 +107,7 @@ class Deriver {
     if (association.isRetired()) {
       warm.remove(association.id());
       retractFrom(association, 0);
+      alerts.retractBeyond(association);
       cursor.advance(0, new Cursor.Alarm(Long.MAX_VALUE, Long.MAX_VALUE, null), nowUs);
       return true;
     }
@@ -128,8 +133,13 @@ class Deriver {
             ? all
             : Math.min(all, Ticks.firstReading(watermarkUs(association, nowUs) - originUs));
     long to = Math.max(from, Math.min(ready, from + TICKS_PER_TURN));
-    if (to > from) {
-      derive(state, from, to);
+    List<Derivation.Step> steps = to > from ? derive(state, from, to) : List.of();
+    // Alerts come last, since their lock keeps the bed's newest readings from being watched.
+    if (changes.cutUs() != Long.MAX_VALUE) {
+      alerts.retractBeyond(association);
+    }
+    if (!steps.isEmpty()) {
+      watch.watch(association, steps, state.derivation.episode()::cuffs, to >= all);
     }
     long wakeUs = originUs + Ticks.readsUntilUs(to);
     Long dueUs =
@@ -151,7 +161,7 @@ class Deriver {
   }
 
   private void retractFrom(Association association, long tick) {
-    publisher.retractFrom(association.id(), tick);
+    publisher.retractFrom(Catalogue.attribution(association), tick);
     erasures.plan(association.id(), tick, Long.MAX_VALUE, List.of());
   }
 
@@ -172,7 +182,7 @@ class Deriver {
     return kept;
   }
 
-  private void derive(Warm state, long from, long to) {
+  private List<Derivation.Step> derive(Warm state, long from, long to) {
     Association association = state.association;
     long originUs = association.span().startUs();
     Span span = Ticks.span(from).hull(Ticks.span(to - 1)).shifted(originUs);
@@ -196,6 +206,7 @@ class Deriver {
                                       originUs + dueUs))));
     }
     erasures.plan(association.id(), from, to, orders);
+    return steps;
   }
 
   /** The time up to which no more samples are expected. It runs on by the clock during silence. */

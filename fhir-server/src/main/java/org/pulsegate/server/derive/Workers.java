@@ -5,92 +5,89 @@ import jakarta.enterprise.concurrent.ManagedThreadFactory;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Alerts;
 import org.pulsegate.persistence.WorkQueue;
+import org.pulsegate.server.Loop;
+import org.pulsegate.server.alerts.Patrol;
+import org.pulsegate.server.alerts.SampleWatch;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One worker per processor. Each takes turns at whichever association has waited longest. */
+/**
+ * One worker per processor derives, each taking turns at whichever association has waited longest.
+ * Alerts on a device's own readings have a worker to themselves, so they never wait for a
+ * derivation.
+ */
 @ApplicationScoped
 public class Workers {
   private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
   private static final int MAX_WORKERS = 8;
-
-  /** How soon work is noticed that another node stored, or that the clock made due. */
-  private static final long POLL_MS = 500;
-
   private static final Duration AFTER_FAILURE = Duration.ofSeconds(10);
 
   @Resource private ManagedThreadFactory threadFactory;
   @Inject private Deriver deriver;
   @Inject private WorkQueue queue;
+  @Inject private SampleWatch watch;
+  @Inject private Alerts alerts;
+  @Inject private Patrol patrol;
 
-  private final List<Thread> threads = new ArrayList<>();
-  private final Semaphore wakeUps = new Semaphore(0);
-  private volatile boolean stopping;
+  private final Loop deriving = new Loop("Derivation", 500);
+  private final Loop watching = new Loop("Watching for alerts", 250);
+  private final Loop patrolling = new Loop("Watching for technical alerts", 2000);
 
   public void start() {
-    for (int i = 0; i < Math.min(MAX_WORKERS, Runtime.getRuntime().availableProcessors()); i++) {
-      Thread thread = threadFactory.newThread(this::work);
-      threads.add(thread);
-      thread.start();
-    }
+    deriving.start(
+        threadFactory,
+        Math.min(MAX_WORKERS, Runtime.getRuntime().availableProcessors()),
+        () ->
+            turn(
+                deriver::takeTurn,
+                (id, cause) -> queue.failed(id, cause.toString(), AFTER_FAILURE)));
+    watching.start(
+        threadFactory,
+        1,
+        () ->
+            turn(
+                watch::takeTurn,
+                (id, cause) ->
+                    alerts.watch(id, Long.MAX_VALUE, AFTER_FAILURE.toSeconds() * Span.SECOND_US)));
+    patrolling.start(
+        threadFactory,
+        1,
+        () -> {
+          patrol.round();
+          return false;
+        });
   }
 
-  /** Says that something was just committed, so that no worker sleeps on it. */
+  /** Says that samples were just committed. */
   public void wake() {
-    if (wakeUps.availablePermits() == 0) {
-      wakeUps.release();
-    }
+    watching.wake();
+    deriving.wake();
   }
 
   public void stop() {
-    stopping = true;
-    wakeUps.release(threads.size());
-    try {
-      for (Thread thread : threads) {
-        thread.join(AFTER_FAILURE.toMillis());
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
+    Stream.of(patrolling, watching, deriving).forEach(Loop::stop);
   }
 
-  private void work() {
-    try {
-      while (!stopping) {
-        long pauseMs = turn();
-        if (pauseMs > 0 && wakeUps.tryAcquire(pauseMs, TimeUnit.MILLISECONDS)) {
-          LOG.trace("Woken by new samples");
-        }
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
-  }
-
-  /** Takes one turn, and gives the milliseconds to wait before the next. */
-  private long turn() {
+  /** An association whose turn fails is set aside for a while, and holds up no other. */
+  private static boolean turn(Predicate<LongConsumer> work, BiConsumer<Long, Throwable> setAside) {
     AtomicLong claimed = new AtomicLong(-1);
     try {
-      return deriver.takeTurn(claimed::set) ? 0 : POLL_MS;
+      return work.test(claimed::set);
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
-      LOG.error("Derivation failed; it will be tried again", e);
-      return claimed.get() >= 0 && setAside(claimed.get(), e) ? 0 : 4 * POLL_MS;
-    }
-  }
-
-  private boolean setAside(long associationId, Throwable cause) {
-    try {
-      queue.failed(associationId, cause.toString(), AFTER_FAILURE);
+      if (claimed.get() < 0) {
+        throw e;
+      }
+      LOG.error("The work on association {} failed; it will be tried again", claimed.get(), e);
+      setAside.accept(claimed.get(), e);
       return true;
-    } catch (RuntimeException e) {
-      LOG.warn("Cannot record the failure of association {}: {}", associationId, e.toString());
-      return false;
     }
   }
 }

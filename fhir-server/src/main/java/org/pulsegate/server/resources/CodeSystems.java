@@ -30,6 +30,10 @@ public final class CodeSystems {
                                 Stream.of(ResultResources.ownCode(quantity)),
                                 quantity.panel().stream()
                                     .map(part -> ResultResources.ownCode(quantity, part)))))
+            .addConcept(
+                new CodeSystem.ConceptDefinitionComponent()
+                    .setCode(AlertResources.OWN.code())
+                    .setDisplay(AlertResources.OWN.display()))
             .setContent(CodeSystem.CodeSystemContentMode.FRAGMENT),
         of(
             "part",
@@ -38,7 +42,8 @@ public final class CodeSystems {
         of(
             "method",
             "How a result was derived.",
-            Methods.all().stream().map(method -> new Code("", method.id(), method.title()))),
+            Stream.concat(Methods.all().stream(), Stream.of(AlertResources.METHOD))
+                .map(method -> new Code("", method.id(), method.title()))),
         of(
             "signal",
             "What a channel of samples measures.",
@@ -47,7 +52,18 @@ public final class CodeSystems {
             "event",
             "Moments of care that methods measure from.",
             Stream.of(Event.values()).map(event -> new Code("", event.id(), event.title()))),
-        of("tag", "Cautions on a resource.", Stream.of(Fhir.INVESTIGATIONAL, Fhir.ASSUMED_TIME)),
+        of(
+            "tag",
+            "Cautions on a resource.",
+            Stream.of(Fhir.INVESTIGATIONAL, Fhir.ASSUMED_TIME, AlertResources.NOT_PAGED)),
+        of(
+            "category",
+            "Kinds of Observation that FHIR has no category for.",
+            Stream.of(AlertResources.ALERT, AlertResources.DEVICE_STATUS)),
+        of(
+            "alert-part",
+            "The components of an alert, and their values.",
+            AlertResources.PARTS.stream()),
         of("report", "The kinds of DiagnosticReport.", Stream.of(StudyReports.SLEEP_STUDY)),
         of(
             "device-type",

@@ -1,7 +1,6 @@
 package org.pulsegate.server.resources;
 
 import java.util.List;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
@@ -24,7 +23,7 @@ import tools.jackson.databind.util.RawValue;
 public final class Json {
   public static final int DEEPEST = 100;
 
-  private static final Pattern EXPONENT = Pattern.compile("[-+]?[\\d.]+[eE][-+]?0*(\\d+)");
+  private static final Pattern HUGE = Pattern.compile("[eE][-+]?\\d{4}");
 
   private static final JsonMapper MAPPER =
       JsonMapper.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
@@ -46,11 +45,20 @@ public final class Json {
   }
 
   public static ObjectNode read(String text) {
+    return read(text, 1);
+  }
+
+  /** For our own answer, where Bundles lie around a resource of the greatest depth. */
+  public static ObjectNode reread(String text) {
+    return read(text, -DEEPEST);
+  }
+
+  private static ObjectNode read(String text, int depth) {
     try (JsonParser parser = MAPPER.createParser(text)) {
       if (parser.nextToken() != JsonToken.START_OBJECT) {
         throw Refusal.invalid("the body must be a FHIR resource: a JSON object, or XML");
       }
-      JsonNode tree = node(parser, 1);
+      JsonNode tree = node(parser, depth);
       if (parser.nextToken() != null) {
         throw Refusal.invalid("more follows the resource's closing brace");
       }
@@ -71,7 +79,7 @@ public final class Json {
   }
 
   public static String pretty(String json) {
-    return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(read(json));
+    return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(reread(json));
   }
 
   /** A string's value; empty for anything else. */
@@ -113,29 +121,15 @@ public final class Json {
         : stamp + "}" + stored.substring(afterId);
   }
 
-  /**
-   * HAPI writes a decimal out in full, and 1e999999999 has a billion digits. It also takes a string
-   * for a decimal, but an id such as 12e345 must pass.
-   */
-  public static void checkNumber(String text, boolean mayBeText) {
-    if (text.isEmpty()
-        || text.charAt(0) > '9'
-        || (text.indexOf('e') < 0 && text.indexOf('E') < 0)) {
-      return;
-    }
-    Matcher number = EXPONENT.matcher(text.strip());
-    int digits = number.matches() ? number.group(1).length() : 0;
-    // No BigDecimal has an exponent of more than ten digits, so a longer text is no danger.
-    if (mayBeText ? digits > 5 && digits <= 10 : digits > 2) {
-      throw Refusal.invalid("the number " + TextFiles.excerpt(text) + " is out of range");
-    }
-  }
-
-  private static JsonNode node(JsonParser parser, int depth) {
+  static void checkDepth(int depth) {
     if (depth > DEEPEST) {
       throw new Refusal(
           400, "too-long", "the resource is nested more than " + DEEPEST + " levels deep");
     }
+  }
+
+  private static JsonNode node(JsonParser parser, int depth) {
+    checkDepth(depth);
     switch (parser.currentToken()) {
       case START_OBJECT -> {
         ObjectNode object = NODES.objectNode();
@@ -161,7 +155,10 @@ public final class Json {
       default -> {
         String text = parser.getString();
         boolean string = parser.currentToken() == JsonToken.VALUE_STRING;
-        checkNumber(text, string);
+        // HAPI writes a decimal out in full, and 1e999999999 has a billion digits.
+        if (!string && HUGE.matcher(text).find()) {
+          throw Refusal.invalid("the number " + TextFiles.excerpt(text) + " is out of range");
+        }
         if (string
             && text.codePoints()
                 .anyMatch(

@@ -1,8 +1,10 @@
 package org.pulsegate.server.resources;
 
+import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
+import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
 /**
@@ -13,18 +15,39 @@ public final class Provenances {
 
   /** For a stamped cuff reading that an import carried. */
   public static Provenance ofGiven(Observation given) {
-    String id = given.getIdPart();
-    Provenance provenance =
-        of(
-            id,
-            Integer.parseInt(given.getMeta().getVersionId()),
-            Span.micros(given.getMeta().getLastUpdated().toInstant()));
+    Provenance provenance = of(given);
     agent(provenance, "enterer", new Reference().setDisplay("The user who imported the recording"));
     if (given.hasDevice() && !given.getDevice().getReferenceElement().isLocal()) {
       source(provenance, given.getDevice().copy());
     }
-    given.getMeta().getSecurity().forEach(provenance.getMeta()::addSecurity);
     return provenance;
+  }
+
+  static Provenance of(Observation stamped) {
+    Provenance provenance =
+        of(
+            stamped.getIdPart(),
+            Integer.parseInt(stamped.getMeta().getVersionId()),
+            Span.micros(stamped.getMeta().getLastUpdated().toInstant()));
+    stamped.getMeta().getSecurity().forEach(provenance.getMeta()::addSecurity);
+    return provenance;
+  }
+
+  /** Has a reference name a stretch of a device's samples. */
+  static Reference samples(Reference reference, String deviceId, Signal signal, Span span) {
+    return reference
+        .setIdentifier(
+            new Identifier()
+                .setSystem("urn:pulsegate:samples")
+                .setValue(
+                    deviceId
+                        + "/"
+                        + signal.id()
+                        + "/"
+                        + Span.instant(span.startUs())
+                        + "/"
+                        + Span.instant(span.endUs())))
+        .setDisplay(signal.id() + " samples");
   }
 
   static Provenance of(String id, int version, long recordedUs) {

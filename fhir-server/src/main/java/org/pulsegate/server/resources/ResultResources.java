@@ -130,23 +130,13 @@ public record ResultResources(Attribution whose, Result result) {
             .setDisplay(result.method() + ", version " + result.methodVersion()));
     Provenances.agent(provenance, "performer", new Reference("Device/" + whose.deviceId()));
     for (Result.Input input : result.inputs()) {
-      Span span = input.span().shifted(whose.startUs());
-      Identifier samples =
-          new Identifier()
-              .setSystem("urn:pulsegate:samples")
-              .setValue(
-                  whose.deviceId()
-                      + "/"
-                      + input.signal().id()
-                      + "/"
-                      + Span.instant(span.startUs())
-                      + "/"
-                      + Span.instant(span.endUs()));
       Provenances.source(
           provenance,
-          (input.signal().isCoded() ? whose.metric(result) : whose.metric(input.signal()))
-              .setIdentifier(samples)
-              .setDisplay(input.signal().id() + " samples"));
+          Provenances.samples(
+              input.signal().isCoded() ? whose.metric(result) : whose.metric(input.signal()),
+              whose.deviceId(),
+              input.signal(),
+              input.span().shifted(whose.startUs())));
     }
     provenance.setOccurred(Fhir.period(slot()));
     result.entries().forEach(entry -> Provenances.source(provenance, new Reference(entry)));

@@ -111,6 +111,11 @@ public final class Index {
                 });
       }
     }
+    if (observation.hasSubject() && Values.mayPointTo(observation.getSubject(), "Patient")) {
+      Values.references("patient", observation.getSubject(), base)
+          .filter(key -> !key.system().equals("Patient") || !key.parameter().equals("patient"))
+          .forEach(keys::add);
+    }
     keys.stream()
         .map(key -> new Token(Facets.KEY_SYSTEM, key.system(), key.parameter()))
         .distinct()
@@ -163,7 +168,7 @@ public final class Index {
               slot,
               null));
       concept.add(new Token(Facets.UNIT, "", Objects.toString(quantity.getUnit(), ""), slot, null));
-      if (quantity.hasComparator()) {
+      if (quantity.getComparator() != null) {
         concept.add(new Token("comparator", "", quantity.getComparator().toCode(), slot, null));
       }
     } else {

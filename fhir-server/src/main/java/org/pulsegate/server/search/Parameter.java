@@ -71,6 +71,10 @@ public record Parameter(
                 .toList());
   }
 
+  public boolean isIn(Resource resource) {
+    return values(resource).findAny().isPresent();
+  }
+
   Stream<Base> values(Base resource) {
     return paths.stream().flatMap(path -> path.values(resource));
   }

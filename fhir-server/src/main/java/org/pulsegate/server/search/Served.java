@@ -35,7 +35,8 @@ public enum Served {
   PROCEDURE("Procedure"),
   DIAGNOSTIC_REPORT("DiagnosticReport"),
   PROVENANCE("Provenance"),
-  CODE_SYSTEM("CodeSystem");
+  CODE_SYSTEM("CodeSystem"),
+  SUBSCRIPTION("Subscription");
 
   /** Of the specification's parameters, those that we do not index. */
   private static final Set<String> LEFT_OUT =

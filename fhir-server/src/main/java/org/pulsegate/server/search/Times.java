@@ -107,10 +107,14 @@ public final class Times {
                   .orElse(ALWAYS)
                   .startUs(),
               of(period.hasEnd() ? period.getEndElement() : null, zone).orElse(ALWAYS).endUs());
-      if (span.endUs() <= span.startUs()) {
+      // A day with no zone may be the writer's, and not ours.
+      boolean zoneless =
+          Stream.of(period.getStartElement(), period.getEndElement())
+              .anyMatch(end -> !String.valueOf(end.getValueAsString()).contains("T"));
+      if (span.endUs() + (zoneless ? 86_400 * Span.SECOND_US : 0) <= span.startUs()) {
         throw new BadInputException("a period ends before it starts");
       }
-      return Optional.of(span);
+      return Optional.of(new Span(span.startUs(), Math.max(span.endUs(), span.startUs() + 1)));
     }
     if (value instanceof Timing timing) {
       return Stream.<Base>concat(

@@ -16,7 +16,6 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import org.hl7.fhir.r4.model.Patient;
 import org.pulsegate.adapters.recording.TextFiles;
-import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Site;
 import org.pulsegate.computation.oximetry.SleepStudy;
@@ -27,6 +26,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.PatientSettings;
 import org.pulsegate.persistence.PatientSettings.Row;
 import org.pulsegate.persistence.Resources;
+import org.pulsegate.server.Environment;
 import org.pulsegate.server.store.Reads;
 
 /**
@@ -111,7 +111,7 @@ public class PatientTuning {
   private Row changed(String patientId, String word, String text, boolean byPatient) {
     boolean locking = word.equals("lock") || word.equals("unlock");
     boolean unsetting = word.equals("unset");
-    Setting setting = Methods.defaults().find(locking || unsetting ? text : word);
+    Setting setting = Environment.patientDefaults().find(locking || unsetting ? text : word);
     String key = setting.key();
     Row row =
         rows.of(patientId).stream()
@@ -128,7 +128,8 @@ public class PatientTuning {
       }
       return new Row(key, row.clinicianValue(), row.patientValue(), word.equals("unlock"));
     }
-    String value = unsetting ? null : Methods.defaults().with(Map.of(key, text)).text(setting);
+    String value =
+        unsetting ? null : Environment.patientDefaults().with(Map.of(key, text)).text(setting);
     return byPatient
         ? new Row(key, row.clinicianValue(), value, row.unlocked())
         : new Row(key, value, null, row.unlocked());

@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.Location;
 import org.hl7.fhir.r4.model.Patient;
@@ -14,6 +15,7 @@ import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Resources;
+import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.resources.Attribution;
 import org.pulsegate.server.resources.CodeSystems;
 import org.pulsegate.server.resources.Devices;
@@ -33,7 +35,9 @@ public class Catalogue {
   /** Publishes the methods and our code systems, as this release has them. */
   public void registerOwn() {
     CodeSystems.all().forEach(system -> writes.put(system, null));
-    Methods.all().stream().map(Devices::method).forEach(writes::putIfAbsent);
+    Stream.concat(Methods.all().stream(), Stream.of(AlertResources.METHOD))
+        .map(Devices::method)
+        .forEach(writes::putIfAbsent);
   }
 
   /** Creates a patient of whom only the id is known, unless there is one. */

@@ -26,6 +26,7 @@ import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.ResultResources;
 import org.pulsegate.server.resources.StudyReports;
 import org.pulsegate.server.search.Index;
+import org.pulsegate.server.search.Served;
 
 /**
  * Stores derived results, with the metrics that they point to and the reports that they make up.
@@ -39,6 +40,7 @@ public class Publisher {
   @Inject private Resources resources;
 
   @Inject private Writes writes;
+  @Inject private Announcer announcer;
 
   /** Makes the stored results of a range of ticks equal to those just derived. */
   public void publish(Attribution whose, long fromTick, long toTick, List<Derivation.Step> steps) {
@@ -65,15 +67,18 @@ public class Publisher {
         .sorted(Comparator.comparing(Resource::getIdPart))
         .toList()
         .forEach(writes::putIfAbsent);
-    observations
-        .reconcile(whose.associationId(), fromTick, toTick, drafts)
-        .forEach(this::retractReport);
+    announce(whose, observations.reconcile(whose.associationId(), fromTick, toTick, drafts));
     steps.forEach(step -> StudyReports.of(whose, step).ifPresent(this::publish));
   }
 
   /** Marks an association's results from a tick on, and their reports, as entered in error. */
-  public void retractFrom(long associationId, long tick) {
-    observations.retractFrom(associationId, tick).forEach(this::retractReport);
+  public void retractFrom(Attribution whose, long tick) {
+    announce(whose, observations.retractFrom(whose.associationId(), tick));
+  }
+
+  private void announce(Attribution whose, Observations.Changed changed) {
+    announcer.written(Served.OBSERVATION.type(), changed.ids(), whose.patientId());
+    changed.reports().forEach(this::retractReport);
   }
 
   private void retractReport(String id) {

@@ -11,6 +11,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.History;
 import org.pulsegate.persistence.ObservationSearch;
@@ -19,6 +20,7 @@ import org.pulsegate.persistence.Page;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.resources.Provenances;
@@ -83,18 +85,24 @@ public class Reads {
   /** Reads a search's parameters, following its chains. */
   public SearchRequest request(
       Served served, Map<String, List<String>> parameters, String base, boolean lenient) {
-    return new SearchRequest(
-        served,
-        parameters,
-        new Criteria(
-            base,
-            (linked, filter) ->
-                search(linked, Search.first(Criteria.MOST_CHAINED + 1, List.of(filter)))
-                    .results()
-                    .stream()
-                    .map(Stored::id)
-                    .toList()),
-        lenient);
+    return new SearchRequest(served, parameters, criteria(base, this), lenient);
+  }
+
+  static Criteria criteria(String base, Reads reads) {
+    return new Criteria(
+        base,
+        (linked, filter) ->
+            reads
+                .search(linked, Search.first(Criteria.MOST_CHAINED + 1, List.of(filter)))
+                .results()
+                .stream()
+                .map(Stored::id)
+                .toList());
+  }
+
+  /** Of a row that is a derived result. */
+  public static Result result(Stored stored) {
+    return ResultBody.read(stored.body()).result();
   }
 
   public static Resource render(String type, Stored stored) {
@@ -115,7 +123,9 @@ public class Reads {
             stored.version(),
             stored.updatedUs());
     return resource instanceof Observation given && type.equals(PROVENANCE)
-        ? Provenances.ofGiven(given)
+        ? (stored.id().startsWith(AlertResources.ID_PREFIX)
+            ? AlertResources.provenance(given)
+            : Provenances.ofGiven(given))
         : resource;
   }
 

@@ -47,7 +47,7 @@ public record Statement(String patientId, @Nullable Entry entry, String warning)
    * The codes that say that a pressure was not taken with a cuff. MDC has two families for an
    * artery.
    */
-  private static final Set<String> INVASIVE =
+  public static final Set<String> INVASIVE =
       Set.of("76215-3", "76213-8", "150036", "150037", "150032", "150033");
 
   /**

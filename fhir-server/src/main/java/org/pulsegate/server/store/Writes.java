@@ -4,9 +4,12 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +20,7 @@ import org.pulsegate.persistence.Observations;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.Index;
@@ -26,6 +30,9 @@ import org.pulsegate.server.search.Served;
 @ApplicationScoped
 @Transactional
 public class Writes {
+  /** As the expected version: that there is none. */
+  public static final String ABSENT = "0";
+
   private static final String OBSERVATION = Served.OBSERVATION.type();
 
   @Inject private Resources resources;
@@ -33,6 +40,7 @@ public class Writes {
   @Inject private History history;
   @Inject private Entries entries;
   @Inject private Reads reads;
+  @Inject private Announcer announcer;
 
   /**
    * A resource to be stored under its id.
@@ -142,6 +150,7 @@ public class Writes {
     entries.replace(withdrawn, stated);
     observations.insert(added);
     observations.update(updated);
+    announce(writes, written);
     return written;
   }
 
@@ -164,9 +173,27 @@ public class Writes {
     return Optional.of(deletion);
   }
 
+  /** Whether anybody hears of an alert is for its log to say. */
+  private void announce(List<Write> writes, List<Written> written) {
+    IntStream.range(0, writes.size())
+        .filter(i -> written.get(i).changed())
+        .mapToObj(i -> writes.get(i).resource())
+        .filter(resource -> !resource.getIdPart().startsWith(AlertResources.ID_PREFIX))
+        .collect(
+            Collectors.groupingBy(
+                Resource::fhirType,
+                LinkedHashMap::new,
+                Collectors.mapping(Resource::getIdPart, Collectors.toList())))
+        .forEach((type, ids) -> announcer.written(type, ids, null));
+  }
+
   private static void checkVersion(
       String reference, @Nullable Stored old, @Nullable String expected) {
+    if (ABSENT.equals(expected) && old != null) {
+      throw new Refusal(412, "conflict", reference + " exists");
+    }
     if (expected != null
+        && !expected.equals(ABSENT)
         && (old == null
             || !(expected.equals("*") || expected.equals(Integer.toString(old.version()))))) {
       throw new Refusal(

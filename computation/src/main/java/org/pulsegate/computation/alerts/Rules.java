@@ -1,0 +1,147 @@
+package org.pulsegate.computation.alerts;
+
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.pulsegate.computation.analysis.Setting;
+import org.pulsegate.computation.analysis.Settings;
+
+/**
+ * The rules that hold for a patient: the ready-made ones, under the site's, the ward's and their
+ * own.
+ */
+public final class Rules {
+  public static final Setting ANY =
+      rule("*", "", "A rule of your own. Any rule can be set to `off`.");
+  public static final Setting LATENESS =
+      Setting.whole(
+          "alerts.lateness-s",
+          900,
+          0,
+          86_400,
+          "An episode that ended longer ago than this when it was found is recorded, and pages"
+              + " nobody.");
+  public static final Setting ON_ESTIMATES =
+      Setting.toggle(
+          "alerts.on-estimates",
+          false,
+          "Switches on the ready-made rules on estimates. The demo does.");
+
+  private static final String PREFIX = "alert.";
+  private static final String WARD = "ward.";
+  private static final String USUAL = "A usual adult limit; have your clinicians set it.";
+  private static final String ESTIMATED = "Only with `alerts.on-estimates`, or if it is set.";
+  private static final List<Setting> READY =
+      List.of(
+          rule("spo2-low", "spo2 < 90 until 92, for 10 s, high", USUAL),
+          rule(
+              "heart-rate",
+              "heart-rate < 40 until 45 or heart-rate > 130 until 125, for 10 s, high",
+              USUAL),
+          rule(
+              "pressure",
+              "blood-pressure.systolic < 85 until 90 or blood-pressure.systolic > 180 until 175,"
+                  + " for 30 s, medium",
+              USUAL),
+          rule(
+              "odi-high",
+              "odi3 >= 15 until 12 and odi3.valid-time >= 1, low",
+              "15 an hour is the usual bound of moderate sleep apnea."),
+          rule(
+              "sensor-off",
+              "spo2 absent, for 10 s, low",
+              "The oximeter sends, but gives no reading."),
+          rule(
+              "device-silent",
+              "silence-s > 90, medium",
+              "A device on a patient sends nothing. Longer than a gateway's usual minute."),
+          rule(
+              "device-unassigned",
+              "unassigned-s > 60, low",
+              "A device sends samples that have no patient."),
+          rule(
+              "calibration-old",
+              "calibration-age-min > 120, low",
+              "The last cuff reading of a pressure estimate is old."),
+          rule(
+              "delivery-late",
+              "queue-age-s > 60, medium",
+              "The oldest event that waits for a subscriber or a route."),
+          rule(
+              "delivery-parked",
+              "parked-events > 0, medium",
+              "An event was refused, or a route cannot carry a correction."),
+          rule(
+              "pressure-estimate",
+              "blood-pressure-estimate.systolic < 85 until 90 or blood-pressure-estimate.systolic >"
+                  + " 180 until 175, for 60 s, clear after 60 s, low",
+              ESTIMATED),
+          rule(
+              "depth-out-of-range",
+              "anesthesia-depth.in-range < 1 or anesthesia-depth-sum.in-range < 1 or"
+                  + " anesthesia-depth-eeg.in-range < 1, for 60 s, clear after 60 s, low",
+              ESTIMATED),
+          rule("recovery-reached", "recovery.recovered > 0, clear after 30 min, low", ESTIMATED));
+
+  public static final List<Setting> SETTINGS =
+      Stream.concat(
+              READY.stream(),
+              Stream.of(
+                  ANY,
+                  LATENESS,
+                  ON_ESTIMATES,
+                  new Setting(
+                      WARD + "*." + ANY.key(),
+                      "",
+                      ANY.allowed(),
+                      ANY.check(),
+                      "A rule for the beds of one unit, as admissions or `--bed` name it.")))
+          .toList();
+
+  private Rules() {}
+
+  /** Whether finding a patient's ward is worth the while. */
+  public static boolean differByWard(Settings site) {
+    return !site.under(WARD).isEmpty();
+  }
+
+  /**
+   * The ward is empty where it is not known. The patient's settings may hold others, which are
+   * passed over.
+   */
+  public static List<Rule> of(Settings site, String ward, Map<String, String> patients) {
+    Map<String, String> texts = new TreeMap<>();
+    READY.stream()
+        .filter(ready -> site.isOn(ON_ESTIMATES) || !ready.meaning().equals(ESTIMATED))
+        .forEach(ready -> texts.put(ready.key(), ready.fallback()));
+    site.under(PREFIX).forEach((name, text) -> texts.put(PREFIX + name, text));
+    site.under(WARD)
+        .forEach(
+            (key, text) -> {
+              String[] parts = key.split("\\.", 2);
+              if (parts[0].equalsIgnoreCase(ward)) {
+                texts.put(parts[1], text);
+              }
+            });
+    texts.putAll(patients);
+    return texts.entrySet().stream()
+        .filter(entry -> entry.getKey().startsWith(PREFIX) && !entry.getValue().isEmpty())
+        .flatMap(
+            entry ->
+                Rule.parse(entry.getKey().substring(PREFIX.length()), entry.getValue()).stream())
+        .toList();
+  }
+
+  private static Setting rule(String name, String text, String meaning) {
+    return new Setting(
+        "alert." + name,
+        text,
+        "an alert rule",
+        given -> {
+          Rule.parse(name, given);
+          return given;
+        },
+        meaning);
+  }
+}

@@ -1,0 +1,88 @@
+package org.pulsegate.computation.alerts;
+
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.pulsegate.computation.monitor.DeviceMeans;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Part;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Unit;
+
+/** What a rule can watch: a quantity, one of its parts, or a gauge of the system itself. */
+public record Series(String name) {
+  public static final Series CALIBRATION_AGE = new Series("calibration-age-min");
+  public static final Series SILENCE = new Series("silence-s");
+  public static final Series UNASSIGNED = new Series("unassigned-s");
+  public static final Series QUEUE_AGE = new Series("queue-age-s");
+  public static final Series PARKED = new Series("parked-events");
+
+  static final List<Series> GAUGES =
+      List.of(CALIBRATION_AGE, SILENCE, UNASSIGNED, QUEUE_AGE, PARKED);
+
+  private static final Map<Part, Signal> ARTERIAL =
+      Map.of(
+          Part.SYSTOLIC,
+          Signal.ABP_SYSTOLIC,
+          Part.DIASTOLIC,
+          Signal.ABP_DIASTOLIC,
+          Part.MEAN,
+          Signal.ABP_MEAN);
+
+  static Series parse(String name) {
+    Series series = new Series(name);
+    if (!series.isGauge()) {
+      Quantity quantity = series.quantity();
+      Optional<Part> part = series.part();
+      if (quantity == Quantity.DEVICE_READING
+          || quantity == Quantity.DEVICE_ALARM
+          || (part.isEmpty() && !quantity.panel().isEmpty())) {
+        throw new BadInputException(name + " has no one value to watch");
+      }
+    }
+    return series;
+  }
+
+  public boolean isGauge() {
+    return GAUGES.contains(this);
+  }
+
+  /** Not of a gauge. */
+  public Quantity quantity() {
+    return Named.parse(Quantity.class, name.split("\\.", 2)[0]);
+  }
+
+  public Optional<Part> part() {
+    return Stream.of(name.split("\\.", 2))
+        .skip(1)
+        .findFirst()
+        .map(part -> Named.parse(Part.class, part));
+  }
+
+  public String title() {
+    return isGauge() ? name : quantity().title() + part().map(part -> ", " + part.id()).orElse("");
+  }
+
+  public Unit unit() {
+    return isGauge()
+        ? (name.endsWith("-s") ? Unit.SECONDS : name.endsWith("-min") ? Unit.MINUTES : Unit.ONE)
+        : part().map(Part::unit).orElse(quantity().unit());
+  }
+
+  /** The signal in which a device sends this itself, if there is one. */
+  public Optional<Signal> numeric() {
+    return isGauge()
+        ? Optional.empty()
+        : quantity() == Quantity.BLOOD_PRESSURE
+            ? part().map(ARTERIAL::get)
+            : DeviceMeans.signalOf(quantity()).filter(signal -> part().isEmpty());
+  }
+
+  public double valueOf(Result result) {
+    return part().map(result::number).orElse(result.number());
+  }
+}

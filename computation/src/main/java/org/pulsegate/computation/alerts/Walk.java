@@ -1,0 +1,148 @@
+package org.pulsegate.computation.alerts;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.BiFunction;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * Finds a rule's episodes. Those that are known stand, so walking the same values again, or in
+ * other pieces, raises nothing twice.
+ */
+public final class Walk {
+  /** A longer stretch with no value starts a delay afresh. It never ends an episode. */
+  private static final long LONGEST_GAP_US = 30 * Span.SECOND_US;
+
+  private final Rule rule;
+  private final List<List<Point>> series;
+  private final int[] latest;
+  private final NavigableMap<Long, Spell> spells = new TreeMap<>();
+  private boolean running;
+  private long runStartUs;
+  private long runSinceUs;
+  private long runLastUs;
+
+  private Walk(Rule rule, List<List<Point>> series) {
+    this.rule = rule;
+    this.series = series;
+    latest = new int[series.size()];
+    Arrays.fill(latest, -1);
+  }
+
+  /**
+   * Gives the episodes that begin or end by the values from a time on.
+   *
+   * @param values a series' points, earliest first, from a given time on
+   * @param known the rule's episodes that were not settled by its reach before that time
+   */
+  public static List<Spell> changes(
+      Rule rule, BiFunction<Series, Long, List<Point>> values, long fromUs, List<Spell> known) {
+    boolean open = known.stream().anyMatch(Spell::isOpen);
+    // Nearly always nothing new speaks for a change, and what came before need not be read.
+    if (rule.clauses().stream()
+        .noneMatch(clause -> mayChange(clause, values.apply(clause.series(), fromUs), open))) {
+      return List.of();
+    }
+    Walk walk =
+        new Walk(
+            rule,
+            rule.clauses().stream()
+                .map(clause -> values.apply(clause.series(), fromUs - rule.reachUs()))
+                .toList());
+    known.forEach(spell -> walk.spells.put(spell.startUs(), spell));
+    walk.series.stream()
+        .flatMap(List::stream)
+        .mapToLong(Point::timeUs)
+        .distinct()
+        .sorted()
+        .forEach(timeUs -> walk.step(timeUs, timeUs >= fromUs));
+    return walk.spells.values().stream().filter(spell -> !known.contains(spell)).toList();
+  }
+
+  private static boolean mayChange(Clause clause, List<Point> fresh, boolean open) {
+    return IntStream.range(0, fresh.size())
+            .anyMatch(
+                i ->
+                    clause.windowUs() > 0
+                        || (open
+                            ? Boolean.FALSE.equals(clause.holds(fresh, i, true))
+                            : Boolean.TRUE.equals(clause.holds(fresh, i, false))))
+        || (open
+            && fresh.size() > 1
+            && IntStream.range(0, fresh.size())
+                .anyMatch(i -> Boolean.TRUE.equals(clause.holds(fresh, i, false))));
+  }
+
+  private void step(long timeUs, boolean fresh) {
+    Spell last =
+        Optional.ofNullable(spells.floorEntry(timeUs)).map(Map.Entry::getValue).orElse(null);
+    if (last != null) {
+      // Late data began an episode that runs into one which has been told already.
+      Optional.ofNullable(spells.lowerEntry(last.startUs()))
+          .map(Map.Entry::getValue)
+          .filter(Spell::isOpen)
+          .ifPresent(
+              earlier ->
+                  spells.put(earlier.startUs(), earlier.ended(last.startUs(), last.startUs())));
+    }
+    boolean active = last != null && last.isOpen();
+    Boolean holds = holds(timeUs, active);
+    if ((last != null && !active && last.settledUs() >= timeUs)
+        || (holds != null && holds == active)) {
+      running = false;
+    } else if (holds != null
+        && extend(timeUs) >= (active ? rule.clearUs() : rule.delayUs())
+        && fresh) {
+      Spell changed =
+          last != null && active
+              ? last.ended(runStartUs, timeUs)
+              : new Spell(runStartUs, Spell.OPEN, Spell.OPEN, current());
+      spells.put(changed.startUs(), changed);
+      running = false;
+    }
+  }
+
+  /** Adds a time to the run of those that speak for a change, and gives the run's length. */
+  private long extend(long timeUs) {
+    long sinceUs = current().stream().mapToLong(Point::sinceUs).max().orElse(timeUs);
+    if (!running || Math.max(sinceUs, timeUs - Point.HOLD_US) - runLastUs > LONGEST_GAP_US) {
+      running = true;
+      runStartUs = timeUs;
+      runSinceUs = sinceUs;
+    }
+    runLastUs = timeUs;
+    return timeUs - Math.min(runSinceUs, sinceUs);
+  }
+
+  /** False if any clause is; else unknown if any is. */
+  private @Nullable Boolean holds(long timeUs, boolean active) {
+    boolean refuted = false;
+    boolean unknown = false;
+    for (int i = 0; i < latest.length; i++) {
+      List<Point> points = series.get(i);
+      while (latest[i] + 1 < points.size() && points.get(latest[i] + 1).timeUs() <= timeUs) {
+        latest[i]++;
+      }
+      Boolean holds =
+          (latest[i] < 0 || timeUs - points.get(latest[i]).timeUs() > Point.HOLD_US)
+              ? null
+              : rule.clauses().get(i).holds(points, latest[i], active);
+      refuted |= Boolean.FALSE.equals(holds);
+      unknown |= holds == null;
+    }
+    return (!refuted && unknown) ? null : Boolean.valueOf(!refuted);
+  }
+
+  private List<Point> current() {
+    return IntStream.range(0, latest.length)
+        .filter(i -> latest[i] >= 0)
+        .mapToObj(i -> series.get(i).get(latest[i]))
+        .toList();
+  }
+}

@@ -1,0 +1,5 @@
+/** Alert rules, and the episodes that they find in a series of values. */
+@NullMarked
+package org.pulsegate.computation.alerts;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,218 @@
+package org.pulsegate.server.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Reference;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.alerts.Point;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Rules;
+import org.pulsegate.computation.alerts.Series;
+import org.pulsegate.computation.alerts.Spell;
+import org.pulsegate.computation.alerts.Walk;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Alerts;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.WorkQueue;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.resources.AlertResources;
+import org.pulsegate.server.search.Served;
+import org.pulsegate.server.store.Announcer;
+import org.pulsegate.server.store.Catalogue;
+import org.pulsegate.server.store.Reads;
+import org.pulsegate.server.store.Writes;
+
+/**
+ * Keeps each episode's Observation, and decides who hears of it. Callers hold the lock of its
+ * association's alerts.
+ */
+@ApplicationScoped
+public class AlertLog {
+  private static final String TYPE = Served.OBSERVATION.type();
+
+  @Inject private Alerts alerts;
+  @Inject private Associations associations;
+  @Inject private Reads reads;
+  @Inject private Writes writes;
+  @Inject private Announcer announcer;
+  @Inject private WorkQueue clock;
+
+  private final long latenessUs = Environment.siteSettings().whole(Rules.LATENESS) * Span.SECOND_US;
+
+  /**
+   * Records an episode that someone has seen, and with {@code end} ends one that no data ever will.
+   */
+  @Transactional
+  public void acknowledge(String id, Reference who, boolean end) {
+    alerts.lock(
+        alerts
+            .find(id)
+            .orElseThrow(() -> Refusal.notFound("the alert " + TextFiles.excerpt(id)))
+            .associationId());
+    Alerts.Row row = alerts.find(id).orElseThrow(() -> Refusal.notFound("the alert " + id));
+    long nowUs = clock.nowUs();
+    boolean ending = end && row.isOpen();
+    change(
+        ending ? row.ended(nowUs, nowUs) : row,
+        row.startUs(),
+        alert -> {
+          AlertResources.acknowledge(alert, who, nowUs);
+          if (ending) {
+            alert.addNote().setText("It was ended by " + who.getDisplay() + ", not by a reading.");
+          }
+        });
+  }
+
+  /** After a correction: takes back the alerts from samples that were not the patient's. */
+  public void retractBeyond(Association association) {
+    alerts.lock(association.id());
+    long fromUs = association.isRetired() ? Long.MIN_VALUE : association.span().endUs();
+    for (Alerts.Row row : alerts.of(association.id(), fromUs)) {
+      if (row.startUs() >= fromUs) {
+        Alerts.Row told =
+            row.audience() == Alerts.Audience.UNDECIDED ? row.to(Alerts.Audience.NOBODY) : row;
+        change(
+            told.isOpen() ? told.ended(row.startUs(), row.startUs()) : told,
+            row.startUs(),
+            alert -> alert.setStatus(Observation.ObservationStatus.ENTEREDINERROR));
+        alerts.remove(row.id());
+      }
+    }
+  }
+
+  /** Walks a rule over a span of an association, and records what began and ended. */
+  void follow(
+      Association association,
+      Rule rule,
+      Span span,
+      List<Alerts.Row> known,
+      BiFunction<Series, Long, List<Point>> values) {
+    Map<Long, Alerts.Row> own =
+        known.stream()
+            .filter(row -> row.track().equals(rule.track()))
+            .collect(Collectors.toMap(Alerts.Row::startUs, row -> row));
+    for (Spell spell :
+        Walk.changes(
+            rule,
+            values,
+            span.startUs(),
+            own.values().stream()
+                .map(row -> new Spell(row.startUs(), row.endUs(), row.settledUs(), List.of()))
+                .toList())) {
+      Alerts.Row old = own.get(spell.startUs());
+      if (old != null) {
+        change(old.ended(spell.endUs(), spell.settledUs()), span.endUs(), alert -> {});
+        continue;
+      }
+      Observation alert =
+          AlertResources.of(
+              Catalogue.attribution(association), AlertResources.of(rule, spell.evidence(), ""));
+      for (int i = 0; i < spell.evidence().size(); i++) {
+        Point point = spell.evidence().get(i);
+        rule.clauses()
+            .get(i)
+            .series()
+            .numeric()
+            .filter(signal -> point.source().isEmpty())
+            .ifPresent(
+                signal ->
+                    AlertResources.cite(
+                        alert,
+                        association.deviceId(),
+                        signal,
+                        new Span(Math.min(spell.startUs(), point.timeUs()), point.timeUs() + 1)));
+      }
+      raise(association.id(), rule.track(), spell, alert, span.endUs());
+    }
+  }
+
+  /**
+   * For some tracks that have been walked up to a time: tells of what is now known to be recent,
+   * and ends what outlasts the association.
+   */
+  void conclude(Association association, Predicate<String> tracks, long untilUs, boolean last) {
+    for (Alerts.Row row :
+        alerts.of(association.id(), Spell.OPEN).stream()
+            .filter(one -> tracks.test(one.track()))
+            .toList()) {
+      if (last && association.isClosed()) {
+        abandon(row, association);
+      } else if (row.audience() == Alerts.Audience.UNDECIDED
+          && audience(row, untilUs) != row.audience()) {
+        change(row, untilUs, alert -> {});
+      }
+    }
+  }
+
+  void abandon(Alerts.Row row, Association association) {
+    end(
+        row,
+        association.span().endUs(),
+        "It ended with the device's time on this patient, not by a normal reading.");
+  }
+
+  void end(Alerts.Row row, long atUs, String why) {
+    change(row.ended(atUs, atUs), atUs, alert -> alert.addNote().setText(why));
+  }
+
+  /** What is known of it reaches up to a time. */
+  Alerts.Row raise(
+      @Nullable Long associationId, String track, Spell spell, Observation alert, long untilUs) {
+    String id =
+        AlertResources.ID_PREFIX
+            + Sha256.hex(associationId + " " + track + " " + spell.startUs()).substring(0, 24);
+    return save(
+        new Alerts.Row(
+            id,
+            associationId,
+            track,
+            spell.startUs(),
+            spell.endUs(),
+            spell.settledUs(),
+            Alerts.Audience.UNDECIDED),
+        alert,
+        untilUs);
+  }
+
+  Alerts.Row change(Alerts.Row row, long untilUs, Consumer<Observation> edit) {
+    Observation alert = (Observation) reads.read(TYPE, row.id(), null).orElseThrow();
+    edit.accept(alert);
+    return save(row, alert, untilUs);
+  }
+
+  private Alerts.Row save(Alerts.Row given, Observation alert, long untilUs) {
+    Alerts.Row row = given.to(audience(given, untilUs));
+    alerts.put(row);
+    AlertResources.update(alert, row);
+    if ((writes.put(alert, null).changed() || row.audience() != given.audience())
+        && row.audience() == Alerts.Audience.SUBSCRIBERS) {
+      announcer.written(TYPE, List.of(row.id()), null);
+    }
+    return row;
+  }
+
+  private Alerts.Audience audience(Alerts.Row row, long untilUs) {
+    if (row.audience() != Alerts.Audience.UNDECIDED) {
+      return row.audience();
+    }
+    if (row.associationId() != null && associations.isRecording(row.associationId())) {
+      return Alerts.Audience.NOBODY;
+    }
+    boolean recent = (row.isOpen() ? untilUs : row.endUs()) >= clock.nowUs() - latenessUs;
+    return recent
+        ? Alerts.Audience.SUBSCRIBERS
+        : row.isOpen() ? Alerts.Audience.UNDECIDED : Alerts.Audience.NOBODY;
+  }
+}

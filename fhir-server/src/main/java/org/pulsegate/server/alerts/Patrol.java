@@ -1,0 +1,205 @@
+package org.pulsegate.server.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Reference;
+import org.pulsegate.computation.alerts.Clause;
+import org.pulsegate.computation.alerts.Point;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Series;
+import org.pulsegate.computation.alerts.Spell;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Alerts;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.Outbox;
+import org.pulsegate.persistence.Outlets;
+import org.pulsegate.persistence.WorkQueue;
+import org.pulsegate.server.association.Attributions;
+import org.pulsegate.server.association.Tenure;
+import org.pulsegate.server.resources.AlertResources;
+import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.server.store.Catalogue;
+
+/**
+ * Raises and ends the alerts that no sample sets off: silence, a missing patient, and deliveries
+ * that are stuck.
+ */
+@ApplicationScoped
+public class Patrol {
+  /** After this long without a batch, no more of a backlog is expected. */
+  private static final long QUIET_US = 15 * Span.SECOND_US;
+
+  /** A silence that nobody was told of in a day is a device that has been put away. */
+  private static final long LONGEST_SILENCE_US = 86_400 * Span.SECOND_US;
+
+  private static final long SHORTEST_SILENCE_US = 2 * Span.SECOND_US;
+  private static final String SILENT = " silent since ";
+
+  @Inject private Alerts alerts;
+  @Inject private Associations associations;
+  @Inject private Attributions attributions;
+  @Inject private Outbox outbox;
+  @Inject private Rulebook rulebook;
+  @Inject private AlertLog log;
+  @Inject private WorkQueue clock;
+  @Inject private Patrol self;
+
+  private final AtomicLong startedUs = new AtomicLong();
+
+  /** Each association is a transaction of its own, so that none of its new samples wait long. */
+  public void round() {
+    self.system().forEach(self::inspect);
+  }
+
+  /** Gives the associations to look at. One node at a time does this. */
+  @Transactional
+  Set<Long> system() {
+    long nowUs = clock.nowUs();
+    startedUs.compareAndSet(0, nowUs);
+    if (!alerts.tryLock(null)) {
+      return Set.of();
+    }
+    List<Alerts.Row> open = alerts.open();
+    Map<String, Alerts.Row> stale =
+        open.stream()
+            .filter(row -> row.associationId() == null)
+            .collect(
+                Collectors.toMap(Alerts.Row::track, row -> row, (one, other) -> one, HashMap::new));
+    for (Alerts.Unassigned device : alerts.unassigned(nowUs - Point.HOLD_US)) {
+      Tenure now = attributions.present(device.deviceId());
+      gauge(
+          now.patientId() == null ? rulebook.of(now.bed()) : List.of(),
+          Series.UNASSIGNED,
+          Math.floor(device.span().lengthS()),
+          "Device/" + device.deviceId(),
+          stale,
+          nowUs,
+          alert ->
+              Fhir.labelled(AlertResources.on(device.deviceId(), alert), device.simulated())
+                  .setSubject(new Reference("Device/" + device.deviceId())));
+    }
+    List<Rule> rules = rulebook.of((String) null);
+    for (Outbox.Depth depth : outbox.depths()) {
+      Consumer<Observation> focus =
+          alert ->
+              alert.addFocus(
+                  depth.kind() == Outlets.Kind.ROUTE
+                      ? new Reference().setDisplay(depth.outlet())
+                      : new Reference(depth.outlet()));
+      // A WebSocket's events wait whenever its page is closed, which is no fault.
+      gauge(
+          rules,
+          Series.QUEUE_AGE,
+          depth.waiting() == 0 || depth.kind() == Outlets.Kind.WEBSOCKET
+              ? 0
+              : Math.floor(Span.seconds(nowUs - depth.oldestUs())),
+          depth.outlet(),
+          stale,
+          nowUs,
+          focus);
+      gauge(rules, Series.PARKED, (double) depth.parked(), depth.outlet(), stale, nowUs, focus);
+    }
+    stale.values().forEach(row -> log.change(row.ended(nowUs, nowUs), nowUs, alert -> {}));
+    return Stream.concat(
+            open.stream().map(Alerts.Row::associationId).filter(Objects::nonNull),
+            alerts
+                .silent(new Span(nowUs - LONGEST_SILENCE_US, nowUs - SHORTEST_SILENCE_US))
+                .stream())
+        .collect(Collectors.toSet());
+  }
+
+  @Transactional
+  void inspect(long associationId) {
+    if (!alerts.tryLock(associationId)) {
+      return;
+    }
+    long nowUs = clock.nowUs();
+    Association association = associations.get(associationId);
+    // While this server was down, agents could not send.
+    long silenceUs = nowUs - Math.max(association.arrivedUs(), startedUs.get());
+    boolean gone =
+        association.isClosed()
+            || (silenceUs > SHORTEST_SILENCE_US
+                && !association
+                    .patientId()
+                    .equals(attributions.present(association.deviceId()).patientId()));
+    List<Rule> rules = rulebook.of(association);
+    for (Alerts.Row row :
+        association.isRetired() ? List.<Alerts.Row>of() : alerts.of(associationId, Spell.OPEN)) {
+      if (row.track().contains(SILENT)
+          && (gone || !row.track().endsWith(SILENT + association.arrivedUs()))) {
+        log.change(row.ended(nowUs, nowUs), nowUs, alert -> {});
+      } else if (!row.track().startsWith(SampleWatch.DEVICE_ALARM)
+          && rules.stream().noneMatch(rule -> (row.track() + " ").startsWith(rule.track() + " "))) {
+        log.end(row, association.span().endUs(), "It ended because its rule was switched off.");
+      } else if (gone && alerts.isCaughtUp(associationId)) {
+        log.abandon(row, association);
+      } else if (row.audience() == Alerts.Audience.UNDECIDED
+          && silenceUs > QUIET_US
+          && alerts.isCaughtUp(associationId)) {
+        // No more data has come to end it, so it is still active.
+        log.change(row, nowUs, alert -> {});
+      }
+    }
+    for (Rule rule : gone ? List.<Rule>of() : rules) {
+      String track = rule.track() + SILENT + association.arrivedUs();
+      double silenceS = Math.floor(Span.seconds(silenceUs));
+      if (rule.clauses().get(0).series().equals(Series.SILENCE)
+          && rule.clauses().get(0).holds(silenceS, false)
+          && alerts.of(associationId, association.arrivedUs()).stream()
+              .noneMatch(row -> row.track().equals(track))) {
+        log.raise(
+            associationId,
+            track,
+            new Spell(
+                Math.min(association.span().endUs() - 1, association.arrivedUs()),
+                Spell.OPEN,
+                Spell.OPEN,
+                List.of()),
+            AlertResources.of(
+                Catalogue.attribution(association),
+                AlertResources.of(
+                    rule, evidence(nowUs, silenceS), "Device/" + association.deviceId())),
+            nowUs);
+      }
+    }
+  }
+
+  /** Raises the rules on a gauge that hold, and takes those that still do from the stale. */
+  private void gauge(
+      List<Rule> rules,
+      Series gauge,
+      double value,
+      String about,
+      Map<String, Alerts.Row> stale,
+      long nowUs,
+      Consumer<Observation> describe) {
+    for (Rule rule : rules) {
+      Clause clause = rule.clauses().get(0);
+      String track = rule.track() + " " + about;
+      if (clause.series().equals(gauge)
+          && clause.holds(value, stale.containsKey(track))
+          && stale.remove(track) == null) {
+        Observation alert = AlertResources.of(rule, evidence(nowUs, value), about);
+        describe.accept(alert);
+        log.raise(null, track, new Spell(nowUs, Spell.OPEN, Spell.OPEN, List.of()), alert, nowUs);
+      }
+    }
+  }
+
+  private static List<Point> evidence(long nowUs, double value) {
+    return List.of(new Point(nowUs, nowUs, value, "", false));
+  }
+}

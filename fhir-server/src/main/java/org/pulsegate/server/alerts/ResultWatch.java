@@ -1,0 +1,179 @@
+package org.pulsegate.server.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.LongFunction;
+import org.pulsegate.computation.Derivation;
+import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.alerts.Point;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Series;
+import org.pulsegate.computation.analysis.Method;
+import org.pulsegate.computation.analysis.Ticks;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Alerts;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Observations;
+import org.pulsegate.server.store.Reads;
+
+/** Holds results against the rules, in the transaction that stores them. */
+@ApplicationScoped
+public class ResultWatch {
+  private static final List<String> PREFERRED = Methods.all().stream().map(Method::id).toList();
+
+  /** The reference is empty until the result is read from the store. */
+  private record Item(Result result, String reference) {}
+
+  @Inject private Alerts alerts;
+  @Inject private Observations observations;
+  @Inject private Rulebook rulebook;
+  @Inject private AlertLog log;
+
+  /**
+   * Watches the results of some ticks.
+   *
+   * @param cuffs the readings up to a time of the episode, earliest first
+   * @param last whether no tick follows, unless more samples come
+   */
+  public void watch(
+      Association association,
+      List<Derivation.Step> steps,
+      LongFunction<List<Entry.Cuff>> cuffs,
+      boolean last) {
+    if (!last && steps.stream().allMatch(step -> step.results().isEmpty())) {
+      return;
+    }
+    alerts.lock(association.id());
+    long originUs = association.span().startUs();
+    long toTick = steps.get(steps.size() - 1).tick() + 1;
+    long firstUs =
+        steps.stream()
+            .flatMap(step -> step.results().stream())
+            .mapToLong(result -> result.span().endUs() - 1)
+            .min()
+            .orElse(Ticks.span(toTick).startUs());
+    Span span = new Span(firstUs, Ticks.span(toTick).startUs()).shifted(originUs);
+    List<Rule> rules = rulebook.lanes(association).results();
+    long reachUs = rules.stream().mapToLong(Rule::reachUs).max().orElse(0);
+    List<Alerts.Row> known = alerts.of(association.id(), span.startUs() - reachUs);
+    List<Item> fresh =
+        steps.stream()
+            .flatMap(step -> step.results().stream().map(result -> new Item(result, "")))
+            .toList();
+    Map<Long, List<Item>> stored = new HashMap<>();
+    for (Rule rule : rules) {
+      log.follow(
+          association,
+          rule,
+          span,
+          known,
+          (series, sinceUs) -> {
+            if (series.isGauge()) {
+              return calibrationAges(fresh, cuffs, originUs);
+            }
+            List<Item> items =
+                sinceUs == span.startUs()
+                    ? fresh
+                    : stored.computeIfAbsent(
+                        toTick,
+                        key ->
+                            stored(
+                                association,
+                                Ticks.at(span.startUs() - reachUs - originUs),
+                                toTick));
+            return points(series, rule.track().endsWith(Rulebook.CUFF), items, originUs).stream()
+                .filter(point -> point.timeUs() >= sinceUs)
+                .toList();
+          });
+    }
+    if (association.isClosed() || known.stream().anyMatch(Alerts.Row::isOpen)) {
+      log.conclude(
+          association,
+          track -> rules.stream().anyMatch(rule -> rule.track().equals(track)),
+          Math.min(span.endUs(), association.span().endUs()),
+          last);
+    }
+  }
+
+  private List<Item> stored(Association association, long fromTick, long toTick) {
+    return observations.standing(association.id(), fromTick, toTick).stream()
+        .map(
+            row ->
+                new Item(
+                    Reads.result(row), "Observation/" + row.id() + "/_history/" + row.version()))
+        .toList();
+  }
+
+  /**
+   * Where several methods give a quantity, the first that has a value counts, or they would take
+   * turns to raise and to clear.
+   */
+  private static List<Point> points(Series series, boolean cuff, List<Item> items, long originUs) {
+    Quantity quantity = series.quantity();
+    List<Item> own =
+        items.stream()
+            .filter(
+                item ->
+                    item.result().quantity() == quantity
+                        && (quantity != Quantity.BLOOD_PRESSURE || isCuff(item.result()) == cuff))
+            .toList();
+    String method =
+        own.stream()
+            .map(Item::result)
+            .min(
+                Comparator.comparing((Result result) -> result.absence() != null)
+                    .thenComparing(result -> PREFERRED.indexOf(result.method())))
+            .map(Result::method)
+            .orElse("");
+    return own.stream()
+        .filter(item -> item.result().method().equals(method))
+        .map(
+            item -> {
+              Result result = item.result();
+              return new Point(
+                  originUs + result.span().endUs() - 1,
+                  isCuff(result) ? Point.ALONE : originUs + result.span().startUs() - 1,
+                  series.valueOf(result),
+                  item.reference(),
+                  result.kind() == Quantity.Kind.DERIVED);
+            })
+        .sorted(Comparator.comparingLong(Point::timeUs))
+        .toList();
+  }
+
+  private static boolean isCuff(Result result) {
+    return result.isCuffReading()
+        || (result.quantity() == Quantity.BLOOD_PRESSURE
+            && result.inputs().stream().anyMatch(input -> input.signal() == Signal.CUFF_PRESSURE));
+  }
+
+  /** An estimate that has never had a cuff reading has no calibration to grow old. */
+  private static List<Point> calibrationAges(
+      List<Item> fresh, LongFunction<List<Entry.Cuff>> cuffs, long originUs) {
+    return fresh.stream()
+        .filter(item -> item.result().quantity() == Quantity.BLOOD_PRESSURE_ESTIMATE)
+        .map(item -> item.result().span().endUs())
+        .distinct()
+        .sorted()
+        .flatMap(
+            endUs ->
+                cuffs.apply(endUs).stream().reduce((earlier, later) -> later).stream()
+                    .map(
+                        cuff ->
+                            new Point(
+                                originUs + endUs - 1,
+                                Point.ALONE,
+                                Math.floor(Span.seconds(endUs - cuff.timeUs()) / 60),
+                                "",
+                                false)))
+        .toList();
+  }
+}

@@ -1,0 +1,47 @@
+package org.pulsegate.server.search;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.net.URLDecoder;
+import java.net.URLEncoder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The query of a URL. */
+public final class QueryText {
+  private QueryText() {}
+
+  /** In a Bundle or a header a query is often not encoded, so a stray percent sign is itself. */
+  public static Map<String, List<String>> read(String text) {
+    UnaryOperator<String> decode =
+        part -> URLDecoder.decode(part.replaceAll("%(?!\\p{XDigit}{2})", "%25"), UTF_8);
+    Map<String, List<String>> parameters = new TreeMap<>();
+    Stream.of(text.split("&", -1))
+        .filter(pair -> !pair.isEmpty())
+        .map(pair -> pair.split("=", 2))
+        .forEach(
+            pair ->
+                parameters
+                    .computeIfAbsent(decode.apply(pair[0]), name -> new ArrayList<>())
+                    .add(pair.length == 1 ? "" : decode.apply(pair[1])));
+    return parameters;
+  }
+
+  /** One name or value, as it must be within a query. */
+  public static String encode(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("+", "%20");
+  }
+
+  /** A token's value, as a search must have it. */
+  public static String token(String system, String code) {
+    return encode(
+        Stream.of(system, code)
+            .map(part -> part.replaceAll("[,|$\\\\]", "\\\\$0"))
+            .collect(Collectors.joining("|")));
+  }
+}

@@ -1,0 +1,184 @@
+package org.pulsegate.server.store;
+
+import jakarta.annotation.Resource;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Status;
+import jakarta.transaction.Synchronization;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.Outbox;
+import org.pulsegate.persistence.Outlets;
+import org.pulsegate.persistence.Search;
+import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.search.QueryText;
+import org.pulsegate.server.search.SearchRequest;
+import org.pulsegate.server.search.Served;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Puts new versions in the outbox of each outlet that wants them, in the writer's own transaction.
+ */
+@ApplicationScoped
+public class Announcer {
+  private static final Logger LOG = LoggerFactory.getLogger(Announcer.class);
+
+  /** The filters are null if they hold a chain, whose links are looked up anew each time. */
+  private record Wish(
+      Outlets.Order order, String criteria, @Nullable List<Search.Filter> filters) {}
+
+  private record Wishes(long revision, List<Wish> all) {}
+
+  @Resource private TransactionSynchronizationRegistry transaction;
+  @Inject private Outlets outlets;
+  @Inject private Outbox outbox;
+  @Inject private Reads reads;
+
+  private volatile Wishes wishes = new Wishes(0, List.of());
+  private volatile Runnable listener = () -> {};
+
+  /** The listener runs after each commit that leaves something to be sent. */
+  public void listen(Runnable afterCommit) {
+    listener = afterCommit;
+  }
+
+  /**
+   * The filters of a search such as {@code Observation?code=x}. It is never lenient: a part that is
+   * ignored could match another patient.
+   */
+  public List<Search.Filter> filters(String criteria, String base) {
+    String[] parts = criteria.split("\\?", 2);
+    Map<String, List<String>> parameters = QueryText.read(parts.length == 1 ? "" : parts[1]);
+    if (parameters.values().stream().anyMatch(values -> values.contains(""))) {
+      throw Refusal.invalid("no parameter of the criteria may be empty");
+    }
+    return new SearchRequest(Served.of(parts[0]), parameters, Reads.criteria(base, reads), false)
+        .search()
+        .filters();
+  }
+
+  /**
+   * Announces the current versions of some resources, in the order given.
+   *
+   * @param patientId the one patient that they are all about; null if that is not known
+   */
+  public void written(String type, List<String> ids, @Nullable String patientId) {
+    if (ids.isEmpty()) {
+      return;
+    }
+    Map<Outlets.Order, Map<String, Stored>> wanted = new LinkedHashMap<>();
+    for (Wish wish : current()) {
+      if (wish.criteria().split("\\?", 2)[0].equals(type) && !isForOthers(wish, patientId)) {
+        Map<String, Stored> found = wanted.computeIfAbsent(wish.order(), key -> new HashMap<>());
+        matches(wish, type, ids).forEach(stored -> found.put(stored.id(), stored));
+      }
+    }
+    wanted.forEach(
+        (order, found) -> {
+          // A correction follows its result, whether or not it still passes the route's filter.
+          List<String> rest =
+              order.kind() == Outlets.Kind.ROUTE
+                  ? ids.stream().filter(id -> !found.containsKey(id)).toList()
+                  : List.of();
+          if (!rest.isEmpty()) {
+            outbox
+                .followed(order.id(), rest)
+                .forEach(id -> found.put(id, reads.find(type, id, null).orElseThrow()));
+          }
+          if (!found.isEmpty()) {
+            outbox.add(
+                order.id(), type, ids.stream().map(found::get).filter(Objects::nonNull).toList());
+            afterCommit();
+          }
+        });
+  }
+
+  /** Has the listener run once this transaction is committed. */
+  public void afterCommit() {
+    if (transaction.getResource(Announcer.class) == null) {
+      transaction.putResource(Announcer.class, true);
+      transaction.registerInterposedSynchronization(
+          new Synchronization() {
+            @Override
+            public void beforeCompletion() {}
+
+            @Override
+            public void afterCompletion(int status) {
+              if (status == Status.STATUS_COMMITTED) {
+                listener.run();
+              }
+            }
+          });
+    }
+  }
+
+  private List<Stored> matches(Wish wish, String type, List<String> ids) {
+    try {
+      List<Search.Filter> filters =
+          new ArrayList<>(
+              Objects.requireNonNullElseGet(
+                  wish.filters(), () -> filters(wish.criteria(), wish.order().base())));
+      filters.add(new Search.Ids(ids));
+      return reads.search(Served.of(type), Search.first(ids.size(), filters)).results();
+    } catch (Refusal e) {
+      // A chain has come to match too much. One subscriber's criteria must not stop the writes of
+      // all.
+      LOG.error(
+          "The criteria of {} can no longer be tested, and it misses events: {}",
+          wish.order().id(),
+          e.getMessage());
+      return List.of();
+    }
+  }
+
+  private static boolean isForOthers(Wish wish, @Nullable String patientId) {
+    return patientId != null
+        && wish.filters() != null
+        && wish.filters().stream()
+            .anyMatch(
+                filter ->
+                    filter instanceof Search.Tokens tokens
+                        && tokens.parameter().equals("patient")
+                        && tokens.anyOf().stream()
+                            .allMatch(
+                                match ->
+                                    (match.system() == null || match.system().equals("Patient"))
+                                        && !patientId.equals(match.code())));
+  }
+
+  private List<Wish> current() {
+    Wishes known = wishes;
+    if (known.revision() != outlets.revision()) {
+      List<Outlets.Outlet> all = outlets.all();
+      known =
+          new Wishes(
+              all.stream().mapToLong(Outlets.Outlet::revision).reduce(0, (a, b) -> a ^ b),
+              all.stream()
+                  .map(Outlets.Outlet::order)
+                  .filter(order -> order.state() != Outlets.State.OFF)
+                  .flatMap(
+                      order ->
+                          order.criteria().stream()
+                              .map(
+                                  criteria ->
+                                      new Wish(
+                                          order,
+                                          criteria,
+                                          QueryText.read(criteria).keySet().stream()
+                                                  .anyMatch(name -> name.contains("."))
+                                              ? null
+                                              : filters(criteria, order.base()))))
+                  .toList());
+      wishes = known;
+    }
+    return known.all();
+  }
+}
