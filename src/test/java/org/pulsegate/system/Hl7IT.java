@@ -63,6 +63,26 @@ class Hl7IT {
         .toList();
   }
 
+  private List<String> bases(String device) {
+    return api.json("GET", "/api/devices/" + device, "")
+        .path("periods")
+        .valueStream()
+        .map(period -> period.path("basis").asString())
+        .toList();
+  }
+
+  /** A reading from the ward's one portable monitor, whose Device it gives. */
+  private String portable(int second, String patient, String bed) throws IOException {
+    String eui64 = "00A03700" + gateway.ward.substring(1);
+    gateway.accept(
+        "ORU^R01",
+        second,
+        String.join(";", gateway.pid(patient), gateway.pv1(bed, ""), "OBR|1", gateway.spo2Row(95))
+            + "|".repeat(7)
+            + eui64);
+    return "pg-hl7-" + eui64;
+  }
+
   @Test
   void aBedsSamplesAreThoseOfWhoeverIsInItAndNobodysInBetween() throws IOException {
     gateway.adt("A01", 0, "a", "A");
@@ -267,5 +287,16 @@ class Hl7IT {
                     + "&patient="
                     + gateway.patient("a").getIdPart()))
         .allMatch(result -> result.getMeta().hasSecurity());
+  }
+
+  @Test
+  void aMonitorThatWasNeverClearedDoesNotGoBackToThePatientBeforeLast() throws IOException {
+    gateway.adt("A01", 0, "a", "A");
+    gateway.adt("A03", 200, "a", "A");
+    gateway.adt("A01", 300, "b", "A");
+    gateway.adt("A03", 400, "b", "A");
+    portable(100, "a", "A");
+
+    assertThat(bases(portable(500, "a", "A"))).containsExactly("sender", "disputed");
   }
 }

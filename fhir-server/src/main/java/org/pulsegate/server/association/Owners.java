@@ -120,7 +120,7 @@ class Owners {
     };
   }
 
-  private static Tenure automatic(
+  private Tenure automatic(
       Span span,
       @Nullable String named,
       @Nullable String bed,
@@ -137,8 +137,16 @@ class Owners {
     // A monitor keeps its patient's id until somebody clears it, often into the next patient's
     // time.
     boolean left =
-        last.stream()
-            .anyMatch(stay -> stay.patientId().equals(named) && !stay.span().overlaps(span));
+        named != null
+            && !last.isEmpty()
+            && last.stream()
+                .noneMatch(stay -> stay.patientId().equals(named) && stay.span().overlaps(span))
+            && census.movements(named).stream()
+                .anyMatch(
+                    move ->
+                        !move.cancelled()
+                            && move.bed().equals(bed)
+                            && move.timeUs() <= span.startUs());
     if (claims.size() > 1 || left) {
       return new Tenure(span, null, bed, Tenure.Basis.DISPUTED);
     }
