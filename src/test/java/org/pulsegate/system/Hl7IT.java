@@ -16,6 +16,10 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
+import java.time.Duration;
+import java.time.Instant;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /** HL7 v2 over a real socket, into the provisioned WildFly. */
@@ -298,5 +302,47 @@ class Hl7IT {
     portable(100, "a", "A");
 
     assertThat(bases(portable(500, "a", "A"))).containsExactly("sender", "disputed");
+  }
+
+  /** Gives a second that lies after the assignment. */
+  private int assign(String device, String kind, String target) {
+    api.json(
+        "POST",
+        "/api/devices/" + device + "/associations",
+        "{\"%s\":\"%s\"}".formatted(kind, target));
+    return (int) Duration.between(gateway.start, Instant.now()).toSeconds() + 5;
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"patient", "bed"})
+  void anAssignmentDoesNotFollowAMonitorToAnotherPatientsBed(String kind) throws IOException {
+    gateway.adt("A01", 0, "a", "A");
+    gateway.adt("A01", 0, "b", "B");
+    String device = portable(100, "", "A");
+    int laterS =
+        assign(
+            device,
+            kind,
+            kind.equals("bed") ? gateway.ward + "^1^A" : gateway.patient("a").getIdPart());
+
+    portable(laterS, "", "A");
+    portable(laterS + 10, "", "B");
+
+    assertThat(bases(device))
+        .containsExactly("bed", kind.equals("bed") ? "bed" : "assigned", "disputed");
+  }
+
+  @Test
+  void anAssignedMonitorIsThePatientsOnlyIfItMovesWithThem() throws IOException {
+    gateway.adt("A01", 0, "a", "A");
+    String device = portable(100, "", "A");
+    int laterS = assign(device, "patient", gateway.patient("a").getIdPart());
+
+    portable(laterS, "", "A");
+    gateway.adt("A02", laterS + 10, "a", "B");
+    portable(laterS + 20, "", "A");
+    portable(laterS + 30, "", "B");
+
+    assertThat(bases(device)).containsExactly("bed", "assigned", "disputed", "assigned");
   }
 }

@@ -15,6 +15,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Assignment;
 import org.pulsegate.persistence.Assignments;
 import org.pulsegate.persistence.Census;
+import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.Sighting;
 
 /** The rules that give a device's samples their patient. docs/association.md states them. */
@@ -22,6 +23,7 @@ import org.pulsegate.persistence.Sighting;
 class Owners {
   @Inject private Assignments assignments;
   @Inject private Census census;
+  @Inject private Sightings sightings;
 
   /** Cuts a span into periods, as if a sighting covered all of it. */
   List<Tenure> of(Sighting sighting, Span span) {
@@ -94,9 +96,13 @@ class Owners {
     // A person overrules what the sender was saying then, but knew nothing of what it says later.
     boolean overruled = sighting.span().startUs() <= said.madeUs() || sighting.isRecording();
     String bed = sighting.bed();
+    boolean moved = !overruled && hasMoved(sighting, said.madeUs());
     return switch (said.kind()) {
       case AUTOMATIC -> automatic(span, named, bed, stays);
-      case BED -> automatic(span, overruled ? null : named, said.target(), stays);
+      case BED ->
+          moved && !said.target().equals(bed)
+              ? new Tenure(span, null, bed, Tenure.Basis.DISPUTED)
+              : automatic(span, overruled ? null : named, said.target(), stays);
       case NOBODY ->
           overruled || named == null
               ? new Tenure(span, null, bed, Tenure.Basis.ASSIGNED)
@@ -109,15 +115,29 @@ class Owners {
         boolean contradicted =
             (!overruled && named != null && !named.equals(patient))
                 || latest(stays, bed, span).stream()
-                    .anyMatch(
-                        stay ->
-                            stay.span().startUs() > said.madeUs()
-                                && !stay.patientId().equals(patient));
+                    .anyMatch(stay -> contradicts(stay, span, patient, said.madeUs(), moved));
         yield contradicted
             ? new Tenure(span, null, bed, Tenure.Basis.DISPUTED)
             : new Tenure(span, patient, bed, Tenure.Basis.ASSIGNED);
       }
     };
+  }
+
+  /** Whether the sender names another bed than it did at a time. */
+  private boolean hasMoved(Sighting sighting, long sinceUs) {
+    String bed = sighting.bed();
+    return bed != null
+        && sightings.latest(sighting.deviceId(), sinceUs + 1).stream()
+            .noneMatch(then -> bed.equals(then.bed()));
+  }
+
+  /** Whether the last stay in the device's bed tells what the person who spoke could not know. */
+  private static boolean contradicts(
+      Census.Stay stay, Span span, String patient, long saidUs, boolean moved) {
+    boolean present = stay.span().overlaps(span);
+    return stay.patientId().equals(patient)
+        ? !present && stay.span().endUs() > saidUs
+        : stay.span().startUs() > saidUs || (moved && present);
   }
 
   private Tenure automatic(
