@@ -345,4 +345,20 @@ class Hl7IT {
 
     assertThat(bases(device)).containsExactly("bed", "assigned", "disputed", "assigned");
   }
+
+  @Test
+  void aDischargeFreesItsBedThoughOnlySomeMessagesHaveAVisitNumber() throws IOException {
+    String bed = ";PV1||I|" + gateway.ward + "^1^";
+    gateway.adt("A01", 0, "a", "A");
+    gateway.accept("ADT^A04", 50, gateway.pid("a") + ";PV1||O");
+    gateway.accept("ADT^A03", 200, gateway.pid("a") + bed + "A");
+    gateway.accept("ADT^A01", 0, gateway.pid("b") + bed + "B");
+    gateway.adt("A03", 500, "b", "B");
+    portable(100, "", "A");
+    portable(300, "", "A");
+    portable(400, "", "B");
+
+    assertThat(bases(portable(600, "", "B")))
+        .containsExactly("bed", "unclaimed", "bed", "unclaimed");
+  }
 }

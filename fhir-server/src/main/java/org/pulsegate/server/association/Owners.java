@@ -165,6 +165,7 @@ class Owners {
                 .anyMatch(
                     move ->
                         !move.cancelled()
+                            && move.kind() != Census.Kind.DISCHARGE
                             && move.bed().equals(bed)
                             && move.timeUs() <= span.startUs());
     if (claims.size() > 1 || left) {

@@ -28,6 +28,7 @@ import org.pulsegate.server.resources.Encounters;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.store.Catalogue;
 import org.pulsegate.server.store.Reads;
+import java.util.HashSet;
 import org.pulsegate.server.store.Writes;
 
 /**
@@ -68,8 +69,7 @@ class Admissions {
 
   private void move(Adt event, String patientId, Census.Kind kind, boolean simulated) {
     String id = encounterId(event, patientId);
-    String bed =
-        kind == Census.Kind.DISCHARGE ? "" : Objects.toString(settings.name(event.bed()), "");
+    String bed = Objects.toString(settings.name(event.bed()), "");
     census.add(patientId, new Census.Movement(id, kind, event.timeUs(), bed, false));
     Encounter encounter =
         (Encounter)
@@ -113,7 +113,7 @@ class Admissions {
   }
 
   /**
-   * Without a visit number, an admission begins a visit and anything else is of the one begun last.
+   * Without a visit number, an admission begins a visit, a discharge is of the one that was in its bed, and anything else is of the one that moved last.
    */
   private String encounterId(Adt event, String patientId) {
     Person.Id visit = event.visit();
@@ -127,9 +127,14 @@ class Admissions {
                 .substring(0, 24);
     List<Census.Movement> movements = census.movements(patientId);
     if (visit == null && event.kind() != Adt.Kind.ADMIT) {
+      boolean leaving =
+          event.kind() == Adt.Kind.DISCHARGE || event.kind() == Adt.Kind.CANCEL_DISCHARGE;
+      String bed = leaving ? settings.name(event.bed()) : null;
       return movements.stream()
           .filter(move -> !move.cancelled() || event.kind() == Adt.Kind.CANCEL_ADMIT)
-          .reduce((earlier, later) -> later)
+          .reduce(
+              (earlier, later) ->
+                  earlier.bed().equals(bed) && !later.bed().equals(bed) ? earlier : later)
           .map(Census.Movement::encounterId)
           .orElse(id);
     }
@@ -180,14 +185,18 @@ class Admissions {
   }
 
   /**
-   * A patient is in one bed at a time. A second visit with no bed, such as to a clinic, frees none.
+   * A patient is in one bed at a time. A second visit with no bed, such as to a clinic, frees none, unless its discharge names the very bed: an admission may have come without its visit number.
    */
   private static List<Census.Stay> stays(String patientId, List<Census.Movement> movements) {
     List<Census.Stay> stays = new ArrayList<>();
+    Set<String> bedded = new HashSet<>();
     Census.Movement current = null;
     for (Census.Movement move : movements.stream().filter(one -> !one.cancelled()).toList()) {
+      boolean arrives = move.kind() != Census.Kind.DISCHARGE && !move.bed().isEmpty();
       if (current != null
-          && (!move.bed().isEmpty() || move.encounterId().equals(current.encounterId()))) {
+          && (arrives
+              || move.encounterId().equals(current.encounterId())
+              || (move.bed().equals(current.bed()) && !bedded.contains(move.encounterId())))) {
         stays.add(
             new Census.Stay(
                 current.bed(),
@@ -196,7 +205,10 @@ class Admissions {
                 new Span(current.timeUs(), move.timeUs())));
         current = null;
       }
-      current = move.bed().isEmpty() ? current : move;
+      if (arrives) {
+        current = move;
+        bedded.add(move.encounterId());
+      }
     }
     if (current != null) {
       stays.add(
