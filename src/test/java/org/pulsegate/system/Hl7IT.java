@@ -361,4 +361,17 @@ class Hl7IT {
     assertThat(bases(portable(600, "", "B")))
         .containsExactly("bed", "unclaimed", "bed", "unclaimed");
   }
+
+  @Test
+  void aDischargeThatIsCancelledAndEnteredAgainWithItsTimeStands() throws IOException {
+    String patient = ";" + gateway.pid("a") + ";" + gateway.pv1("A", "a");
+    gateway.adt("A01", 0, "a", "A");
+    gateway.accept("ADT^A03", 210, "EVN||||||" + gateway.time(200) + patient);
+    gateway.adt("A13", 220, "a", "A");
+    gateway.accept("ADT^A03", 230, "EVN||||||" + gateway.time(200) + patient);
+    portable(100, "", "A");
+
+    assertThat(bases(portable(300, "", "A"))).containsExactly("bed", "unclaimed");
+    assertThat(visit("a").getStatus()).isEqualTo(Encounter.EncounterStatus.FINISHED);
+  }
 }

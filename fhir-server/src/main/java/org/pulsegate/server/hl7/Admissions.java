@@ -70,7 +70,14 @@ class Admissions {
   private void move(Adt event, String patientId, Census.Kind kind, boolean simulated) {
     String id = encounterId(event, patientId);
     String bed = Objects.toString(settings.name(event.bed()), "");
-    census.add(patientId, new Census.Movement(id, kind, event.timeUs(), bed, false));
+    long timeUs = event.timeUs();
+    // A discharge that was cancelled is often entered again with the same time, which the census
+    // would take for a repeat. If it is one, a bed that is freed in error gives no wrong number.
+    while (kind == Census.Kind.DISCHARGE
+        && census.movements(patientId).contains(new Census.Movement(id, kind, timeUs, bed, true))) {
+      timeUs++;
+    }
+    census.add(patientId, new Census.Movement(id, kind, timeUs, bed, false));
     Encounter encounter =
         (Encounter)
             reads
