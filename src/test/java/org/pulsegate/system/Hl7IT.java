@@ -374,4 +374,18 @@ class Hl7IT {
     assertThat(bases(portable(300, "", "A"))).containsExactly("bed", "unclaimed");
     assertThat(visit("a").getStatus()).isEqualTo(Encounter.EncounterStatus.FINISHED);
   }
+
+  @Test
+  void aCancellationThatComesLateDoesNotUndoATransferThatFollowedIt() throws IOException {
+    gateway.adt("A01", 0, "a", "A");
+    gateway.adt("A02", 100, "a", "B");
+    gateway.adt("A02", 400, "a", "C");
+
+    assertThat(
+            gateway.send(
+                gateway.message("ADT^A12", 200, gateway.pid("a") + ";" + gateway.pv1("A", "a"))))
+        .startsWith("MSA|AE|4|it is dated before the visit's last transfer");
+    assertThat(bases(portable(500, "", "B"))).containsExactly("unclaimed");
+    assertThat(beds("a")).endsWith(" 1 C active");
+  }
 }

@@ -39,6 +39,9 @@ import org.pulsegate.server.store.Writes;
 class Admissions {
   private static final String ENCOUNTER = "Encounter";
 
+  /** Senders often cut a time down to its minute. */
+  private static final long COARSEST_TIME_US = 60 * Span.SECOND_US;
+
   @Inject private Patients patients;
   @Inject private Census census;
   @Inject private Sightings sightings;
@@ -96,8 +99,25 @@ class Admissions {
   }
 
   private void cancel(Adt event, String patientId, Census.Kind kind) {
-    if (!census.cancel(encounterId(event, patientId), kind, event.timeUs())) {
+    String id = encounterId(event, patientId);
+    List<Census.Movement> standing =
+        census.movements(patientId).stream()
+            .filter(move -> move.encounterId().equals(id) && move.kind() == kind)
+            .filter(move -> !move.cancelled())
+            .toList();
+    if (!census.cancel(id, kind, event.timeUs())) {
       throw new ConflictException("there is no " + kind.id() + " event of this visit to cancel");
+    }
+    // The census cancels the last, but a cancellation cannot mean what happened after it.
+    if (kind != Census.Kind.ADMIT && standing.size() > 1) {
+      Census.Movement last = standing.get(standing.size() - 1);
+      if (last.timeUs() >= event.timeUs() + COARSEST_TIME_US
+          && !census.movements(patientId).contains(last)) {
+        throw new ConflictException(
+            "it is dated before the visit's last "
+                + kind.id()
+                + ", and only the last can be cancelled");
+      }
     }
     settle(patientId, Map.of(), List.of(), Long.MIN_VALUE);
   }
