@@ -63,16 +63,23 @@ public record Person(
                     switch (segment.get(field, at, 5, 1)) {
                       case "MR" -> 0;
                       case "PI" -> 1;
+                      case "VN", "AN" -> 3;
                       default -> 2;
                     }))
-        .map(
-            at ->
-                new Id(
-                    exact(segment.get(field, at, 1, 1)),
-                    exact(segment.get(field, at, 4, 1)),
-                    exact(segment.get(field, at, 4, 2))))
+        .map(at -> read(segment, field, at))
         .filter(id -> !id.value().isEmpty())
         .toList();
+  }
+
+  /** Visits and accounts are counted apart from patients, so one can have another's number. */
+  private static Id read(Segment segment, int field, int at) {
+    String value = exact(segment.get(field, at, 1, 1));
+    String authority = exact(segment.get(field, at, 4, 1));
+    String oid = exact(segment.get(field, at, 4, 2));
+    String type = segment.get(field, at, 5, 1);
+    return type.matches("VN|AN") && !segment.name().equals("PV1")
+        ? new Id(value, ((oid.isEmpty() ? authority : oid) + " " + type).strip(), "")
+        : new Id(value, authority, oid);
   }
 
   /** Tidying an id could make two into one, so one that would need it is refused. */

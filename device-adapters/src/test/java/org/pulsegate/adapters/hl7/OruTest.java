@@ -295,4 +295,21 @@ class OruTest {
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining(message);
   }
+
+  /** The types are those of HL7's table 0203. */
+  @ParameterizedTest
+  @CsvSource({
+    "7^^^^VN, 7, VN",
+    "7^^^HOSP^AN, 7, HOSP AN",
+    "7^^^HOSP^AN~8^^^HOSP, 8, HOSP",
+    "7^^^HOSP^MR, 7, HOSP"
+  })
+  void aVisitOrAccountNumberIsNotTakenForAPatientsOwn(String ids, String value, String authority) {
+    assertThat(
+            read(HEAD.replace("PID|||7", "PID|||" + ids) + "OBX||NM|150456^^MDC||97")
+                .get(0)
+                .patient()
+                .id())
+        .isEqualTo(new Person.Id(value, authority, ""));
+  }
 }
