@@ -17,10 +17,16 @@ import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Signal;
+import java.util.regex.Pattern;
+import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.Span;
 
 /** Turns one device's rows of an ORU^R01 into chunks in Unix time. */
 final class Measurements {
+  /** A resolution is often printed as the sender's language prints a double. */
+  private static final Pattern ATTRIBUTE =
+      Pattern.compile("[-+]?(\\d{1,18}(\\.\\d{0,40})?|\\.\\d{1,40})([eE][-+]?0?\\d{1,2})?");
+
   private Measurements() {}
 
   static List<Chunk> of(List<Row> rows, Times times) {
@@ -61,9 +67,7 @@ final class Measurements {
 
   private static void wave(
       Row row, @Nullable Signal signal, DeviceCode code, Times times, List<Chunk> chunks) {
-    // Attributes go by name, since senders disagree on their numbers.
-    Function<String, Optional<BigDecimal>> attribute =
-        name -> row.attribute(name).map(segment -> Scaled.parse(segment.get(5)));
+    Function<String, Optional<BigDecimal>> attribute = name -> attribute(row, name);
     double noSignal =
         attribute.apply("MDC_EVT_INOP").map(BigDecimal::doubleValue).orElse(Double.NaN);
     List<@Nullable BigDecimal> samples = new ArrayList<>();
@@ -135,6 +139,24 @@ final class Measurements {
                     ? Chunk.MISSING
                     : sample.setScale(scale, RoundingMode.HALF_EVEN).unscaledValue().intValue()));
     cutter.flush();
+  }
+
+  /**
+   * Attributes go by name, since senders disagree on their numbers. One that cannot be read is not
+   * passed over, or raw counts would be taken for millivolts.
+   */
+  private static Optional<BigDecimal> attribute(Row wave, String name) {
+    return wave.attribute(name)
+        .map(segment -> segment.get(5))
+        .filter(text -> !text.isEmpty() || name.equals("MDC_ATTR_NU_MSMT_RES"))
+        .map(
+            text -> {
+              if (!ATTRIBUTE.matcher(text).matches()) {
+                throw new BadInputException(
+                    "a wave's " + name + " is '" + TextFiles.excerpt(text) + "', not a number");
+              }
+              return new BigDecimal(text);
+            });
   }
 
   /** How many of the unit of the sample period make a second. */

@@ -312,4 +312,26 @@ class OruTest {
                 .id())
         .isEqualTo(new Person.Id(value, authority, ""));
   }
+
+  private static List<Chunk> ecgWithResolution(String millivolts) {
+    return chunks(
+        "OBX|1|NA|131330^^MDC|1.7.6.1|819~OBX|2|NM|0^MDC_ATTR_SAMP_RATE^MDC|1.7.6.1.1|500"
+            + "~OBX|3|NM|2327^MDC_ATTR_NU_MSMT_RES^MDC|1.7.6.1.2|"
+            + millivolts
+            + "|266418^^MDC");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"0.001221", "1.221E-3", "1.221e-003", "0.0012210012210012210012"})
+  void aResolutionIsReadHoweverItIsPrinted(String millivolts) {
+    assertThat(ecgWithResolution(millivolts).get(0).value(0)).isCloseTo(1.000, within(0.0005));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"0,001221", "", "NaN"})
+  void aResolutionThatCannotBeReadIsNotTakenAsOne(String millivolts) {
+    assertThatThrownBy(() -> ecgWithResolution(millivolts))
+        .isInstanceOf(BadInputException.class)
+        .hasMessageContaining("MDC_ATTR_NU_MSMT_RES is '" + millivolts + "'");
+  }
 }
