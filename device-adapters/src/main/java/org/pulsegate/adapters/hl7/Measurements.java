@@ -23,6 +23,11 @@ import org.pulsegate.computation.signal.Span;
 
 /** Turns one device's rows of an ORU^R01 into chunks in Unix time. */
 final class Measurements {
+  private static final long BIS = 153_644;
+  private static final long BIS_QUALITY = 153_636;
+  private static final double USABLE_QUALITY = 15;
+  private static final double GOOD_QUALITY = 50;
+
   /** A resolution is often printed as the sender's language prints a double. */
   private static final Pattern ATTRIBUTE =
       Pattern.compile("[-+]?(\\d{1,18}(\\.\\d{0,40})?|\\.\\d{1,40})([eE][-+]?0?\\d{1,2})?");
@@ -31,6 +36,7 @@ final class Measurements {
 
   static List<Chunk> of(List<Row> rows, Times times) {
     Map<Row, Signal> signals = Choice.of(rows);
+    Map<String, Double> qualities = bisQualities(rows);
     Map<String, Integer> seen = new HashMap<>();
     List<Chunk> chunks = new ArrayList<>();
     for (Row row : rows) {
@@ -43,26 +49,46 @@ final class Measurements {
       DeviceCode code = row.deviceCode();
       int occurrence = seen.merge(code.key() + row.timeUs(), 1, Integer::sum);
       code = occurrence == 1 ? code : code.at(code.position() + " #" + occurrence);
-      BigDecimal number = row.isNumber() ? row.number() : null;
+      double quality =
+          row.mdc() == BIS ? qualities.getOrDefault(place(row), GOOD_QUALITY) : GOOD_QUALITY;
+      BigDecimal number = row.isNumber() && quality >= USABLE_QUALITY ? row.number() : null;
+      boolean doubtful = row.isDoubtful() || quality < GOOD_QUALITY;
       if (row.isWave()) {
         wave(row, signal, code, times, chunks);
       } else if (signal != null) {
         Scaled value =
             Scaled.of(
                 row.obx().get(6).isEmpty() ? number : Row.unit(row.obx()).convert(number, signal));
-        chunks.add(spot(Channel.spot(signal, value.gain()), row, value.count()));
+        chunks.add(spot(Channel.spot(signal, value.gain()).doubted(doubtful), row, value.count()));
       } else if (number != null) {
         chunks.add(
-            spot(Channel.spot(code, Scaled.of(number).gain()), row, Scaled.of(number).count()));
+            spot(Channel.spot(code, Scaled.of(number).gain()).doubted(doubtful), row, Scaled.of(number).count()));
       } else if (!row.isNumber() && !row.text().isEmpty()) {
-        chunks.add(spot(Channel.spot(code.saying(row.text()), 1), row, 1));
+        chunks.add(spot(Channel.spot(code.saying(row.text()), 1).doubted(doubtful), row, 1));
       }
     }
     return chunks;
   }
 
   private static Chunk spot(Channel channel, Row row, int count) {
-    return new Chunk(channel.doubted(row.isDoubtful()), row.timeUs(), 0, new int[] {count});
+    return new Chunk(channel, row.timeUs(), 0, new int[] {count});
+  }
+
+  /** With no signal a BIS module gives 0, which a flat EEG gives too. Only the quality tells. */
+  private static Map<String, Double> bisQualities(List<Row> rows) {
+    Map<String, Double> qualities = new HashMap<>();
+    for (Row row : rows) {
+      BigDecimal percent = row.mdc() == BIS_QUALITY ? row.number() : null;
+      if (percent != null) {
+        qualities.merge(place(row), percent.doubleValue(), Math::min);
+      }
+    }
+    return qualities;
+  }
+
+  /** Left and right differ only in OBX-20. */
+  private static String place(Row row) {
+    return row.obx().get(20) + " " + row.timeUs();
   }
 
   private static void wave(

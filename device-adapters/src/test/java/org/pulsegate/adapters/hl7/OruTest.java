@@ -30,6 +30,7 @@ import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Span;
 
 class OruTest {
@@ -333,5 +334,15 @@ class OruTest {
     assertThatThrownBy(() -> ecgWithResolution(millivolts))
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining("MDC_ATTR_NU_MSMT_RES is '" + millivolts + "'");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0, NaN, true", "14, NaN, true", "15, 40, true", "49, 40, true", "50, 40, false"})
+  void aBisIsOnlyAsGoodAsItsSignalQuality(int quality, double expected, boolean doubtful) {
+    Chunk bis =
+        chunks("OBX||NM|153644^^MDC|1.9.1.1|40~OBX||NM|153636^^MDC|1.9.1.2|" + quality).get(0);
+
+    assertThat(new double[] {bis.value(0)}).containsExactly(expected);
+    assertThat(bis.channel()).isEqualTo(Channel.spot(Signal.BIS, 1).doubted(doubtful));
   }
 }
