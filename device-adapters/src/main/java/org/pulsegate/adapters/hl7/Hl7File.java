@@ -127,10 +127,17 @@ public final class Hl7File {
         message -> {
           if (message.startsWith("MSH")) {
             take(() -> Message.of(message));
+          } else if (message.contains("OBX|")) {
+            throw new BadInputException(
+                "it has OBX segments before the first line that starts with MSH");
           }
         };
     try (BufferedReader reader = TextFiles.text(file)) {
       for (int c = reader.read(); c >= 0; c = reader.read()) {
+        if (TextFiles.trim(Character.toString(c)).isEmpty()
+            && (text.isEmpty() || text.charAt(text.length() - 1) == '\r')) {
+          continue;
+        }
         text.append(c == Mllp.START || c == 0x1c || c == '\n' ? '\r' : (char) c);
         int at = text.length() - 4;
         if (c == 'H' && at >= 0 && text.indexOf("\rMSH", at) == at) {
@@ -141,6 +148,13 @@ public final class Hl7File {
               "message " + (messages + 1) + " is longer than " + Mllp.LONGEST + " characters");
         }
       }
+    }
+    // A cut through the value makes 97 into 9, and one after it loses the unit or "invalid".
+    if (text.substring(text.lastIndexOf("\r") + 1).matches("OBX(\\|[^|]*){0,10}")) {
+      throw new BadInputException(
+          "message "
+              + (messages + 1)
+              + " is cut off inside an OBX segment; if it is whole, end it with a line break");
     }
     finish.accept(text.toString());
   }
@@ -162,11 +176,15 @@ public final class Hl7File {
   private void take(Report report) {
     Person patient = report.patient();
     Bed bed = report.bed();
+    String authority =
+        patient == null
+            ? ""
+            : patient.id().authority().isEmpty() ? patient.id().oid() : patient.id().authority();
     String subject =
         patient != null
             ? "patient "
                 + patient.id().value()
-                + (patient.id().authority().isEmpty() ? "" : " of " + patient.id().authority())
+                + (authority.isEmpty() ? "" : " of " + authority)
             : "no named patient, "
                 + (bed != null ? "in bed " + bed : "on " + report.source().name());
     if (subjects.add(subject) && subjects.size() > 1) {
