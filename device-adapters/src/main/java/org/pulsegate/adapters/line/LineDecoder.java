@@ -22,11 +22,14 @@ import org.pulsegate.computation.signal.Span;
 /** Each line is one tick of the sensor's rate. A line that is rejected is a missing sample. */
 final class LineDecoder extends TextDecoder {
   private static final Pattern SEPARATOR = Pattern.compile(" *[,;\\t] *| +");
-  private static final Pattern KEYED = Pattern.compile("(\\w+) *[=:] *([^,;\\s]+)");
+
+  /** Digits after a comma are kept with the value, so that 2,5 is rejected and not read as 2. */
+  private static final Pattern KEYED = Pattern.compile("(\\w+) *[=:] *([^,;\\s]+(?:,\\d++(?!\\w* *[=:]))?)");
   private static final Pattern NO_VALUE = Pattern.compile("(?i)|-+|nan|inf|ovf");
 
   private final LineSettings settings;
   private final boolean hasWaves;
+  private final @Nullable BigDecimal missingNumber;
 
   /** The most decimals seen so far, so that 1.5 after 1.25 does not start a new chunk. */
   private final Map<Signal, Integer> decimals = new EnumMap<>(Signal.class);
@@ -43,6 +46,7 @@ final class LineDecoder extends TextDecoder {
   LineDecoder(Sink sink, LineSettings settings) {
     super(sink);
     this.settings = settings;
+    missingNumber = Scaled.parse(settings.missing());
     hasWaves = settings.fields().values().stream().anyMatch(field -> field.signal().isWave());
   }
 
@@ -67,7 +71,7 @@ final class LineDecoder extends TextDecoder {
         .forEach(
             (name, field) -> {
               String cell = cells.getOrDefault(name, "");
-              BigDecimal number = cell.equals(settings.missing()) ? null : Scaled.parse(cell);
+              BigDecimal number = number(cell);
               Scaled value = scaled(field, number);
               if (field.signal().isWave() && tick) {
                 sink.sample(
@@ -101,6 +105,14 @@ final class LineDecoder extends TextDecoder {
   @Override
   public List<byte[]> farewell() {
     return settings.command("stop-command");
+  }
+
+  /** A board prints the -127 of a loose thermometer as -127.00. */
+  private @Nullable BigDecimal number(String cell) {
+    BigDecimal number = Scaled.parse(cell);
+    return number != null && missingNumber != null && number.compareTo(missingNumber) == 0
+        ? null
+        : number;
   }
 
   private Map<String, String> cells(String text) {

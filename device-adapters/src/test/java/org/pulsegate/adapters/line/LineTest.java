@@ -78,4 +78,13 @@ class LineTest {
         .isInstanceOf(BadInputException.class)
         .hasMessageContaining(message);
   }
+
+  @Test
+  void neitherHalfADecimalCommaNorTheMarkForNoValueIsANumber() throws IOException {
+    Heard heard =
+        sensor("rate-hz = 1~field.gsr = skin-conductance~missing = 99")
+            .lines("ready", "GSR=2.4,2nd=1", "GSR=2,5", "GSR=99.00", "GSR=3,X=1");
+
+    assertThat(heard.numbers("skin-conductance")).containsExactly(2.4, NaN, 3);
+  }
 }
