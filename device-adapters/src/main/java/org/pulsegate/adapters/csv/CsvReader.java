@@ -28,6 +28,8 @@ public final class CsvReader {
   private static final int STUDIED_ROWS = 50_000;
 
   private static final double FASTEST_NUMERICS_HZ = 270;
+  private static final int DAY_NUMBER_OF_1970 = 25_569;
+  private static final int DAY_NUMBER_OF_2100 = 73_051;
 
   private final Table table;
   private final ReadOptions options;
@@ -63,14 +65,11 @@ public final class CsvReader {
       boolean dayFirst = isDayFirst(studied);
       long[] timesUs = times(studied, dayFirst);
       cadence = Cadence.of(timesUs, givenHz);
-      if (cadence.rateHz() > FASTEST_NUMERICS_HZ
-          && choice.picks().stream()
-              .allMatch(
-                  pick -> pick.signal() == Signal.SPO2 || pick.signal() == Signal.PULSE_RATE)) {
+      if (cadence.rateHz() > FASTEST_NUMERICS_HZ && mustBeSlow(timesUs[0])) {
         throw studied
             .get(0)
             .fault(
-                "read as seconds, the times give an oximeter "
+                "read as seconds, the times give "
                     + Math.round(cadence.rateHz())
                     + " readings a second; if they are a spreadsheet's day numbers, format the"
                     + " column as date and time");
@@ -89,6 +88,19 @@ public final class CsvReader {
         clock != null && clock.isDated() ? Span.instant(firstUs) : null,
         table.simulated(),
         choice.notes());
+  }
+
+  /** A laboratory may sample anything fast, but then its times do not start at a day number. */
+  private boolean mustBeSlow(long startUs) {
+    return choice.picks().stream()
+        .map(ChannelChoice.Pick::signal)
+        .allMatch(
+            signal ->
+                signal == Signal.SPO2
+                    || signal == Signal.PULSE_RATE
+                    || (!signal.isWave()
+                        && Span.seconds(startUs) >= DAY_NUMBER_OF_1970
+                        && Span.seconds(startUs) < DAY_NUMBER_OF_2100));
   }
 
   /** Reads the first rows, keeping only their times. */

@@ -184,6 +184,7 @@ class CsvReaderTest {
           time,spo2~01/02/2026 10:00:00,95~01/02/2026 10:00:01,95~ | --date-order
           time,spo2~#DIV/0!,95~1,95~                        | line 2: '#DIV/0!' is not a time
           time,spo2~46100.5,95~46100.500694,95~             | day numbers
+          time,hr,skin temp~46100.5,70,33~46100.500694,71,33~ | day numbers
           time,ABP (psi)~0,1~1,2~                           | must be in mmHg
           time;ppg~0;1,234~1;1,240~                         | could mark decimals or thousands
           """)
