@@ -182,9 +182,7 @@ public final class Hl7File {
             : patient.id().authority().isEmpty() ? patient.id().oid() : patient.id().authority();
     String subject =
         patient != null
-            ? "patient "
-                + patient.id().value()
-                + (authority.isEmpty() ? "" : " of " + authority)
+            ? "patient " + patient.id().value() + (authority.isEmpty() ? "" : " of " + authority)
             : "no named patient, "
                 + (bed != null ? "in bed " + bed : "on " + report.source().name());
     if (subjects.add(subject) && subjects.size() > 1) {

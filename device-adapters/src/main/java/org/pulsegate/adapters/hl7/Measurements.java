@@ -9,16 +9,16 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.driver.Scaled;
 import org.pulsegate.adapters.recording.ChunkCutter;
+import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Signal;
-import java.util.regex.Pattern;
-import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.Span;
 
 /** Turns one device's rows of an ORU^R01 into chunks in Unix time. */
@@ -62,7 +62,10 @@ final class Measurements {
         chunks.add(spot(Channel.spot(signal, value.gain()).doubted(doubtful), row, value.count()));
       } else if (number != null) {
         chunks.add(
-            spot(Channel.spot(code, Scaled.of(number).gain()).doubted(doubtful), row, Scaled.of(number).count()));
+            spot(
+                Channel.spot(code, Scaled.of(number).gain()).doubted(doubtful),
+                row,
+                Scaled.of(number).count()));
       } else if (!row.isNumber() && !row.text().isEmpty()) {
         chunks.add(spot(Channel.spot(code.saying(row.text()), 1).doubted(doubtful), row, 1));
       }

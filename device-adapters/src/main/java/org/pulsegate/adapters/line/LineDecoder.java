@@ -24,7 +24,9 @@ final class LineDecoder extends TextDecoder {
   private static final Pattern SEPARATOR = Pattern.compile(" *[,;\\t] *| +");
 
   /** Digits after a comma are kept with the value, so that 2,5 is rejected and not read as 2. */
-  private static final Pattern KEYED = Pattern.compile("(\\w+) *[=:] *([^,;\\s]+(?:,\\d++(?!\\w* *[=:]))?)");
+  private static final Pattern KEYED =
+      Pattern.compile("(\\w+) *[=:] *([^,;\\s]+(?:,\\d++(?!\\w* *[=:]))?)");
+
   private static final Pattern NO_VALUE = Pattern.compile("(?i)|-+|nan|inf|ovf");
 
   private final LineSettings settings;

@@ -26,11 +26,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.adapters.Heard;
 import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Signal;
-import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Span;
 
 class OruTest {

@@ -15,8 +15,8 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Assignment;
 import org.pulsegate.persistence.Assignments;
 import org.pulsegate.persistence.Census;
-import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.Sighting;
+import org.pulsegate.persistence.Sightings;
 
 /** The rules that give a device's samples their patient. docs/association.md states them. */
 @ApplicationScoped

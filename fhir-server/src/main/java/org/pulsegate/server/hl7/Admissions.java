@@ -4,6 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -28,7 +29,6 @@ import org.pulsegate.server.resources.Encounters;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.store.Catalogue;
 import org.pulsegate.server.store.Reads;
-import java.util.HashSet;
 import org.pulsegate.server.store.Writes;
 
 /**
@@ -140,7 +140,8 @@ class Admissions {
   }
 
   /**
-   * Without a visit number, an admission begins a visit, a discharge is of the one that was in its bed, and anything else is of the one that moved last.
+   * Without a visit number, an admission begins a visit, a discharge is of the one that was in its
+   * bed, and anything else is of the one that moved last.
    */
   private String encounterId(Adt event, String patientId) {
     Person.Id visit = event.visit();
@@ -212,7 +213,8 @@ class Admissions {
   }
 
   /**
-   * A patient is in one bed at a time. A second visit with no bed, such as to a clinic, frees none, unless its discharge names the very bed: an admission may have come without its visit number.
+   * A patient is in one bed at a time. A second visit with no bed, such as to a clinic, frees none,
+   * unless its discharge names the very bed: an admission may have come without its visit number.
    */
   private static List<Census.Stay> stays(String patientId, List<Census.Movement> movements) {
     List<Census.Stay> stays = new ArrayList<>();
