@@ -20,7 +20,7 @@ final class Choice {
           Map.entry(Signal.HEART_RATE, List.of(147842)),
           Map.entry(Signal.SPO2, List.of(150456)),
           Map.entry(Signal.PULSE_RATE, List.of(149530, 149514)),
-          Map.entry(Signal.PERFUSION_INDEX, List.of(150488)),
+          Map.entry(Signal.PERFUSION_INDEX, List.of(150488, 150448)),
           Map.entry(Signal.RESPIRATION_RATE, List.of(151562, 151578, 151594, 151570)),
           Map.entry(Signal.BODY_TEMPERATURE, List.of(150364, 150368)),
           Map.entry(Signal.SKIN_TEMPERATURE, List.of(150388)),

@@ -345,4 +345,12 @@ class OruTest {
     assertThat(new double[] {bis.value(0)}).containsExactly(expected);
     assertThat(bis.channel()).isEqualTo(Channel.spot(Signal.BIS, 1).doubted(doubtful));
   }
+
+  @ParameterizedTest
+  @ValueSource(ints = {150_448, 150_488})
+  void bothCodesOfThePerfusionIndexAreKnown(int code) {
+    assertThat(chunks("OBX||NM|" + code + "^^MDC||3.6|262688^^MDC"))
+        .extracting(OruTest::name, chunk -> chunk.value(0))
+        .containsExactly(tuple("perfusion-index", 3.6));
+  }
 }
