@@ -381,11 +381,30 @@ class Hl7IT {
     gateway.adt("A02", 100, "a", "B");
     gateway.adt("A02", 400, "a", "C");
 
-    assertThat(
-            gateway.send(
-                gateway.message("ADT^A12", 200, gateway.pid("a") + ";" + gateway.pv1("A", "a"))))
-        .startsWith("MSA|AE|4|it is dated before the visit's last transfer");
+    gateway.adt("A12", 200, "a", "A");
     assertThat(bases(portable(500, "", "B"))).containsExactly("unclaimed");
-    assertThat(beds("a")).endsWith(" 1 C active");
+    assertThat(beds("a")).containsExactly(" 1 A completed", " 1 C active");
+  }
+
+  @Test
+  void aTransferThatIsEnteredAgainAfterItsCancellationStandsButAnOldCopyDoesNot()
+      throws IOException {
+    gateway.adt("A01", 0, "a", "A");
+    gateway.adt("A02", 100, "a", "B");
+    gateway.adt("A12", 200, "a", "A");
+    gateway.adt("A02", 100, "a", "B");
+    assertThat(beds("a")).containsExactly(" 1 A active");
+    gateway.accept(
+        "ADT^A02",
+        300,
+        "EVN||"
+            + gateway.time(300)
+            + "||||"
+            + gateway.time(100)
+            + ";"
+            + gateway.pid("a")
+            + ";"
+            + gateway.pv1("B", "a"));
+    assertThat(beds("a")).containsExactly(" 1 A completed", " 1 B active");
   }
 }

@@ -30,21 +30,25 @@ public class Census {
 
   @Inject private Sql sql;
 
-  /** Recording the same again changes nothing, even once it has been cancelled. */
-  public void add(String patientId, Movement movement) {
+  /**
+   * The same again changes nothing, unless it has been cancelled and was entered anew after that.
+   */
+  public void add(String patientId, Movement movement, long recordedUs) {
     sql.update(
         "insert into movement (encounter_id, kind, time_us, bed, patient_id) values (?, ?, ?, ?, ?)"
-            + " on conflict do nothing",
+            + " on conflict (encounter_id, kind, time_us, bed) do update set cancelled_us = null"
+            + " where movement.cancelled_us < ?",
         movement.encounterId(),
         movement.kind().id(),
         movement.timeUs(),
         movement.bed(),
-        patientId);
+        patientId,
+        recordedUs);
   }
 
   /**
-   * Cancels the last of a kind, or for an admission the whole visit. False if there is none to
-   * cancel.
+   * Cancels the last of a kind before a time, give or take the minute that senders cut times to, or
+   * for an admission the whole visit. False if there is none to cancel.
    */
   public boolean cancel(String encounterId, Kind kind, long atUs) {
     boolean done =
@@ -58,7 +62,8 @@ public class Census {
         || sql.update(
                 """
                 update movement set cancelled_us = ?3 where encounter_id = ?1 and cancelled_us is null and (?2 = 'admit' or seq = (
-                  select seq from movement where encounter_id = ?1 and kind = ?2 and cancelled_us is null order by time_us desc, seq desc limit 1))
+                  select seq from movement where encounter_id = ?1 and kind = ?2 and cancelled_us is null
+                and time_us < ?3 + 60000000 order by time_us desc, seq desc limit 1))
                 """,
                 encounterId,
                 kind.id(),

@@ -18,6 +18,7 @@ import org.pulsegate.computation.signal.Named;
 /**
  * An admission, transfer, discharge, update or merge.
  *
+ * @param recordedUs when it was entered, which may be long after it happened
  * @param visit null if PV1-19 is empty
  * @param patientClass PV1-2, such as I for an inpatient
  * @param bed null if PV1-3 names none
@@ -25,6 +26,7 @@ import org.pulsegate.computation.signal.Named;
 public record Adt(
     Kind kind,
     long timeUs,
+    long recordedUs,
     Person patient,
     Person.@Nullable Id visit,
     String patientClass,
@@ -113,6 +115,7 @@ public record Adt(
     return new Adt(
         kind,
         times.firstUs(event.get(6), event.get(2)),
+        times.firstUs(event.get(2)),
         patient,
         Person.ids(visit, 19).stream().findFirst().orElse(null),
         visit.get(2),

@@ -150,6 +150,7 @@ class MessageTest {
             new Adt(
                 Adt.Kind.ADMIT,
                 Span.micros(Instant.parse("2026-01-01T09:00:00Z")),
+                Span.micros(Instant.parse("2026-01-01T10:00:00Z")),
                 new Person(
                     List.of(
                         new Person.Id("AB\\12", "HOSP", "1.2.3"), new Person.Id("999", "SSA", "")),

@@ -153,7 +153,14 @@ public class Patrol {
         log.change(row, nowUs, alert -> {});
       }
     }
-    for (Rule rule : gone ? List.<Rule>of() : rules) {
+    if (!gone) {
+      raiseSilence(association, rules, silenceUs, nowUs);
+    }
+  }
+
+  private void raiseSilence(Association association, List<Rule> rules, long silenceUs, long nowUs) {
+    long associationId = association.id();
+    for (Rule rule : rules) {
       String track = rule.track() + SILENT + association.arrivedUs();
       double silenceS = Math.floor(Span.seconds(silenceUs));
       if (rule.clauses().get(0).series().equals(Series.SILENCE)

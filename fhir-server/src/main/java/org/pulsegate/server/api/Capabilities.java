@@ -120,6 +120,11 @@ final class Capabilities {
                 }
               });
     }
+    addOperations(served, resource);
+  }
+
+  private static void addOperations(
+      Served served, CapabilityStatementRestResourceComponent resource) {
     resource.addOperation().setName("validate").setDefinition(CORE + "Resource-validate");
     if (served == Served.OBSERVATION) {
       resource.addOperation().setName("lastn").setDefinition(CORE + "Observation-lastn");

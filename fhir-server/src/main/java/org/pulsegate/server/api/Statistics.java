@@ -56,17 +56,7 @@ class Statistics {
             .map(text -> text.contains("/") || text.contains(":") ? text : "Patient/" + text)
             .orElseThrow(() -> Refusal.invalid("$stats needs a subject"));
     List<String> wanted = Figures.named(call.all("statistic"));
-    List<Search.Match> codes =
-        Stream.concat(
-                call.all("code").stream()
-                    .map(code -> new Search.Match(call.one("system").orElse(null), code)),
-                call.all("coding").stream()
-                    .map(coding -> coding.split("\\|", 2))
-                    .map(
-                        parts ->
-                            new Search.Match(
-                                parts.length == 1 ? null : parts[0], parts[parts.length - 1])))
-            .toList();
+    List<Search.Match> codes = codes(call);
     if (codes.isEmpty() || subject.contains(",")) {
       throw Refusal.invalid("$stats needs one subject, and a code with its system or a coding");
     }
@@ -120,6 +110,19 @@ class Statistics {
       addSources(call, found, json);
     }
     return Answer.ok(Json.write(json));
+  }
+
+  private static List<Search.Match> codes(Call call) {
+    return Stream.concat(
+            call.all("code").stream()
+                .map(code -> new Search.Match(call.one("system").orElse(null), code)),
+            call.all("coding").stream()
+                .map(coding -> coding.split("\\|", 2))
+                .map(
+                    parts ->
+                        new Search.Match(
+                            parts.length == 1 ? null : parts[0], parts[parts.length - 1])))
+        .toList();
   }
 
   private void addSources(Call call, List<ObservationSearch.Brief> found, ObjectNode json) {

@@ -39,9 +39,6 @@ import org.pulsegate.server.store.Writes;
 class Admissions {
   private static final String ENCOUNTER = "Encounter";
 
-  /** Senders often cut a time down to its minute. */
-  private static final long COARSEST_TIME_US = 60 * Span.SECOND_US;
-
   @Inject private Patients patients;
   @Inject private Census census;
   @Inject private Sightings sightings;
@@ -73,14 +70,8 @@ class Admissions {
   private void move(Adt event, String patientId, Census.Kind kind, boolean simulated) {
     String id = encounterId(event, patientId);
     String bed = Objects.toString(settings.name(event.bed()), "");
-    long timeUs = event.timeUs();
-    // A discharge that was cancelled is often entered again with the same time, which the census
-    // would take for a repeat. If it is one, a bed that is freed in error gives no wrong number.
-    while (kind == Census.Kind.DISCHARGE
-        && census.movements(patientId).contains(new Census.Movement(id, kind, timeUs, bed, true))) {
-      timeUs++;
-    }
-    census.add(patientId, new Census.Movement(id, kind, timeUs, bed, false));
+    census.add(
+        patientId, new Census.Movement(id, kind, event.timeUs(), bed, false), event.recordedUs());
     Encounter encounter =
         (Encounter)
             reads
@@ -99,26 +90,10 @@ class Admissions {
   }
 
   private void cancel(Adt event, String patientId, Census.Kind kind) {
-    String id = encounterId(event, patientId);
-    List<Census.Movement> standing =
-        census.movements(patientId).stream()
-            .filter(move -> move.encounterId().equals(id) && move.kind() == kind)
-            .filter(move -> !move.cancelled())
-            .toList();
-    if (!census.cancel(id, kind, event.timeUs())) {
+    if (!census.cancel(encounterId(event, patientId), kind, event.recordedUs())) {
       throw new ConflictException("there is no " + kind.id() + " event of this visit to cancel");
     }
-    // The census cancels the last, but a cancellation cannot mean what happened after it.
-    if (kind != Census.Kind.ADMIT && standing.size() > 1) {
-      Census.Movement last = standing.get(standing.size() - 1);
-      if (last.timeUs() >= event.timeUs() + COARSEST_TIME_US
-          && !census.movements(patientId).contains(last)) {
-        throw new ConflictException(
-            "it is dated before the visit's last "
-                + kind.id()
-                + ", and only the last can be cancelled");
-      }
-    }
+
     settle(patientId, Map.of(), List.of(), Long.MIN_VALUE);
   }
 

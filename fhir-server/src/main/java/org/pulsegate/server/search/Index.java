@@ -94,28 +94,7 @@ public final class Index {
                     .getValue()
                     .forEach(
                         value -> Values.codes(element.getKey(), value, 0).forEach(concept::add)));
-    List<Token> keys = new ArrayList<>();
-    observation
-        .getIdentifier()
-        .forEach(identifier -> Values.codes("identifier", identifier, 0).forEach(keys::add));
-    for (Parameter parameter : Served.OBSERVATION.parameters().values()) {
-      if (parameter.type() == SearchParamType.REFERENCE && !parameter.name().equals("patient")) {
-        parameter
-            .paths()
-            .forEach(
-                path -> {
-                  String name = path.names().get(0);
-                  for (Base value : observation.getProperty(name.hashCode(), name, false)) {
-                    Values.references(parameter.name(), (Reference) value, base).forEach(keys::add);
-                  }
-                });
-      }
-    }
-    if (observation.hasSubject() && Values.mayPointTo(observation.getSubject(), "Patient")) {
-      Values.references("patient", observation.getSubject(), base)
-          .filter(key -> !key.system().equals("Patient") || !key.parameter().equals("patient"))
-          .forEach(keys::add);
-    }
+    List<Token> keys = keys(observation, base);
     keys.stream()
         .map(key -> new Token(Facets.KEY_SYSTEM, key.system(), key.parameter()))
         .distinct()
@@ -145,6 +124,32 @@ public final class Index {
         numbers,
         text == null ? null : Values.folded(text),
         effective);
+  }
+
+  private static List<Token> keys(Observation observation, String base) {
+    List<Token> keys = new ArrayList<>();
+    observation
+        .getIdentifier()
+        .forEach(identifier -> Values.codes("identifier", identifier, 0).forEach(keys::add));
+    for (Parameter parameter : Served.OBSERVATION.parameters().values()) {
+      if (parameter.type() == SearchParamType.REFERENCE && !parameter.name().equals("patient")) {
+        parameter
+            .paths()
+            .forEach(
+                path -> {
+                  String name = path.names().get(0);
+                  for (Base value : observation.getProperty(name.hashCode(), name, false)) {
+                    Values.references(parameter.name(), (Reference) value, base).forEach(keys::add);
+                  }
+                });
+      }
+    }
+    if (observation.hasSubject() && Values.mayPointTo(observation.getSubject(), "Patient")) {
+      Values.references("patient", observation.getSubject(), base)
+          .filter(key -> !key.system().equals("Patient") || !key.parameter().equals("patient"))
+          .forEach(keys::add);
+    }
+    return keys;
   }
 
   private static void slot(
