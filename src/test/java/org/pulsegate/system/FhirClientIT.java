@@ -201,7 +201,9 @@ class FhirClientIT extends FhirFixture {
         String name = parameter.getName();
         Resource resource = minimal(type);
         String value = give(resource, name, unique());
-        Resource stored = (Resource) client.create().resource(resource).execute().getResource();
+        Resource stored =
+            (Resource)
+                client.create().resource(Specimens.completed(resource)).execute().getResource();
         String id = stored.getIdPart();
         value =
             name.equals("_id")
@@ -230,7 +232,7 @@ class FhirClientIT extends FhirFixture {
         ((Reference) element(resource, path(parts[0], parts[1])))
             .setReference(offer.getType() + "/" + target);
 
-        String source = api.create(resource);
+        String source = api.create(Specimens.completed(resource));
         assertThat(ids(offer.getType() + "?_id=" + target + "&_revinclude=" + include))
             .as("%s to %s", include, offer.getType())
             .containsExactly(target, source);

@@ -1,8 +1,11 @@
 package org.pulsegate.system;
 
 import ca.uhn.fhir.context.RuntimeSearchParam;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.hl7.fhir.instance.model.api.IBase;
 import org.hl7.fhir.r4.model.Base;
 import org.hl7.fhir.r4.model.CodeType;
 import org.hl7.fhir.r4.model.CodeableConcept;
@@ -88,14 +91,19 @@ final class Specimens {
       return word + "$" + (value == code ? word : "7.5");
     }
     RuntimeSearchParam known = Api.CONTEXT.getResourceDefinition(resource).getSearchParam(name);
-    Base element = element(resource, path(resource.fhirType(), name));
+    return fill(
+        element(resource, path(resource.fhirType(), name)),
+        word,
+        name,
+        known == null
+            ? "Device"
+            : name.equals("patient")
+                ? "Patient"
+                : known.getTargets().stream().sorted().findFirst().orElse("Basic"));
+  }
+
+  private static String fill(Base element, String word, String name, String target) {
     if (element instanceof Reference reference) {
-      String target =
-          known == null
-              ? "Device"
-              : name.equals("patient")
-                  ? "Patient"
-                  : known.getTargets().stream().sorted().findFirst().orElse("Basic");
       return reference.setReference(target + "/" + word).getReference();
     } else if (element instanceof PrimitiveType<?> primitive) {
       return Stream.of(
@@ -108,6 +116,7 @@ final class Specimens {
               "completed",
               "calculation",
               "fragment",
+              "seealso",
               "rest-hook",
               "true",
               "1950-02-03T04:05:06Z",
@@ -136,6 +145,36 @@ final class Specimens {
             : holder instanceof Identifier || holder instanceof ContactPoint ? "value" : "text",
         holder instanceof Coding ? new CodeType(word) : new StringType(word));
     return word;
+  }
+
+  /** Gives the elements that have been added what they require. */
+  static Resource completed(Resource resource) {
+    List<Runnable> fillings = new ArrayList<>();
+    Api.CONTEXT
+        .newTerser()
+        .visit(
+            resource,
+            (whole, element, path, child, type) ->
+                type.getChildren().stream()
+                    .filter(
+                        part ->
+                            part.getMin() > 0
+                                && part.getAccessor().getValues(element).stream()
+                                    .allMatch(IBase::isEmpty))
+                    .forEach(
+                        part ->
+                            fillings.add(
+                                () ->
+                                    fill(
+                                        ((Base) element)
+                                            .makeProperty(
+                                                part.getElementName().hashCode(),
+                                                part.getElementName()),
+                                        "x",
+                                        "",
+                                        "Basic"))));
+    fillings.forEach(Runnable::run);
+    return resource;
   }
 
   private static boolean takes(PrimitiveType<?> primitive, String text) {

@@ -26,8 +26,8 @@ public class Concepts {
                     row.getLong(1),
                     new Token(
                         row.getString(2), row.getString(3), row.getString(4), row.getInt(5), null)),
-            "select concept, parameter, system, code, slot from concept_token where concept ="
-                + " any(?)",
+            "select distinct concept, parameter, system, code, slot from concept_token where"
+                + " concept = any(?)",
             (Object) concepts.stream().mapToLong(Long::longValue).toArray())
         .stream()
         .collect(
@@ -56,11 +56,12 @@ public class Concepts {
                                             + "\0"
                                             + token.code())
                                 .collect(Collectors.joining("\0")))));
-    if (!unknown(numbers).isEmpty()) {
-      // One lock for all, or two writers could each wait for the other's new concept.
-      sql.lock("concepts");
+    List<Map.Entry<List<Token>, Long>> unknown = unknown(numbers);
+    if (!unknown.isEmpty()) {
+      // Two writers may both store a new concept. That changes no search, and so neither need wait
+      // for the other.
       List<Map.Entry<Long, Token>> rows =
-          unknown(numbers).stream()
+          unknown.stream()
               .flatMap(
                   entry ->
                       entry.getKey().stream()

@@ -54,18 +54,12 @@ public class Patrol {
   @Inject private Rulebook rulebook;
   @Inject private AlertLog log;
   @Inject private WorkQueue clock;
-  @Inject private Patrol self;
 
   private final AtomicLong startedUs = new AtomicLong();
 
-  /** Each association is a transaction of its own, so that none of its new samples wait long. */
-  public void round() {
-    self.system().forEach(self::inspect);
-  }
-
   /** Gives the associations to look at. One node at a time does this. */
   @Transactional
-  Set<Long> system() {
+  public Set<Long> system() {
     long nowUs = clock.nowUs();
     startedUs.compareAndSet(0, nowUs);
     if (!alerts.tryLock(null)) {
@@ -120,8 +114,9 @@ public class Patrol {
         .collect(Collectors.toSet());
   }
 
+  /** A transaction of its own, so that none of its new samples wait long. */
   @Transactional
-  void inspect(long associationId) {
+  public void inspect(long associationId) {
     if (!alerts.tryLock(associationId)) {
       return;
     }

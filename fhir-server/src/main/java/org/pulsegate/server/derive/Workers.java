@@ -61,7 +61,7 @@ public class Workers {
         threadFactory,
         1,
         () -> {
-          patrol.round();
+          patrol.system().forEach(patrol::inspect);
           return false;
         });
   }

@@ -73,7 +73,12 @@ public final class Shape {
     Map<BaseRuntimeChildDefinition, String> seen = new HashMap<>();
     for (Map.Entry<String, JsonNode> field : node.properties()) {
       String key = field.getKey();
-      if (!isResource || !key.equals("resourceType")) {
+      // HAPI's own client sends an empty meta with an update.
+      if (!isResource
+          || !(key.equals("resourceType")
+              || (key.equals("meta")
+                  && field.getValue().isObject()
+                  && field.getValue().isEmpty()))) {
         path.add(key);
         String name = key.startsWith("_") ? key.substring(1) : key;
         Slot slot = Slot.of(type, name, this::where);
