@@ -190,7 +190,11 @@
         <plugin><artifactId>maven-antrun-plugin</artifactId><version>3.2.0</version></plugin>
         <plugin><artifactId>maven-clean-plugin</artifactId><version>3.5.0</version></plugin>
         <plugin><artifactId>maven-dependency-plugin</artifactId><version>3.9.0</version></plugin>
-        <plugin><artifactId>maven-jar-plugin</artifactId><version>3.5.0</version></plugin>
+        <plugin><artifactId>maven-jar-plugin</artifactId>
+          <version>3.5.0</version>
+          <configuration>
+            <archive><manifest><addDefaultImplementationEntries>true</addDefaultImplementationEntries></manifest></archive>
+          </configuration></plugin>
         <plugin><artifactId>maven-resources-plugin</artifactId><version>3.4.0</version></plugin>
         <plugin><artifactId>maven-war-plugin</artifactId><version>3.5.1</version></plugin>
         <plugin>

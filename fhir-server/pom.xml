@@ -74,6 +74,8 @@
         <configuration>
           <!-- The command line renders FHIR with the server's own classes. -->
           <attachClasses>true</attachClasses>
+          <!-- Or a class that has been deleted would stay in the WAR of the next build. -->
+          <outdatedCheckPath>/</outdatedCheckPath>
         </configuration>
       </plugin>
       <plugin>

@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.Date;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -30,6 +31,7 @@ import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Parameters;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.adapters.ingest.IngestClient;
@@ -289,5 +291,29 @@ record Api(URI root, String token) {
         .join()
         .sendText(first, true);
     return heard;
+  }
+
+  /** The same server, to the holder of a new credential. The field is one more of its JSON. */
+  Api credential(String role, String field) {
+    return new Api(
+        root,
+        JsonMapper.shared()
+            .readTree(
+                ok(
+                    "POST",
+                    "/api/credentials",
+                    "{\"name\":\"%s\",\"role\":\"%s\",%s}"
+                        .formatted(UUID.randomUUID(), role, field)))
+            .path("token")
+            .asString());
+  }
+
+  /** The outcome of $verify, and then its reason. */
+  String verdict(String id) {
+    return parse(Parameters.class, ok("GET", "/fhir/Observation/" + id + "/$verify", ""))
+        .getParameter()
+        .stream()
+        .map(one -> one.getValue().primitiveValue())
+        .collect(Collectors.joining(" "));
   }
 }

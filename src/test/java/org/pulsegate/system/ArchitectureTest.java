@@ -106,4 +106,23 @@ class ArchitectureTest {
   void modulesFormNoCycle() {
     slices().matching("org.pulsegate.(*)..").should().beFreeOfCycles().check(PRODUCT);
   }
+
+  @Test
+  void requestsReachStoredResourcesOnlyThroughTheGate() {
+    // These two look up what the gate has passed or is about to: a write's own resource, and an
+    // export's pages.
+    noClasses()
+        .that()
+        .resideInAnyPackage("org.pulsegate.server.api", "org.pulsegate.server.admin")
+        .and()
+        .haveNameNotMatching(".*\\.(Changes|Export)")
+        .should()
+        .callMethodWhere(
+            com.tngtech.archunit.base.DescribedPredicate.describe(
+                "a read of the store",
+                call ->
+                    call.getTargetOwner().getSimpleName().equals("Reads")
+                        && call.getName().matches("find|read|search|versions")))
+        .check(PRODUCT);
+  }
 }

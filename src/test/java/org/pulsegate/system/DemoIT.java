@@ -7,6 +7,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,6 +19,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.AuditEvent;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.CapabilityStatement;
 import org.hl7.fhir.r4.model.CodeSystem;
@@ -31,12 +35,16 @@ import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Resource;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The demo ward, and HAPI's validator on every kind of resource that it publishes. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class DemoIT {
   @TempDir static Path folder;
 
@@ -195,10 +203,12 @@ class DemoIT {
   }
 
   @Test
-  void theExamplesOfTheApiPageWork() throws IOException {
+  void theExamplesOfTheApiAndAuditPagesWork() throws IOException {
     String script =
         Pattern.compile("(?s)```sh\n(.*?)```")
-            .matcher(Files.readString(TestStack.ROOT.resolve("docs/api.md")))
+            .matcher(
+                Files.readString(TestStack.ROOT.resolve("docs/api.md"))
+                    + Files.readString(TestStack.ROOT.resolve("docs/audit.md")))
             .results()
             .map(block -> block.group(1))
             .collect(Collectors.joining())
@@ -213,8 +223,88 @@ class DemoIT {
             "valueSampledData",
             "\"statistics\"",
             "transactionTime",
+            "\"reproduced\"",
+            "IHE.BasicAudit",
             "Observation.status",
             "surgery-end")
         .doesNotContain("calibrates no estimate");
+  }
+
+  /** It spoils the ward, so it comes last. */
+  @Test
+  @Order(Integer.MAX_VALUE)
+  void anUntouchedWardIsReproducedWholeAndWhatIsTouchedInTheDatabaseIsNamed()
+      throws IOException, SQLException {
+    String report = Program.run(folder, "verify").out();
+    assertThat(report)
+        .containsPattern("Results: \\d{4,} reproduced, 0 differ")
+        .doesNotContain("cannot be");
+    Files.writeString(folder.resolve("kept.txt"), report);
+    List<Observation> minutes = api.results("demo-operation", "spo2");
+    api.results("demo-operation", "heart-rate");
+    List<AuditEvent> events =
+        api.all(AuditEvent.class, "subtype=search-type&patient=demo-operation");
+    String device =
+        minutes.get(0).getDevice().getReference().replaceFirst("DeviceMetric/(.*)\\..*", "$1");
+    String chunk =
+        "chunk where (device_id, signal, start_us) = (select device_id, signal, min(start_us) from"
+            + " chunk where device_id = '"
+            + device
+            + "' and signal = '%s' group by 1, 2)";
+    Path data = folder.resolve("home/demo/postgres");
+    try (Connection database =
+            DriverManager.getConnection(
+                "jdbc:postgresql://127.0.0.1:"
+                    + Files.readAllLines(data.resolve("data/postmaster.pid")).get(3)
+                    + "/postgres",
+                "pulsegate",
+                Files.readString(data.resolve("password")).strip());
+        java.sql.Statement sql = database.createStatement()) {
+      sql.execute("delete from " + chunk.formatted("skin-temperature"));
+      sql.execute(
+          "update "
+              + chunk
+                  .formatted("skin-conductance")
+                  .replaceFirst(" where", " set data = data || 'x' where"));
+      sql.execute(
+          "update observation set body = regexp_replace(body, '\"value\":\"\\d+', '\"value\":\"71')"
+              + " where id = '"
+              + minutes.get(3).getIdPart()
+              + "'");
+      sql.execute("delete from observation where id = '" + minutes.get(4).getIdPart() + "'");
+      sql.execute(
+          "update observation set patient_id = 'other' where id = '"
+              + minutes.get(5).getIdPart()
+              + "'");
+      sql.execute(
+          "update observation set body = replace(body, '\"version\":1', '\"version\":0') where id ="
+              + " '"
+              + minutes.get(6).getIdPart()
+              + "'");
+      sql.execute("update audit set agent = 'other' where seq = " + events.get(0).getIdPart());
+      sql.execute("delete from audit where seq = " + events.get(1).getIdPart());
+
+      sql.execute("update block set time_us = time_us + 1 where number = 1");
+    }
+    Program touched =
+        Program.start(
+            folder,
+            "verify --patient demo-operation --checkpoints kept.txt --end",
+            minutes.get(20).getEffective().primitiveValue());
+
+    assertThat(touched.exitStatus()).isEqualTo(1);
+    assertThat(touched.out())
+        .containsPattern("skin-temperature chunk of Device/" + device + " at \\S+ has been deleted")
+        .containsPattern("skin-conductance chunk of Device/" + device + " at \\S+ has been changed")
+        .contains(
+            minutes.get(3).getIdPart() + "/_history/1 has been changed",
+            minutes.get(4).getIdPart() + " differs: it is stored as nothing",
+            minutes.get(5).getIdPart() + "/_history/1 is filed under another",
+            "AuditEvent/" + events.get(0).getIdPart() + " has been changed",
+            "AuditEvent/" + events.get(1).getIdPart() + " has been deleted",
+            "block 1 has been changed");
+    assertThat(api.verdict(minutes.get(3).getIdPart())).startsWith("differs it is stored as 71");
+    assertThat(api.verdict(minutes.get(6).getIdPart()))
+        .isEqualTo("cannot-be-reproduced version 0 of device-mean has been retired");
   }
 }

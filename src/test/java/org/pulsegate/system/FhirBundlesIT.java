@@ -189,7 +189,7 @@ class FhirBundlesIT extends FhirFixture {
             .getResource()
             .stream()
             .map(offer -> offer.getType())
-            .filter(type -> !type.equals("Subscription"))
+            .filter(type -> !type.matches("Subscription|AuditEvent"))
             .toList();
     assertThat(
             statuses(

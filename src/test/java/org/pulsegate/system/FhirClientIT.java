@@ -64,7 +64,8 @@ class FhirClientIT extends FhirFixture {
             "DiagnosticReport",
             "Provenance",
             "CodeSystem");
-    return offered;
+    // The audit trail cannot be written, and AuditIT reads and searches it.
+    return offered.stream().filter(offer -> !offer.getType().equals("AuditEvent")).toList();
   }
 
   private List<String> ids(String query) {
@@ -199,6 +200,10 @@ class FhirClientIT extends FhirFixture {
       String decoy = api.create(minimal(type));
       for (CapabilityStatementRestResourceSearchParamComponent parameter : offer.getSearchParam()) {
         String name = parameter.getName();
+        if (type.equals("Observation") && name.matches("firmware|serial-number")) {
+          // Only our own results have these, and AuditIT finds one by them.
+          continue;
+        }
         Resource resource = minimal(type);
         String value = give(resource, name, unique());
         Resource stored =

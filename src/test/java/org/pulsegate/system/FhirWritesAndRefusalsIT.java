@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.net.URLEncoder;
-import java.util.List;
 import java.util.UUID;
 import org.hl7.fhir.r4.model.Bundle;
 import org.hl7.fhir.r4.model.IdType;
@@ -169,29 +168,6 @@ class FhirWritesAndRefusalsIT extends FhirFixture {
   void whatIsNotSupportedIsRefusedNotIgnored(String query, int status, String cause)
       throws IOException, InterruptedException {
     assertRefused(api.send("GET", "/fhir/" + query, ""), status, cause);
-  }
-
-  @ParameterizedTest
-  @ValueSource(strings = {"", "wrong"})
-  void everyRouteWithPatientDataNeedsTheToken(String token)
-      throws IOException, InterruptedException {
-    Api stranger = new Api(api.root(), token);
-    for (String route :
-        List.of(
-            "GET /fhir/Observation",
-            "GET /fhir/Patient/" + PATIENT,
-            "POST /fhir/Patient",
-            "POST /fhir/metadata",
-            "POST /ingest",
-            "GET /settings/" + PATIENT,
-            "POST /ingest/recordings",
-            "GET /ingest/recordings/1",
-            "GET /")) {
-      assertRefused(stranger.send(route.split(" ")[0], route.split(" ")[1], ""), 401, "token");
-    }
-    assertThat(stranger.send("GET", "/health", "").statusCode()).isEqualTo(200);
-    assertThat(stranger.send("HEAD", "/health", "").statusCode()).isEqualTo(200);
-    assertThat(stranger.send("GET", "/fhir/metadata", "").statusCode()).isEqualTo(200);
   }
 
   @ParameterizedTest

@@ -29,6 +29,7 @@ import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.resources.EntryResources;
+import tools.jackson.databind.JsonNode;
 
 /**
  * A patient's own settings, and what the server adds to a sleep study: reports, nights, erasure.
@@ -154,6 +155,15 @@ class SleepStudyIT {
     wear(device, 5400);
     awaitReports("final");
     assertThat(storedSeconds()).isEqualTo(900);
+    assertThat(api.verdict(api.results(patient, "spo2").get(0).getIdPart()))
+        .isEqualTo("cannot-be-reproduced its samples have been erased by policy");
+    JsonNode report = api.json("POST", "/api/verify", "{\"patient\":\"" + patient + "\"}");
+    assertThat(report.path("counts").path("erased").asInt()).isPositive();
+    assertThat(
+            report.path("counts").has("differs")
+                || report.path("faults").toString().contains(device.source.deviceId()))
+        .as(report.toString())
+        .isFalse();
 
     // An event in the erased time would have everything after it derived again.
     api.client()

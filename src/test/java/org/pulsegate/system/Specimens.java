@@ -12,6 +12,7 @@ import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.ContactPoint;
 import org.hl7.fhir.r4.model.DateTimeType;
+import org.hl7.fhir.r4.model.DateType;
 import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Period;
@@ -119,8 +120,7 @@ final class Specimens {
               "seealso",
               "rest-hook",
               "true",
-              "1950-02-03T04:05:06Z",
-              "1950-02-03")
+              primitive instanceof DateType ? "1950-02-03" : "1950-02-03T04:05:06Z")
           .filter(text -> takes(primitive, text))
           .findFirst()
           .orElseThrow();

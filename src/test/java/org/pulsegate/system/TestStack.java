@@ -34,6 +34,11 @@ final class TestStack implements BeforeAllCallback {
   private static Api api;
   private static Database database;
   private static int hl7Port;
+  private static Issuer issuer;
+
+  static Issuer issuer() {
+    return issuer;
+  }
 
   static Api api() {
     return api;
@@ -78,10 +83,15 @@ final class TestStack implements BeforeAllCallback {
     Map<String, String> environment = new HashMap<>(database.environment());
     environment.put(Environment.TOKEN_SHA256, Sha256.hex(TOKEN));
     hl7Port = Ports.free(0);
+    issuer = new Issuer();
+    environment.put(Environment.DATA, data.root().toString());
     environment.put(
         Environment.SETTINGS,
         "hl7.port="
             + hl7Port
+            + ";oidc.issuer="
+            + issuer.site.url()
+            + ";oidc.audience=pulsegate;oidc.roles=it=administrator,nurses=clinician;sign-in.failures-per-minute=100000;audit.summary-s=2"
             + ";subscriptions.retry-hours=0.002;alert.delivery-late=queue-age-s>3;ward.strict.alert.spo2-low=spo2<96");
     System.setProperty("stack.home", DIST.resolve("server").toString());
     System.setProperty("stack.managementPort", Integer.toString(managementPort));

@@ -33,6 +33,8 @@ import picocli.CommandLine.Option;
       AssociateCommand.class,
       Hl7Command.class,
       DeliveriesCommand.class,
+      CredentialsCommand.class,
+      VerifyCommand.class,
       SimulateCommand.class,
       SettingsCommand.class,
       CalibrateCommand.class,

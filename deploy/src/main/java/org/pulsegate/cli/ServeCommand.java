@@ -8,8 +8,8 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.runtime.Home;
-import org.pulsegate.runtime.Ports;
 import org.pulsegate.runtime.Server;
+import org.pulsegate.server.access.AccessSettings;
 import org.pulsegate.server.hl7.Hl7Settings;
 import org.pulsegate.server.routes.Route;
 import picocli.CommandLine.Command;
@@ -55,6 +55,7 @@ class ServeCommand implements Callable<Integer> {
         SettingsFile.read(config, defaults())
             .with(hl7Port == null ? Map.of() : Map.of(Hl7Settings.PORT.key(), hl7Port));
     Route.all(settings);
+    new AccessSettings(settings).check();
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
     Server server = new Server();
@@ -64,7 +65,19 @@ class ServeCommand implements Callable<Integer> {
               data != null ? data : Home.folder().resolve(defaultFolder()), port, settings);
       out.println("Ready: " + address.root() + "/fhir");
       if (settings.whole(Hl7Settings.PORT) > 0) {
-        out.println("HL7 v2: MLLP on " + Ports.LOOPBACK + ":" + settings.whole(Hl7Settings.PORT));
+        out.println(
+            "HL7 v2: MLLP on "
+                + settings.text(Hl7Settings.ADDRESS)
+                + ":"
+                + settings.whole(Hl7Settings.PORT));
+      }
+      if (settings.isSet(AccessSettings.ADDRESS)) {
+        out.println(
+            (settings.isSet(AccessSettings.KEYSTORE) ? "HTTPS" : "HTTP in the clear")
+                + " on "
+                + settings.text(AccessSettings.ADDRESS)
+                + ":"
+                + settings.whole(AccessSettings.PORT));
       }
       ready(address, out, err);
       out.flush();

@@ -39,10 +39,11 @@ final class SimulatedBed {
     simulator = new Simulator(scenario, seed);
     source =
         new Source(
-            "simulator-" + Sha256.hex(patient).substring(0, 12),
-            "Pulsegate",
-            "Simulator, " + scenario.id(),
-            true);
+                "simulator-" + Sha256.hex(patient).substring(0, 12),
+                "Pulsegate",
+                "Simulator, " + scenario.id(),
+                true)
+            .readBy("simulator of " + Source.RELEASE);
   }
 
   /**

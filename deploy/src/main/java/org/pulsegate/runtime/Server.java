@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.AccessSettings;
 import org.pulsegate.server.hl7.Hl7Settings;
 
 /**
@@ -49,6 +50,9 @@ public final class Server implements Closeable {
     if (settings.whole(Hl7Settings.PORT) > 0) {
       Ports.free(settings.whole(Hl7Settings.PORT));
     }
+    if (settings.isSet(AccessSettings.ADDRESS)) {
+      Ports.free(settings.whole(AccessSettings.PORT));
+    }
     if (database == null) {
       postgres = hold(() -> new EmbeddedPostgres(data));
       postgres.ensureRunning();
@@ -58,7 +62,10 @@ public final class Server implements Closeable {
     Map<String, String> environment = new HashMap<>(database.environment());
     environment.put(Environment.TOKEN_SHA256, Sha256.hex(token));
     environment.put(Environment.SETTINGS, settings.toString());
-    wildFly = hold(() -> new WildFly(dist, data, httpPort, environment));
+    environment.put(Environment.DATA, data.root().toString());
+    OutsideListener outside = new OutsideListener(settings);
+    environment.putAll(outside.environment(data.privateFolder("wildfly")));
+    wildFly = hold(() -> new WildFly(dist, data, httpPort, environment, outside::configure));
     wildFly.awaitReady();
     Home.announce(httpPort, data.tokenFile());
     return new Address(wildFly.root(), data.root(), data.tokenFile(), token);

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -55,7 +56,12 @@ public final class WildFly implements Closeable {
   private final Process process;
 
   /** Starts it, without waiting. {@code dist} holds the provisioned server and the WAR. */
-  WildFly(Path dist, DataFolder data, int port, Map<String, String> environment)
+  WildFly(
+      Path dist,
+      DataFolder data,
+      int port,
+      Map<String, String> environment,
+      UnaryOperator<String> listeners)
       throws IOException {
     Path home = dist.resolve("server");
     base = data.privateFolder("wildfly");
@@ -66,7 +72,8 @@ public final class WildFly implements Closeable {
     // Arquillian deploys through the management port. A running product needs none, so has none.
     Files.writeString(
         config,
-        Files.readString(config)
+        listeners
+            .apply(Files.readString(config))
             .replaceAll(
                 "(?s)<management-interfaces>.*</management-interfaces>|<remoting-connector/>", ""));
     Files.copy(dist.resolve("pulsegate.war"), base.resolve("deployments/pulsegate.war"));

@@ -9,6 +9,8 @@ import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.server.access.AccessSettings;
+import org.pulsegate.server.audit.Sealer;
 import org.pulsegate.server.delivery.DeliverySettings;
 import org.pulsegate.server.hl7.Hl7Settings;
 import org.pulsegate.server.routes.Route;
@@ -20,6 +22,9 @@ public final class Environment {
 
   /** The site's settings, as {@code key=value} joined by semicolons. */
   public static final String SETTINGS = "PULSEGATE_SETTINGS";
+
+  /** The data folder, for what must be kept out of the database. */
+  public static final String DATA = "PULSEGATE_DATA";
 
   public static final Setting FHIR_ZONE =
       new Setting(
@@ -40,6 +45,8 @@ public final class Environment {
         Rules.SETTINGS,
         DeliverySettings.ALL,
         Route.SETTINGS,
+        AccessSettings.ALL,
+        Sealer.SETTINGS,
         List.of(FHIR_ZONE));
   }
 
@@ -61,7 +68,7 @@ public final class Environment {
     return defaults().with(get(SETTINGS));
   }
 
-  static String get(String name) {
+  public static String get(String name) {
     return System.getProperty("env." + name, Objects.requireNonNullElse(System.getenv(name), ""));
   }
 }

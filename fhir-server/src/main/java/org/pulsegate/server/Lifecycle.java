@@ -6,6 +6,10 @@ import jakarta.enterprise.event.Shutdown;
 import jakarta.enterprise.event.Startup;
 import jakarta.inject.Inject;
 import org.pulsegate.persistence.Schema;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
+import org.pulsegate.server.audit.Sealer;
 import org.pulsegate.server.delivery.Couriers;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.hl7.MllpListener;
@@ -21,6 +25,8 @@ class Lifecycle {
   @Inject private Reindexer reindexer;
   @Inject private Workers workers;
   @Inject private Routes routes;
+  @Inject private Sealer sealer;
+  @Inject private Audit audit;
   @Inject private Couriers couriers;
   @Inject private MllpListener mllp;
 
@@ -28,6 +34,9 @@ class Lifecycle {
     schema.migrate();
     reindexer.catchUp();
     catalogue.registerOwn();
+    audit.note(
+        Caller.server(), Deed.SETTINGS, "", "", "started with: " + Environment.siteSettings());
+    sealer.start();
     routes.register();
     couriers.start();
     workers.start();
@@ -38,5 +47,6 @@ class Lifecycle {
     mllp.stop();
     workers.stop();
     couriers.stop();
+    sealer.stop();
   }
 }

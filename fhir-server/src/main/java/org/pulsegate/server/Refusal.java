@@ -25,6 +25,10 @@ public final class Refusal extends RuntimeException {
     return new Refusal(404, "not-found", what + " is not known");
   }
 
+  public static Refusal forbidden(String message) {
+    return new Refusal(403, "forbidden", message);
+  }
+
   public static Refusal tooCostly(String message) {
     return new Refusal(400, "too-costly", message);
   }

@@ -66,11 +66,7 @@ public class Alerts {
 
   /** The same, unless another has the lock. */
   public boolean tryLock(@Nullable Long associationId) {
-    return sql.query(
-            row -> row.getBoolean(1),
-            "select pg_try_advisory_xact_lock(hashtextextended(?, 0))",
-            name(associationId))
-        .get(0);
+    return sql.tryLock(name(associationId));
   }
 
   /** Locks the association whose samples have waited longest to be watched. */

@@ -10,7 +10,13 @@ import org.pulsegate.computation.signal.Span;
  * @param target the patient's id or the bed; empty for the other kinds
  */
 public record Assignment(
-    String deviceId, Span span, Kind kind, String target, long madeUs, String reason) {
+    String deviceId,
+    Span span,
+    Kind kind,
+    String target,
+    long madeUs,
+    String madeBy,
+    String reason) {
   /** Whose the samples are. */
   public enum Kind implements Named {
     PATIENT,

@@ -13,23 +13,24 @@ public class Assignments {
 
   public void add(Assignment made) {
     sql.update(
-        "insert into assignment (device_id, start_us, end_us, kind, target, made_us, reason) values"
-            + " (?, ?, ?, ?, ?, ?, ?)",
+        "insert into assignment (device_id, start_us, end_us, kind, target, made_us, reason,"
+            + " made_by) values (?, ?, ?, ?, ?, ?, ?, ?)",
         made.deviceId(),
         made.span().startUs(),
         made.span().endUs(),
         made.kind().id(),
         made.target(),
         made.madeUs(),
-        made.reason());
+        made.reason(),
+        made.madeBy());
   }
 
   /** Those of a device that overlap a span, latest made first. */
   public List<Assignment> of(String deviceId, Span span) {
     return sql
         .rows(
-            "select start_us, end_us, kind, target, made_us, reason from assignment where device_id"
-                + " = ? and start_us < ? and end_us > ? order by id desc",
+            "select start_us, end_us, kind, target, made_us, reason, made_by from assignment where"
+                + " device_id = ? and start_us < ? and end_us > ? order by id desc",
             deviceId,
             span.endUs(),
             span.startUs())
@@ -42,6 +43,7 @@ public class Assignments {
                     Named.parse(Assignment.Kind.class, row.get(2, String.class)),
                     row.get(3, String.class),
                     row.get(4, Long.class),
+                    row.get(6, String.class),
                     row.get(5, String.class)))
         .toList();
   }

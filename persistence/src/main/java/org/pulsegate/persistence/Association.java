@@ -24,7 +24,6 @@ public class Association {
 
   private long arrivedUs;
 
-  @SuppressWarnings("UnusedVariable") // Queries read it.
   private long sightingId;
 
   private boolean retired;
@@ -44,6 +43,10 @@ public class Association {
 
   public long id() {
     return id;
+  }
+
+  long sightingId() {
+    return sightingId;
   }
 
   public String deviceId() {

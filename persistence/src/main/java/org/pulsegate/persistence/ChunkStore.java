@@ -33,6 +33,9 @@ public class ChunkStore {
     CONFLICT
   }
 
+  /** A stored chunk, without its samples. */
+  public record Digest(Span span, String sha256) {}
+
   @Inject private Sql sql;
 
   /** Records a batch's identity. A parallel copy waits here until the first has committed. */
@@ -79,8 +82,9 @@ public class ChunkStore {
               String.class,
               "with added as (insert into chunk values "
                   + rows
-                  + " on conflict do nothing returning sha256) select encode(sha256, 'hex') from"
-                  + " added",
+                  + " on conflict do nothing returning *), noted as ("
+                  + Leaf.CHUNK.note("added")
+                  + ") select encode(sha256, 'hex') from added",
               values.toArray())
           .forEach(hash -> added.add(byHash.get(hash)));
     }
@@ -141,5 +145,20 @@ public class ChunkStore {
       chunks.add(ChunkCodec.decode(data));
     }
     return chunks;
+  }
+
+  /** Of the first chunks that overlap a span. */
+  public List<Digest> digests(String deviceId, Signal signal, Span span, int most) {
+    return sql.query(
+        row -> new Digest(new Span(row.getLong(1), row.getLong(2)), row.getString(3)),
+        "select start_us, end_us, encode(sha256, 'hex') from chunk where device_id = ? and signal ="
+            + " ? and start_us > ? and start_us < ? and end_us > ? order by start_us, sha256 limit"
+            + " ?",
+        deviceId,
+        signal.id(),
+        span.startUs() - (Chunk.MAX_SECONDS + 1) * Span.SECOND_US,
+        span.endUs(),
+        span.startUs(),
+        most);
   }
 }

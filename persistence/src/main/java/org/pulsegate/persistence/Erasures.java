@@ -56,7 +56,12 @@ public class Erasures {
                   order.get(2, Long.class),
                   order.get(1, Long.class))
               .andIn("signal", signals.stream().map(Signal::id).toList());
-      sql.update("delete from chunk where " + where.text(), where.values());
+      sql.execute(
+          "with gone as (delete from chunk where "
+              + where.text()
+              + " returning *) "
+              + Leaf.CHUNK.note(Leaf.ERASED, "gone"),
+          where.values());
       cursor.seal(order.get(0, Long.class) + 1);
     }
   }

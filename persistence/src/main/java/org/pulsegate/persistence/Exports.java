@@ -32,23 +32,26 @@ public class Exports {
   @Inject private Sql sql;
 
   /** Starts one of all versions up to and including the last whole millisecond. */
-  public UUID start(String request, List<String> types, boolean patientsOnly, long sinceUs) {
+  public UUID start(
+      String owner, String request, List<String> types, boolean patientsOnly, long sinceUs) {
     UUID id = UUID.randomUUID();
     // Whoever has read the clock by now has a transaction id already, and so a lower one than we
     // are about to get.
     long untilUs = sql.nowUs() / 1000 * 1000;
     sql.execute(
-        "insert into export values (?, ?, ?, ?, ?, ?, pg_current_xact_id())",
+        "insert into export values (?, ?, ?, ?, ?, ?, pg_current_xact_id(), ?)",
         id,
         request,
         String.join(",", types),
         patientsOnly,
         sinceUs,
-        untilUs);
+        untilUs,
+        owner);
     return id;
   }
 
-  public Optional<Job> find(UUID id) {
+  /** Only its owner finds one. */
+  public Optional<Job> find(UUID id, String owner) {
     return sql
         .query(
             row ->
@@ -60,8 +63,10 @@ public class Exports {
                     new Span(row.getLong(4), row.getLong(5)),
                     row.getBoolean(6)),
             "select request, types, patients_only, since_us, until_us,"
-                + " pg_snapshot_xmin(pg_current_snapshot()) > horizon from export where id = ?",
-            id)
+                + " pg_snapshot_xmin(pg_current_snapshot()) > horizon from export where id = ? and"
+                + " owner = ?",
+            id,
+            owner)
         .stream()
         .findFirst();
   }

@@ -75,6 +75,8 @@ final class ObservationFilters {
       return new Where().andIn("id", ids.anyOf());
     } else if (filter instanceof Search.Own own) {
       return Where.of("starts_with(id, ?)", own.idPrefix());
+    } else if (filter instanceof Search.Any any) {
+      return Where.anyOfAll(any, this::of);
     } else if (filter instanceof Search.Not not) {
       return of(not.filter()).negated();
     } else if (filter instanceof Search.Dates dates) {
@@ -131,6 +133,10 @@ final class ObservationFilters {
             : Where.any(Stream.of(new Where().andIn("patient_id", patients), others));
       }
       case "device" -> device(tokens);
+      case "firmware", "serial-number" ->
+          sighted(
+              parameter,
+              new Where().andIn(parameter.replace("-number", ""), codes(tokens, match -> true)));
       default -> keys(parameter, tokens.anyOf());
     };
   }
@@ -215,6 +221,18 @@ final class ObservationFilters {
         (Object) devices.toArray(String[]::new));
   }
 
+  /** Our results from while a device gave a firmware or a serial number. */
+  private static Where sighted(String parameter, Where which) {
+    return new Where()
+        .and(
+            "association_id in (select a.id from association a join sighting s on s.id ="
+                + " a.sighting_id where "
+                + parameter.replace("-number", "")
+                + " <> '' and ",
+            which,
+            ")");
+  }
+
   private static Where keys(String parameter, List<Search.Match> anyOf) {
     long[] hashes =
         anyOf.stream()
@@ -251,6 +269,7 @@ final class ObservationFilters {
                   Where.of("patient_id <> ''"),
                   inConcept(Where.of("parameter = ? and code = ?", Facets.KEY_SYSTEM, parameter))));
       case "value-string" -> Where.of("text_value is not null");
+      case "firmware", "serial-number" -> sighted(parameter, new Where());
       case "status", Search.ID, Search.LAST_UPDATED -> new Where();
       default -> inConcept(Where.of("parameter = ? and code = ?", Facets.KEY_SYSTEM, parameter));
     };

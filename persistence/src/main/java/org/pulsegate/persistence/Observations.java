@@ -165,10 +165,12 @@ public class Observations {
             kept as (
               insert into history select 'Observation/' || id, version, updated_us, status, body from old),
             marked as (
-              update observation o set version = o.version + 1, updated_us = %3$d, status = '%1$s' from old where o.id = old.id)
-            select id, exists (select 1 from resource where reference = 'DiagnosticReport/' || id) from old order by seq
+              update observation o set version = o.version + 1, updated_us = %3$d, status = '%1$s' from old where o.id = old.id returning o.*),
+                noted as (%4$s)
+                select id, exists (select 1 from resource where reference = 'DiagnosticReport/' || id) from old order by seq
             """
-                .formatted(RETRACTED, which.text(), sql.versionTimeUs()),
+                .formatted(
+                    RETRACTED, which.text(), sql.versionTimeUs(), Leaf.RESULT.note("marked")),
             which.values());
     return new Changed(
         gone.stream().map(Map.Entry::getKey).toList(),
@@ -198,8 +200,16 @@ public class Observations {
         row ->
             Objects.requireNonNullElse(
                 row.facets().effective(), new Span(Facets.NO_TIME, Facets.NO_TIME));
+    // Only what is ours is chained. A version that is merely indexed anew leaves the same line
+    // again.
+    boolean ours = rows.stream().anyMatch(row -> row.stored().id().startsWith("pg-"));
     sql.execute(
-        statement,
+        !ours
+            ? statement
+            : "with written as ("
+                + statement
+                + " returning observation.*) "
+                + Leaf.RESULT.note("written where starts_with(id, 'pg-')"),
         Sql.texts(rows, row -> row.stored().id()),
         Sql.texts(rows, row -> row.stored().version()),
         Sql.texts(rows, row -> row.stored().updatedUs()),

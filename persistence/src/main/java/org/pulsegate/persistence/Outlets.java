@@ -38,12 +38,14 @@ public class Outlets {
   /**
    * What an outlet is to do.
    *
+   * @param owner who made a subscription, with their rights; empty for a route
    * @param criteria searches, of which any may match
    * @param base the server's address as the subscriber knows it
    * @param heartbeatUs 0 for none
    */
   public record Order(
       String id,
+      String owner,
       Kind kind,
       State state,
       List<String> criteria,
@@ -72,9 +74,9 @@ public class Outlets {
   public void put(Order order) {
     sql.execute(
         """
-        insert into outlet (id, kind, state, criteria, base, headers, heartbeat_us, end_us, revision) values (?, ?, ?, ?, ?, ?, ?, ?, ?)
-        on conflict (id) do update set (kind, state, criteria, base, headers, heartbeat_us, end_us, revision, retry_us, failing_us, error) =
-          (excluded.kind, excluded.state, excluded.criteria, excluded.base, excluded.headers, excluded.heartbeat_us, excluded.end_us, excluded.revision, 0, 0, '')
+        insert into outlet (id, kind, state, criteria, base, headers, heartbeat_us, end_us, revision, owner) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+        on conflict (id) do update set (kind, state, criteria, base, headers, heartbeat_us, end_us, revision, owner, retry_us, failing_us, error) =
+          (excluded.kind, excluded.state, excluded.criteria, excluded.base, excluded.headers, excluded.heartbeat_us, excluded.end_us, excluded.revision, excluded.owner, 0, 0, '')
         """,
         order.id(),
         order.kind().id(),
@@ -84,7 +86,8 @@ public class Outlets {
         String.join("\n", order.headers()),
         order.heartbeatUs(),
         order.endUs(),
-        newRevision());
+        newRevision(),
+        order.owner());
   }
 
   /** False if the order has changed meanwhile. */
@@ -247,6 +250,7 @@ public class Outlets {
             new Outlet(
                 new Order(
                     row.getString(1),
+                    row.getString("owner"),
                     Named.parse(Kind.class, row.getString(2)),
                     Named.parse(State.class, row.getString(3)),
                     row.getString(4).lines().toList(),
@@ -260,7 +264,7 @@ public class Outlets {
                 row.getLong(12),
                 row.getString(13)),
         "select id, kind, state, criteria, base, headers, heartbeat_us, end_us, revision,"
-            + " last_number, sent_us, failing_us, error from outlet where "
+            + " last_number, sent_us, failing_us, error, owner from outlet where "
             + condition
             + " order by id",
         values);

@@ -122,6 +122,8 @@ public class Resources {
     if (filter instanceof Search.Ids ids) {
       return new Where()
           .andIn("reference", ids.anyOf().stream().map(id -> type + "/" + id).toList());
+    } else if (filter instanceof Search.Any any) {
+      return Where.anyOfAll(any, one -> condition(type, one));
     } else if (filter instanceof Search.Not not) {
       return condition(type, not.filter()).negated();
     } else if (filter instanceof Search.Tokens tokens) {

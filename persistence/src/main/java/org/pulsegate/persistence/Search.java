@@ -51,6 +51,9 @@ public record Search(
   /** Those that have any value for a parameter. */
   public record Present(String parameter) implements Filter {}
 
+  /** Those that pass all the filters of any one way. */
+  public record Any(List<List<Filter>> ways) implements Filter {}
+
   /** Those that a filter does not find. */
   public record Not(Filter filter) implements Filter {}
 

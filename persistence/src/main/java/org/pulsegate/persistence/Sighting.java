@@ -4,6 +4,7 @@ import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -36,6 +37,11 @@ public class Sighting {
   private boolean assumedTime;
   private String settings = "";
   private String entries = "";
+
+  private String carriers = "";
+
+  /** Who sent the samples from a time on, and with which software. */
+  public record Carrier(long fromUs, String credential, String software) {}
 
   protected Sighting() {}
 
@@ -170,5 +176,28 @@ public class Sighting {
                             ? CUFF + ":" + cuff.systolicMmHg() + ":" + cuff.diastolicMmHg()
                             : ((Entry.Marker) entry).event().id()))
             .collect(Collectors.joining(";"));
+  }
+
+  /** Notes who has sent samples, if that is not who sent the last. */
+  public void carriedBy(Carrier carrier) {
+    String who = "\t" + carrier.credential() + "\t" + carrier.software() + "\n";
+    if (!carriers.endsWith(who)) {
+      carriers += carrier.fromUs() + who;
+    }
+  }
+
+  /** Those who may have sent the samples of a span. */
+  public List<Carrier> carriers(Span span) {
+    List<Carrier> begun =
+        carriers
+            .lines()
+            .map(line -> line.split("\t", -1))
+            .map(parts -> new Carrier(Long.parseLong(parts[0]), parts[1], parts[2]))
+            .filter(one -> one.fromUs() < span.endUs())
+            .sorted(Comparator.comparingLong(Carrier::fromUs))
+            .toList();
+    return begun.subList(
+        (int) Math.max(0, begun.stream().filter(one -> one.fromUs() <= span.startUs()).count() - 1),
+        begun.size());
   }
 }

@@ -4,6 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.Collection;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
@@ -24,6 +25,10 @@ public class Sightings {
   /** For changing who is where. No samples are added until the transaction ends. */
   public void lockAll() {
     sql.lock(WHEREABOUTS);
+  }
+
+  public Sighting of(Association association) {
+    return Objects.requireNonNull(sql.entities().find(Sighting.class, association.sightingId()));
   }
 
   public void add(Sighting sighting) {

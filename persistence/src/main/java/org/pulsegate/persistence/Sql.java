@@ -79,6 +79,15 @@ class Sql {
     lock(List.of(name), false);
   }
 
+  /** The same, unless another holds it. */
+  boolean tryLock(String name) {
+    return query(
+            row -> row.getBoolean(1),
+            "select pg_try_advisory_xact_lock(hashtextextended(?, 0))",
+            name)
+        .get(0);
+  }
+
   /** Takes the names in one order, so that two callers never wait for each other. */
   void lock(Collection<String> names, boolean shared) {
     if (!names.isEmpty()) {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -20,6 +21,12 @@ final class Where {
 
   static Where any(Stream<Where> choices) {
     return new Where().andAny(choices.toList());
+  }
+
+  static Where anyOfAll(Search.Any any, Function<Search.Filter, Where> condition) {
+    return any(
+        any.ways().stream()
+            .map(way -> way.stream().map(condition).reduce(new Where(), Where::and)));
   }
 
   /** For the columns system and code of a table of tokens. */
@@ -92,6 +99,10 @@ final class Where {
 
   /** The time of a version is one millisecond, so each comparison is a plain range of the index. */
   static Where updated(List<Search.DateMatch> anyOf) {
+    return instants("updated_us", anyOf);
+  }
+
+  static Where instants(String column, List<Search.DateMatch> anyOf) {
     return any(
         anyOf.stream()
             .map(
@@ -99,12 +110,12 @@ final class Where {
                   long from = match.range().startUs();
                   long to = match.range().endUs();
                   return switch (match.prefix()) {
-                    case EQ -> of("updated_us >= ? and updated_us < ?", from, to);
-                    case NE -> of("updated_us < ? or updated_us >= ?", from, to);
-                    case GT, SA -> of("updated_us >= ?", to);
-                    case LT, EB -> of("updated_us < ?", from);
-                    case GE -> of("updated_us >= ?", from);
-                    case LE -> of("updated_us < ?", to);
+                    case EQ -> of(column + " >= ? and " + column + " < ?", from, to);
+                    case NE -> of(column + " < ? or " + column + " >= ?", from, to);
+                    case GT, SA -> of(column + " >= ?", to);
+                    case LT, EB -> of(column + " < ?", from);
+                    case GE -> of(column + " >= ?", from);
+                    case LE -> of(column + " < ?", to);
                   };
                 }));
   }

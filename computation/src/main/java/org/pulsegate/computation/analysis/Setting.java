@@ -54,6 +54,24 @@ public record Setting(
         key, fallback.id(), "one of " + String.join(", ", ids), text -> oneOf(ids, text), meaning);
   }
 
+  public static Setting text(
+      String key, String fallback, String allowed, Predicate<String> fits, String meaning) {
+    return new Setting(
+        key,
+        fallback,
+        allowed,
+        text -> {
+          require(fits.test(text));
+          return text;
+        },
+        meaning);
+  }
+
+  /** The server's working folder is not the user's, so a path must be absolute. */
+  public static Setting file(String key, String meaning) {
+    return text(key, "", "an absolute path", text -> text.startsWith("/"), meaning);
+  }
+
   public static Setting clock(String key, String fallback, String meaning) {
     return new Setting(
         key,

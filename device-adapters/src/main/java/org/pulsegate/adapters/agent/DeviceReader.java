@@ -212,7 +212,8 @@ final class DeviceReader implements Runnable {
               said.model(),
               device.simulated() || sink.isDemo(),
               said.serial(),
-              said.firmware()),
+              said.firmware(),
+              "agent and driver " + driver.variant() + " of " + Source.RELEASE),
           chunks);
     }
   }

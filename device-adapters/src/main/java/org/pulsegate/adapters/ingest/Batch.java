@@ -14,6 +14,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Span;
 
 /**
@@ -30,6 +31,7 @@ public record Batch(
     @Nullable String patient,
     List<Chunk> chunks,
     @Nullable Bed bed) {
+  private static final int VERSION = 3;
   private static final String MAGIC = "PGB";
   private static final int MAX_SAMPLES = 2_000_000;
 
@@ -55,7 +57,7 @@ public record Batch(
   public byte[] encode() {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (DataOutputStream out = new DataOutputStream(bytes)) {
-      out.writeBytes(MAGIC + Wire.VERSION);
+      out.writeBytes(MAGIC + VERSION);
       out.writeLong(stream.getMostSignificantBits());
       out.writeLong(stream.getLeastSignificantBits());
       out.writeLong(sequence);
@@ -67,6 +69,7 @@ public record Batch(
       out.writeUTF(source.serial());
       out.writeUTF(source.firmware());
       out.writeUTF(Objects.toString(bed, ""));
+      out.writeUTF(source.software());
       for (Chunk chunk : chunks) {
         Wire.writeChunk(out, chunk);
       }
@@ -79,7 +82,7 @@ public record Batch(
 
   public static Batch decode(byte[] bytes) {
     try (DataInputStream in = new DataInputStream(new ByteArrayInputStream(bytes))) {
-      int version = Wire.version(in, MAGIC);
+      int version = Wire.version(in, MAGIC, VERSION);
       UUID stream = new UUID(in.readLong(), in.readLong());
       long sequence = in.readLong();
       Source source =
@@ -90,6 +93,7 @@ public record Batch(
               ? source
               : source.with(source.simulated(), Wire.readText(in), Wire.readText(in));
       String bed = version == 1 ? "" : Wire.readText(in);
+      source = version < 3 ? source : source.readBy(DeviceCode.plain(Wire.readText(in)));
       List<Chunk> chunks = new ArrayList<>();
       AtomicInteger samples = new AtomicInteger();
       Wire.readChunks(

@@ -34,8 +34,15 @@ public final class IngestClient {
   public static final class UnauthorizedException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    UnauthorizedException(URI server) {
-      super("the server at " + server + " refused the token; give the right one with --token-file");
+    UnauthorizedException(URI server, HttpResponse<String> response) {
+      super(
+          "the server at "
+              + server
+              + " refused the token"
+              + (response.statusCode() == 403
+                  ? ", which is not for this role, device or patient"
+                  : "")
+              + "; give the right one with --token-file");
     }
   }
 
@@ -93,11 +100,11 @@ public final class IngestClient {
       throws IOException {
     HttpResponse<String> response =
         exchange(
-            request("/api" + path, BATCH_TIMEOUT)
+            request("/api" + path, path.equals("/verify") ? UPLOAD_TIMEOUT : BATCH_TIMEOUT)
                 .setHeader("Content-Type", "application/json")
                 .method(method, HttpRequest.BodyPublishers.ofString(json)));
-    if (response.statusCode() == 401) {
-      throw new UnauthorizedException(server);
+    if (response.statusCode() == 401 || response.statusCode() == 403) {
+      throw new UnauthorizedException(server, response);
     }
     if (!response.headers().firstValue("Content-Type").orElse("").startsWith("application/json")) {
       throw new IOException(
@@ -190,8 +197,8 @@ public final class IngestClient {
         .filter(pair -> pair.length == 2)
         .forEach(pair -> fields.put(pair[0], pair[1]));
     String error = fields.get("error");
-    if (response.statusCode() == 401) {
-      throw new UnauthorizedException(server);
+    if (response.statusCode() == 401 || response.statusCode() == 403) {
+      throw new UnauthorizedException(server, response);
     }
     if (error != null && REFUSALS.contains(response.statusCode())) {
       throw new BadInputException(error);

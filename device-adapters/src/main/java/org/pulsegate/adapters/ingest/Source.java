@@ -1,10 +1,13 @@
 package org.pulsegate.adapters.ingest;
 
+import java.util.Objects;
+
 /**
  * The device that samples come from.
  *
  * @param name unique at the site, and the same from run to run
  * @param simulated whether the samples are test data
+ * @param software the agent and the driver that read it, with their version; may be empty
  * @param serial empty, like the firmware, unless the device has given it
  */
 public record Source(
@@ -13,7 +16,14 @@ public record Source(
     String model,
     boolean simulated,
     String serial,
-    String firmware) {
+    String firmware,
+    String software) {
+  /** This release. */
+  public static final String RELEASE =
+      "pulsegate "
+          + Objects.requireNonNullElse(
+              Source.class.getPackage().getImplementationVersion(), "unreleased");
+
   public Source {
     Ids.device(name);
   }
@@ -22,11 +32,25 @@ public record Source(
     this(name, manufacturer, model, simulated, "", "");
   }
 
+  public Source(
+      String name,
+      String manufacturer,
+      String model,
+      boolean simulated,
+      String serial,
+      String firmware) {
+    this(name, manufacturer, model, simulated, serial, firmware, "");
+  }
+
+  public Source readBy(String otherSoftware) {
+    return new Source(name, manufacturer, model, simulated, serial, firmware, otherSoftware);
+  }
+
   public String deviceId() {
     return Ids.RESERVED_PREFIX + name;
   }
 
   public Source with(boolean isSimulated, String otherSerial, String otherFirmware) {
-    return new Source(name, manufacturer, model, isSimulated, otherSerial, otherFirmware);
+    return new Source(name, manufacturer, model, isSimulated, otherSerial, otherFirmware, software);
   }
 }

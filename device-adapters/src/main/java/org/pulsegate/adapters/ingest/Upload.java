@@ -36,6 +36,7 @@ public record Upload(
     List<Entry> entries,
     String manufacturer,
     Identity device) {
+  private static final int VERSION = 2;
   private static final String MAGIC = "PGR";
   private static final String CUFF = "cuff";
 
@@ -57,7 +58,7 @@ public record Upload(
 
   void write(OutputStream stream, Recording recording) throws IOException {
     DataOutputStream out = new DataOutputStream(new BufferedOutputStream(stream));
-    out.writeBytes(MAGIC + Wire.VERSION);
+    out.writeBytes(MAGIC + VERSION);
     out.writeUTF(patient);
     out.writeUTF(fileName);
     out.writeLong(startUs);
@@ -89,7 +90,7 @@ public record Upload(
   public static Upload read(InputStream stream, Recording into) {
     DataInputStream in = new DataInputStream(new BufferedInputStream(stream));
     try {
-      int version = Wire.version(in, MAGIC);
+      int version = Wire.version(in, MAGIC, VERSION);
       Upload upload =
           new Upload(
               Wire.readText(in),

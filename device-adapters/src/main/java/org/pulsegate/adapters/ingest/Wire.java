@@ -12,18 +12,17 @@ import org.pulsegate.computation.signal.ChunkCodec;
 
 /** The pieces that batches and uploads are made of. The layouts are in docs/formats.md. */
 final class Wire {
-  static final int VERSION = 2;
 
   private static final int MAX_CHUNK_BYTES = 4 << 20;
 
   private Wire() {}
 
   /** Reads the mark at the start, whose last character is the version. */
-  static int version(DataInputStream in, String magic) throws IOException {
+  static int version(DataInputStream in, String magic, int newest) throws IOException {
     String mark = new String(in.readNBytes(magic.length() + 1), UTF_8);
-    if (!mark.matches(magic + "[1-" + VERSION + "]")) {
+    if (!mark.matches(magic + "[1-" + newest + "]")) {
       throw new BadInputException(
-          "the body does not start with " + magic + "1 or " + magic + VERSION);
+          "the body does not start with " + magic + "1 to " + magic + newest);
     }
     return mark.charAt(magic.length()) - '0';
   }

@@ -20,6 +20,7 @@ import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.ZipException;
@@ -152,5 +153,14 @@ public final class TextFiles {
     return bytes.length >= prefix.length
         && IntStream.range(0, prefix.length)
             .allMatch(i -> Byte.toUnsignedInt(bytes[i]) == prefix[i]);
+  }
+
+  /** The whole text of a small file, such as a key or a password, trimmed. */
+  public static String secret(Path file) {
+    try (BufferedReader reader = text(file)) {
+      return trim(reader.lines().collect(Collectors.joining("\n")).strip());
+    } catch (IOException e) {
+      throw new BadInputException(cause(e), e);
+    }
   }
 }

@@ -76,6 +76,7 @@ class DeviceViews {
                     .put("kind", one.kind().id())
                     .put("target", one.target())
                     .put("made", JsonServlet.time(one.madeUs()))
+                    .put("madeBy", one.madeBy())
                     .put("reason", one.reason()));
     return Optional.of(view);
   }

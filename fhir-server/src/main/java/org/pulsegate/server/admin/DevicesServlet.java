@@ -4,9 +4,7 @@ import jakarta.inject.Inject;
 import jakarta.servlet.annotation.WebServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
-import java.time.DateTimeException;
 import java.time.Instant;
-import java.time.OffsetDateTime;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Objects;
@@ -21,6 +19,7 @@ import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Assignment;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.association.Assigner;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.hl7.Hl7Settings;
@@ -44,7 +43,7 @@ public class DevicesServlet extends JsonServlet {
   Optional<? extends JsonNode> answer(String route, HttpServletRequest request) throws IOException {
     Matcher associate = ASSOCIATE.matcher(route);
     if (associate.matches()) {
-      associate(associate.group(1), body(request, FIELDS));
+      associate(associate.group(1), body(request, FIELDS), Caller.of(request));
       return views.one(associate.group(1));
     }
     Matcher one = ONE.matcher(route);
@@ -53,7 +52,7 @@ public class DevicesServlet extends JsonServlet {
         : route.equals("GET /") ? Optional.of(views.all()) : Optional.empty();
   }
 
-  private void associate(String deviceId, JsonNode body) {
+  private void associate(String deviceId, JsonNode body, Caller by) {
     List<Assignment.Kind> kinds =
         Stream.of(Assignment.Kind.values())
             .filter(kind -> body.hasNonNull(kind.id()) && body.path(kind.id()).asBoolean(true))
@@ -97,24 +96,10 @@ public class DevicesServlet extends JsonServlet {
             kinds.get(0),
             target,
             nowUs,
+            by.name(),
             DeviceCode.plain(body.path("reason").asString(""))),
-        handover || body.path("correction").asBoolean(false));
+        handover || body.path("correction").asBoolean(false),
+        by);
     workers.wake();
-  }
-
-  private static long micros(JsonNode body, String field, long fallback) {
-    if (!body.hasNonNull(field)) {
-      return fallback;
-    }
-    try {
-      OffsetDateTime time = OffsetDateTime.parse(body.path(field).asString());
-      if (time.getYear() < 1900 || time.getYear() >= 2300) {
-        throw new DateTimeException("out of range");
-      }
-      return Span.micros(time.toInstant());
-    } catch (DateTimeException e) {
-      throw new BadInputException(
-          field + " must be a time with its zone, such as 2026-03-01T10:15:00Z", e);
-    }
   }
 }

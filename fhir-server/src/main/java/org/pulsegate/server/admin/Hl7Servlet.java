@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.persistence.Hl7Messages;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.hl7.Inbox;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -36,7 +37,9 @@ public class Hl7Servlet extends JsonServlet {
           .map(kept -> view(kept).put("text", TextFiles.guessed(messages.body(kept.id()))));
     }
     if (replay.matches()) {
-      return inbox.replay(Long.parseLong(replay.group(1))).map(Hl7Servlet::view);
+      return inbox
+          .replay(Long.parseLong(replay.group(1)), Caller.of(request))
+          .map(Hl7Servlet::view);
     }
     if (!route.matches("GET /(messages|refused)")) {
       return Optional.empty();

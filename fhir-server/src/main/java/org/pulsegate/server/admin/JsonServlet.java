@@ -4,13 +4,17 @@ import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.time.DateTimeException;
+import java.time.OffsetDateTime;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.audit.Audit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.core.JacksonException;
@@ -66,6 +70,16 @@ public abstract class JsonServlet extends HttpServlet {
           answer(
               request.getMethod() + " " + Objects.requireNonNullElse(request.getPathInfo(), "/"),
               request);
+      found
+          .map(json -> json.findValuesAsString("patient"))
+          .filter(patients -> !patients.isEmpty())
+          .ifPresent(
+              patients ->
+                  request.setAttribute(
+                      Audit.PATIENTS,
+                      patients.stream()
+                          .filter(id -> !id.equals("null"))
+                          .collect(Collectors.toSet())));
       answer =
           found.isPresent()
               ? found.get()
@@ -91,5 +105,21 @@ public abstract class JsonServlet extends HttpServlet {
       HttpServletResponse response, int status, @Nullable String cause) {
     response.setStatus(status);
     return JSON.createObjectNode().put("error", cause);
+  }
+
+  static long micros(JsonNode body, String field, long fallback) {
+    if (!body.hasNonNull(field)) {
+      return fallback;
+    }
+    try {
+      OffsetDateTime time = OffsetDateTime.parse(body.path(field).asString());
+      if (time.getYear() < 1900 || time.getYear() >= 2300) {
+        throw new DateTimeException("out of range");
+      }
+      return Span.micros(time.toInstant());
+    } catch (DateTimeException e) {
+      throw new BadInputException(
+          field + " must be a time with its zone, such as 2026-03-01T10:15:00Z", e);
+    }
   }
 }

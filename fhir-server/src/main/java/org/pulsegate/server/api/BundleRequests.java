@@ -109,18 +109,17 @@ class BundleRequests {
               }
             });
     Call inner =
-        Call.of(
+        outer.entry(
             Json.text(request.path("method")),
-            outer.base(),
             Json.text(request.path("url")),
             headers,
             entry.get("resource") instanceof ObjectNode body ? body : null);
     if (inner.method().isEmpty()
         || inner.path().isEmpty()
-        || inner.path().stream().anyMatch(segment -> segment.startsWith("$export"))) {
+        || inner.path().stream().anyMatch(segment -> segment.matches("\\$(export.*|verify)"))) {
       throw Refusal.invalid(
-          "an entry needs a request with a method and a url, and can be neither a Bundle nor an"
-              + " export");
+          "an entry needs a request with a method and a url, and can be no Bundle, export or"
+              + " verification");
     }
     return inner;
   }

@@ -9,7 +9,6 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.SearchRequest;
-import org.pulsegate.server.store.Reads;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -48,8 +47,7 @@ public final class Bundles {
   public void found(String type, Stored stored, String mode) {
     entry()
         .put("fullUrl", call.base() + "/" + type + "/" + stored.id())
-        .set(
-            "resource", Json.raw(Subset.of(Reads.json(type, stored), call, mode.equals("include"))))
+        .set("resource", Json.raw(Subset.of(call.show(type, stored), call, mode.equals("include"))))
         .putObject("search")
         .put("mode", mode);
   }

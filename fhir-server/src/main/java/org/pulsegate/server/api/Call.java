@@ -9,7 +9,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Coding;
@@ -19,20 +21,27 @@ import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Type;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.resources.Shape;
 import org.pulsegate.server.search.QueryText;
 import org.pulsegate.server.search.SearchRequest;
+import org.pulsegate.server.store.Reads;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
  * One request.
  *
+ * @param seen the patients whose data it has touched so far, for the audit trail
  * @param path the segments after the base
  * @param headers by their names in lower case
  */
 public record Call(
+    Caller caller,
+    Set<String> seen,
     String method,
     String base,
     List<String> path,
@@ -42,15 +51,12 @@ public record Call(
   /** Among the headers of a call that is an entry of a Bundle. HTTP cannot set it. */
   static final String IN_BUNDLE = "in bundle";
 
-  /** Reads a URL that is relative to the base, or starts with it. */
-  static Call of(
-      String method,
-      String base,
-      String url,
-      Map<String, String> headers,
-      @Nullable ObjectNode body) {
+  /** A call within this one. Its URL is relative to the base, or starts with it. */
+  Call entry(String method, String url, Map<String, String> headers, @Nullable ObjectNode body) {
     String[] parts = (url.startsWith(base) ? url.substring(base.length()) : url).split("\\?", 2);
     return new Call(
+        caller,
+        new TreeSet<>(),
         method,
         base,
         segments(parts[0]),
@@ -59,7 +65,17 @@ public record Call(
         body);
   }
 
-  static List<String> segments(String path) {
+  Call with(@Nullable ObjectNode otherBody) {
+    return new Call(caller, seen, method, base, path, parameters, headers, otherBody);
+  }
+
+  /** Notes that a version is about to be given out, and gives its JSON. */
+  String show(String type, Stored stored) {
+    seen.addAll(Audit.patients(type, stored));
+    return Reads.json(type, stored);
+  }
+
+  public static List<String> segments(String path) {
     return Stream.of(path.replace("%24", "$").split("/", -1))
         .filter(segment -> !segment.isEmpty())
         .toList();
@@ -170,6 +186,6 @@ public record Call(
       }
       merged.computeIfAbsent(given.getName(), name -> new ArrayList<>()).add(text);
     }
-    return new Call(method, base, path, merged, headers, null);
+    return new Call(caller, seen, method, base, path, merged, headers, null);
   }
 }

@@ -1,6 +1,7 @@
 package org.pulsegate.server.api;
 
 import java.lang.management.ManagementFactory;
+import java.util.EnumSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CanonicalType;
@@ -67,11 +68,34 @@ final class Capabilities {
     rest.addInteraction().setCode(CapabilityStatement.SystemRestfulInteraction.TRANSACTION);
     rest.addInteraction().setCode(CapabilityStatement.SystemRestfulInteraction.BATCH);
     rest.addOperation().setName("export").setDefinition(BULK + "export");
+    rest.getSecurity()
+        .addService()
+        .addCoding()
+        .setSystem("http://terminology.hl7.org/CodeSystem/restful-security-service")
+        .setCode("SMART-on-FHIR");
     Stream.of(Served.values()).forEach(served -> describe(served, rest.addResource()));
     return Fhir.json(statement);
   }
 
   private static void describe(Served served, CapabilityStatementRestResourceComponent resource) {
+    served
+        .parameters()
+        .values()
+        .forEach(
+            parameter ->
+                resource
+                    .addSearchParam()
+                    .setName(parameter.name())
+                    .setType(parameter.type())
+                    .setDocumentation(parameter.meaning()));
+    if (served == Served.AUDIT_EVENT) {
+      Stream.of(
+              TypeRestfulInteraction.READ,
+              TypeRestfulInteraction.VREAD,
+              TypeRestfulInteraction.SEARCHTYPE)
+          .forEach(code -> resource.setType(served.type()).addInteraction().setCode(code));
+      return;
+    }
     resource
         .setType(served.type())
         .setReadHistory(true)
@@ -92,17 +116,7 @@ final class Capabilities {
             TypeRestfulInteraction.HISTORYTYPE)
         .filter(code -> served != Served.PROVENANCE || code != TypeRestfulInteraction.HISTORYTYPE)
         .forEach(code -> resource.addInteraction().setCode(code));
-    served
-        .parameters()
-        .values()
-        .forEach(
-            parameter ->
-                resource
-                    .addSearchParam()
-                    .setName(parameter.name())
-                    .setType(parameter.type())
-                    .setDocumentation(parameter.meaning()));
-    for (Served source : Served.values()) {
+    for (Served source : EnumSet.complementOf(EnumSet.of(Served.AUDIT_EVENT))) {
       source.parameters().values().stream()
           .filter(parameter -> parameter.type() == SearchParamType.REFERENCE)
           .forEach(
@@ -136,6 +150,16 @@ final class Capabilities {
           .setDocumentation(
               "A patient's waves as SampledData. Takes `patient`, `start` and `end`, and optionally"
                   + " `signal` and `device`.");
+      resource
+          .addOperation()
+          .setName("trail")
+          .setDefinition("urn:pulsegate:operation:trail")
+          .setDocumentation("All that a result was made from.");
+      resource
+          .addOperation()
+          .setName("verify")
+          .setDefinition("urn:pulsegate:operation:verify")
+          .setDocumentation("Derives a result again from its samples.");
       resource
           .addOperation()
           .setName("acknowledge")

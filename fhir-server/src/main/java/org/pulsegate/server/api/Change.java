@@ -2,6 +2,7 @@ package org.pulsegate.server.api;
 
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
@@ -12,6 +13,8 @@ import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.QueryText;
 import org.pulsegate.server.search.SearchRequest;
@@ -154,6 +157,28 @@ final class Change {
         .orElseThrow(() -> Refusal.invalid("the request has no resource"));
   }
 
+  /** Of a SMART scope. An update covers one that creates. */
+  char letter() {
+    return is("POST") ? 'c' : is("PUT") ? 'u' : 'd';
+  }
+
+  /**
+   * For the audit trail, once it has its answer. A conditional create that found its resource was a
+   * read.
+   */
+  Audit.Entry entry() {
+    Answer done = Objects.requireNonNull(answer);
+    return new Audit.Entry(
+        matched
+            ? Deed.READ
+            : is("DELETE") ? Deed.DELETE : done.status() == 201 ? Deed.CREATE : Deed.UPDATE,
+        done.status(),
+        call.seen(),
+        id.isEmpty() ? "" : done.headers().getOrDefault(Answer.LOCATION, reference()),
+        "",
+        "");
+  }
+
   String givenId() {
     return Json.text(body().path("id"));
   }
@@ -200,6 +225,7 @@ final class Change {
   void answerWith(Writes.Written written) {
     Stored stored = written.stored();
     String location = reference() + "/_history/" + stored.version();
+    call.seen().addAll(Audit.patients(served.type(), stored));
     boolean warned = !written.warning().isEmpty();
     String json = null;
     if (call.prefers("return=OperationOutcome")

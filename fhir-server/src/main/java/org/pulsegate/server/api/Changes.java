@@ -23,6 +23,8 @@ import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Gate;
+import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.delivery.Subscriptions;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.QueryText;
@@ -43,11 +45,17 @@ class Changes {
   @Inject private Associations associations;
   @Inject private Reads reads;
   @Inject private Writes writes;
+  @Inject private Gate gate;
+  @Inject private Audit audit;
   @Inject private Subscriptions subscriptions;
 
   /** Gives each its answer. Deletes come first, whatever the order. */
   @Transactional
   void apply(List<Change> changes, String base) {
+    changes.forEach(
+        change ->
+            change.attempt(
+                () -> gate.limits(change.call.caller(), change.served, change.letter())));
     // Match and write are one step to whoever has the same condition. Conditions are locked before
     // ids, always.
     resources.lockAll(
@@ -76,9 +84,10 @@ class Changes {
             });
     resources.lockAll(
         writing.stream().filter(change -> !change.fresh).map(Change::reference).toList());
+    checkWrites(writing.stream().filter(change -> !change.fresh).toList());
     deletes.forEach(change -> change.attempt(() -> delete(change)));
     write(others, base);
-    refuseTwins(others, base);
+    refuseTwins(others);
     others.stream()
         .filter(change -> change.matched)
         .forEach(
@@ -100,6 +109,22 @@ class Changes {
                                 false,
                                 false,
                                 ""))));
+    checkWrites(writing);
+    changes.stream()
+        .findFirst()
+        .ifPresent(
+            first ->
+                audit.record(first.call.caller(), changes.stream().map(Change::entry).toList()));
+  }
+
+  /** Neither what is there nor what takes its place may lie outside the caller's scopes. */
+  private void checkWrites(List<Change> changes) {
+    changes.forEach(
+        change ->
+            change.attempt(
+                () ->
+                    gate.checkWrite(
+                        change.call.caller(), change.served, change.letter(), change.id)));
   }
 
   /** A condition may name another entry by its fullUrl, whose id must then be known first. */
@@ -121,7 +146,7 @@ class Changes {
   }
 
   /** A conditional update that found nothing must not have meant what another entry creates. */
-  private void refuseTwins(List<Change> changes, String base) {
+  private void refuseTwins(List<Change> changes) {
     Set<Served> plain =
         changes.stream()
             .filter(change -> change.condition.isEmpty())
@@ -133,7 +158,8 @@ class Changes {
             change ->
                 change.attempt(
                     () -> {
-                      if (matches(change.served, change.condition, base, Set.of()).size() > 1) {
+                      if (matches(change.call, change.served, change.condition, Set.of()).size()
+                          > 1) {
                         throw Refusal.invalid(
                             "the transaction writes what this search matches twice");
                       }
@@ -150,7 +176,7 @@ class Changes {
             ? List.of(twin.id)
             : change.condition.isEmpty()
                 ? List.of()
-                : matches(change.served, change.condition, change.call.base(), deleted);
+                : matches(change.call, change.served, change.condition, deleted);
     if (found.size() > 1) {
       throw new Refusal(
           412, "multiple-matches", "the search matches more than one " + change.served.type());
@@ -187,13 +213,17 @@ class Changes {
    * patient.
    */
   private List<String> matches(
-      Served served, Map<String, List<String>> condition, String base, Set<String> deleted) {
-    List<Search.Filter> filters = reads.request(served, condition, base, false).search().filters();
+      Call call, Served served, Map<String, List<String>> condition, Set<String> deleted) {
+    List<Search.Filter> filters =
+        gate.request(call.caller(), served, condition, call.base(), false).search().filters();
     if (filters.isEmpty() || condition.values().stream().anyMatch(values -> values.contains(""))) {
       throw Refusal.invalid(
           "a conditional search needs a parameter to match by, and none may be empty");
     }
-    return reads.search(served, Search.first(2 + deleted.size(), filters)).results().stream()
+    return gate
+        .search(call.caller(), served, 's', Search.first(2 + deleted.size(), filters))
+        .results()
+        .stream()
         .map(Stored::id)
         .filter(id -> !deleted.contains(served.type() + "/" + id))
         .toList();
@@ -204,6 +234,9 @@ class Changes {
       throw new Refusal(
           409, "conflict", change.reference() + " has samples of a device, and cannot be deleted");
     }
+    reads
+        .find(change.served.type(), change.id, null)
+        .ifPresent(old -> change.call.seen().addAll(Audit.patients(change.served.type(), old)));
     Optional<Stored> deletion =
         change.id.isEmpty()
             ? Optional.empty()
@@ -256,7 +289,7 @@ class Changes {
               change.attempt(
                   () -> {
                     if (conditionals(change)
-                        .allMatch(holder -> searching && resolve(holder, base, resolved))) {
+                        .allMatch(holder -> searching && resolve(holder, change.call, resolved))) {
                       ready.add(change);
                       checked.add(check(change, base));
                     }
@@ -281,7 +314,7 @@ class Changes {
     Writes.Write write =
         Incoming.check(change.body(), change.id, change.fresh, change.expectedVersion(), base);
     if (write.resource() instanceof Subscription subscription) {
-      subscriptions.admit(change.body(), subscription, change.id, base);
+      subscriptions.admit(change.body(), subscription, change.id, base, change.call.caller());
       return Incoming.check(change.body(), change.id, change.fresh, change.expectedVersion(), base);
     }
     return write;
@@ -295,12 +328,12 @@ class Changes {
             .filter(holder -> CONDITIONAL.matcher(Json.text(holder.path("reference"))).matches());
   }
 
-  private boolean resolve(ObjectNode holder, String base, Map<String, List<String>> resolved) {
+  private boolean resolve(ObjectNode holder, Call call, Map<String, List<String>> resolved) {
     String[] parts = Json.text(holder.path("reference")).split("\\?", 2);
     List<String> found =
         resolved.computeIfAbsent(
             parts[0] + "?" + parts[1],
-            key -> matches(Served.of(parts[0]), QueryText.read(parts[1]), base, Set.of()));
+            key -> matches(call, Served.of(parts[0]), QueryText.read(parts[1]), Set.of()));
     if (found.size() > 1) {
       throw new Refusal(
           412, "multiple-matches", "a conditional reference matches more than one " + parts[0]);

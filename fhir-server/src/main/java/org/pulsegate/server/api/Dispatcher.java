@@ -2,6 +2,7 @@ package org.pulsegate.server.api;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -9,6 +10,7 @@ import java.util.stream.Collectors;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.Served;
 import org.slf4j.Logger;
@@ -31,6 +33,8 @@ class Dispatcher {
   @Inject private Validation validation;
   @Inject private Export export;
   @Inject private Notices notices;
+  @Inject private Proofs proofs;
+  @Inject private Audit audit;
   @Inject private Schema schema;
 
   /** Never throws: a failure is an answer with no SQL and no stack trace in it. */
@@ -39,23 +43,17 @@ class Dispatcher {
     for (int attempt = 1; ; attempt++) {
       try {
         ObjectNode body = call.body();
-        return route(
-            new Call(
-                call.method(),
-                call.base(),
-                call.path(),
-                call.parameters(),
-                call.headers(),
-                body == null ? null : body.deepCopy()));
+        return audited(call.with(body == null ? null : body.deepCopy()));
       } catch (RuntimeException e) {
         Optional<Refusal> refusal = Refusal.of(e);
         if (refusal.isPresent()) {
-          return Answer.of(refusal.get());
+          return refused(call, refusal.get());
         }
         if (!Schema.isDeadlock(e) || attempt == ATTEMPTS) {
           LOG.error("A FHIR request failed", e);
           return schema.isReachable() && !Schema.isDeadlock(e)
-              ? Answer.of(
+              ? refused(
+                  call,
                   new Refusal(500, "exception", "the request failed; the server's log says why"))
               : Answer.of(
                       new Refusal(
@@ -66,6 +64,35 @@ class Dispatcher {
         }
       }
     }
+  }
+
+  /**
+   * Nothing is given out unless that has been recorded. A write records itself with its commit, and
+   * a Bundle its entries.
+   */
+  private Answer audited(Call call) {
+    Answer answer = route(call);
+    if (!Change.isOne(call) && !call.path().isEmpty() && !isOpen(call)) {
+      audit.record(call.caller(), List.of(Deeds.of(call, answer.status(), "")));
+    }
+    return answer;
+  }
+
+  private Answer refused(Call call, Refusal refusal) {
+    try {
+      if (!isOpen(call)) {
+        audit.record(
+            call.caller(),
+            List.of(Deeds.of(call, refusal.status(), String.valueOf(refusal.getMessage()))));
+      }
+    } catch (RuntimeException e) {
+      LOG.error("A refusal could not be recorded", e);
+    }
+    return Answer.of(refusal);
+  }
+
+  private static boolean isOpen(Call call) {
+    return call.path().equals(List.of("metadata")) && call.method().matches("GET|HEAD");
   }
 
   private Answer route(Call call) {
@@ -107,9 +134,14 @@ class Dispatcher {
       case "GET ", "POST _search", "GET _search" -> searches.search(served, call);
       case "GET *" -> versions.read(served, path.get(1), null, call);
       case "GET */_history/*" -> versions.read(served, path.get(1), path.get(3), call);
-      case "GET */_history" -> versions.history(served, path.get(1), call);
+      case "GET */_history" ->
+          served == Served.AUDIT_EVENT
+              ? unsupported(call)
+              : versions.history(served, path.get(1), call);
       case "GET _history" ->
-          served == Served.PROVENANCE ? unsupported(call) : versions.history(served, null, call);
+          EnumSet.of(Served.PROVENANCE, Served.AUDIT_EVENT).contains(served)
+              ? unsupported(call)
+              : versions.history(served, null, call);
       default -> unsupported(call);
     };
   }
@@ -126,6 +158,8 @@ class Dispatcher {
       case "Subscription/*/$status" -> notices.status(id, call.flattened());
       case "Subscription/*/$events" -> notices.events(id, call.flattened());
       case "Subscription/*/$get-ws-binding-token" -> notices.bindingToken(id, call.flattened());
+      case "Observation/*/$trail" -> proofs.trail(id, call.flattened());
+      case "Observation/*/$verify" -> proofs.verify(id, call.flattened());
       case "Observation/*/$acknowledge" -> notices.acknowledge(id, call.flattened());
       case "Observation/$lastn" -> lastN.answer(call.flattened());
       case "Observation/$stats" -> statistics.answer(call.flattened());
@@ -149,7 +183,7 @@ class Dispatcher {
             ? ""
             : Json.text(body.path("type"));
     return switch (type) {
-      case "transaction" -> bundles.transaction(call, this::route);
+      case "transaction" -> bundles.transaction(call, this::audited);
       case "batch" -> bundles.batch(call, this::answer);
       default ->
           throw Refusal.invalid(

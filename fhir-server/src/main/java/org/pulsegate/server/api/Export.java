@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
@@ -19,6 +20,10 @@ import org.pulsegate.persistence.Exports;
 import org.pulsegate.persistence.History;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.access.Gate;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.Index;
@@ -56,6 +61,8 @@ class Export {
 
   @Inject private Exports exports;
   @Inject private Reads reads;
+  @Inject private Gate gate;
+  @Inject private Audit audit;
 
   static boolean isFile(Call call) {
     return call.method().equals("GET")
@@ -67,9 +74,9 @@ class Export {
     List<String> path = call.path();
     return switch (method + " " + path.get(0) + " " + path.size()) {
       case "GET $export 1", "POST $export 1" -> start(call.flattened(), false);
-      case "GET " + STATUS + " 2" -> status(job(path.get(1)), call.base());
+      case "GET " + STATUS + " 2" -> status(job(path.get(1), call), call);
       case "DELETE " + STATUS + " 2" -> {
-        exports.remove(job(path.get(1)).id());
+        exports.remove(job(path.get(1), call).id());
         yield new Answer(202, null, Map.of());
       }
       default -> throw Refusal.notFound("/" + TextFiles.excerpt(String.join("/", path)));
@@ -86,7 +93,9 @@ class Export {
     }
     List<String> offered =
         Stream.of(Served.values())
-            .filter(served -> !patientsOnly || OF_PATIENTS.contains(served))
+            .filter(
+                served ->
+                    patientsOnly ? OF_PATIENTS.contains(served) : served != Served.AUDIT_EVENT)
             .map(Served::type)
             .toList();
     List<String> asked =
@@ -114,29 +123,55 @@ class Export {
         call.one("_since")
             .map(text -> Times.given("_since", text, Index.zone()).startUs() + 1)
             .orElse(0L);
+    List<String> types =
+        offered.stream()
+            .filter(
+                type ->
+                    asked.isEmpty()
+                        ? call.caller().limits(Served.of(type), 's').isPresent()
+                        : asked.contains(type))
+            .toList();
+    (types.isEmpty() ? offered : types)
+        .forEach(type -> gate.limits(call.caller(), Served.of(type), 's'));
     UUID id =
         exports.start(
-            call.url(call.parameters()),
-            offered.stream().filter(type -> asked.isEmpty() || asked.contains(type)).toList(),
-            patientsOnly,
-            sinceUs);
+            call.caller().name(), call.url(call.parameters()), types, patientsOnly, sinceUs);
     return new Answer(202, null, Map.of("Content-Location", call.base() + "/" + STATUS + "/" + id));
   }
 
   File open(Call call) {
-    Exports.Job job = job(call.path().get(1));
+    Exports.Job job = job(call.path().get(1), call);
     String name = call.path().get(2).replaceFirst("\\.ndjson$", "");
     String type = name.replaceFirst("^" + DELETED, "");
     if (!job.ready() || type.isEmpty() || !job.types().contains(type)) {
       throw Refusal.notFound("the file " + TextFiles.excerpt(name));
     }
+    gate.limits(call.caller(), Served.of(type), 's');
+    audit.record(call.caller(), List.of(Deeds.of(call, 200, "")));
     return out -> {
       for (String table : tables(type)) {
         for (List<Stored> page = page(job, table, null);
             !page.isEmpty();
             page = page(job, table, page.get(page.size() - 1))) {
-          for (Stored version :
-              page.stream().filter(belongs(job, type, table, !name.equals(type))).toList()) {
+          List<Stored> sent =
+              gate.within(
+                  call.caller(),
+                  Served.of(type),
+                  's',
+                  page.stream().filter(belongs(job, type, table, !name.equals(type))).toList());
+          Set<String> patients =
+              sent.stream()
+                  .flatMap(version -> Audit.patients(type, version).stream())
+                  .filter(call.seen()::add)
+                  .collect(Collectors.toSet());
+          audit.record(
+              call.caller(),
+              patients.isEmpty()
+                  ? List.of()
+                  : List.of(
+                      new Audit.Entry(
+                          Deed.EXPORT, 200, patients, "", "GET " + call.url(Map.of()), "")));
+          for (Stored version : sent) {
             out.write(
                 (version.isDeletion() ? deletion(type, version) : Reads.json(type, version))
                     + "\n");
@@ -146,7 +181,7 @@ class Export {
     };
   }
 
-  private Answer status(Exports.Job job, String base) {
+  private Answer status(Exports.Job job, Call call) {
     if (!job.ready()) {
       return new Answer(
           202, null, Map.of("X-Progress", "waiting for earlier writes to end", "Retry-After", "1"));
@@ -157,16 +192,16 @@ class Export {
             .put("request", job.request())
             .put("requiresAccessToken", true);
     Stream.of("output", "deleted", "error").forEach(manifest::putArray);
-    String files = base + "/" + FILE + "/" + job.id() + "/";
+    String files = call.base() + "/" + FILE + "/" + job.id() + "/";
     for (String type : job.types().stream().filter(one -> !one.isEmpty()).toList()) {
-      if (hasAny(job, type, false)) {
+      if (hasAny(job, type, false, call.caller())) {
         manifest
             .withArrayProperty("output")
             .addObject()
             .put("type", type)
             .put("url", files + type + ".ndjson");
       }
-      if (job.time().startUs() > 0 && hasAny(job, type, true)) {
+      if (job.time().startUs() > 0 && hasAny(job, type, true, call.caller())) {
         manifest
             .withArrayProperty("deleted")
             .addObject()
@@ -177,15 +212,21 @@ class Export {
     return Answer.ok(Json.write(manifest)).with("Content-Type", "application/json;charset=UTF-8");
   }
 
-  private boolean hasAny(Exports.Job job, String type, boolean deletions) {
+  private boolean hasAny(Exports.Job job, String type, boolean deletions, Caller caller) {
     if (deletions) {
-      return reads.hasDeletion(type, job.time());
+      return gate.limits(caller, Served.of(type), 's').isEmpty()
+          && reads.hasDeletion(type, job.time());
     }
     for (String table : tables(type)) {
       for (List<Stored> page = page(job, table, null);
           !page.isEmpty();
           page = page(job, table, page.get(page.size() - 1))) {
-        if (page.stream().anyMatch(belongs(job, type, table, false))) {
+        if (!gate.within(
+                caller,
+                Served.of(type),
+                's',
+                page.stream().filter(belongs(job, type, table, false)).toList())
+            .isEmpty()) {
           return true;
         }
       }
@@ -227,10 +268,10 @@ class Export {
     return Json.write(bundle);
   }
 
-  private Exports.Job job(String id) {
+  private Exports.Job job(String id, Call call) {
     return Optional.of(id)
         .filter(text -> text.matches("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}"))
-        .flatMap(text -> exports.find(UUID.fromString(text)))
+        .flatMap(text -> exports.find(UUID.fromString(text), call.caller().name()))
         .orElseThrow(() -> Refusal.notFound("the export " + TextFiles.excerpt(id)));
   }
 }

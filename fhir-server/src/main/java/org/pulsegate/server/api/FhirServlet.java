@@ -18,10 +18,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.server.Environment;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.AccessSettings;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.search.QueryText;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -35,13 +41,14 @@ public class FhirServlet extends HttpServlet {
 
   @Inject private transient Dispatcher dispatcher;
   @Inject private transient Export export;
+  @Inject private transient Audit audit;
+
+  private final transient AccessSettings settings = new AccessSettings(Environment.siteSettings());
 
   @Override
   protected void service(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
-    String base =
-        request.getRequestURL().toString().replaceFirst("(//[^/]*).*", "$1")
-            + request.getServletPath();
+    String base = settings.root(request) + request.getServletPath();
     Format format = Format.JSON;
     boolean pretty = false;
     Answer answer;
@@ -57,12 +64,25 @@ public class FhirServlet extends HttpServlet {
         }
         return;
       }
-      ObjectNode body = call.path().contains("_search") ? null : Bodies.read(request);
-      answer =
-          dispatcher.answer(
-              new Call(call.method(), base, call.path(), call.parameters(), call.headers(), body));
+      ObjectNode body =
+          call.path().contains("_search") || request.getUserPrincipal() == null
+              ? null
+              : Bodies.read(request);
+      answer = dispatcher.answer(call.with(body));
     } catch (Refusal | BadInputException e) {
       answer = Answer.of(Refusal.of(e).orElseThrow());
+      if (request.getUserPrincipal() != null) {
+        audit.record(
+            Caller.of(request),
+            List.of(
+                new Audit.Entry(
+                    Deed.OPERATION,
+                    answer.status(),
+                    Audit.patients(request, ""),
+                    "",
+                    Audit.line(request),
+                    String.valueOf(e.getMessage()))));
+      }
     }
     write(answer, format, pretty, base, request, response);
   }
@@ -99,7 +119,15 @@ public class FhirServlet extends HttpServlet {
         .forEach(
             name ->
                 headers.put(name, String.join(",", Collections.list(request.getHeaders(name)))));
-    return new Call(request.getMethod(), base, path, parameters, headers, null);
+    return new Call(
+        Caller.of(request),
+        new TreeSet<>(),
+        request.getMethod(),
+        base,
+        path,
+        parameters,
+        headers,
+        null);
   }
 
   private static void write(

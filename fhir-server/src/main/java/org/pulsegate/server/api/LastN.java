@@ -21,10 +21,10 @@ import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.persistence.Token;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Gate;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.search.SearchRequest;
 import org.pulsegate.server.search.Served;
-import org.pulsegate.server.store.Reads;
 
 /** {@code Observation/$lastn}: the newest of each code. */
 @ApplicationScoped
@@ -39,7 +39,7 @@ class LastN {
               brief -> brief.effective().lengthS() > 1 ? brief.effective().endUs() : Long.MIN_VALUE)
           .reversed();
 
-  @Inject private Reads reads;
+  @Inject private Gate gate;
   @Inject private ObservationSearch search;
   @Inject private Concepts concepts;
 
@@ -48,8 +48,12 @@ class LastN {
     int each =
         call.one("max").map(text -> SearchRequest.whole("max", text, MOST_RESULTS)).orElse(1);
     SearchRequest request =
-        reads.request(
-            Served.OBSERVATION, call.without(List.of("max")), call.base(), call.isLenient());
+        gate.request(
+            call.caller(),
+            Served.OBSERVATION,
+            call.without(List.of("max")),
+            call.base(),
+            call.isLenient());
     List<Search.Filter> filters = request.search().filters();
     List<String> patients =
         named(filters, "patient|subject")
@@ -79,7 +83,24 @@ class LastN {
       throw Refusal.invalid("$lastn takes neither _sort nor includes");
     }
     List<ObservationSearch.Brief> found =
-        search.newest(patients.stream().distinct().toList(), filters, each, MOST_READ);
+        search.newest(
+            patients.stream().distinct().toList(),
+            gate.limited(call.caller(), Served.OBSERVATION, 's', filters),
+            each,
+            MOST_READ);
+    List<Stored> results = newest(found, each);
+    if (found.size() == MOST_READ || results.size() > MOST_RESULTS) {
+      throw Refusal.tooCostly("$lastn gives at most " + MOST_RESULTS + " results; lower max");
+    }
+    Bundles bundle =
+        new Bundles(call, "searchset").total(results.size()).links(call.parameters(), null);
+    results.forEach(stored -> bundle.found(Served.OBSERVATION.type(), stored, "match"));
+    bundle.warn(request.ignored());
+    return bundle.answer();
+  }
+
+  /** Of each patient's groups. */
+  private List<Stored> newest(List<ObservationSearch.Brief> found, int each) {
     Map<Long, List<Token>> tokens =
         concepts.tokens(
             found.stream().map(ObservationSearch.Brief::concept).collect(Collectors.toSet()));
@@ -115,14 +136,7 @@ class LastN {
                             NEWEST_FIRST.compare(brief, group.get(Math.min(each, group.size()) - 1))
                                 <= 0)
                     .forEach(brief -> results.add(brief.stored())));
-    if (found.size() == MOST_READ || results.size() > MOST_RESULTS) {
-      throw Refusal.tooCostly("$lastn gives at most " + MOST_RESULTS + " results; lower max");
-    }
-    Bundles bundle =
-        new Bundles(call, "searchset").total(results.size()).links(call.parameters(), null);
-    results.forEach(stored -> bundle.found(Served.OBSERVATION.type(), stored, "match"));
-    bundle.warn(request.ignored());
-    return bundle.answer();
+    return results;
   }
 
   private static Stream<Search.Tokens> named(List<Search.Filter> filters, String names) {

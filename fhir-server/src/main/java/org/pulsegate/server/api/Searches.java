@@ -17,6 +17,7 @@ import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.persistence.Token;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Gate;
 import org.pulsegate.server.search.SearchRequest;
 import org.pulsegate.server.search.Served;
 import org.pulsegate.server.store.Reads;
@@ -32,14 +33,16 @@ class Searches {
     }
   }
 
-  @Inject private Reads reads;
+  @Inject private Gate gate;
 
   @Transactional
   Answer search(Served served, Call call) {
-    SearchRequest request = reads.request(served, call.parameters(), call.base(), call.isLenient());
+    gate.limits(call.caller(), served, 's');
+    SearchRequest request =
+        gate.request(call.caller(), served, call.parameters(), call.base(), call.isLenient());
     Page page;
     try {
-      page = reads.search(served, request.search());
+      page = gate.search(call.caller(), served, 's', request.search());
     } catch (BadInputException e) {
       throw Refusal.invalid(String.valueOf(e.getMessage()));
     }
@@ -49,14 +52,14 @@ class Searches {
     included(
             request.includes(),
             page.results().stream().map(stored -> new Found(served, stored)).toList(),
-            call.base())
+            call)
         .forEach(found -> bundle.found(found.served().type(), found.stored(), "include"));
     bundle.warn(request.ignored());
     return bundle.answer();
   }
 
   private List<Found> included(
-      List<SearchRequest.Include> includes, List<Found> matches, String base) {
+      List<SearchRequest.Include> includes, List<Found> matches, Call call) {
     Set<String> seen =
         matches.stream().map(Found::reference).collect(Collectors.toCollection(HashSet::new));
     List<Found> all = new ArrayList<>();
@@ -66,7 +69,7 @@ class Searches {
         applying = includes.stream().filter(SearchRequest.Include::iterates).toList()) {
       int before = all.size();
       for (SearchRequest.Include include : applying) {
-        (include.reverse() ? pointingAt(include, from) : pointedAt(include, from, base))
+        (include.reverse() ? pointingAt(include, from, call) : pointedAt(include, from, call))
             .filter(found -> seen.add(found.reference()))
             .forEach(all::add);
         if (all.size() > MOST_INCLUDED) {
@@ -81,7 +84,7 @@ class Searches {
     return all;
   }
 
-  private Stream<Found> pointedAt(SearchRequest.Include include, List<Found> from, String base) {
+  private Stream<Found> pointedAt(SearchRequest.Include include, List<Found> from, Call call) {
     Map<String, Set<String>> ids =
         from.stream()
             .filter(found -> found.served() == include.source())
@@ -89,7 +92,8 @@ class Searches {
                 found ->
                     include
                         .parameter()
-                        .references(Reads.render(found.served().type(), found.stored()), base))
+                        .references(
+                            Reads.render(found.served().type(), found.stored()), call.base()))
             .filter(token -> include.target() == null || token.system().equals(include.target()))
             .collect(
                 Collectors.groupingBy(
@@ -100,10 +104,12 @@ class Searches {
         .flatMap(
             type ->
                 Served.find(type.getKey()).stream()
-                    .flatMap(served -> find(served, new Search.Ids(List.copyOf(type.getValue())))));
+                    .flatMap(
+                        served ->
+                            find(call, served, new Search.Ids(List.copyOf(type.getValue())))));
   }
 
-  private Stream<Found> pointingAt(SearchRequest.Include include, List<Found> from) {
+  private Stream<Found> pointingAt(SearchRequest.Include include, List<Found> from, Call call) {
     List<String> targets =
         include.target() != null ? List.of(include.target()) : include.parameter().targets();
     List<Search.Match> references =
@@ -114,15 +120,23 @@ class Searches {
     return references.isEmpty()
         ? Stream.empty()
         : find(
+            call,
             include.source(),
             new Search.Tokens(include.parameter().name(), references, Search.Mode.EXACT));
   }
 
-  private Stream<Found> find(Served served, Search.Filter filter) {
-    return reads
-        .search(served, Search.first(MOST_INCLUDED + SearchRequest.MOST_COUNT + 1, List.of(filter)))
-        .results()
-        .stream()
-        .map(stored -> new Found(served, stored));
+  /** What the caller may not read is left out. */
+  private Stream<Found> find(Call call, Served served, Search.Filter filter) {
+    return call.caller().limits(served, 'r').isEmpty()
+        ? Stream.empty()
+        : gate
+            .search(
+                call.caller(),
+                served,
+                'r',
+                Search.first(MOST_INCLUDED + SearchRequest.MOST_COUNT + 1, List.of(filter)))
+            .results()
+            .stream()
+            .map(stored -> new Found(served, stored));
   }
 }

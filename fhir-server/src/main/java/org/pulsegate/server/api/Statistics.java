@@ -22,6 +22,7 @@ import org.pulsegate.persistence.ObservationSearch;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Token;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Gate;
 import org.pulsegate.server.api.Figures.Series;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
@@ -35,7 +36,7 @@ import tools.jackson.databind.node.ObjectNode;
 class Statistics {
   static final int MOST_READINGS = 500_000;
 
-  @Inject private Reads reads;
+  @Inject private Gate gate;
   @Inject private ObservationSearch search;
   @Inject private Concepts concepts;
 
@@ -62,8 +63,8 @@ class Statistics {
     }
     List<Search.Filter> filters =
         new ArrayList<>(
-            reads
-                .request(
+            gate.request(
+                    call.caller(),
                     Served.OBSERVATION,
                     Map.of(
                         "subject",
@@ -77,11 +78,17 @@ class Statistics {
                 .search()
                 .filters());
     filters.add(new Search.Tokens("combo-code", codes, Search.Mode.EXACT));
-    List<ObservationSearch.Brief> found = search.briefs(filters, MOST_READINGS + 1);
+    List<ObservationSearch.Brief> found =
+        search.briefs(
+            gate.limited(call.caller(), Served.OBSERVATION, 's', filters), MOST_READINGS + 1);
     if (found.size() > MOST_READINGS) {
       throw Refusal.tooCostly(
           "$stats reads at most " + MOST_READINGS + " Observations; give a shorter time");
     }
+    found.stream()
+        .map(ObservationSearch.Brief::patientId)
+        .filter(id -> !id.isEmpty())
+        .forEach(call.seen()::add);
     Map<Figures.Key, Series> series = series(found, codes);
     Parameters answer = new Parameters();
     series.forEach(

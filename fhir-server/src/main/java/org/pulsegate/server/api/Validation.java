@@ -7,7 +7,6 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import org.hl7.fhir.common.hapi.validation.support.CommonCodeSystemsTerminologyService;
 import org.hl7.fhir.common.hapi.validation.support.InMemoryTerminologyServerValidationSupport;
 import org.hl7.fhir.common.hapi.validation.support.SnapshotGeneratingValidationSupport;
@@ -46,6 +45,9 @@ class Validation {
   /** A resource that is invalid is a success of the operation, and so a 200. */
   Answer answer(Served served, Call call) {
     call.allowOnly("profile", "mode");
+    if ("crus".chars().allMatch(letter -> call.caller().limits(served, (char) letter).isEmpty())) {
+      throw Refusal.forbidden("$validate needs a scope for " + served.type());
+    }
     List<String> profiles = new ArrayList<>(call.all("profile"));
     JsonNode resource = call.body();
     if (resource != null && Json.text(resource.path("resourceType")).equals("Parameters")) {
@@ -68,14 +70,7 @@ class Validation {
     if (resource == null && call.path().size() == 3) {
       resource =
           Json.read(
-              String.valueOf(
-                  versions
-                      .read(
-                          served,
-                          call.path().get(1),
-                          null,
-                          new Call("GET", call.base(), call.path(), Map.of(), Map.of(), null))
-                      .json()));
+              call.show(served.type(), versions.stored(served, call.path().get(1), null, call)));
     }
     if (resource == null || !Json.text(resource.path("resourceType")).equals(served.type())) {
       throw Refusal.invalid("$validate needs a resource of the type " + served.type());

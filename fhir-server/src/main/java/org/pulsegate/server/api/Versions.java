@@ -12,6 +12,8 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.History;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Gate;
+import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.search.Index;
@@ -25,28 +27,12 @@ import tools.jackson.databind.node.ObjectNode;
 @ApplicationScoped
 @Transactional
 class Versions {
-  @Inject private Reads reads;
+  @Inject private Gate gate;
 
   /** The version is null for the current one. */
   Answer read(Served served, String id, @Nullable String version, Call call) {
     call.allowOnly();
-    String name =
-        served.type()
-            + "/"
-            + TextFiles.excerpt(id)
-            + (version == null ? "" : "/_history/" + TextFiles.excerpt(version));
-    Stored stored =
-        Optional.of(id)
-            .filter(
-                given -> Ids.isFhirId(given) && (version == null || version.matches("\\d{1,9}")))
-            .flatMap(
-                given ->
-                    reads.find(
-                        served.type(), given, version == null ? null : Integer.valueOf(version)))
-            .orElseThrow(() -> Refusal.notFound(name));
-    if (stored.isDeletion()) {
-      throw new Refusal(410, "deleted", name + " has been deleted");
-    }
+    Stored stored = stored(served, id, version, call);
     boolean unchanged =
         call.header("if-none-match")
             .map(Change::version)
@@ -58,11 +44,47 @@ class Versions {
         stored);
   }
 
+  /** A version that the caller may read. */
+  Stored stored(Served served, String id, @Nullable String version, Call call) {
+    gate.limits(call.caller(), served, 'r');
+    String name =
+        served.type()
+            + "/"
+            + TextFiles.excerpt(id)
+            + (version == null ? "" : "/_history/" + TextFiles.excerpt(version));
+    Stored stored =
+        Optional.of(id)
+            .filter(
+                given -> Ids.isFhirId(given) && (version == null || version.matches("\\d{1,9}")))
+            .flatMap(
+                given ->
+                    gate.find(
+                        call.caller(),
+                        served,
+                        'r',
+                        given,
+                        version == null ? null : Integer.valueOf(version)))
+            .orElseThrow(() -> Refusal.notFound(name));
+    if (stored.isDeletion()) {
+      throw new Refusal(410, "deleted", name + " has been deleted");
+    }
+    call.seen().addAll(Audit.patients(served.type(), stored));
+    return stored;
+  }
+
   /** Of one resource, or without an id of a whole type. Newest first. */
   Answer history(Served served, @Nullable String id, Call call) {
     call.allowOnly("_count", "_since", SearchRequest.CURSOR);
     String type = served.type();
-    if (id != null && (!Ids.isFhirId(id) || reads.find(type, id, null).isEmpty())) {
+    char letter = id == null ? 's' : 'r';
+    // Its next links would tell of resources that lie outside the limits.
+    if (!gate.limits(call.caller(), served, letter).isEmpty() && id == null) {
+      throw Refusal.forbidden(
+          "the history of a whole type needs a scope with no limits; search by _lastUpdated"
+              + " instead");
+    }
+    if (id != null
+        && (!Ids.isFhirId(id) || gate.find(call.caller(), served, letter, id, null).isEmpty())) {
       throw Refusal.notFound(type + "/" + TextFiles.excerpt(id));
     }
     int count =
@@ -77,7 +99,10 @@ class Versions {
     Stored after =
         call.one(SearchRequest.CURSOR).map(SearchRequest::place).map(Versions::place).orElse(null);
     List<Stored> found =
-        reads.versions(
+        gate.versions(
+            call.caller(),
+            served,
+            letter,
             new History.Range(
                 id == null ? type : Reads.storedAs(type, id),
                 id,
@@ -103,7 +128,7 @@ class Versions {
       ObjectNode entry =
           bundle.entry().put("fullUrl", call.base() + "/" + type + "/" + version.id());
       if (!version.isDeletion()) {
-        entry.set("resource", Json.raw(Subset.of(Reads.json(type, version), call, false)));
+        entry.set("resource", Json.raw(Subset.of(call.show(type, version), call, false)));
       }
       boolean first = version.version() == 1;
       entry

@@ -64,22 +64,12 @@ class Waveforms {
           span.lengthS() > LONGEST_S ? "too-costly" : "invalid",
           "give a patient's id, and an end that is after the start by at most " + LONGEST_S + " s");
     }
-    List<Signal> named =
-        call.all("signal").stream()
-            .flatMap(list -> Stream.of(list.split(",", -1)))
-            .map(
-                name ->
-                    Named.find(Signal.class, name)
-                        .filter(Signal::isWave)
-                        .orElseThrow(
-                            () ->
-                                Refusal.invalid(
-                                    "signal must be one of "
-                                        + Named.list(
-                                            Stream.of(Signal.values())
-                                                .filter(Signal::isWave)
-                                                .toList()))))
-            .toList();
+    call.seen().add(patient);
+    if (!call.caller().mayReadSamples(patient)) {
+      throw Refusal.forbidden(
+          "waveforms need Observation.s for this patient, with no query in the scope");
+    }
+    List<Signal> named = signals(call);
     String device = call.one("device").orElse("").replaceFirst("^Device(Metric)?/", "");
     List<String> found = new ArrayList<>();
     long samples = 0;
@@ -159,5 +149,23 @@ class Waveforms {
       }
     }
     finish.run();
+  }
+
+  private static List<Signal> signals(Call call) {
+    return call.all("signal").stream()
+        .flatMap(list -> Stream.of(list.split(",", -1)))
+        .map(
+            name ->
+                Named.find(Signal.class, name)
+                    .filter(Signal::isWave)
+                    .orElseThrow(
+                        () ->
+                            Refusal.invalid(
+                                "signal must be one of "
+                                    + Named.list(
+                                        Stream.of(Signal.values())
+                                            .filter(Signal::isWave)
+                                            .toList()))))
+        .toList();
   }
 }

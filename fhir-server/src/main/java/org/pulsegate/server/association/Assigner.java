@@ -6,7 +6,11 @@ import jakarta.transaction.Transactional;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Assignment;
@@ -16,6 +20,9 @@ import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 
 /** Takes a person's word on whose a device is. */
 @ApplicationScoped
@@ -28,10 +35,11 @@ public class Assigner {
   @Inject private Owners owners;
   @Inject private Resources resources;
   @Inject private Census census;
+  @Inject private Audit audit;
 
   /** Unless it is a correction, it may take no time away from a patient. */
   @Transactional
-  public void assign(Assignment wanted, boolean correction) {
+  public void assign(Assignment wanted, boolean correction, Caller by) {
     sightings.lockAll();
     String deviceId = wanted.deviceId();
     if (!resources.exists("Device", deviceId) || deviceId.contains(".")) {
@@ -54,6 +62,34 @@ public class Assigner {
     Sighting silence = new Sighting(deviceId, wanted.span(), null, null, false);
     before.put(silence, owners.of(silence, wanted.span()));
     assignments.add(wanted);
+    Set<String> patients =
+        Stream.concat(
+                before.values().stream()
+                    .flatMap(List::stream)
+                    .filter(old -> old.span().overlaps(wanted.span()))
+                    .map(Tenure::patientId)
+                    .filter(Objects::nonNull),
+                Stream.of(wanted.target())
+                    .filter(target -> wanted.kind() == Assignment.Kind.PATIENT))
+            .collect(Collectors.toSet());
+    audit.record(
+        by,
+        List.of(
+            new Audit.Entry(
+                Deed.ASSOCIATION,
+                200,
+                patients,
+                "Device/" + deviceId,
+                "",
+                "%s %s from %s%s: %s"
+                    .formatted(
+                        wanted.kind().id(),
+                        wanted.target(),
+                        Span.instant(wanted.span().startUs()),
+                        wanted.span().endUs() == Long.MAX_VALUE
+                            ? ""
+                            : " to " + Span.instant(wanted.span().endUs()),
+                        wanted.reason()))));
     if (!correction) {
       before.forEach(
           (sighting, periods) -> refuseLosses(periods, attributions.periods(sighting), deviceId));

@@ -12,6 +12,9 @@ import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Associations;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.store.Catalogue;
 
 /**
@@ -25,6 +28,7 @@ public class Attributions {
   @Inject private Sightings sightings;
   @Inject private Catalogue catalogue;
   @Inject private GivenEntries given;
+  @Inject private Audit audit;
 
   /**
    * Brings a sighting's associations up to date, and tells whether any began or ended.
@@ -47,11 +51,15 @@ public class Attributions {
             new Association(sighting, Objects.requireNonNull(period.patientId()), span);
         added.setClosed(closed);
         associations.add(added);
+        note(added, "began at " + Span.instant(span.startUs()) + ", basis " + period.basis().id());
         given.replace(added, sighting.entries());
         changed = true;
         continue;
       }
       stale.remove(kept);
+      if (closed && (!span.equals(kept.span()) || !kept.isClosed())) {
+        note(kept, "ends at " + Span.instant(span.endUs()));
+      }
       changed |= kept.isClosed() != closed;
       kept.setClosed(closed);
       associations.endAt(kept, span.endUs());
@@ -61,6 +69,7 @@ public class Attributions {
     }
     for (Association wrong : stale) {
       associations.retire(wrong);
+      note(wrong, "withdrawn, from " + Span.instant(wrong.span().startUs()));
       given.replace(wrong, List.of());
     }
     return changed || !stale.isEmpty();
@@ -128,6 +137,15 @@ public class Attributions {
       stretches.add(within(period, new Span(fromUs, period.span().endUs())));
     }
     return stretches;
+  }
+
+  private void note(Association association, String what) {
+    audit.note(
+        Caller.server(),
+        Deed.ASSOCIATION,
+        association.patientId(),
+        "Device/" + association.deviceId(),
+        what);
   }
 
   private static boolean isFor(Association association, Tenure period, Sighting sighting) {

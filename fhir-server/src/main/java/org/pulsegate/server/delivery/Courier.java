@@ -6,11 +6,16 @@ import java.net.URI;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Outbox;
 import org.pulsegate.persistence.Outlets;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.access.Gate;
+import org.pulsegate.server.audit.Deed;
+import org.pulsegate.server.audit.Tally;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.routes.Routes;
 import org.slf4j.Logger;
@@ -31,6 +36,8 @@ class Courier {
   @Inject private Notifications notifications;
   @Inject private Sockets sockets;
   @Inject private Routes routes;
+  @Inject private Gate gate;
+  @Inject private Tally tally;
   @Inject private WorkQueue clock;
 
   private final DeliverySettings settings = new DeliverySettings(Environment.siteSettings());
@@ -64,6 +71,13 @@ class Courier {
                 || outlet.sentUs() + order.heartbeatUs() > clock.nowUs())) {
           return;
         }
+        List<Outbox.Event> allowed = allowed(outlet, events);
+        if (allowed == null) {
+          return;
+        }
+        if (allowed.size() < events.size()) {
+          continue;
+        }
         Outcome outcome = sender.send(outlet, events);
         if (outcome.kind() == Outcome.Kind.REFUSED && events.size() > 1) {
           alone = events.size();
@@ -78,6 +92,30 @@ class Courier {
     }
   }
 
+  /**
+   * Drops the events that the subscriber may no longer read, and gives the rest. Null once they may
+   * read nothing.
+   */
+  private @Nullable List<Outbox.Event> allowed(Outlets.Outlet outlet, List<Outbox.Event> events) {
+    if (outlet.order().kind() == Outlets.Kind.ROUTE) {
+      return events;
+    }
+    Caller owner = gate.owner(outlet.order()).orElse(null);
+    if (owner == null) {
+      subscriptions.setState(outlet, Outlets.State.OFF, "its owner's credential has been revoked");
+      return null;
+    }
+    List<Outbox.Event> allowed = gate.readable(owner, events);
+    if (allowed.size() < events.size()) {
+      outlets.answered(
+          outlet.order().id(),
+          events.stream().filter(event -> !allowed.contains(event)).toList(),
+          Outbox.State.DROPPED,
+          "it lies outside its owner's scopes");
+    }
+    return allowed;
+  }
+
   /** Tells whether to go on. */
   private boolean record(Outlets.Outlet outlet, List<Outbox.Event> events, Outcome outcome) {
     Outlets.Order order = outlet.order();
@@ -89,6 +127,15 @@ class Courier {
           events,
           delivered ? Outbox.State.DONE : Outbox.State.PARKED,
           outcome.reason());
+    }
+    for (Outbox.Event event :
+        delivered && order.kind() != Outlets.Kind.ROUTE ? events : List.<Outbox.Event>of()) {
+      tally.add(
+          Caller.restore(order.owner()),
+          Deed.DELIVERY,
+          notifications.patient(event),
+          order.id(),
+          1);
     }
     if (order.state() == Outlets.State.REQUESTED) {
       subscriptions.setState(

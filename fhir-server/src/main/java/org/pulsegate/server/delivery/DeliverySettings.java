@@ -7,6 +7,7 @@ import java.util.stream.Stream;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.server.access.AccessSettings;
 
 /** The site's settings for subscriptions. */
 public record DeliverySettings(Settings site) {
@@ -51,13 +52,9 @@ public record DeliverySettings(Settings site) {
         endpoint.getPort() >= 0
             ? endpoint.getPort()
             : endpoint.getScheme().equals("https") ? 443 : 80;
-    return isLoopback(host)
+    return (AccessSettings.isLoopback(host) && new AccessSettings(site).isOnLoopbackOnly())
         || Stream.of(site.text(ALLOWED).split(",", -1))
             .anyMatch(allowed -> allowed.equals(host) || allowed.equals(host + ":" + port));
-  }
-
-  public static boolean isLoopback(String host) {
-    return host.matches("localhost|\\[?::1\\]?|127(\\.(25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)){3}");
   }
 
   long retryUs() {

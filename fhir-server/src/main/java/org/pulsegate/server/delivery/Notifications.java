@@ -7,6 +7,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
@@ -17,6 +18,8 @@ import org.pulsegate.persistence.Outbox;
 import org.pulsegate.persistence.Outlets;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.store.Reads;
@@ -36,7 +39,10 @@ public class Notifications {
   @Inject private Reads reads;
   @Inject private WorkQueue clock;
 
-  /** The status Parameters of some subscriptions; of all, if none is named. */
+  /**
+   * The status Parameters of those of some subscriptions that are in any of some states. No state
+   * stands for all.
+   */
   public List<String> statuses(List<String> ids, List<String> states) {
     return outlets.all().stream()
         .filter(
@@ -44,7 +50,7 @@ public class Notifications {
                 outlet.order().kind() != Outlets.Kind.ROUTE
                     && (states.isEmpty() || states.contains(outlet.order().state().id())))
         .map(outlet -> outlet.order().id())
-        .filter(id -> ids.isEmpty() || ids.contains(id.split("/", 2)[1]))
+        .filter(id -> ids.contains(id.split("/", 2)[1]))
         .flatMap(id -> outlets.count(id, null).stream())
         .map(
             outlet -> {
@@ -66,7 +72,12 @@ public class Notifications {
   }
 
   /** Events by their numbers, delivered or not. */
-  public String events(String id, long first, long last, @Nullable String content) {
+  public String events(
+      String id,
+      long first,
+      long last,
+      @Nullable String content,
+      UnaryOperator<List<Outbox.Event>> readable) {
     Outlets.Outlet outlet = counted(id);
     Terms.require(
         content == null || content.matches(Terms.CONTENTS),
@@ -76,13 +87,17 @@ public class Notifications {
     return bundle(
         outlet,
         "query-event",
-        outbox.numbered(outlet.order().id(), first, last, MOST_FETCHED),
+        readable.apply(outbox.numbered(outlet.order().id(), first, last, MOST_FETCHED)),
         content != null ? content : usual.isEmpty() ? "full-resource" : usual);
   }
 
   /** Parameters with a token that binds a WebSocket, once. */
-  public String bindingToken(String id, String base) {
+  public String bindingToken(String id, String base, Caller caller) {
     Outlets.Order order = counted(id).order();
+    if (!order.owner().equals(caller.stored())) {
+      throw Refusal.forbidden(
+          "only its owner, with the scopes that it was made with, can bind " + order.id());
+    }
     Terms.require(
         order.kind() == Outlets.Kind.WEBSOCKET && order.state() == Outlets.State.ACTIVE,
         order.id() + " is not an active subscription by websocket");
@@ -95,6 +110,14 @@ public class Notifications {
     parameter(answer, "parameter", "subscription").put("valueString", base + "/" + order.id());
     parameter(answer, "parameter", "websocket-url").put("valueUrl", Sockets.url(base));
     return Json.write(answer);
+  }
+
+  /** Whom an event is about; else empty. */
+  public String patient(Outbox.Event event) {
+    return reads.find(event.type(), event.resourceId(), event.version()).stream()
+        .flatMap(stored -> Audit.patients(event.type(), stored).stream())
+        .findFirst()
+        .orElse("");
   }
 
   /** The version that the event is about, whatever has become of the resource since. */

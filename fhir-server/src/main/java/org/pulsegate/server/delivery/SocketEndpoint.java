@@ -15,6 +15,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.persistence.Outlets;
+import org.pulsegate.server.access.Caller;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,6 +46,9 @@ public class SocketEndpoint {
             ? Optional.empty()
             : bind.group(1).equals("bind")
                 ? Optional.ofNullable(socket.getUserPrincipal())
+                    .filter(
+                        who ->
+                            who instanceof Caller caller && sockets.mayBind(caller, bind.group(2)))
                     .map(caller -> Subscriptions.TYPE + "/" + bind.group(2))
                 : outlets.redeem(Sha256.hex(bind.group(2)));
     if (id.isPresent() && sockets.bind(id.get(), socket)) {

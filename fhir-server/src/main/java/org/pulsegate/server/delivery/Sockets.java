@@ -18,6 +18,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.pulsegate.persistence.Outbox;
 import org.pulsegate.persistence.Outlets;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.store.Announcer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -35,6 +38,7 @@ public class Sockets {
   @Inject private Subscriptions subscriptions;
   @Inject private Notifications notifications;
   @Inject private Announcer announcer;
+  @Inject private Audit audit;
 
   private final Map<String, Session> bound = new ConcurrentHashMap<>();
   private final Map<UUID, CountDownLatch> awaited = new ConcurrentHashMap<>();
@@ -45,6 +49,27 @@ public class Sockets {
 
   Set<String> outlets() {
     return Set.copyOf(bound.keySet());
+  }
+
+  /** Binding takes the events from whoever had them, so only the owner may. */
+  boolean mayBind(Caller caller, String id) {
+    boolean own =
+        outlets
+            .find(Subscriptions.TYPE + "/" + id)
+            .filter(
+                outlet -> Caller.restore(outlet.order().owner()).stored().equals(caller.stored()))
+            .isPresent();
+    audit.record(
+        caller,
+        List.of(
+            new Audit.Entry(
+                Deed.OPERATION,
+                own ? 200 : 403,
+                Set.of(),
+                Subscriptions.TYPE + "/" + id,
+                "",
+                "bind")));
+    return own;
   }
 
   /** False if there is no such active subscription by WebSocket. */

@@ -19,6 +19,7 @@ import org.pulsegate.persistence.Outlets;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.search.Served;
 import org.pulsegate.server.store.Announcer;
 import org.pulsegate.server.store.Reads;
@@ -59,7 +60,7 @@ public class Subscriptions {
    * Puts a client's Subscription in force, and makes its text what is to be stored: with our
    * status, and no header's value.
    */
-  public void admit(ObjectNode body, Subscription given, String id, String base) {
+  public void admit(ObjectNode body, Subscription given, String id, String base, Caller caller) {
     Terms.require(
         given.getStatus() != Subscription.SubscriptionStatus.ERROR,
         "the status must be requested, or off; only the server sets error");
@@ -82,6 +83,11 @@ public class Subscriptions {
     Terms.require(
         endpoint == null || settings.allows(endpoint),
         "the endpoint's host is not in the setting subscriptions.allowed-hosts");
+    // An administrator who mends another's subscription does not lend it their own rights.
+    Caller owner =
+        old.map(outlet -> Caller.restore(outlet.order().owner()))
+            .filter(first -> !first.name().equals(caller.name()))
+            .orElse(caller);
     Topic topic = terms == null ? null : terms.topic();
     List<String> criteria =
         terms == null
@@ -92,7 +98,7 @@ public class Subscriptions {
           !search.matches("(?s)(Provenance|Subscription|AuditEvent).*|.*[\\r\\n].*"),
           "the criteria must be one line, and of neither Provenance, AuditEvent nor Subscription");
       try {
-        announcer.filters(search, base);
+        announcer.filters(owner, search, base);
       } catch (Refusal e) {
         throw e.in("criteria");
       }
@@ -104,6 +110,7 @@ public class Subscriptions {
     outlets.put(
         new Outlets.Order(
             TYPE + "/" + id,
+            owner.stored(),
             endpoint == null ? Outlets.Kind.WEBSOCKET : Outlets.Kind.REST_HOOK,
             state,
             criteria,

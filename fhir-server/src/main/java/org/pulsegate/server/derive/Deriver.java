@@ -6,22 +6,22 @@ import jakarta.transaction.Transactional;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 import org.pulsegate.computation.Derivation;
+import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.oximetry.Erasure;
-import org.pulsegate.computation.signal.Chunk;
-import org.pulsegate.computation.signal.Entry;
-import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Associations;
 import org.pulsegate.persistence.ChunkStore;
 import org.pulsegate.persistence.Cursor;
+import org.pulsegate.persistence.Derivations;
 import org.pulsegate.persistence.Entries;
 import org.pulsegate.persistence.Erasures;
 import org.pulsegate.persistence.WorkQueue;
@@ -52,42 +52,29 @@ class Deriver {
   @Inject private Publisher publisher;
   @Inject private PatientTuning tuning;
   @Inject private Erasures erasures;
+  @Inject private Derivations derivations;
   @Inject private ResultWatch watch;
   @Inject private AlertLog alerts;
 
-  private final Settings siteSettings = Environment.siteSettings();
+  private final Settings siteSettings =
+      ofMethods(Methods.defaults(), Environment.siteSettings().under(""));
   private final Map<Long, Warm> warm = new ConcurrentHashMap<>();
   private final AtomicLong startedUs = new AtomicLong();
 
   /** A derivation kept between turns. It is valid only if no other worker has had a turn since. */
   private final class Warm {
     final String settings;
+    final StoredEpisode episode;
     final Derivation derivation;
-    Association association;
-    Set<Signal> signals = Set.of();
     long revision;
+    long nextTick = -1;
 
     Warm(Association association, Settings chosen) {
-      this.association = association;
       settings = chosen.toString();
-      derivation =
-          new Derivation(
-              this::read,
-              chosen,
-              association.span().startUs(),
-              publisher.archive(Catalogue.attribution(association)));
-    }
-
-    /** The device's samples, cut to the association: the next patient's begin where it ends. */
-    private List<Chunk> read(Signal signal, Span span) {
-      Span own = association.span();
-      Span wanted = span.shifted(own.startUs());
-      return wanted.overlaps(own) && signals.contains(signal)
-          ? chunks.read(association.deviceId(), signal, wanted).stream()
-              .flatMap(chunk -> chunk.within(own).stream())
-              .map(chunk -> chunk.shifted(-own.startUs()))
-              .toList()
-          : List.of();
+      episode =
+          new StoredEpisode(
+              chunks, association, chosen, publisher.archive(Catalogue.attribution(association)));
+      derivation = episode.derivation();
     }
   }
 
@@ -112,7 +99,7 @@ class Deriver {
       return true;
     }
     Warm state = warmUp(cursor, association);
-    state.signals = chunks.signalsOf(association.deviceId());
+
     if (changes.samplesUs() != Long.MAX_VALUE) {
       state.derivation.forgetFrom(changes.samplesUs() - originUs);
     }
@@ -133,7 +120,7 @@ class Deriver {
             ? all
             : Math.min(all, Ticks.firstReading(watermarkUs(association, nowUs) - originUs));
     long to = Math.max(from, Math.min(ready, from + TICKS_PER_TURN));
-    List<Derivation.Step> steps = to > from ? derive(state, from, to) : List.of();
+    List<Derivation.Step> steps = to > from ? derive(state, association, from, to) : List.of();
     // Alerts come last, since their lock keeps the bed's newest readings from being watched.
     if (changes.cutUs() != Long.MAX_VALUE) {
       alerts.retractBeyond(association);
@@ -165,12 +152,25 @@ class Deriver {
     erasures.plan(association.id(), tick, Long.MAX_VALUE, List.of());
   }
 
+  /**
+   * Takes only those that a method reads, so that what is recorded with its results is all, and no
+   * more.
+   */
+  private static Settings ofMethods(Settings base, Map<String, String> given) {
+    return base.with(
+        base.known().stream()
+            .map(Setting::key)
+            .filter(given::containsKey)
+            .collect(Collectors.toMap(key -> key, given::get)));
+  }
+
   private Warm warmUp(Cursor cursor, Association association) {
     // The site's, then the patient's, then those given with a recording.
     Settings settings =
-        siteSettings
-            .with(tuning.age(association.patientId(), association.span().startUs()))
-            .with(tuning.values(association.patientId()))
+        ofMethods(
+                siteSettings.with(
+                    tuning.age(association.patientId(), association.span().startUs())),
+                tuning.values(association.patientId()))
             .with(association.settings());
     Warm kept = warm.remove(association.id());
     if (kept == null
@@ -178,18 +178,17 @@ class Deriver {
         || !kept.settings.equals(settings.toString())) {
       return new Warm(association, settings);
     }
-    kept.association = association;
+    kept.episode.update(association);
     return kept;
   }
 
-  private List<Derivation.Step> derive(Warm state, long from, long to) {
-    Association association = state.association;
+  private List<Derivation.Step> derive(Warm state, Association association, long from, long to) {
     long originUs = association.span().startUs();
-    Span span = Ticks.span(from).hull(Ticks.span(to - 1)).shifted(originUs);
-    List<Entry> given =
-        entries.of(association, span).stream().map(entry -> entry.shifted(-originUs)).toList();
-    List<Derivation.Step> steps = new ArrayList<>();
-    state.derivation.derive(from, to, given, steps::add);
+    if (from != state.nextTick) {
+      derivations.tune(association.id(), from, state.settings);
+    }
+    state.nextTick = to;
+    List<Derivation.Step> steps = state.episode.derive(entries, from, to);
     publisher.publish(Catalogue.attribution(association), from, to, steps);
     List<Erasures.Order> orders = new ArrayList<>();
     for (Derivation.Step step : steps) {

@@ -50,8 +50,8 @@ class Admissions {
 
   private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
 
-  /** The caller holds {@link Sightings#lockAll}. */
-  void apply(Adt event, boolean simulated) {
+  /** Gives the patient's id. The caller holds {@link Sightings#lockAll}. */
+  String apply(Adt event, boolean simulated) {
     String foundId = patients.find(event.patient(), simulated);
     String patientId = census.survivor(foundId);
     patients.update(foundId, event.patient());
@@ -65,6 +65,7 @@ class Admissions {
       case CANCEL_TRANSFER -> cancel(event, patientId, Census.Kind.TRANSFER);
       case CANCEL_DISCHARGE -> cancel(event, patientId, Census.Kind.DISCHARGE);
     }
+    return patientId;
   }
 
   private void move(Adt event, String patientId, Census.Kind kind, boolean simulated) {

@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.pulsegate.adapters.hl7.Adt;
@@ -18,6 +19,9 @@ import org.pulsegate.persistence.ChunkStore;
 import org.pulsegate.persistence.Hl7Messages;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.ingest.LiveSamples;
 
 /** What an accepted message does, in one transaction with the record of it. */
@@ -37,12 +41,14 @@ class Effects {
   @Inject private Admissions admissions;
   @Inject private LiveSamples samples;
   @Inject private ChunkStore chunks;
+  @Inject private Audit audit;
 
   private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
 
   /** A message that was accepted before is not applied again. */
   @Transactional
-  void apply(Received received, List<Adt> events, List<Report> reports, boolean test) {
+  void apply(
+      Received received, List<Adt> events, List<Report> reports, boolean test, Caller sender) {
     if (events.isEmpty()) {
       reports.stream()
           .map(report -> report.source().deviceId())
@@ -52,12 +58,19 @@ class Effects {
       sightings.lockAll();
     }
     if (messages.keep(received.sha256(), received.summary(null), received.bytes()).isPresent()) {
-      events.forEach(event -> admissions.apply(event, test));
-      reports.forEach(this::store);
+      events.forEach(
+          event ->
+              audit.note(
+                  sender,
+                  Deed.ASSOCIATION,
+                  admissions.apply(event, test),
+                  "",
+                  "ADT: " + event.kind().id() + " " + Objects.toString(event.bed(), "")));
+      reports.forEach(report -> store(report, sender));
     }
   }
 
-  private void store(Report report) {
+  private void store(Report report, Caller sender) {
     Source source = report.source();
     String deviceId = source.deviceId();
     long newestUs =
@@ -73,7 +86,8 @@ class Effects {
     Person person = report.patient();
     LiveSamples.Claim claim =
         new LiveSamples.Claim(
-            source,
+            sender,
+            source.readBy("HL7 v2 listener of " + Source.RELEASE),
             person == null ? null : patients.find(person, source.simulated()),
             settings.name(report.bed()));
     Map<Long, List<Chunk>> byAge =

@@ -15,12 +15,13 @@ import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Site;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.server.access.AccessSettings;
 
 /** The site's settings for HL7 v2. */
 public record Hl7Settings(Settings site) {
   public static final Setting PORT =
-      Setting.whole(
-          "hl7.port", 0, 0, 0xffff, "The port on loopback for HL7 v2 over MLLP. 0 is off.");
+      Setting.whole("hl7.port", 0, 0, 0xffff, "The port for HL7 v2 over MLLP. 0 is off.");
 
   private static final Setting MRN_SYSTEM =
       new Setting(
@@ -65,12 +66,66 @@ public record Hl7Settings(Settings site) {
           false,
           "Obeys ADT messages whose MSH-11 says training or debugging. For a test system only.");
 
+  public static final Setting ADDRESS =
+      Setting.text(
+          "hl7.address",
+          "127.0.0.1",
+          "an IP address",
+          text -> AccessSettings.isAddress(text),
+          "Where that port is.");
+  static final Setting TLS =
+      Setting.toggle("hl7.tls", false, "MLLP over TLS, with the key of `tls.keystore`.");
+  static final Setting CERTIFICATES =
+      Setting.file(
+          "hl7.client-certificates",
+          "PEM certificates. With them, a sender must show one of these, or one that they have"
+              + " signed.");
+  private static final Setting SENDERS =
+      Setting.text(
+          "hl7.senders",
+          "",
+          "IP addresses joined by commas",
+          text -> items(text).allMatch(AccessSettings::isAddress),
+          "Who may connect. With none, loopback may, or anybody with a client certificate.");
+
   public static final List<Setting> ALL =
-      List.of(PORT, MRN_SYSTEM, AUTHORITIES, FACILITY, ZONES, CHARSETS, ALWAYS_AA, TEST_ADT);
+      List.of(
+          PORT,
+          ADDRESS,
+          TLS,
+          CERTIFICATES,
+          SENDERS,
+          MRN_SYSTEM,
+          AUTHORITIES,
+          FACILITY,
+          ZONES,
+          CHARSETS,
+          ALWAYS_AA,
+          TEST_ADT);
 
   /** The name that a bed is stored under. */
   public @Nullable String name(@Nullable Bed bed) {
     return bed == null ? null : bed.within(site.text(FACILITY)).toString();
+  }
+
+  /** Refuses settings that would leave the port open to anybody, or in the clear unawares. */
+  public void check(boolean hasKey, boolean mayBeClear) {
+    if (site.isOn(TLS) ? !hasKey : site.isSet(CERTIFICATES)) {
+      throw new BadInputException(
+          "hl7.client-certificates needs hl7.tls, and that needs tls.keystore");
+    }
+    if (port() > 0
+        && !AccessSettings.isLoopback(site.text(ADDRESS))
+        && (!(site.isOn(TLS) || mayBeClear)
+            || !(site.isSet(SENDERS) || site.isSet(CERTIFICATES)))) {
+      throw new BadInputException(
+          "hl7.address is beyond loopback, so it needs hl7.tls or listen.without-tls, and"
+              + " hl7.senders or hl7.client-certificates");
+    }
+  }
+
+  List<String> senders() {
+    return items(site.text(SENDERS)).toList();
   }
 
   int port() {

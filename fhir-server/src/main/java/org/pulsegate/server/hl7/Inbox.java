@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.pulsegate.adapters.hl7.Acknowledgement;
 import org.pulsegate.adapters.hl7.Adt;
@@ -23,6 +24,9 @@ import org.pulsegate.persistence.Hl7Messages;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.ConflictException;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.derive.Workers;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -43,14 +47,19 @@ public class Inbox {
   @Inject private Hl7Messages messages;
   @Inject private Schema schema;
   @Inject private Workers workers;
+  @Inject private Audit audit;
 
   private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
 
   /** Gives the framed answers. If it throws, nothing was kept, and nothing may be answered. */
-  List<byte[]> receive(Mllp.Frame frame) {
+  List<byte[]> receive(Mllp.Frame frame, Caller sender) {
     Instant now = Instant.now().truncatedTo(ChronoUnit.MICROS);
     Received received = read(frame, now);
-    Outcome outcome = handle(received);
+    Outcome outcome = handle(received, sender);
+    if (outcome.kind() != Acknowledgement.ACCEPTED) {
+      audit.record(
+          sender, List.of(new Audit.Entry(Deed.INGEST, 400, Set.of(), "", "", outcome.reason())));
+    }
     Message message =
         Objects.requireNonNullElseGet(received.message(), () -> Message.of(UNKNOWN_SENDER));
     return frame.ending() == Mllp.Ending.CUT_OFF
@@ -69,7 +78,7 @@ public class Inbox {
    * Tries a refused message again, as of the time that it came. One that was accepted is left
    * alone.
    */
-  public Optional<Hl7Messages.Summary> replay(long id) {
+  public Optional<Hl7Messages.Summary> replay(long id, Caller by) {
     messages
         .find(id)
         .filter(kept -> kept.reason() != null && kept.whole())
@@ -78,7 +87,8 @@ public class Inbox {
                 handle(
                     read(
                         new Mllp.Frame(messages.body(id), Mllp.Ending.WHOLE),
-                        Span.instant(kept.receivedUs()))));
+                        Span.instant(kept.receivedUs())),
+                    by));
     return messages.find(id);
   }
 
@@ -90,7 +100,7 @@ public class Inbox {
     }
   }
 
-  private Outcome handle(Received received) {
+  private Outcome handle(Received received, Caller sender) {
     Message message = received.message();
     if (received.frame().ending() != Mllp.Ending.WHOLE) {
       return refuse(
@@ -119,7 +129,7 @@ public class Inbox {
     }
     for (int attempt = 1; ; attempt++) {
       try {
-        apply(received, message, adt);
+        apply(received, message, adt, sender);
         return new Outcome(Acknowledgement.ACCEPTED, "");
       } catch (BadInputException | ConflictException e) {
         return refuse(received, Acknowledgement.ERROR, String.valueOf(e.getMessage()));
@@ -139,7 +149,7 @@ public class Inbox {
     }
   }
 
-  private void apply(Received received, Message message, boolean adt) {
+  private void apply(Received received, Message message, boolean adt, Caller sender) {
     ZoneId zone = settings.zone(message.sender());
     List<Adt> events = adt ? Adt.read(message, zone, received.time()) : List.of();
     List<Report> reports = adt ? List.of() : Report.read(message, zone, received.time());
@@ -155,7 +165,7 @@ public class Inbox {
                 span -> span.startUs() / (86_400 * Span.SECOND_US), span -> span, Span::hull))
         .values()
         .forEach(schema::prepareFor);
-    effects.apply(received, events, reports, !message.isProduction());
+    effects.apply(received, events, reports, !message.isProduction(), sender);
     workers.wake();
   }
 

@@ -5,7 +5,6 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.io.Closeable;
 import java.io.IOException;
-import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
@@ -20,6 +19,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.hl7.Mllp;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Deed;
+import org.pulsegate.server.audit.Tally;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -36,17 +38,19 @@ public class MllpListener {
   @jakarta.annotation.Resource private ManagedThreadFactory threadFactory;
   @Inject private Inbox inbox;
 
+  @Inject private Tally tally;
+
+  private final MllpGuard guard = new MllpGuard(new Hl7Settings(Environment.siteSettings()));
   private final Set<Socket> connections = ConcurrentHashMap.newKeySet();
   private @Nullable ServerSocket server;
 
   public void start() {
-    int port = new Hl7Settings(Environment.siteSettings()).port();
+    int port = guard.settings().port();
     if (port == 0) {
       return;
     }
     try {
-      ServerSocket listening =
-          new ServerSocket(port, MOST_CONNECTIONS, InetAddress.getLoopbackAddress());
+      ServerSocket listening = guard.listen(MOST_CONNECTIONS);
       server = listening;
       threadFactory.newThread(() -> accept(listening)).start();
     } catch (IOException e) {
@@ -64,9 +68,11 @@ public class MllpListener {
     while (!listening.isClosed()) {
       try {
         Socket socket = listening.accept();
-        if (connections.size() < MOST_CONNECTIONS) {
+        if (!guard.isListed(socket.getInetAddress())) {
+          turnAway(socket);
+        } else if (connections.size() < MOST_CONNECTIONS) {
           connections.add(socket);
-          threadFactory.newThread(() -> serve(socket)).start();
+          threadFactory.newThread(() -> greet(socket)).start();
         } else {
           LOG.warn("An HL7 connection was turned away: {} are open", MOST_CONNECTIONS);
           socket.close();
@@ -78,7 +84,22 @@ public class MllpListener {
     }
   }
 
-  private void serve(Socket socket) {
+  private void greet(Socket socket) {
+    try {
+      serve(socket, Caller.named(guard.name(socket), socket.getInetAddress().getHostAddress()));
+    } catch (IOException e) {
+      LOG.debug("An HL7 sender failed the TLS handshake", e);
+      turnAway(socket);
+    }
+  }
+
+  private void turnAway(Socket socket) {
+    tally.add(Caller.nobody(socket.getInetAddress().getHostAddress()), Deed.SIGN_IN, "", "mllp", 1);
+    connections.remove(socket);
+    close(socket);
+  }
+
+  private void serve(Socket socket, Caller sender) {
     Deque<Mllp.Frame> frames = new ArrayDeque<>();
     Mllp mllp = new Mllp(frames::add);
     byte[] buffer = new byte[1 << 14];
@@ -100,7 +121,7 @@ public class MllpListener {
         }
         first &= length == 0;
         while (!frames.isEmpty()) {
-          for (byte[] answer : inbox.receive(frames.remove())) {
+          for (byte[] answer : inbox.receive(frames.remove(), sender)) {
             socket.getOutputStream().write(answer);
           }
         }

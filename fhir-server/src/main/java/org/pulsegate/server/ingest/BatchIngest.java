@@ -8,6 +8,7 @@ import org.pulsegate.persistence.ChunkStore;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.server.ConflictException;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.hl7.Hl7Settings;
 
 /** Stores an agent's batch, once. */
@@ -21,7 +22,7 @@ class BatchIngest {
 
   /** Gives false if the batch was stored before. */
   @Transactional
-  boolean store(Batch batch, byte[] sha256) {
+  boolean store(Batch batch, byte[] sha256, Caller sender) {
     sightings.lockDevice(batch.source().deviceId());
     ChunkStore.Receipt receipt = chunks.register(batch.stream(), batch.sequence(), sha256);
     if (receipt == ChunkStore.Receipt.CONFLICT) {
@@ -30,7 +31,8 @@ class BatchIngest {
     }
     if (receipt == ChunkStore.Receipt.NEW) {
       samples.store(
-          new LiveSamples.Claim(batch.source(), batch.patient(), settings.name(batch.bed())),
+          new LiveSamples.Claim(
+              sender, batch.source(), batch.patient(), settings.name(batch.bed())),
           batch.chunks());
     }
     return receipt == ChunkStore.Receipt.NEW;

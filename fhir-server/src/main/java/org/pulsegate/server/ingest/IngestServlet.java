@@ -16,6 +16,7 @@ import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
+import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Sha256;
@@ -24,6 +25,8 @@ import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.DeviceHealth;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.persistence.WorkQueue;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.resources.EntryResources;
 import org.pulsegate.server.store.Catalogue;
@@ -55,7 +58,7 @@ public class IngestServlet extends LineServlet {
   @Inject private transient Catalogue catalogue;
 
   @Override
-  protected Optional<Map<String, Object>> answer(String route, InputStream body)
+  protected Optional<Map<String, Object>> answer(String route, InputStream body, Caller caller)
       throws IOException {
     Matcher progress = PROGRESS.matcher(route);
     if (progress.matches()) {
@@ -63,14 +66,15 @@ public class IngestServlet extends LineServlet {
     }
     Matcher report = HEALTH.matcher(route);
     if (report.matches()) {
+      checkOwn(caller, report.group(1));
       return Optional.of(
           storeHealth(
               new Source(report.group(1), "", "", false), readAtMost(body, MAX_REPORT_BYTES)));
     }
     return switch (route) {
       case "GET /" -> Optional.of(Map.of("status", "ready"));
-      case "POST /" -> Optional.of(storeBatch(readAtMost(body, MAX_BATCH_BYTES)));
-      case "POST /recordings" -> Optional.of(storeRecording(body));
+      case "POST /" -> Optional.of(storeBatch(readAtMost(body, MAX_BATCH_BYTES), caller));
+      case "POST /recordings" -> Optional.of(storeRecording(body, caller));
       default -> Optional.empty();
     };
   }
@@ -82,8 +86,9 @@ public class IngestServlet extends LineServlet {
     return Map.of("status", "stored", "time-ms", nowMs);
   }
 
-  private Map<String, Object> storeBatch(byte[] bytes) {
+  private Map<String, Object> storeBatch(byte[] bytes, Caller caller) {
     Batch batch = Batch.decode(bytes);
+    checkOwn(caller, batch.source().name());
     Span span = batch.span();
     if (span.endUs() > Span.micros(Instant.now().plus(FARTHEST_AHEAD))
         || span.lengthS() > LONGEST_BATCH.toSeconds()) {
@@ -92,12 +97,12 @@ public class IngestServlet extends LineServlet {
               .formatted(Span.instant(span.startUs()), Span.instant(span.endUs())));
     }
     prepareFor(span);
-    boolean stored = batches.store(batch, Sha256.of(bytes));
+    boolean stored = batches.store(batch, Sha256.of(bytes), caller);
     workers.wake();
     return Map.of("status", stored ? "stored" : "repeat");
   }
 
-  private Map<String, Object> storeRecording(InputStream body) throws IOException {
+  private Map<String, Object> storeRecording(InputStream body, Caller caller) throws IOException {
     try (Recording recording = new Recording()) {
       Upload upload = Upload.read(body, recording);
       if (recording.signals().isEmpty()) {
@@ -106,7 +111,7 @@ public class IngestServlet extends LineServlet {
       Methods.defaults().with(upload.settings());
       EntryResources.checkFits(upload.entries(), recording.lengthUs());
       prepareFor(new Span(0, recording.lengthUs()).shifted(upload.startUs()));
-      RecordingIngest.Receipt receipt = recordings.store(upload, recording);
+      RecordingIngest.Receipt receipt = recordings.store(upload, recording, caller);
       workers.wake();
       Association association = receipt.association();
       return Map.of(
@@ -120,6 +125,12 @@ public class IngestServlet extends LineServlet {
           Span.instant(association.span().startUs()),
           "other-patients",
           String.join(",", receipt.otherPatients()));
+    }
+  }
+
+  private static void checkOwn(Caller caller, String device) {
+    if (!caller.maySendFor(device)) {
+      throw Refusal.forbidden("this credential is not for the device " + TextFiles.excerpt(device));
     }
   }
 

@@ -14,6 +14,8 @@ import java.util.TreeMap;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,8 +29,8 @@ public abstract class LineServlet extends HttpServlet {
   @Inject private transient Schema schema;
 
   /** The answer to "METHOD /path"; empty if there is no such thing. */
-  protected abstract Optional<Map<String, Object>> answer(String route, InputStream body)
-      throws IOException;
+  protected abstract Optional<Map<String, Object>> answer(
+      String route, InputStream body, Caller caller) throws IOException;
 
   protected static byte[] readAtMost(InputStream body, int limit) throws IOException {
     byte[] bytes = body.readNBytes(limit + 1);
@@ -46,7 +48,8 @@ public abstract class LineServlet extends HttpServlet {
       Optional<Map<String, Object>> found =
           answer(
               request.getMethod() + " " + Objects.requireNonNullElse(request.getPathInfo(), "/"),
-              request.getInputStream());
+              request.getInputStream(),
+              Caller.of(request));
       response.setStatus(
           found.isPresent() ? HttpServletResponse.SC_OK : HttpServletResponse.SC_NOT_FOUND);
       answer = found.orElse(Map.of("error", "there is no such thing"));
@@ -55,6 +58,9 @@ public abstract class LineServlet extends HttpServlet {
           e instanceof ConflictException
               ? HttpServletResponse.SC_CONFLICT
               : HttpServletResponse.SC_BAD_REQUEST);
+      answer = Map.of("error", String.valueOf(e.getMessage()));
+    } catch (Refusal e) {
+      response.setStatus(e.status());
       answer = Map.of("error", String.valueOf(e.getMessage()));
     } catch (RuntimeException e) {
       LOG.error("A request failed", e);

@@ -13,7 +13,10 @@ import org.pulsegate.persistence.ChunkStore;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.association.Attributions;
+import org.pulsegate.server.audit.Deed;
+import org.pulsegate.server.audit.Tally;
 import org.pulsegate.server.store.Catalogue;
 
 /** Stores live samples, from an agent or an HL7 message, with what their sender says of them. */
@@ -29,7 +32,8 @@ public class LiveSamples {
   private static final long DISORDER_US = 5 * Span.SECOND_US;
 
   /** What a sender says of its samples. The patient and the bed are null where it names none. */
-  public record Claim(Source source, @Nullable String patientId, @Nullable String bed) {
+  public record Claim(
+      Caller sender, Source source, @Nullable String patientId, @Nullable String bed) {
     boolean fits(Sighting sighting) {
       return Objects.equals(sighting.patientId(), patientId)
           && (Objects.equals(sighting.bed(), bed) || (bed == null && patientId != null))
@@ -52,11 +56,18 @@ public class LiveSamples {
   @Inject private Sightings sightings;
   @Inject private Attributions attributions;
   @Inject private Catalogue catalogue;
+  @Inject private Tally tally;
 
   /**
    * The caller holds {@link Sightings#lockDevice}. Chunks that are stored already change nothing.
    */
   public void store(Claim claim, List<Chunk> given) {
+    tally.add(
+        claim.sender(),
+        Deed.INGEST,
+        Objects.toString(claim.patientId(), ""),
+        "Device/" + claim.source().deviceId(),
+        1);
     chunks.add(claim.source().deviceId(), given).stream()
         .map(Chunk::span)
         .reduce(Span::hull)
@@ -157,6 +168,8 @@ public class LiveSamples {
 
   private void settle(Sighting sighting, Claim claim, Span samples, boolean begun) {
     Source source = claim.source();
+    sighting.carriedBy(
+        new Sighting.Carrier(samples.startUs(), claim.sender().name(), source.software()));
     boolean learnt = sighting.learn(source.model(), source.serial(), source.firmware());
     if (begun && claim.patientId() != null) {
       catalogue.registerPatient(claim.patientId(), source.simulated());

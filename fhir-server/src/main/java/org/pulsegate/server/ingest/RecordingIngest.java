@@ -19,8 +19,11 @@ import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.association.Attributions;
 import org.pulsegate.server.association.GivenEntries;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.store.Catalogue;
 
 /**
@@ -48,11 +51,23 @@ class RecordingIngest {
   @Inject private Attributions attributions;
   @Inject private GivenEntries given;
   @Inject private Census census;
+  @Inject private Audit audit;
   @Inject private WorkQueue queue;
   @Inject private Catalogue catalogue;
 
   @Transactional
-  Receipt store(Upload upload, Recording recording) {
+  Receipt store(Upload upload, Recording recording, Caller sender) {
+    Receipt receipt = keep(upload, recording, sender);
+    audit.note(
+        sender,
+        Deed.INGEST,
+        receipt.association().patientId(),
+        "Device/" + receipt.association().deviceId(),
+        "a recording: " + receipt.outcome().id() + " " + upload.settings());
+    return receipt;
+  }
+
+  private Receipt keep(Upload upload, Recording recording, Caller sender) {
     Source source = upload.source(recording);
     associations.lockImports(upload.patient());
     String patientId = census.survivor(upload.patient());
@@ -98,6 +113,8 @@ class RecordingIngest {
             .ofRecording(upload.assumedTime());
     sighting.learn(source.model(), source.serial(), source.firmware());
     sighting.give(upload.settings(), upload.entries());
+    sighting.carriedBy(
+        new Sighting.Carrier(upload.startUs(), sender.name(), "import into " + Source.RELEASE));
     sightings.add(sighting);
     attributions.settle(List.of(sighting));
     Association association = associations.of(sighting).get(0);

@@ -24,6 +24,8 @@ import org.pulsegate.persistence.Forwarded;
 import org.pulsegate.persistence.Outbox;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.access.Gate;
 import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.search.Served;
 import org.pulsegate.server.store.Reads;
@@ -33,6 +35,7 @@ import org.pulsegate.server.store.Reads;
 @Transactional
 class Packer {
   @Inject private Reads reads;
+  @Inject private Gate gate;
   @Inject private Forwarded forwarded;
 
   /**
@@ -132,8 +135,8 @@ class Packer {
     }
     String time = Parcel.time(result).toString();
     Search search =
-        reads
-            .request(
+        gate.request(
+                Caller.SITE,
                 Served.ENCOUNTER,
                 Map.of(
                     "subject",

@@ -265,15 +265,10 @@ public record Route(String name, Settings site) {
   }
 
   private static Setting file(String key, String meaning) {
-    return text(key, "an absolute path", text -> text.startsWith("/"), meaning);
+    return Setting.file("route.*." + key, meaning);
   }
 
   private static Setting text(String key, String allowed, Predicate<String> fits, String meaning) {
-    return new Setting(
-        "route.*." + key,
-        "",
-        allowed,
-        text -> Optional.of(text).filter(fits).orElseThrow(IllegalArgumentException::new),
-        meaning);
+    return Setting.text("route.*." + key, "", allowed, fits, meaning);
   }
 }

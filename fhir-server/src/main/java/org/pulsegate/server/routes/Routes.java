@@ -16,6 +16,9 @@ import org.pulsegate.persistence.Outbox;
 import org.pulsegate.persistence.Outlets;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Deed;
+import org.pulsegate.server.audit.Tally;
 import org.pulsegate.server.delivery.Outcome;
 import org.pulsegate.server.delivery.Sender;
 import org.pulsegate.server.store.Announcer;
@@ -35,6 +38,7 @@ public class Routes {
   @Inject private Outlets outlets;
   @Inject private Announcer announcer;
   @Inject private Packer packer;
+  @Inject private Tally tally;
   @Inject private Forwarded forwarded;
 
   private final Map<String, Route> routes =
@@ -55,7 +59,7 @@ public class Routes {
         .forEach(outlet -> outlets.setState(outlet, Outlets.State.OFF, ""));
     for (Route route : new TreeMap<>(routes).values()) {
       try {
-        route.criteria().forEach(criteria -> announcer.filters(criteria, ""));
+        route.criteria().forEach(criteria -> announcer.filters(Caller.SITE, criteria, ""));
       } catch (Refusal e) {
         throw new BadInputException(
             "the filter of route." + route.name() + ": " + e.getMessage(), e);
@@ -63,6 +67,7 @@ public class Routes {
       outlets.put(
           new Outlets.Order(
               route.outlet(),
+              "",
               Outlets.Kind.ROUTE,
               Outlets.State.ACTIVE,
               route.criteria(),
@@ -115,6 +120,14 @@ public class Routes {
           route.outlet(),
           parcels.stream()
               .collect(Collectors.toMap(parcel -> parcel.name().getValue(), Parcel::version)));
+      parcels.forEach(
+          parcel ->
+              tally.add(
+                  Caller.SITE,
+                  Deed.DELIVERY,
+                  parcel.result().getSubject().getReferenceElement().getIdPart(),
+                  route.outlet(),
+                  1));
     } else if (!outcome.inDoubt()) {
       forwarded.forget(
           route.outlet(),

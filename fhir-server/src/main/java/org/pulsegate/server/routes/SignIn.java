@@ -13,7 +13,6 @@ import com.nimbusds.jwt.SignedJWT;
 import java.io.IOException;
 import java.net.URI;
 import java.net.http.HttpRequest;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.text.ParseException;
 import java.time.Duration;
@@ -24,6 +23,7 @@ import java.util.Objects;
 import java.util.UUID;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.analysis.Setting;
+import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.server.delivery.Http;
 import org.pulsegate.server.search.QueryText;
 
@@ -123,11 +123,8 @@ final class SignIn {
 
   private String read(Setting file) throws Failure {
     try {
-      return TextFiles.trim(
-          TextFiles.guessed(Files.readAllBytes(Path.of(route.get(file))))
-              .replace("\uFEFF", "")
-              .strip());
-    } catch (IOException e) {
+      return TextFiles.secret(Path.of(route.get(file)));
+    } catch (BadInputException e) {
       throw new Failure(route.get(file) + " cannot be read");
     }
   }

@@ -184,7 +184,8 @@ public final class SearchRequest {
         Served.find(parts[0])
             .filter(
                 source ->
-                    parts.length > 1
+                    source != Served.AUDIT_EVENT
+                        && parts.length > 1
                         && parts.length < 4
                         && (reverse || iterates || source == served))
             .stream()

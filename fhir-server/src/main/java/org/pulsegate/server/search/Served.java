@@ -36,7 +36,8 @@ public enum Served {
   DIAGNOSTIC_REPORT("DiagnosticReport"),
   PROVENANCE("Provenance"),
   CODE_SYSTEM("CodeSystem"),
-  SUBSCRIPTION("Subscription");
+  SUBSCRIPTION("Subscription"),
+  AUDIT_EVENT("AuditEvent");
 
   /** Of the specification's parameters, those that we do not index. */
   private static final Set<String> LEFT_OUT =
@@ -53,6 +54,18 @@ public enum Served {
    */
   private static final Set<String> OF_PROVENANCE =
       Set.of(Search.ID, Search.LAST_UPDATED, "target", "patient", "recorded");
+
+  private static final Set<String> OF_AUDIT =
+      Set.of(
+          Search.ID,
+          Search.LAST_UPDATED,
+          "date",
+          "patient",
+          "agent",
+          "altid",
+          "outcome",
+          "subtype",
+          "entity");
 
   private static final Map<Served, Map<String, Parameter>> PARAMETERS = new ConcurrentHashMap<>();
 
@@ -95,6 +108,7 @@ public enum Served {
     return switch (this) {
       case OBSERVATION -> ObservationSearch.SORTS.contains(parameter.name());
       case PROVENANCE -> false;
+      case AUDIT_EVENT -> parameter.type() == SearchParamType.DATE;
       default -> true;
     };
   }
@@ -113,7 +127,9 @@ public enum Served {
               .contains(kind);
       Optional<List<Parameter.Path>> paths = Parameter.parse(known.getPath());
       if (!LEFT_OUT.contains(known.getName())
-          && (this == OBSERVATION || (plain && paths.isPresent()))
+          && (this == AUDIT_EVENT
+              ? OF_AUDIT.contains(known.getName())
+              : (this == OBSERVATION || (plain && paths.isPresent())))
           && (this != PROVENANCE || OF_PROVENANCE.contains(known.getName()))) {
         defined.put(
             known.getName(),
@@ -124,6 +140,19 @@ public enum Served {
                 known.getTargets().stream().sorted().toList(),
                 meaning(known)));
       }
+    }
+    if (this == OBSERVATION) {
+      Stream.of("firmware", "serial-number")
+          .forEach(
+              name ->
+                  defined.put(
+                      name,
+                      new Parameter(
+                          name,
+                          SearchParamType.TOKEN,
+                          List.of(),
+                          List.of(),
+                          "Of our results: the " + name + " that their device gave at the time")));
     }
     if (this == DEVICE) {
       defined.put(

@@ -27,6 +27,9 @@ import org.pulsegate.persistence.PatientSettings;
 import org.pulsegate.persistence.PatientSettings.Row;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.server.Environment;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.store.Reads;
 
 /**
@@ -41,6 +44,7 @@ public class PatientTuning {
 
   @Inject private PatientSettings rows;
   @Inject private Resources resources;
+  @Inject private Audit audit;
 
   /** What is set for a patient, the patient's own value winning where it is unlocked. */
   public Map<String, String> values(String patientId) {
@@ -81,11 +85,18 @@ public class PatientTuning {
    * Applies lines of {@code KEY=VALUE}, {@code unset=KEY}, {@code lock=KEY} and {@code unlock=KEY},
    * all or none, and gives the settings as they then are.
    */
-  Map<String, Object> change(String patientId, List<String> lines, boolean byPatient) {
+  Map<String, Object> change(
+      String patientId, List<String> lines, boolean byPatient, Caller caller) {
     if (!resources.exists("Patient", patientId)) {
       throw new BadInputException("Patient/" + patientId + " does not exist");
     }
     rows.lock(patientId);
+    audit.note(
+        caller,
+        lines.isEmpty() ? Deed.READ : Deed.SETTINGS,
+        patientId,
+        "settings",
+        String.join("; ", lines));
     for (String line : lines) {
       String[] pair = line.split("=", 2);
       if (pair.length != 2) {

@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.ingest.LineServlet;
 
 /**
@@ -25,7 +26,7 @@ public class SettingsServlet extends LineServlet {
   @Inject private transient PatientTuning tuning;
 
   @Override
-  protected Optional<Map<String, Object>> answer(String route, InputStream body)
+  protected Optional<Map<String, Object>> answer(String route, InputStream body, Caller caller)
       throws IOException {
     Matcher matcher = ROUTE.matcher(route);
     if (!matcher.matches()) {
@@ -37,6 +38,7 @@ public class SettingsServlet extends LineServlet {
         tuning.change(
             matcher.group(2),
             text.lines().filter(line -> !line.isBlank()).toList(),
-            matcher.group(3) != null));
+            matcher.group(3) != null,
+            caller));
   }
 }

@@ -18,8 +18,9 @@ import org.pulsegate.persistence.Outlets;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.access.Gate;
 import org.pulsegate.server.search.QueryText;
-import org.pulsegate.server.search.SearchRequest;
 import org.pulsegate.server.search.Served;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -41,6 +42,7 @@ public class Announcer {
   @Inject private Outlets outlets;
   @Inject private Outbox outbox;
   @Inject private Reads reads;
+  @Inject private Gate gate;
 
   private volatile Wishes wishes = new Wishes(0, List.of());
   private volatile Runnable listener = () -> {};
@@ -54,15 +56,18 @@ public class Announcer {
    * The filters of a search such as {@code Observation?code=x}. It is never lenient: a part that is
    * ignored could match another patient.
    */
-  public List<Search.Filter> filters(String criteria, String base) {
+  public List<Search.Filter> filters(Caller owner, String criteria, String base) {
     String[] parts = criteria.split("\\?", 2);
     Map<String, List<String>> parameters = QueryText.read(parts.length == 1 ? "" : parts[1]);
     if (parameters.values().stream().anyMatch(values -> values.contains(""))) {
       throw Refusal.invalid("no parameter of the criteria may be empty");
     }
-    return new SearchRequest(Served.of(parts[0]), parameters, Reads.criteria(base, reads), false)
-        .search()
-        .filters();
+    Served served = Served.of(parts[0]);
+    return gate.limited(
+        owner,
+        served,
+        'r',
+        gate.request(owner, served, parameters, base, false).search().filters());
   }
 
   /**
@@ -120,12 +125,19 @@ public class Announcer {
     }
   }
 
+  private List<Search.Filter> filters(Outlets.Order order, String criteria) {
+    return filters(
+        order.owner().isEmpty() ? Caller.SITE : Caller.restore(order.owner()),
+        criteria,
+        order.base());
+  }
+
   private List<Stored> matches(Wish wish, String type, List<String> ids) {
     try {
       List<Search.Filter> filters =
           new ArrayList<>(
               Objects.requireNonNullElseGet(
-                  wish.filters(), () -> filters(wish.criteria(), wish.order().base())));
+                  wish.filters(), () -> filters(wish.order(), wish.criteria())));
       filters.add(new Search.Ids(ids));
       return reads.search(Served.of(type), Search.first(ids.size(), filters)).results();
     } catch (Refusal e) {
@@ -175,7 +187,7 @@ public class Announcer {
                                           QueryText.read(criteria).keySet().stream()
                                                   .anyMatch(name -> name.contains("."))
                                               ? null
-                                              : filters(criteria, order.base()))))
+                                              : filters(order, criteria))))
                   .toList());
       wishes = known;
     }

@@ -8,8 +8,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.analysis.Archive;
@@ -40,6 +42,7 @@ public class Publisher {
   @Inject private Resources resources;
 
   @Inject private Writes writes;
+  @Inject private Reads reads;
   @Inject private Announcer announcer;
 
   /** Makes the stored results of a range of ticks equal to those just derived. */
@@ -94,6 +97,49 @@ public class Publisher {
    * What has been published for a patient, as one of their episodes sees it. Test data stay apart.
    */
   public Archive archive(Attribution asking) {
+    return archive(
+        asking,
+        filters ->
+            search
+                .search(
+                    new Search(
+                        filters,
+                        List.of(new Search.Sort("date", true, false)),
+                        null,
+                        Integer.MAX_VALUE - 1,
+                        false))
+                .results());
+  }
+
+  /** The same, but of some versions alone: the archive as it was for a result that cites them. */
+  public Archive archive(Attribution asking, List<String> cited) {
+    List<Stored> versions =
+        cited.stream()
+            .map(IdType::new)
+            .filter(IdType::hasVersionIdPart)
+            .flatMap(
+                id ->
+                    reads
+                        .find(
+                            id.getResourceType(),
+                            id.getIdPart(),
+                            Integer.valueOf(id.getVersionIdPart()))
+                        .stream())
+            .filter(stored -> ResultBody.isOne(stored.body()))
+            .toList();
+    return (quantity, span) ->
+        archive(asking, filters -> versions).find(quantity, span).stream()
+            .filter(item -> item.result().quantity() == quantity)
+            .toList();
+  }
+
+  /** Whether a stored version is exactly this result. */
+  public static boolean isStoredAs(ResultResources result, Stored stored) {
+    return ResultBody.write(result.whose(), result.result()).equals(stored.body());
+  }
+
+  private static Archive archive(
+      Attribution asking, Function<List<Search.Filter>, List<Stored>> finder) {
     return (quantity, span) -> {
       List<Search.Filter> filters =
           List.of(
@@ -112,16 +158,7 @@ public class Publisher {
                           Search.Prefix.LT,
                           new Span(asking.startUs() + span.endUs(), Long.MAX_VALUE)))));
       List<Archive.Item> items = new ArrayList<>();
-      for (Stored stored :
-          search
-              .search(
-                  new Search(
-                      filters,
-                      List.of(new Search.Sort("date", true, false)),
-                      null,
-                      Integer.MAX_VALUE - 1,
-                      false))
-              .results()) {
+      for (Stored stored : finder.apply(filters)) {
         ResultResources found = ResultBody.read(stored.body());
         if (found.result().value() != null && found.whose().simulated() == asking.simulated()) {
           items.add(

@@ -4,7 +4,6 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Observation;
@@ -13,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.AuditLog;
 import org.pulsegate.persistence.History;
 import org.pulsegate.persistence.ObservationSearch;
 import org.pulsegate.persistence.Observations;
@@ -20,13 +20,12 @@ import org.pulsegate.persistence.Page;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
+import org.pulsegate.server.audit.AuditEvents;
 import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.resources.Json;
 import org.pulsegate.server.resources.Provenances;
 import org.pulsegate.server.resources.ResultResources;
-import org.pulsegate.server.search.Criteria;
-import org.pulsegate.server.search.SearchRequest;
 import org.pulsegate.server.search.Served;
 
 /**
@@ -46,6 +45,7 @@ public class Reads {
   @Inject private Observations observations;
   @Inject private ObservationSearch observationSearch;
   @Inject private History history;
+  @Inject private AuditLog audit;
 
   /** The table that a resource's versions are kept under. */
   public static String storedAs(String type, String id) {
@@ -54,6 +54,13 @@ public class Reads {
 
   /** The current version, or the one asked for. That may be a deletion. */
   public Optional<Stored> find(String type, String id, @Nullable Integer version) {
+    if (type.equals(Served.AUDIT_EVENT.type())) {
+      return search(Served.AUDIT_EVENT, Search.first(1, List.of(new Search.Ids(List.of(id)))))
+          .results()
+          .stream()
+          .filter(only -> version == null || version == 1)
+          .findFirst();
+    }
     String table = storedAs(type, id);
     return (table.equals(OBSERVATION) ? observations.find(id) : resources.find(type, id))
         .filter(current -> version == null || version == current.version())
@@ -78,26 +85,9 @@ public class Reads {
     return switch (served) {
       case OBSERVATION -> observationSearch.search(search);
       case PROVENANCE -> provenance(search);
+      case AUDIT_EVENT -> audit.search(search, AuditEvents::body);
       default -> resources.search(served.type(), search);
     };
-  }
-
-  /** Reads a search's parameters, following its chains. */
-  public SearchRequest request(
-      Served served, Map<String, List<String>> parameters, String base, boolean lenient) {
-    return new SearchRequest(served, parameters, criteria(base, this), lenient);
-  }
-
-  static Criteria criteria(String base, Reads reads) {
-    return new Criteria(
-        base,
-        (linked, filter) ->
-            reads
-                .search(linked, Search.first(Criteria.MOST_CHAINED + 1, List.of(filter)))
-                .results()
-                .stream()
-                .map(Stored::id)
-                .toList());
   }
 
   /** Of a row that is a derived result. */
@@ -181,6 +171,10 @@ public class Reads {
 
   /** The same filter, of the Observation that one of our Provenances is the view of. */
   private static Search.Filter ofResult(Search.Filter filter) {
+    if (filter instanceof Search.Any any) {
+      return new Search.Any(
+          any.ways().stream().map(way -> way.stream().map(Reads::ofResult).toList()).toList());
+    }
     if (filter instanceof Search.Tokens tokens && tokens.parameter().equals("target")) {
       return new Search.Ids(
           tokens.anyOf().stream()

@@ -1,0 +1,128 @@
+package org.pulsegate.server.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import jakarta.inject.Inject;
+import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Credentials;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
+import org.pulsegate.server.audit.Tally;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.QueryText;
+import tools.jackson.databind.JsonNode;
+
+/** The token endpoint of SMART Backend Services. */
+@WebServlet(TokenServlet.PATH)
+public class TokenServlet extends HttpServlet {
+  public static final String PATH = "/auth/token";
+
+  private static final long serialVersionUID = 1L;
+  private static final int LONGEST_FORM = 1 << 15;
+  private static final int LIFE_S = 300;
+
+  @Inject private transient Clients clients;
+  @Inject private transient Credentials credentials;
+  @Inject private transient Throttle throttle;
+  @Inject private transient Audit audit;
+  @Inject private transient Tally tally;
+
+  private final transient AccessSettings settings = new AccessSettings(Environment.siteSettings());
+
+  @Override
+  protected void doPost(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    Map<String, List<String>> form =
+        QueryText.read(new String(request.getInputStream().readNBytes(LONGEST_FORM), UTF_8));
+    UnaryOperator<String> field =
+        name ->
+            form.getOrDefault(name, List.of()).size() == 1
+                ? form.getOrDefault(name, List.of()).get(0)
+                : "";
+    String address = request.getRemoteAddr();
+    long waitS = throttle.waitS(address);
+    if (waitS > 0) {
+      tally.add(Caller.nobody(address), Deed.SIGN_IN, "", "", 1);
+      response.setHeader("Retry-After", Long.toString(waitS));
+      answer(response, 429, Json.object().put("error", "temporarily_unavailable"));
+      return;
+    }
+    boolean grantable = field.apply("grant_type").equals("client_credentials");
+    Credentials.Credential client =
+        grantable
+                && field
+                    .apply("client_assertion_type")
+                    .equals("urn:ietf:params:oauth:client-assertion-type:jwt-bearer")
+            ? clients
+                .authenticate(field.apply("client_assertion"), settings.root(request) + PATH)
+                .orElse(null)
+            : null;
+    String scopes = client == null ? "" : granted(field.apply("scope"), client.scopes());
+    String error =
+        !grantable
+            ? "unsupported_grant_type"
+            : client == null ? "invalid_client" : scopes.isEmpty() ? "invalid_scope" : "";
+    audit.record(
+        client == null ? Caller.nobody(address) : Registry.caller(client, "", address),
+        List.of(
+            new Audit.Entry(
+                Deed.SIGN_IN,
+                error.isEmpty() ? 200 : 400,
+                Set.of(),
+                "",
+                "POST " + PATH,
+                error + scopes)));
+    if (client == null || scopes.isEmpty()) {
+      throttle.failed(address);
+      answer(response, HttpServletResponse.SC_BAD_REQUEST, Json.object().put("error", error));
+      return;
+    }
+    String token = Registry.newToken();
+    credentials.grant(client.name(), Sha256.hex(token), scopes, LIFE_S * Span.SECOND_US);
+    throttle.setProven(token, true);
+    answer(
+        response,
+        HttpServletResponse.SC_OK,
+        Json.object()
+            .put("access_token", token)
+            .put("token_type", "bearer")
+            .put("expires_in", LIFE_S)
+            .put("scope", scopes));
+  }
+
+  static void answer(HttpServletResponse response, int status, JsonNode body) throws IOException {
+    response.setStatus(status);
+    response.setContentType("application/json;charset=UTF-8");
+    response.getWriter().write(Json.write(body));
+  }
+
+  /**
+   * What was asked for, as far as the client is registered for it. A scope that is granted whole
+   * keeps its spelling.
+   */
+  private static String granted(String asked, String registered) {
+    return Scope.words(asked).stream()
+        .flatMap(
+            word ->
+                Scope.parse(word).stream()
+                    .flatMap(
+                        wish ->
+                            Scope.all(registered).stream()
+                                .flatMap(most -> wish.within(most).stream())
+                                .map(scope -> scope.equals(wish) ? word : scope.toString())))
+        .distinct()
+        .collect(Collectors.joining(" "));
+  }
+}

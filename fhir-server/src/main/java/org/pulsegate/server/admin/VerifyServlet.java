@@ -1,0 +1,59 @@
+package org.pulsegate.server.admin;
+
+import jakarta.inject.Inject;
+import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Findings;
+import org.pulsegate.server.audit.Recomputer;
+import org.pulsegate.server.audit.Sealer;
+import org.pulsegate.server.search.Times;
+import tools.jackson.databind.JsonNode;
+
+/** Checks the chain, and derives results again. docs/audit.md has the fields. */
+@WebServlet("/api/verify/*")
+public class VerifyServlet extends JsonServlet {
+  private static final long serialVersionUID = 1L;
+
+  @Inject private transient Sealer sealer;
+  @Inject private transient Recomputer recomputer;
+
+  @Override
+  Optional<? extends JsonNode> answer(String route, HttpServletRequest request) throws IOException {
+    JsonNode body =
+        body(request, List.of("patient", "start", "end", "percent", "chain", "checkpoints"));
+    String patient =
+        body.hasNonNull("patient")
+            ? Ids.patient(body.path("patient").asString("").replaceFirst("^Patient/", ""))
+            : "";
+    Span span =
+        new Span(
+            micros(body, "start", Times.ALWAYS.startUs()),
+            micros(body, "end", Times.ALWAYS.endUs()));
+    double percent = body.has("percent") ? body.path("percent").asDouble(Double.NaN) : 100;
+    if (!(percent >= 0 && percent <= 100) || span.endUs() <= span.startUs()) {
+      throw new BadInputException(
+          "the share must be from 0 to 100 percent, and the end after the start");
+    }
+    request.setAttribute(Audit.PATIENTS, Set.of(patient));
+    List<Long> associations = recomputer.associations(patient, span);
+    if (associations.isEmpty() && (!patient.isEmpty() || !span.equals(Times.ALWAYS))) {
+      throw new BadInputException(
+          "there are no samples of that patient or that time, so nothing would be verified");
+    }
+    Findings findings = new Findings();
+    if (body.path("chain").asBoolean(true)) {
+      sealer.check(
+          body.path("checkpoints").valueStream().map(one -> one.asString("")).toList(), findings);
+    }
+    associations.forEach(id -> recomputer.all(id, span, percent / 100, findings));
+    return Optional.of(findings.json());
+  }
+}

@@ -1,0 +1,150 @@
+package org.pulsegate.server.audit;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.nimbusds.jose.JOSEException;
+import com.nimbusds.jose.JWSAlgorithm;
+import com.nimbusds.jose.JWSHeader;
+import com.nimbusds.jose.crypto.ECDSASigner;
+import com.nimbusds.jose.crypto.ECDSAVerifier;
+import com.nimbusds.jose.jwk.Curve;
+import com.nimbusds.jose.jwk.ECKey;
+import com.nimbusds.jose.jwk.JWKSet;
+import com.nimbusds.jose.jwk.gen.ECKeyGenerator;
+import com.nimbusds.jwt.JWTClaimsSet;
+import com.nimbusds.jwt.SignedJWT;
+import jakarta.enterprise.context.ApplicationScoped;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.text.ParseException;
+import java.util.Date;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.server.Environment;
+
+/**
+ * Signed statements of a block's hash. The key and a log of them lie in the data folder, out of the
+ * database's reach.
+ */
+@ApplicationScoped
+class Checkpoints {
+  /** What a checkpoint says. */
+  record Claim(long block, String sha256) {}
+
+  private final Path folder = Path.of(Environment.get(Environment.DATA));
+  private final Path log = folder.resolve("checkpoints.log");
+  private final Settings site = Environment.siteSettings();
+  private @Nullable ECKey own;
+
+  String sign(long block, String sha256, long timeUs) {
+    try {
+      SignedJWT jwt =
+          new SignedJWT(
+              new JWSHeader.Builder(JWSAlgorithm.ES256).keyID(key().getKeyID()).build(),
+              new JWTClaimsSet.Builder()
+                  .claim("block", block)
+                  .claim("sha256", sha256)
+                  .issueTime(Date.from(Span.instant(timeUs)))
+                  .build());
+      jwt.sign(new ECDSASigner(key()));
+      return jwt.serialize();
+    } catch (JOSEException e) {
+      throw new IllegalStateException("a checkpoint cannot be signed", e);
+    }
+  }
+
+  /**
+   * Reads checkpoints, and gives nothing for one that neither this node nor one of the other listed
+   * keys has signed.
+   */
+  Function<String, Optional<Claim>> reader() {
+    Map<String, ECKey> trusted = new HashMap<>(Map.of(key().getKeyID(), key()));
+    try {
+      if (site.isSet(Sealer.OTHER_KEYS)) {
+        JWKSet.parse(TextFiles.secret(Path.of(site.text(Sealer.OTHER_KEYS)))).getKeys().stream()
+            .filter(ECKey.class::isInstance)
+            .forEach(key -> trusted.put(key.getKeyID(), key.toECKey()));
+      }
+    } catch (ParseException e) {
+      throw new BadInputException(Sealer.OTHER_KEYS.key() + " must name a JWK Set", e);
+    }
+    return text -> {
+      try {
+        SignedJWT jwt = SignedJWT.parse(text);
+        ECKey key = trusted.get(jwt.getHeader().getKeyID());
+        return key != null && jwt.verify(new ECDSAVerifier(key))
+            ? Optional.of(
+                new Claim(
+                    jwt.getJWTClaimsSet().getLongClaim("block"),
+                    jwt.getJWTClaimsSet().getStringClaim("sha256")))
+            : Optional.empty();
+      } catch (ParseException | JOSEException e) {
+        return Optional.empty();
+      }
+    };
+  }
+
+  /** Each starts its own line, so one that a crash cut short spoils no other. */
+  synchronized void keep(String checkpoint) {
+    try {
+      Files.writeString(
+          log,
+          "\n" + checkpoint + " \n",
+          StandardOpenOption.CREATE,
+          StandardOpenOption.APPEND,
+          StandardOpenOption.DSYNC);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  synchronized List<String> kept() {
+    try {
+      return Files.exists(log)
+          ? Files.readAllLines(log, ISO_8859_1).stream()
+              .filter(line -> line.endsWith(" "))
+              .map(String::strip)
+              .toList()
+          : List.of();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private synchronized ECKey key() {
+    try {
+      if (own == null) {
+        Path file = folder.resolve("checkpoint.key");
+        if (!Files.exists(file)) {
+          ECKey made = new ECKeyGenerator(Curve.P_256).keyIDFromThumbprint(true).generate();
+          Files.writeString(folder.resolve("checkpoint.pub"), new JWKSet(made).toString() + "\n");
+          // A temporary file is private from the start.
+          Files.move(
+              Files.writeString(
+                  Files.createTempFile(folder, "key", null),
+                  made.toJSONString(),
+                  StandardOpenOption.DSYNC),
+              file,
+              StandardCopyOption.ATOMIC_MOVE);
+        }
+        own = ECKey.parse(Files.readString(file));
+      }
+      return own;
+    } catch (IOException | ParseException | JOSEException e) {
+      throw new IllegalStateException(
+          "checkpoint.key in the data folder cannot be made or read", e);
+    }
+  }
+}
