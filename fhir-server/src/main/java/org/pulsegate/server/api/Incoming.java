@@ -80,14 +80,18 @@ final class Incoming {
     return new Writes.Write(resource, body, fresh, expectedVersion, null);
   }
 
-  /** A cuff reading with no device may carry our name for it, which claims nothing. */
+  /**
+   * A cuff reading that is of none of our metrics may carry our name for it, which claims nothing.
+   */
   private static void refuseImitation(Resource resource) {
     for (Coding coding :
         Fhir.CONTEXT.newTerser().getAllPopulatedChildElementsOfType(resource, Coding.class)) {
       boolean cuff =
           CUFF_CODES.matcher(String.valueOf(coding.getCode())).matches()
               && resource instanceof Observation reading
-              && !reading.hasDevice()
+              && (!reading.hasDevice()
+                  || !String.valueOf(reading.getDevice().getReference())
+                      .contains("DeviceMetric/" + Ids.RESERVED_PREFIX))
               && reading.getCode().getCoding().stream()
                   .noneMatch(code -> Statement.INVASIVE.contains(String.valueOf(code.getCode())));
       String system = String.valueOf(coding.getSystem()).strip();
