@@ -11,6 +11,7 @@ import java.util.Date;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
@@ -263,5 +264,41 @@ class AlertsIT extends FhirFixture {
             "device-unassigned final",
             "device-silent preliminary",
             "device-silent final");
+  }
+
+  @Test
+  void anAlarmThatIsSoundingPassesToTheFirstPatientButNotToTheNext() throws IOException {
+    begin(5, "device-alarm");
+    device.send(
+        device.batch(
+            null,
+            List.of(
+                new Chunk(
+                    Alarm.physiological("test", "7", "Asystole").channel(), 0, 0, new int[] {3}))),
+        device.spo2("a", 10, 10, 97));
+    awaitStored("device-alarm", "10- preliminary");
+    device.send(device.spo2("b", 20, 70, 97));
+    device.awaitSpo2("a", 97.0);
+    awaitStored("device-alarm", "10-20 final");
+  }
+
+  @Test
+  void withTheLeadsOffThePulseIsWatched() throws IOException {
+    begin(5, "pulse-rate");
+    device.send(
+        device.batch(
+            "a",
+            List.of(
+                new Chunk(
+                    new Channel(Signal.HEART_RATE, 1, 1, 0),
+                    0,
+                    0,
+                    IntStream.range(0, 60).map(i -> i < 20 ? 80 : Chunk.MISSING).toArray()),
+                new Chunk(
+                    new Channel(Signal.PULSE_RATE, 1, 1, 0),
+                    0,
+                    0,
+                    IntStream.range(0, 60).map(i -> i < 30 ? 80 : 170).toArray()))));
+    awaitStored("pulse-rate", "30- preliminary");
   }
 }

@@ -281,6 +281,10 @@ class DemoIT {
               + " '"
               + minutes.get(6).getIdPart()
               + "'");
+      sql.execute(
+          "update observation set numbers = '{60}' where id = '"
+              + minutes.get(7).getIdPart()
+              + "'");
       sql.execute("update audit set agent = 'other' where seq = " + events.get(0).getIdPart());
       sql.execute("delete from audit where seq = " + events.get(1).getIdPart());
 
@@ -302,7 +306,8 @@ class DemoIT {
             minutes.get(5).getIdPart() + "/_history/1 is filed under another",
             "AuditEvent/" + events.get(0).getIdPart() + " has been changed",
             "AuditEvent/" + events.get(1).getIdPart() + " has been deleted",
-            "block 1 has been changed");
+            "block 1 has been changed",
+            minutes.get(7).getIdPart() + " differs: the values");
     assertThat(api.verdict(minutes.get(3).getIdPart())).startsWith("differs it is stored as 71");
     assertThat(api.verdict(minutes.get(6).getIdPart()))
         .isEqualTo("cannot-be-reproduced version 0 of device-mean has been retired");

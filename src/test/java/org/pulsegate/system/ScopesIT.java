@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.AuditEvent;
@@ -135,6 +136,7 @@ class ScopesIT extends FhirFixture {
         403,
         "outside");
     assertRefused(app.send("DELETE", "/fhir/Observation/" + theirs, ""), 403, "outside");
+    assertThat(api.all(AuditEvent.class, "outcome=4&subtype=delete&patient=" + other)).hasSize(1);
     assertThat(
             app.ok(
                 "POST", "/fhir/Observation", json(reading(own)), "If-None-Exist", "_id=" + theirs))
@@ -236,6 +238,21 @@ class ScopesIT extends FhirFixture {
               .send("POST", "/fhir/Subscription/" + id + "/$get-ws-binding-token", ""),
           403,
           "only its owner");
+
+      // The id passes to another owner while the first one's socket is still open.
+      String reused = app.create(given);
+      BlockingQueue<String> heard = api.socket("bind " + reused, app.token());
+      assertThat(heard.poll(1, TimeUnit.MINUTES)).isEqualTo("bound " + reused);
+      app.ok("DELETE", "/fhir/Subscription/" + reused, "");
+      api.client().update().resource(given.setId(reused)).execute();
+      api.create(reading(other));
+      await()
+          .atMost(Api.PATIENCE)
+          .until(
+              () ->
+                  api.ok("GET", "/fhir/Subscription/" + reused + "/$status", "")
+                      .contains("the WebSocket is closed"));
+      assertThat(heard).isEmpty();
     }
   }
 }

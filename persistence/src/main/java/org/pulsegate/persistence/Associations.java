@@ -104,4 +104,16 @@ public class Associations {
             id)
         .contains(true);
   }
+
+  /** Until when its device was last on another patient before it; 0 if it never was. */
+  public long othersUntilUs(Association association) {
+    return sql.query(
+            row -> row.getLong(1),
+            "select coalesce(max(end_us), 0) from association where device_id = ? and start_us < ?"
+                + " and patient_id <> ? and not retired",
+            association.deviceId(),
+            association.span().startUs(),
+            association.patientId())
+        .get(0);
+  }
 }

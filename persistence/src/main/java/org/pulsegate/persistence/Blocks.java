@@ -119,7 +119,8 @@ public class Blocks {
             where said.hash is distinct from held.hash
               and not (held.hash is null and kind = 'chunk' and key in (select key from sealed where kind = '%1$s'))
             union select 'result', id || '/' || version, 'misfiled' from observation
-              where %6$s and starts_with(body, '{"format":') and strpos(body, '"patient":"' || patient_id || '","device":"' || coalesce(device_id, '') || '"') = 0
+              where %6$s and strpos(body, case when starts_with(body, '{"format":') then '"patient":"' || patient_id || '","device":"' || coalesce(device_id, '') || '"'
+                  when patient_id <> '' then '"Patient/' || patient_id || '"' else '{' end) = 0
             order by 1, 2 limit ?
             """
                 .formatted(

@@ -80,6 +80,20 @@ public class Observations {
         null);
   }
 
+  /** The ids of those whose columns for searching are not what these rows would have. */
+  public List<String> misfiled(List<Row> rows) {
+    return run(
+        "select given.id from "
+            + GIVEN
+            + " join observation o on o.id = given.id where ("
+            + WRITTEN.replaceAll("\\w+", "o.$0")
+            + ") is distinct from ("
+            + VALUES
+            + ")",
+        rows,
+        null);
+  }
+
   public void remove(String id) {
     sql.execute("delete from observation where id = ?", id);
   }
@@ -189,10 +203,26 @@ public class Observations {
         associationId);
   }
 
-  /** All rows go in one statement, as an array for each column. */
+  /**
+   * Only what is ours is chained. A version that is merely indexed anew leaves the same line again.
+   */
   private void write(String statement, List<Row> rows, @Nullable Long associationId) {
+    boolean ours = rows.stream().anyMatch(row -> row.stored().id().startsWith("pg-"));
+    run(
+        !ours
+            ? statement
+            : "with written as ("
+                + statement
+                + " returning observation.*) "
+                + Leaf.RESULT.note("written where starts_with(id, 'pg-')"),
+        rows,
+        associationId);
+  }
+
+  /** All rows go in one statement, as an array for each column. */
+  private List<String> run(String statement, List<Row> rows, @Nullable Long associationId) {
     if (rows.isEmpty()) {
-      return;
+      return List.of();
     }
     Map<List<Token>, Long> numbers =
         concepts.register(rows.stream().map(row -> row.facets().concept()));
@@ -200,16 +230,9 @@ public class Observations {
         row ->
             Objects.requireNonNullElse(
                 row.facets().effective(), new Span(Facets.NO_TIME, Facets.NO_TIME));
-    // Only what is ours is chained. A version that is merely indexed anew leaves the same line
-    // again.
-    boolean ours = rows.stream().anyMatch(row -> row.stored().id().startsWith("pg-"));
-    sql.execute(
-        !ours
-            ? statement
-            : "with written as ("
-                + statement
-                + " returning observation.*) "
-                + Leaf.RESULT.note("written where starts_with(id, 'pg-')"),
+    return sql.query(
+        row -> row.getString(1),
+        statement,
         Sql.texts(rows, row -> row.stored().id()),
         Sql.texts(rows, row -> row.stored().version()),
         Sql.texts(rows, row -> row.stored().updatedUs()),

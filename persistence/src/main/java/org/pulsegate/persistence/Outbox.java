@@ -92,7 +92,7 @@ public class Outbox {
             row -> true,
             """
             update outbox set state = ?, version = newest from (select reference as same, max(version) as newest from outbox
-                where outlet = ? and number >= (select min(number) from outbox where outlet = ? and state = 'parked') group by 1) later
+                where outlet = ? and state <> 'waiting' and number >= (select min(number) from outbox where outlet = ? and state = 'parked') group by 1) later
             where outlet = ? and state = 'parked' and reference = same and number = coalesce(cast(? as bigint), number) returning 1
             """,
             state.id(),
@@ -124,7 +124,8 @@ public class Outbox {
   public void purge(long beforeUs) {
     sql.execute(
         """
-        delete from outbox where id in (select id from (select id, created_us from outbox where state in ('done', 'dropped') order by id limit ?) oldest where created_us < ?)
+        delete from outbox where id in (select id from (select id, outlet, reference, created_us from outbox where state in ('done', 'dropped') order by id limit ?) oldest
+        where created_us < ? and not exists (select 1 from outbox p where p.outlet = oldest.outlet and p.reference = oldest.reference and p.state = 'parked'))
         """,
         PURGED_AT_ONCE,
         beforeUs);

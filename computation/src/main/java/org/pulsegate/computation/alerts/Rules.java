@@ -40,6 +40,11 @@ public final class Rules {
               "heart-rate < 40 until 45 or heart-rate > 130 until 125, for 10 s, high",
               USUAL),
           rule(
+              "pulse-rate",
+              "heart-rate absent and pulse-rate < 40 until 45 or heart-rate absent and pulse-rate >"
+                  + " 130 until 125, for 10 s, high",
+              "The same by the oximeter, while the ECG's leads are off."),
+          rule(
               "pressure",
               "blood-pressure.systolic < 85 until 90 or blood-pressure.systolic > 180 until 175,"
                   + " for 30 s, medium",

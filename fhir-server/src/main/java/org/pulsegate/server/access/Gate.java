@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -17,6 +18,7 @@ import org.pulsegate.persistence.Page;
 import org.pulsegate.persistence.Search;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.search.Criteria;
 import org.pulsegate.server.search.SearchRequest;
 import org.pulsegate.server.search.Served;
@@ -196,5 +198,16 @@ public class Gate {
                                     .isPresent())
                     .isPresent())
         .toList();
+  }
+
+  /**
+   * Whom a resource is about, for the audit trail of what is about to be changed or has been
+   * refused.
+   */
+  public Set<String> patients(Served served, String id) {
+    return reads
+        .find(served.type(), id, null)
+        .map(stored -> Audit.patients(served.type(), stored))
+        .orElse(Set.of());
   }
 }

@@ -2,11 +2,14 @@ package org.pulsegate.server.alerts;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongFunction;
+import java.util.stream.IntStream;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.alerts.Point;
@@ -28,6 +31,9 @@ import org.pulsegate.server.store.Reads;
 @ApplicationScoped
 public class ResultWatch {
   private static final List<String> PREFERRED = Methods.all().stream().map(Method::id).toList();
+
+  /** A little over the usual time between two results of one method. */
+  private static final long FALLBACK_US = 70 * Span.SECOND_US;
 
   /** The reference is empty until the result is read from the store. */
   private record Item(Result result, String reference) {}
@@ -125,34 +131,38 @@ public class ResultWatch {
                     item.result().quantity() == quantity
                         && (quantity != Quantity.BLOOD_PRESSURE || isCuff(item.result()) == cuff))
             .toList();
-    String method =
+    long[] valuedUs = new long[PREFERRED.size()];
+    Arrays.fill(valuedUs, Point.ALONE);
+    List<Point> points = new ArrayList<>();
+    for (Item item :
         own.stream()
-            .map(Item::result)
-            .min(
-                Comparator.comparing((Result result) -> result.absence() != null)
-                    .thenComparing(result -> PREFERRED.indexOf(result.method())))
-            .map(Result::method)
-            .orElse("");
-    return own.stream()
-        .filter(item -> item.result().method().equals(method))
-        .map(
-            item -> {
-              Result result = item.result();
-              return new Point(
-                  originUs + result.span().endUs() - 1,
-                  isCuff(result) ? Point.ALONE : originUs + result.span().startUs() - 1,
-                  series.valueOf(result),
-                  item.reference(),
-                  result.kind() == Quantity.Kind.DERIVED);
-            })
-        .sorted(Comparator.comparingLong(Point::timeUs))
-        .toList();
+            .sorted(
+                Comparator.comparingLong((Item one) -> one.result().span().endUs())
+                    .thenComparingInt(one -> PREFERRED.indexOf(one.result().method())))
+            .toList()) {
+      Result result = item.result();
+      int rank = PREFERRED.indexOf(result.method());
+      Point point =
+          new Point(
+              originUs + result.span().endUs() - 1,
+              isCuff(result) ? Point.ALONE : originUs + result.span().startUs() - 1,
+              series.valueOf(result),
+              item.reference(),
+              result.kind() == Quantity.Kind.DERIVED);
+      if (IntStream.range(0, rank)
+          .allMatch(better -> point.timeUs() - valuedUs[better] > FALLBACK_US)) {
+        points.add(point);
+      }
+      if (rank >= 0 && !Double.isNaN(point.value())) {
+        valuedUs[rank] = point.timeUs();
+      }
+    }
+    return points;
   }
 
   private static boolean isCuff(Result result) {
     return result.isCuffReading()
-        || (result.quantity() == Quantity.BLOOD_PRESSURE
-            && result.inputs().stream().anyMatch(input -> input.signal() == Signal.CUFF_PRESSURE));
+        || result.inputs().stream().anyMatch(input -> input.signal() == Signal.CUFF_PRESSURE);
   }
 
   /** An estimate that has never had a cuff reading has no calibration to grow old. */

@@ -43,6 +43,8 @@ public class SampleWatch {
   /** A long backlog is watched in turns, so that live beds do not wait for it. */
   private static final long TURN_US = 1800 * Span.SECOND_US;
 
+  private static final long TAKEN_OVER_US = 3600 * Span.SECOND_US;
+
   /** The rule sensor-off says the same, and waits out a twitch of the finger. */
   private static final Set<String> COVERED =
       Set.of(Alarm.sensorOff(Signal.SPO2).code().key(), Alarm.sensorOff(Signal.PPG).code().key());
@@ -90,7 +92,7 @@ public class SampleWatch {
                               series.numeric().orElseThrow(),
                               new Span(sinceUs, span.endUs())))));
     }
-    if (lanes.signals().contains(Signal.ALARM)) {
+    if (lanes.signals().contains(Signal.ALARM) || fromUs == association.span().startUs()) {
       passOn(association, span, known);
     }
     boolean last = span.endUs() == association.span().endUs();
@@ -113,13 +115,16 @@ public class SampleWatch {
     known.forEach(
         row -> tracks.computeIfAbsent(row.track(), key -> new TreeMap<>()).put(row.startUs(), row));
     List<Chunk> changes =
-        read(association, Signal.ALARM, span).stream()
-            .flatMap(chunk -> IntStream.range(0, chunk.size()).mapToObj(i -> chunk.slice(i, i + 1)))
-            .sorted(Comparator.comparingLong(one -> one.timeUs(0)))
+        Stream.concat(
+                span.startUs() == association.span().startUs()
+                    ? sounding(association)
+                    : Stream.empty(),
+                single(read(association, Signal.ALARM, span)))
             .toList();
-    for (Chunk change : changes) {
+    for (int i = 0; i < changes.size(); i++) {
+      Chunk change = changes.get(i);
       DeviceCode code = Objects.requireNonNull(change.channel().code());
-      long timeUs = change.timeUs(0);
+      long timeUs = Math.max(change.timeUs(0), association.span().startUs());
       Priority priority =
           Stream.of(Priority.values())
               .filter(one -> one.count() == change.count(0))
@@ -138,7 +143,9 @@ public class SampleWatch {
         row =
             priority == Priority.ENDED
                 ? log.change(row.ended(timeUs, timeUs), timeUs, alert -> {})
-                : log.change(row, timeUs, alert -> AlertResources.prioritise(alert, priority));
+                : isSuperseded(changes, i)
+                    ? row
+                    : log.change(row, timeUs, alert -> AlertResources.prioritise(alert, priority));
       } else if (priority != Priority.ENDED && (row == null || row.startUs() < timeUs)) {
         Observation alert =
             AlertResources.of(
@@ -159,6 +166,40 @@ public class SampleWatch {
       }
       Optional.ofNullable(row).ifPresent(now -> rows.put(now.startUs(), now));
     }
+  }
+
+  /**
+   * A device tells only of changes, so an alarm that began shortly before, on no other patient, is
+   * taken over.
+   */
+  private Stream<Chunk> sounding(Association association) {
+    long startUs = association.span().startUs();
+    Span before =
+        new Span(
+            Math.max(startUs - TAKEN_OVER_US, associations.othersUntilUs(association)), startUs);
+    Map<String, Chunk> last = new TreeMap<>();
+    single(
+            chunks.read(association.deviceId(), Signal.ALARM, before).stream()
+                .flatMap(chunk -> chunk.within(before).stream())
+                .toList())
+        .forEach(change -> last.put(change.channel().key(), change));
+    return last.values().stream();
+  }
+
+  /** When late data have the changes read again, an earlier priority must not be told once more. */
+  private static boolean isSuperseded(List<Chunk> changes, int at) {
+    return changes.subList(at + 1, changes.size()).stream()
+        .filter(later -> later.channel().key().equals(changes.get(at).channel().key()))
+        .findFirst()
+        .filter(next -> next.count(0) != Priority.ENDED.count())
+        .isPresent();
+  }
+
+  /** One chunk for each reading, earliest first. */
+  private static Stream<Chunk> single(List<Chunk> read) {
+    return read.stream()
+        .flatMap(chunk -> IntStream.range(0, chunk.size()).mapToObj(i -> chunk.slice(i, i + 1)))
+        .sorted(Comparator.comparingLong(one -> one.timeUs(0)));
   }
 
   private List<Chunk> read(Association association, Signal signal, Span wanted) {

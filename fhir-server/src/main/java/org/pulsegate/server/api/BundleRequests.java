@@ -14,6 +14,7 @@ import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.pulsegate.server.Refusal;
+import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.resources.Json;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -27,6 +28,7 @@ class BundleRequests {
   private static final long LONGEST_ANSWER = 64 << 20;
 
   @Inject private Changes changes;
+  @Inject private Audit audit;
 
   /** All or nothing. Reads come last, and see the writes. */
   @Transactional
@@ -46,7 +48,12 @@ class BundleRequests {
                 : reads.put(at, inner);
           });
     }
-    changes.apply(List.copyOf(writes.values()), call.base());
+    try {
+      changes.apply(List.copyOf(writes.values()), call.base());
+    } finally {
+      // Should it be refused, its one event must name all whom it touched.
+      writes.values().forEach(change -> call.seen().addAll(change.call.seen()));
+    }
     return respond(
         call,
         "transaction-response",
@@ -68,6 +75,9 @@ class BundleRequests {
           try {
             return dispatcher.apply(inner(call, entries.get(at)));
           } catch (Refusal e) {
+            audit.record(
+                call.caller(),
+                List.of(Deeds.of(call, e.status(), name(at) + ": " + e.getMessage())));
             return Answer.of(e);
           }
         });

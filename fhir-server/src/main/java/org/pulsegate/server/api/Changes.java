@@ -84,7 +84,9 @@ class Changes {
             });
     resources.lockAll(
         writing.stream().filter(change -> !change.fresh).map(Change::reference).toList());
-    checkWrites(writing.stream().filter(change -> !change.fresh).toList());
+    List<Change> replacing = writing.stream().filter(change -> !change.fresh).toList();
+    replacing.forEach(change -> change.call.seen().addAll(gate.patients(change.served, change.id)));
+    checkWrites(replacing);
     deletes.forEach(change -> change.attempt(() -> delete(change)));
     write(others, base);
     refuseTwins(others);
@@ -234,9 +236,7 @@ class Changes {
       throw new Refusal(
           409, "conflict", change.reference() + " has samples of a device, and cannot be deleted");
     }
-    reads
-        .find(change.served.type(), change.id, null)
-        .ifPresent(old -> change.call.seen().addAll(Audit.patients(change.served.type(), old)));
+
     Optional<Stored> deletion =
         change.id.isEmpty()
             ? Optional.empty()

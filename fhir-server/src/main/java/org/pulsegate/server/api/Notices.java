@@ -112,6 +112,11 @@ class Notices {
             .orElseThrow(() -> Refusal.notFound(id));
     String json = call.show(Served.OBSERVATION.type(), alert);
     return Answer.about(
-        200, call.caller().limits(Served.OBSERVATION, 'r').isPresent() ? json : null, alert);
+        200,
+        call.caller().limits(Served.OBSERVATION, 'r').isPresent()
+                && !gate.within(call.caller(), Served.OBSERVATION, 'r', List.of(alert)).isEmpty()
+            ? json
+            : null,
+        alert);
   }
 }

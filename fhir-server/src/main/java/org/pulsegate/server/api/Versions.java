@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.recording.TextFiles;
@@ -64,7 +65,11 @@ class Versions {
                         'r',
                         given,
                         version == null ? null : Integer.valueOf(version)))
-            .orElseThrow(() -> Refusal.notFound(name));
+            .orElseThrow(
+                () -> {
+                  call.seen().addAll(Ids.isFhirId(id) ? gate.patients(served, id) : Set.of());
+                  return Refusal.notFound(name);
+                });
     if (stored.isDeletion()) {
       throw new Refusal(410, "deleted", name + " has been deleted");
     }

@@ -11,6 +11,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import org.hl7.fhir.r4.model.Observation;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
@@ -32,6 +33,8 @@ import org.pulsegate.server.derive.StoredEpisode;
 import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.resources.Attribution;
 import org.pulsegate.server.resources.ResultResources;
+import org.pulsegate.server.search.Index;
+import org.pulsegate.server.search.Served;
 import org.pulsegate.server.store.Catalogue;
 import org.pulsegate.server.store.Publisher;
 import org.pulsegate.server.store.Reads;
@@ -141,6 +144,7 @@ public class Recomputer {
       Map<String, Stored> stored =
           observations.standing(association.id(), from, to).stream()
               .collect(Collectors.toMap(Stored::id, one -> one));
+      List<Stored> all = List.copyOf(stored.values());
       try {
         StoredEpisode episode =
             episodes.computeIfAbsent(
@@ -161,6 +165,24 @@ public class Recomputer {
             .keySet()
             .forEach(id -> verdicts.put(id, Verdict.differs(String.valueOf(e.getMessage()))));
       }
+      observations
+          .misfiled(
+              all.stream()
+                  .filter(one -> Verdict.REPRODUCED.equals(verdicts.get(one.id())))
+                  .map(
+                      one ->
+                          new Observations.Row(
+                              one,
+                              Index.facets(
+                                  (Observation) Reads.render(Served.OBSERVATION.type(), one), ""),
+                              null))
+                  .toList())
+          .forEach(
+              id ->
+                  verdicts.put(
+                      id,
+                      Verdict.differs(
+                          "the values, codes or times by which it is searched are not its own")));
       return verdicts;
     }
 
@@ -185,16 +207,19 @@ public class Recomputer {
       if (Methods.all().stream()
           .noneMatch(
               method ->
-                  method.id().equals(made.method()) && method.version() == made.methodVersion())) {
+                  method.id().equals(made.method()) && method.version() <= made.methodVersion())) {
         return Verdict.cannot(
             "version " + made.methodVersion() + " of " + made.method() + " has been retired");
       }
-      if (made.inputs().stream()
-              .anyMatch(
-                  input ->
-                      Erasure.SIGNALS.contains(input.signal())
-                          && input.span().startUs() < Ticks.readsUntilUs(standing.erasedTick()))
-          && standing.erasedTick() > 0) {
+      // Nothing of an erased time is derived again, so late data may also have come since.
+      if (tick < standing.erasedTick()
+          || (standing.erasedTick() > 0
+              && made.inputs().stream()
+                  .anyMatch(
+                      input ->
+                          Erasure.SIGNALS.contains(input.signal())
+                              && input.span().startUs()
+                                  < Ticks.readsUntilUs(standing.erasedTick())))) {
         return ERASED;
       }
       return stored != null && result != null && isMadeFromWhatItCites(stored, result, tick)

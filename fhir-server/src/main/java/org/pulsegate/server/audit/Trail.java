@@ -94,6 +94,7 @@ public class Trail {
     place
         .map(Derivations.Place::associationId)
         .or(() -> alerts.find(stored.id()).map(Alerts.Row::associationId))
+        .filter(id -> caller.limits(Served.DEVICE, 'r').isPresent())
         .map(associations::get)
         .ifPresent(
             association -> origin(trail, association, read == null ? association.span() : read));

@@ -54,6 +54,7 @@ public class SocketEndpoint {
     if (id.isPresent() && sockets.bind(id.get(), socket)) {
       socket.setMaxIdleTimeout(0);
     } else {
+      sockets.refused(socket);
       socket.close(
           new CloseReason(
               CloseReason.CloseCodes.VIOLATED_POLICY,

@@ -21,6 +21,7 @@ import org.pulsegate.persistence.Outlets;
 import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.audit.Deed;
+import org.pulsegate.server.audit.Tally;
 import org.pulsegate.server.store.Announcer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -39,8 +40,14 @@ public class Sockets {
   @Inject private Notifications notifications;
   @Inject private Announcer announcer;
   @Inject private Audit audit;
+  @Inject private Tally tally;
 
-  private final Map<String, Session> bound = new ConcurrentHashMap<>();
+  /**
+   * The owner is the subscription's when the socket was bound. Its id may be somebody else's later.
+   */
+  private record Binding(Session socket, String owner) {}
+
+  private final Map<String, Binding> bound = new ConcurrentHashMap<>();
   private final Map<UUID, CountDownLatch> awaited = new ConcurrentHashMap<>();
 
   public static String url(String base) {
@@ -53,23 +60,20 @@ public class Sockets {
 
   /** Binding takes the events from whoever had them, so only the owner may. */
   boolean mayBind(Caller caller, String id) {
-    boolean own =
-        outlets
-            .find(Subscriptions.TYPE + "/" + id)
-            .filter(
-                outlet -> Caller.restore(outlet.order().owner()).stored().equals(caller.stored()))
-            .isPresent();
-    audit.record(
-        caller,
-        List.of(
-            new Audit.Entry(
-                Deed.OPERATION,
-                own ? 200 : 403,
-                Set.of(),
-                Subscriptions.TYPE + "/" + id,
-                "",
-                "bind")));
-    return own;
+    return outlets
+        .find(Subscriptions.TYPE + "/" + id)
+        .filter(outlet -> outlet.order().owner().equals(caller.stored()))
+        .isPresent();
+  }
+
+  /** Counted rather than recorded, since anybody can open a socket. */
+  void refused(Session socket) {
+    tally.add(
+        socket.getUserPrincipal() instanceof Caller caller ? caller : Caller.nobody(""),
+        Deed.SIGN_IN,
+        "",
+        "websocket",
+        1);
   }
 
   /** False if there is no such active subscription by WebSocket. */
@@ -94,14 +98,16 @@ public class Sockets {
                 ? "bound " + shortId(id)
                 : terms.encode(
                     notifications.bundle(outlet, "handshake", List.of(), terms.content())));
-    bound.put(id, socket);
+    bound.put(id, new Binding(socket, outlet.order().owner()));
+    audit.note(
+        Caller.restore(outlet.order().owner()), Deed.OPERATION, "", id, "a WebSocket was bound");
     outlets.retryNow(id);
     announcer.afterCommit();
     return true;
   }
 
   void closed(Session socket) {
-    bound.values().removeIf(socket::equals);
+    bound.values().removeIf(binding -> binding.socket().equals(socket));
   }
 
   void ponged(ByteBuffer mark) {
@@ -122,7 +128,14 @@ public class Sockets {
       public Outcome send(Outlets.Outlet outlet, List<Outbox.Event> events)
           throws InterruptedException {
         String id = outlet.order().id();
-        Session socket = bound.get(id);
+        Session socket =
+            Optional.ofNullable(
+                    bound.computeIfPresent(
+                        id,
+                        (key, binding) ->
+                            binding.owner().equals(outlet.order().owner()) ? binding : null))
+                .map(Binding::socket)
+                .orElse(null);
         return socket != null
                 && deliver(
                     socket,

@@ -56,7 +56,11 @@ final class Hl7Carrier implements Routes.Carrier {
         return Outcome.refused(refusal.get());
       }
     }
-    return Outcome.DELIVERED;
+    return parcel.isAlert() && parcel.isVoid()
+        ? Outcome.refused(
+            "PCD-04 can end an alert but not take it back, and this one was not that patient's;"
+                + " tell the receiver by hand")
+        : Outcome.DELIVERED;
   }
 
   @Override
@@ -105,7 +109,7 @@ final class Hl7Carrier implements Routes.Carrier {
             PRIORITIES.getOrDefault(AlertResources.word(alert, "priority"), Priority.UNSTATED),
             AlertResources.word(alert, "kind"));
     List<byte[]> messages = new ArrayList<>();
-    if (!parcel.correction()) {
+    if (!parcel.arrived()) {
       messages.add(
           writer(parcel, "start", period.getStart().toInstant()).alarm(alarm, "start", false));
     }

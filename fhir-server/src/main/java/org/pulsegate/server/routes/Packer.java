@@ -58,6 +58,10 @@ class Packer {
       Stored stored = reads.find(Served.OBSERVATION.type(), id, null).orElseThrow();
       Observation result = (Observation) Reads.render(Served.OBSERVATION.type(), stored);
       Forwarded.Versions before = forwarded.find(route.outlet(), id).orElse(null);
+      // The settings may have changed since the event was queued.
+      if (!route.mayCarry(result)) {
+        continue;
+      }
       if (before == null
           ? !isWanted(route, result)
               || !forwarded.intend(route.outlet(), id, stored.version(), slot(route, result))
@@ -81,7 +85,8 @@ class Packer {
               patient(route, (Patient) read.apply(result.getSubject().getReference())),
               encounter(route, result),
               correction,
-              before == null);
+              before == null,
+              before != null && before.sent() > 0);
       if (correction && !route.carriesCorrections() && !parcel.isAlert()) {
         throw new BadInputException(
             "this route cannot carry a correction: Observation/"

@@ -19,6 +19,7 @@ import org.pulsegate.server.resources.Fhir;
  * @param encounter the id of its Encounter; may be empty
  * @param correction whether an earlier version may have arrived
  * @param fresh whether this is the first attempt
+ * @param arrived whether any version has been acknowledged
  */
 record Parcel(
     Observation result,
@@ -28,7 +29,8 @@ record Parcel(
     String patient,
     String encounter,
     boolean correction,
-    boolean fresh) {
+    boolean fresh,
+    boolean arrived) {
   boolean isAlert() {
     return result.getIdPart().startsWith(AlertResources.ID_PREFIX);
   }

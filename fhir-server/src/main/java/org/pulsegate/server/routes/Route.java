@@ -9,6 +9,7 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Observation;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.BadInputException;
@@ -238,6 +239,16 @@ public record Route(String name, Settings site) {
                             : Stream.of("&_tag=investigational&code=" + estimates))
                     .map(kind -> search + common + kind))
         .toList();
+  }
+
+  /** The same of one result. */
+  boolean mayCarry(Observation result) {
+    return (Boolean.parseBoolean(get(TEST))
+            || result.getMeta().getSecurity().stream()
+                .noneMatch(label -> "HTEST".equals(label.getCode())))
+        && (result.getMeta().getTag(Fhir.INVESTIGATIONAL.system(), Fhir.INVESTIGATIONAL.code())
+                == null
+            || items(get(ESTIMATES)).anyMatch(Parcel.quantity(result.getCode())::equals));
   }
 
   private void check() {

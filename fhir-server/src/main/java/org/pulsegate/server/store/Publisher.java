@@ -135,7 +135,8 @@ public class Publisher {
 
   /** Whether a stored version is exactly this result. */
   public static boolean isStoredAs(ResultResources result, Stored stored) {
-    return ResultBody.write(result.whose(), result.result()).equals(stored.body());
+    return ResultBody.write(result.whose(), result.result()).equals(stored.body())
+        && stored.status().replace("amended", "final").equals(result.status());
   }
 
   private static Archive archive(
