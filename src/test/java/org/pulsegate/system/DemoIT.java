@@ -244,8 +244,14 @@ class DemoIT {
     api.results("demo-operation", "heart-rate");
     List<AuditEvent> events =
         api.all(AuditEvent.class, "subtype=search-type&patient=demo-operation");
+    // The chunks are another patient's, since a damaged one keeps the results that read it from
+    // being derived at all.
     String device =
-        minutes.get(0).getDevice().getReference().replaceFirst("DeviceMetric/(.*)\\..*", "$1");
+        api.results("demo-recovery", "spo2")
+            .get(0)
+            .getDevice()
+            .getReference()
+            .replaceFirst("DeviceMetric/(.*)\\..*", "$1");
     String chunk =
         "chunk where (device_id, signal, start_us) = (select device_id, signal, min(start_us) from"
             + " chunk where device_id = '"
@@ -263,9 +269,7 @@ class DemoIT {
       sql.execute("delete from " + chunk.formatted("skin-temperature"));
       sql.execute(
           "update "
-              + chunk
-                  .formatted("skin-conductance")
-                  .replaceFirst(" where", " set data = data || 'x' where"));
+              + chunk.formatted("ecg").replaceFirst(" where", " set data = data || 'x' where"));
       sql.execute(
           "update observation set body = regexp_replace(body, '\"value\":\"\\d+', '\"value\":\"71')"
               + " where id = '"
@@ -299,7 +303,7 @@ class DemoIT {
     assertThat(touched.exitStatus()).isEqualTo(1);
     assertThat(touched.out())
         .containsPattern("skin-temperature chunk of Device/" + device + " at \\S+ has been deleted")
-        .containsPattern("skin-conductance chunk of Device/" + device + " at \\S+ has been changed")
+        .containsPattern("ecg chunk of Device/" + device + " at \\S+ has been changed")
         .contains(
             minutes.get(3).getIdPart() + "/_history/1 has been changed",
             minutes.get(4).getIdPart() + " differs: it is stored as nothing",

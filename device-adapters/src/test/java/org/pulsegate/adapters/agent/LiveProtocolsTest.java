@@ -123,7 +123,15 @@ class LiveProtocolsTest {
                     .noneMatch(List::isEmpty);
                 assertThat(server.acknowledged)
                     .extracting(Batch::source)
-                    .contains(new Source("udp", "Philips", "M8000", true, "SIMULATED", "A.00.00"));
+                    .contains(
+                        new Source(
+                            "udp",
+                            "Philips",
+                            "M8000",
+                            true,
+                            "SIMULATED",
+                            "A.00.00",
+                            "agent and driver intellivue of " + Source.RELEASE));
                 assertThat(log)
                     .anyMatch(
                         line ->
