@@ -257,14 +257,7 @@ class DemoIT {
             + " chunk where device_id = '"
             + device
             + "' and signal = '%s' group by 1, 2)";
-    Path data = folder.resolve("home/demo/postgres");
-    try (Connection database =
-            DriverManager.getConnection(
-                "jdbc:postgresql://127.0.0.1:"
-                    + Files.readAllLines(data.resolve("data/postmaster.pid")).get(3)
-                    + "/postgres",
-                "pulsegate",
-                Files.readString(data.resolve("password")).strip());
+    try (Connection database = connect();
         java.sql.Statement sql = database.createStatement()) {
       sql.execute("delete from " + chunk.formatted("skin-temperature"));
       sql.execute(
@@ -315,5 +308,15 @@ class DemoIT {
     assertThat(api.verdict(minutes.get(3).getIdPart())).startsWith("differs it is stored as 71");
     assertThat(api.verdict(minutes.get(6).getIdPart()))
         .isEqualTo("cannot-be-reproduced version 0 of device-mean has been retired");
+  }
+
+  private static Connection connect() throws IOException, SQLException {
+    Path data = folder.resolve("home/demo/postgres");
+    return DriverManager.getConnection(
+        "jdbc:postgresql://127.0.0.1:"
+            + Files.readAllLines(data.resolve("data/postmaster.pid")).get(3)
+            + "/postgres",
+        "pulsegate",
+        Files.readString(data.resolve("password")).strip());
   }
 }
