@@ -288,9 +288,10 @@ class BedsideIT {
                   i -> new Span(ecg.get(i - 1).endUs(), ecg.get(i).startUs()).shifted(-killedUs))
               .toList();
       assertThat(gaps).hasSizeBetween(1, 2);
+      // Samples are timed by their count, which may be up to 2 s off the host's clock either way.
       assertThat(gaps.get(0).startUs())
           .as("the first gap begins with the kill: %s", gaps)
-          .isBetween(-2 * Span.SECOND_US, 0L);
+          .isBetween(-2 * Span.SECOND_US, 2 * Span.SECOND_US);
       assertThat(gaps.get(gaps.size() - 1).endUs() - gaps.get(0).endUs())
           .as("none once the new agent has associated: %s", gaps)
           .isLessThan(3 * Span.SECOND_US);

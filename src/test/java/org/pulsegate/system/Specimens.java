@@ -118,12 +118,13 @@ final class Specimens {
               "calculation",
               "fragment",
               "seealso",
+              "other",
               "rest-hook",
               "true",
               primitive instanceof DateType ? "1950-02-03" : "1950-02-03T04:05:06Z")
           .filter(text -> takes(primitive, text))
           .findFirst()
-          .orElseThrow();
+          .orElseThrow(() -> new AssertionError("no code fits " + primitive.getClass()));
     } else if (element instanceof Period period) {
       period
           .setStartElement(new DateTimeType("1950-02"))
