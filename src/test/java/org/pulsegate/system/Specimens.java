@@ -167,10 +167,14 @@ final class Specimens {
                             fillings.add(
                                 () ->
                                     fill(
-                                        ((Base) element)
-                                            .makeProperty(
-                                                part.getElementName().hashCode(),
-                                                part.getElementName()),
+                                        element(
+                                            (Base) element,
+                                            "."
+                                                + part.getElementName()
+                                                + (part.getElementName().equals("value")
+                                                        && part.getValidChildNames().size() > 1
+                                                    ? " as CodeableConcept"
+                                                    : "")),
                                         "x",
                                         "",
                                         "Basic"))));
