@@ -63,7 +63,11 @@ class DemoIT {
           .atMost(Api.PATIENCE)
           .until(
               () ->
-                  api.page("Observation?patient=" + patient + "&date=ge" + ready.minusSeconds(60))
+                  api.page(
+                          "Observation?code=spo2&patient="
+                              + patient
+                              + "&date=ge"
+                              + ready.minusSeconds(60))
                       .hasEntry());
     }
   }
