@@ -119,7 +119,7 @@ public class ChunkStore {
                 + " ? limit 1) found",
             signalsOf(deviceId).stream().map(Signal::id).toArray(String[]::new),
             deviceId,
-            span.startUs() - (Chunk.MAX_SECONDS + 1) * Span.SECOND_US,
+            earliestStartUs(span),
             span.endUs(),
             span.startUs()));
   }
@@ -133,7 +133,7 @@ public class ChunkStore {
                 + " start_us > ? and start_us < ? and end_us > ? order by start_us, sha256",
             deviceId,
             signal.id(),
-            span.startUs() - (Chunk.MAX_SECONDS + 1) * Span.SECOND_US,
+            earliestStartUs(span),
             span.endUs(),
             span.startUs())) {
       byte[] data = row.get(0, byte[].class);
@@ -156,9 +156,16 @@ public class ChunkStore {
             + " ?",
         deviceId,
         signal.id(),
-        span.startUs() - (Chunk.MAX_SECONDS + 1) * Span.SECOND_US,
+        earliestStartUs(span),
         span.endUs(),
         span.startUs(),
         most);
+  }
+
+  /**
+   * No chunk that begins before this can reach into a span, which gives the index its lower bound.
+   */
+  private static long earliestStartUs(Span span) {
+    return span.startUs() - (Chunk.MAX_SECONDS + 1) * Span.SECOND_US;
   }
 }
