@@ -10,6 +10,13 @@
   <name>Pulsegate</name>
   <description>Bedside signals in, traceable FHIR Observations out.</description>
 
+  <licenses>
+    <license>
+      <name>Apache-2.0</name>
+      <url>https://www.apache.org/licenses/LICENSE-2.0</url>
+    </license>
+  </licenses>
+
   <modules>
     <module>computation</module>
     <module>device-adapters</module>

@@ -22,6 +22,10 @@
     </dependency>
     <dependency>
       <groupId>org.pulsegate</groupId>
+      <artifactId>pulsegate-persistence</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.pulsegate</groupId>
       <artifactId>pulsegate-fhir-server</artifactId>
       <version>${project.version}</version>
       <classifier>classes</classifier>
@@ -42,6 +46,11 @@
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
       <version>1.28.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-text</artifactId>
+      <version>1.10.0</version>
     </dependency>
     <dependency>
       <groupId>org.tukaani</groupId>
@@ -128,6 +137,11 @@
                   <property name="dist" value="${dist.dir}"/>
                   <property name="webapp" value="${project.basedir}/../fhir-server/target"/>
                   <property name="jar" value="${project.build.directory}/${project.build.finalName}.jar"/>
+                </ant>
+                <ant antfile="${project.basedir}/src/main/archive/pack.xml">
+                  <property name="dist" value="${dist.dir}"/>
+                  <property name="version" value="${project.version}"/>
+                  <property name="platform" value="${postgres.platform}"/>
                 </ant>
               </target>
             </configuration>

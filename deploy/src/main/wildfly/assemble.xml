@@ -1,9 +1,11 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Completes the runnable tree: the command line's jar, the WAR and the two static modules. -->
+<!-- Completes the runnable tree: the command line's jar and script, the WAR and the two static modules. -->
 <project default="assemble">
   <target name="assemble">
     <property name="hapi" value="${dist}/server/modules/ca/uhn/hapi/fhir/main"/>
     <copy file="${jar}" tofile="${dist}/lib/pulsegate-deploy.jar"/>
+    <copy file="src/main/archive/pulsegate" todir="${dist}" overwrite="true"/>
+    <chmod file="${dist}/pulsegate" perm="755"/>
     <copy file="${webapp}/pulsegate.war" todir="${dist}"/>
     <copy file="${dist}/lib/postgresql.jar" todir="${dist}/server/modules/org/postgresql/main"/>
     <sync todir="${hapi}"><fileset dir="${webapp}/hapi"/></sync>

@@ -36,6 +36,8 @@ class AccessIT extends FhirFixture {
   private static final Map<String, String> ROUTES =
       Stream.of(
               "GET /health open",
+              "GET /health/live open",
+              "GET /health/ready open",
               "GET /fhir/metadata open",
               "GET /.well-known/smart-configuration open",
               "GET /fhir/.well-known/smart-configuration open",

@@ -13,6 +13,7 @@ import java.nio.file.InvalidPathException;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.stream.Collectors;
+import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import picocli.CommandLine;
@@ -23,6 +24,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "pulsegate",
     description = "Bedside signals in, traceable FHIR Observations out.",
+    versionProvider = Main.Release.class,
     subcommands = {
       DemoCommand.class,
       ServeCommand.class,
@@ -35,6 +37,8 @@ import picocli.CommandLine.Option;
       DeliveriesCommand.class,
       CredentialsCommand.class,
       VerifyCommand.class,
+      BackupCommand.class,
+      RestoreCommand.class,
       SimulateCommand.class,
       SettingsCommand.class,
       CalibrateCommand.class,
@@ -48,20 +52,40 @@ public final class Main {
       description = "Show this help.")
   boolean help;
 
+  @Option(names = "--version", versionHelp = true, description = "Show the release.")
+  boolean version;
+
+  static final class Release implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {Source.RELEASE};
+    }
+  }
+
   private Main() {}
 
   public static void main(String[] args) {
+    exit(new Main(), args);
+  }
+
+  /** Runs a command line, and ends the process with its status. */
+  static void exit(Object commands, String[] args) {
     Locale.setDefault(Locale.ROOT);
     PrintWriter out =
         new PrintWriter(
             new BufferedWriter(
                 new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8), 1 << 16));
-    System.exit(run(out, new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true), args));
+    System.exit(
+        run(commands, out, new PrintWriter(new OutputStreamWriter(System.err, UTF_8), true), args));
   }
 
   static int run(PrintWriter out, PrintWriter err, String... args) {
+    return run(new Main(), out, err, args);
+  }
+
+  private static int run(Object commands, PrintWriter out, PrintWriter err, String[] args) {
     int status =
-        new CommandLine(new Main())
+        new CommandLine(commands)
             .setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)

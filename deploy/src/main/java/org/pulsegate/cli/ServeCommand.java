@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.runtime.Database;
 import org.pulsegate.runtime.Home;
 import org.pulsegate.runtime.Server;
 import org.pulsegate.server.access.AccessSettings;
@@ -21,7 +22,7 @@ import picocli.CommandLine.Spec;
 /** Runs the server in the foreground. */
 @Command(
     name = "serve",
-    description = "Run the server, on its own PostgreSQL unless PULSEGATE_DB_URL is set.")
+    description = "Run the server, on its own PostgreSQL unless db.url or PULSEGATE_DB_URL is set.")
 class ServeCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
 
@@ -46,23 +47,46 @@ class ServeCommand implements Callable<Integer> {
       description = "Listen for HL7 v2 over MLLP on this port of loopback: the setting hl7.port.")
   @Nullable String hl7Port;
 
+  @Option(names = "--log", description = "Also print the operator's log, as for a journal.")
+  boolean log;
+
+  @Option(
+      names = "--check",
+      description = "Check the settings and an external database's login, and start nothing.")
+  boolean check;
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     if (port < 0 || port > 0xffff) {
       throw new ParameterException(spec.commandLine(), "--port must be from 0 to 65535");
     }
-    Settings settings =
-        SettingsFile.read(config, defaults())
-            .with(hl7Port == null ? Map.of() : Map.of(Hl7Settings.PORT.key(), hl7Port));
-    Route.all(settings);
-    new AccessSettings(settings).check();
     PrintWriter out = spec.commandLine().getOut();
     PrintWriter err = spec.commandLine().getErr();
+    Installation given =
+        Installation.read(config, defaults(), System.getenv(), line -> Main.tell(err, line));
+    Settings settings =
+        given.site().with(hl7Port == null ? Map.of() : Map.of(Hl7Settings.PORT.key(), hl7Port));
+    Route.all(settings);
+    new AccessSettings(settings).check();
+    if (check) {
+      out.println(
+          "The settings are right, for "
+              + Database.configured(given.login())
+                  .map(Database::toString)
+                  .orElse("the embedded database")
+              + ":");
+      settings.under("").forEach((key, value) -> out.println(key + " = " + value));
+      return 0;
+    }
     Server server = new Server();
     try (OnSignal unused = new OnSignal(server, err)) {
       Server.Address address =
           server.start(
-              data != null ? data : Home.folder().resolve(defaultFolder()), port, settings);
+              data != null ? data : Home.folder().resolve(defaultFolder()),
+              port,
+              settings,
+              given.login(),
+              log);
       out.println("Ready: " + address.root() + "/fhir");
       if (settings.whole(Hl7Settings.PORT) > 0) {
         out.println(

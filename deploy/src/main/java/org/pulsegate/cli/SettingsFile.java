@@ -19,8 +19,10 @@ final class SettingsFile {
    * A site's settings: the file's, if there is one, in this computer's zone unless it names one.
    */
   static Settings read(@Nullable Path file) {
-    return read(
-        file, Environment.defaults().with(Map.of(Site.ZONE.key(), ZoneId.systemDefault().getId())));
+    Settings base =
+        Environment.defaults().with(Map.of(Site.ZONE.key(), ZoneId.systemDefault().getId()));
+    // The server's own file will do, though its database is of no use here.
+    return Installation.withoutLogin(read(file, Installation.withLogin(base)), base);
   }
 
   static Settings read(@Nullable Path file, Settings base) {

@@ -102,6 +102,11 @@ final class VerifyCommand implements Callable<Integer> {
           Stream.of("blocks", "chunk", "erased", "result", "audit", "checkpoints")
               .map(name -> counts.path(name).asLong(0))
               .toArray());
+      if (counts.has("expired")) {
+        out.printf(
+            "Retention has dropped %d more chunks, in %d months.%n",
+            counts.path("dropped").asLong(0), counts.path("expired").asLong(0));
+      }
       out.println("Checkpoint: " + report.path("checkpoint").asString());
     }
     out.printf(

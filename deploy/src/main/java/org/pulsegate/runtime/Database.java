@@ -7,6 +7,7 @@ import java.sql.SQLException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import org.pulsegate.persistence.Migrations;
 
 /** How to reach a PostgreSQL database. */
 public record Database(String url, String user, String password) {
@@ -17,7 +18,7 @@ public record Database(String url, String user, String password) {
   /**
    * The database that the environment names, if it names one. It is tried before it is returned.
    */
-  static Optional<Database> configured(Map<String, String> environment) throws IOException {
+  public static Optional<Database> configured(Map<String, String> environment) throws IOException {
     String url = environment.getOrDefault(URL, "");
     if (url.isBlank()) {
       return Optional.empty();
@@ -31,6 +32,7 @@ public record Database(String url, String user, String password) {
     Optional.ofNullable(environment.get(PASSWORD))
         .ifPresent(password -> login.setProperty("password", password));
     try (Connection connection = DriverManager.getConnection(url, login)) {
+      Migrations.refuseNewer(connection);
       // WildFly takes no empty password. One in the URL overrides this placeholder.
       String password = login.getProperty("password", "");
       return Optional.of(
@@ -40,9 +42,17 @@ public record Database(String url, String user, String password) {
       throw new IOException(
           "cannot use the database of "
               + URL
-              + ": "
+              + " or db.url: "
               + String.valueOf(e.getMessage()).replace(url, "the URL"),
           e);
+    }
+  }
+
+  void refuseNewer() throws IOException {
+    try (Connection connection = DriverManager.getConnection(url, user, password)) {
+      Migrations.refuseNewer(connection);
+    } catch (SQLException e) {
+      throw new IOException("cannot use the database: " + e.getMessage(), e);
     }
   }
 

@@ -7,6 +7,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
@@ -66,6 +67,22 @@ public final class EmbeddedPostgres implements Closeable {
   }
 
   public Database database() {
+    return database(port, password);
+  }
+
+  /** The one that is running in a data folder, whoever started it. */
+  static Optional<Database> running(Path dataFolder) throws IOException {
+    Path cluster = dataFolder.resolve("postgres/data");
+    List<String> lines = pidLines(cluster);
+    return isRunning(cluster) && lines.size() > 3
+        ? Optional.of(
+            database(
+                Integer.parseInt(lines.get(3)),
+                Files.readString(cluster.resolveSibling("password")).strip()))
+        : Optional.empty();
+  }
+
+  private static Database database(int port, String password) {
     return new Database(
         "jdbc:postgresql://" + Ports.LOOPBACK + ":" + port + "/postgres", USER, password);
   }
@@ -75,12 +92,12 @@ public final class EmbeddedPostgres implements Closeable {
    * whether it did.
    */
   public synchronized boolean ensureRunning() throws IOException {
-    if (closed || isRunning()) {
+    if (closed || isRunning(cluster)) {
       return false;
     }
     // After a reboot or a copy, the file's process id may be somebody else's.
-    if (pidLines().stream().limit(1).anyMatch(pid -> Tool.process(pid).isPresent())) {
-      Files.delete(pidFile());
+    if (pidLines(cluster).stream().limit(1).anyMatch(pid -> Tool.process(pid).isPresent())) {
+      Files.delete(pidFile(cluster));
     }
     Path log = home.resolve("postgres.log");
     Tool start =
@@ -109,35 +126,38 @@ public final class EmbeddedPostgres implements Closeable {
 
   @Override
   public synchronized void close() throws IOException {
-    closed = true;
-    stop();
+    // Once closed, the folder may be another's.
+    if (!closed) {
+      closed = true;
+      stop();
+    }
   }
 
   private void stop() throws IOException {
-    if (isRunning()) {
+    if (isRunning(cluster)) {
       run("pg_ctl", "stop", "--pgdata", cluster.toString(), "--mode", "fast", "--wait")
           .orFail("stop PostgreSQL");
     }
   }
 
   /** Whether the process that the pid file names is this very cluster's postmaster. */
-  private boolean isRunning() throws IOException {
-    return pidLines().stream()
+  private static boolean isRunning(Path cluster) throws IOException {
+    return pidLines(cluster).stream()
         .limit(1)
         .flatMap(pid -> Tool.process(pid).stream())
         .anyMatch(
             process -> process.info().commandLine().orElse("").contains(" -D " + cluster + " "));
   }
 
-  private List<String> pidLines() throws IOException {
+  private static List<String> pidLines(Path cluster) throws IOException {
     try {
-      return Files.readAllLines(pidFile());
+      return Files.readAllLines(pidFile(cluster));
     } catch (NoSuchFileException e) {
       return List.of();
     }
   }
 
-  private Path pidFile() {
+  private static Path pidFile(Path cluster) {
     return cluster.resolve("postmaster.pid");
   }
 

@@ -1,7 +1,10 @@
 package org.pulsegate.runtime;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import com.sun.security.auth.module.UnixSystem;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -20,7 +23,7 @@ record PostgresAccount(List<String> prefix) {
 
   /** Chooses the account for a folder, and hands the folder over to it. */
   static PostgresAccount takeOver(Path folder) throws IOException {
-    if (new UnixSystem().getUid() != 0) {
+    if (!isRoot()) {
       return new PostgresAccount(List.of());
     }
     PostgresAccount nobody = new PostgresAccount(AS_NOBODY);
@@ -35,6 +38,15 @@ record PostgresAccount(List<String> prefix) {
         "PostgreSQL does not run as root, and no other user can reach "
             + folder
             + "; choose a folder such as /var/lib/pulsegate with --data");
+  }
+
+  /** UnixSystem gives 0 for a user who has no name, as in a container, so Linux is asked first. */
+  static boolean isRoot() throws IOException {
+    Path process = Path.of("/proc/self/status");
+    return Files.exists(process)
+        ? Files.readAllLines(process, ISO_8859_1).stream()
+            .anyMatch(line -> line.matches("Uid:\\s+\\d+\\s+0\\s.*"))
+        : new UnixSystem().getUid() == 0;
   }
 
   List<String> command(String... words) {

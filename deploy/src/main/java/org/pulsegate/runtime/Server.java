@@ -18,6 +18,7 @@ import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.access.AccessSettings;
 import org.pulsegate.server.hl7.Hl7Settings;
+import org.pulsegate.server.operations.OperatorLog;
 
 /**
  * One running Pulsegate. It may be closed from another thread at any time, also while it starts.
@@ -38,12 +39,25 @@ public final class Server implements Closeable {
   /** Returns once the server is ready. */
   public Address start(Path folder, int port, Settings settings)
       throws IOException, InterruptedException {
+    return start(folder, port, settings, System.getenv(), false);
+  }
+
+  /**
+   * The same.
+   *
+   * @param login the variables that {@link Database} names, if the database is an external one
+   * @param echoLog whether the operator's log also goes to standard output
+   */
+  public Address start(
+      Path folder, int port, Settings settings, Map<String, String> login, boolean echoLog)
+      throws IOException, InterruptedException {
+    Backups.refuseUnfinished(folder);
     Path dist = Path.of(System.getProperty("pulsegate.dist", "."));
     if (!Files.exists(folder.resolve("wildfly"))) {
       // No orphan of ours can hold the port, so a busy one is refused before anything is written.
       Ports.free(port);
     }
-    Database database = Database.configured(System.getenv()).orElse(null);
+    Database database = Database.configured(login).orElse(null);
     DataFolder data = hold(() -> new DataFolder(folder));
     WildFly.stopOrphan(data);
     int httpPort = Ports.free(port);
@@ -57,12 +71,14 @@ public final class Server implements Closeable {
       postgres = hold(() -> new EmbeddedPostgres(data));
       postgres.ensureRunning();
       database = postgres.database();
+      database.refuseNewer();
     }
     String token = DataFolder.secret(data.tokenFile());
     Map<String, String> environment = new HashMap<>(database.environment());
     environment.put(Environment.TOKEN_SHA256, Sha256.hex(token));
     environment.put(Environment.SETTINGS, settings.toString());
     environment.put(Environment.DATA, data.root().toString());
+    environment.put(OperatorLog.ECHO, echoLog ? "true" : "");
     OutsideListener outside = new OutsideListener(settings);
     environment.putAll(outside.environment(data.privateFolder("wildfly")));
     wildFly = hold(() -> new WildFly(dist, data, httpPort, environment, outside::configure));

@@ -18,6 +18,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.pulsegate.server.operations.OperatorLog;
 
 /** The application server as a child process. All that it writes stays in the data folder. */
 public final class WildFly implements Closeable {
@@ -105,7 +106,10 @@ public final class WildFly implements Closeable {
         new ProcessBuilder(command)
             .directory(base.toFile())
             .redirectErrorStream(true)
-            .redirectOutput(log.resolve("console.log").toFile());
+            .redirectOutput(
+                environment.getOrDefault(OperatorLog.ECHO, "").isEmpty()
+                    ? ProcessBuilder.Redirect.to(log.resolve("console.log").toFile())
+                    : ProcessBuilder.Redirect.INHERIT);
     builder.environment().putAll(environment);
     process = builder.start();
     process.getOutputStream().close();
@@ -120,7 +124,9 @@ public final class WildFly implements Closeable {
     }
     try (Stream<Path> files = Files.list(home.resolve("standalone/configuration"))) {
       for (Path file : files.filter(Files::isRegularFile).toList()) {
-        Files.copy(file, base.resolve("configuration").resolve(file.getFileName()));
+        // Files.copy would keep the mode of a read-only installation, and these are written to.
+        Files.write(
+            base.resolve("configuration").resolve(file.getFileName()), Files.readAllBytes(file));
       }
     }
   }

@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Comparator;
 import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.StandardCodes;
@@ -38,7 +40,8 @@ class DocsTest {
     check(
         "settings.md",
         "settings",
-        Environment.defaults().known().stream()
+        Installation.withLogin(Environment.defaults()).known().stream()
+            .sorted(Comparator.comparing(Setting::key))
             .map(
                 setting ->
                     "| `%s` | %s | %s | %s |\n"

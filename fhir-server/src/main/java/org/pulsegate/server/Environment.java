@@ -13,6 +13,7 @@ import org.pulsegate.server.access.AccessSettings;
 import org.pulsegate.server.audit.Sealer;
 import org.pulsegate.server.delivery.DeliverySettings;
 import org.pulsegate.server.hl7.Hl7Settings;
+import org.pulsegate.server.operations.Retention;
 import org.pulsegate.server.routes.Route;
 
 /** What the launcher tells the server. As in WildFly's own files, {@code -Denv.NAME} overrides. */
@@ -47,7 +48,7 @@ public final class Environment {
         Route.SETTINGS,
         AccessSettings.ALL,
         Sealer.SETTINGS,
-        List.of(FHIR_ZONE));
+        List.of(FHIR_ZONE, Retention.SAMPLE_DAYS));
   }
 
   /** Those that can also be made for one patient. */

@@ -37,32 +37,38 @@ public class AuditLog {
     String body(long number, long timeUs, Row row);
   }
 
+  /** Takes {@link #columns}. */
+  static final String INSERT =
+      "with added as (insert into audit ("
+          + COLUMNS
+          + ") select "
+          + Sql.NOW_US
+          + " / 1000 * 1000, * from unnest("
+          + String.join(", ", Collections.nCopies(9, "cast(? as text[])"))
+          + ") returning *) "
+          + Leaf.AUDIT.note("added");
+
   @Inject private Sql sql;
 
   public void add(List<Row> rows) {
     if (!rows.isEmpty()) {
-      sql.execute(
-          "with added as (insert into audit ("
-              + COLUMNS
-              + ") select "
-              + Sql.NOW_US
-              + " / 1000 * 1000, * from unnest("
-              + String.join(", ", Collections.nCopies(9, "cast(? as text[])"))
-              + ") returning *) "
-              + Leaf.AUDIT.note("added"),
-          Stream.<Function<Row, String>>of(
-                  Row::kind,
-                  Row::outcome,
-                  Row::agent,
-                  Row::role,
-                  Row::address,
-                  Row::patientId,
-                  Row::entity,
-                  Row::query,
-                  Row::detail)
-              .map(field -> Sql.texts(rows, row -> field.apply(row).replace('\0', ' ')))
-              .toArray());
+      sql.execute(INSERT, columns(rows));
     }
+  }
+
+  static Object[] columns(List<Row> rows) {
+    return Stream.<Function<Row, String>>of(
+            Row::kind,
+            Row::outcome,
+            Row::agent,
+            Row::role,
+            Row::address,
+            Row::patientId,
+            Row::entity,
+            Row::query,
+            Row::detail)
+        .map(field -> Sql.texts(rows, row -> field.apply(row).replace('\0', ' ')))
+        .toArray();
   }
 
   /** Newest first, unless a sort says otherwise. The parameter subtype is the kind. */

@@ -38,6 +38,8 @@ public class Blocks {
   /** Has the rest of this transaction see one moment of the database. It must come first. */
   public void holdStill() {
     sql.execute("set transaction isolation level repeatable read");
+    // That moment would not keep a month of samples that retention drops.
+    sql.execute("lock table expiry in access share mode");
   }
 
   /** Takes some of the lines that wait; none if another node is sealing. */
@@ -93,29 +95,34 @@ public class Blocks {
   public Map<String, Long> compare(
       Consumer<Block> eachBlock, Consumer<Damage> eachDamage, int mostDamage) {
     sql.execute(
-        "create temporary table sealed (kind text, key text collate \"C\", hash text) on commit"
-            + " drop");
+        "create temporary table sealed (kind text, key text collate \"C\", hash text, block bigint)"
+            + " on commit drop");
     String load =
         "insert into sealed select split_part(line, ' ', 1), split_part(line, ' ', 2),"
-            + " split_part(line, ' ', 3) from ";
+            + " split_part(line, ' ', 3), number from %s, string_to_table(lines, chr(10)) line";
     for (List<Block> page = after(Long.MIN_VALUE);
         !page.isEmpty();
         page = after(page.get(page.size() - 1).number())) {
       page.forEach(eachBlock);
       sql.execute(
-          load + "string_to_table(?, chr(10)) line",
-          page.stream()
-              .map(Block::lines)
-              .filter(lines -> !lines.isEmpty())
-              .collect(Collectors.joining("\n")));
+          load.formatted("unnest(cast(? as bigint[]), cast(? as text[])) page (number, lines)"),
+          Sql.texts(page, Block::number),
+          Sql.texts(page, Block::lines));
     }
-    sql.execute(load + "unsealed, string_to_table(lines, chr(10)) line");
+    sql.execute(
+        load.formatted("(select cast(null as bigint) as number, lines from unsealed) waiting"));
+    // A row of expiry that is not as it was written is found below, like any other.
+    sql.execute(
+        "update sealed set kind = 'dropped' from expiry where kind = 'chunk' and block <="
+            + " last_block and "
+            + Leaf.chunkStartUs("key")
+            + " between start_us and end_us - 1");
     sql.execute("analyze sealed");
     sql.query(
             row -> new Damage(row.getString(1), row.getString(2), row.getString(3)),
             """
             select kind, key, case when held.hash is null then 'missing' when said.hash is null then 'unsealed' else 'changed' end
-            from (select distinct * from sealed where kind <> '%1$s') said full join (%2$s union all %3$s union all %4$s union all %5$s) held using (kind, key)
+            from (select distinct kind, key, hash from sealed where kind not in ('%1$s', 'dropped')) said full join (%2$s union all %3$s union all %4$s union all %5$s union all %7$s) held using (kind, key)
             where said.hash is distinct from held.hash
               and not (held.hash is null and kind = 'chunk' and key in (select key from sealed where kind = '%1$s'))
             union select 'result', id || '/' || version, 'misfiled' from observation
@@ -131,7 +138,8 @@ public class Blocks {
                     Leaf.RESULT.of(
                         "(select substr(reference, 13) as id, * from history where"
                             + " starts_with(reference, 'Observation/pg-')) old"),
-                    OWN),
+                    OWN,
+                    Leaf.EXPIRED.of("expiry")),
             mostDamage)
         .forEach(eachDamage);
     return sql

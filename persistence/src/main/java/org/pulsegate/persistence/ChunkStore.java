@@ -20,7 +20,7 @@ import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
-/** The samples of every device. Only {@link Erasures} removes any. */
+/** The samples of every device. Only {@link Erasures} and {@link Expiries} remove any. */
 @ApplicationScoped
 public class ChunkStore {
   private static final int ROWS_AT_ONCE = 200;

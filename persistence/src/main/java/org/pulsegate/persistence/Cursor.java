@@ -14,6 +14,7 @@ public class Cursor {
   @Id private long associationId;
   private long nextTick;
   private long floorTick;
+  private long expiredTick;
   private long readUntilUs;
   private long wakeUs;
   private @Nullable Long dueUs;
@@ -45,9 +46,12 @@ public class Cursor {
     return nextTick;
   }
 
-  /** The first tick that may be derived again; the samples of earlier ones have been erased. */
+  /**
+   * The first tick that may be derived again; the samples of earlier ones were erased or have
+   * expired.
+   */
   public long floorTick() {
-    return floorTick;
+    return Math.max(floorTick, expiredTick);
   }
 
   void seal(long untilTick) {

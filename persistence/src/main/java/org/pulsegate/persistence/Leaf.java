@@ -14,7 +14,10 @@ enum Leaf {
   AUDIT(
       "cast(seq as text)",
       "convert_to(cast(row(time_us, kind, outcome, agent, role, address, patient_id, entity, query,"
-          + " detail) as text), 'UTF8')");
+          + " detail) as text), 'UTF8')"),
+  EXPIRED(
+      "start_us || '/' || end_us || '/' || last_block",
+      "convert_to(done_us || ' ' || days, 'UTF8')");
 
   /** Says that a chunk was erased by a sleep study's settings. */
   static final String ERASED = "erased";
@@ -25,6 +28,11 @@ enum Leaf {
   Leaf(String key, String content) {
     this.key = key;
     this.content = content;
+  }
+
+  /** The start of the chunk that a key or a line is of; null if it is damaged. */
+  static String chunkStartUs(String text) {
+    return "cast(substring(split_part(" + text + ", '/', 3) from '^-{0,1}[0-9]{1,18}$') as bigint)";
   }
 
   String kind() {

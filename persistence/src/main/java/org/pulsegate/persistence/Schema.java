@@ -8,10 +8,9 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.YearMonth;
 import java.time.ZoneOffset;
-import java.util.Objects;
-import java.util.stream.Stream;
+import java.util.Optional;
 import javax.sql.DataSource;
-import org.flywaydb.core.Flyway;
+import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 
 /** Keeps the database's shape: migrations, and the monthly partitions of the samples. */
@@ -26,12 +25,26 @@ public class Schema {
    * Brings the schema up to date, outside any transaction. One newer than this program is refused.
    */
   public void migrate() {
-    Flyway.configure(Schema.class.getClassLoader())
-        .dataSource(dataSource)
-        .failOnMissingLocations(true)
-        .ignoreMigrationPatterns(new String[0])
-        .load()
-        .migrate();
+    try (Connection connection = dataSource.getConnection()) {
+      Migrations.refuseNewer(connection);
+    } catch (SQLException e) {
+      throw new IllegalStateException("the database does not answer", e);
+    }
+    Migrations.flyway().dataSource(dataSource).load().migrate();
+  }
+
+  /** Why this node could not store samples now, in words that anybody may see. */
+  public Optional<String> fault() {
+    try (Connection connection = dataSource.getConnection()) {
+      Migrations.refuseNewer(connection);
+      return new Jdbc(connection).texts("show transaction_read_only").contains("on")
+          ? Optional.of("the database is read-only, as a standby is")
+          : Optional.empty();
+    } catch (BadInputException e) {
+      return Optional.of("the database is newer than this program");
+    } catch (SQLException e) {
+      return Optional.of("the database does not answer");
+    }
   }
 
   /**
@@ -39,9 +52,7 @@ public class Schema {
    * again.
    */
   public static boolean isDeadlock(Throwable failure) {
-    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-        .limit(20)
-        .anyMatch(cause -> cause instanceof SQLException sql && "40P01".equals(sql.getSQLState()));
+    return Sql.hasState(failure, "40P01");
   }
 
   /** Whether the database answers now. */
@@ -60,20 +71,11 @@ public class Schema {
     for (YearMonth month = month(span.startUs());
         !month.isAfter(last);
         month = month.plusMonths(1)) {
-      String name = "chunk_" + month.toString().replace('-', '_');
-      if (!exists(name)) {
+      Partition partition = new Partition(month);
+      if (!exists(partition.name())) {
         sql.lock("partitions");
-        if (!exists(name)) {
-          // Unlike CREATE ... PARTITION OF, attaching does not wait for readers and writers.
-          sql.update("create table " + name + " (like chunk including all)");
-          sql.update(
-              "alter table chunk attach partition "
-                  + name
-                  + " for values from ("
-                  + startUs(month)
-                  + ") to ("
-                  + startUs(month.plusMonths(1))
-                  + ")");
+        if (!exists(partition.name())) {
+          partition.creation().forEach(sql::update);
         }
       }
     }
@@ -89,9 +91,5 @@ public class Schema {
 
   private static YearMonth month(long us) {
     return YearMonth.from(Span.instant(us).atOffset(ZoneOffset.UTC));
-  }
-
-  private static long startUs(YearMonth month) {
-    return Span.micros(month.atDay(1).atStartOfDay().toInstant(ZoneOffset.UTC));
   }
 }

@@ -5,6 +5,7 @@ import jakarta.persistence.EntityManager;
 import jakarta.persistence.PersistenceContext;
 import jakarta.persistence.Query;
 import jakarta.persistence.Tuple;
+import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -13,6 +14,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.hibernate.Session;
 import org.jspecify.annotations.Nullable;
 
@@ -53,21 +55,31 @@ class Sql {
   <T> List<T> query(Reader<T> reader, String text, @Nullable Object... values) {
     return entities
         .unwrap(Session.class)
-        .doReturningWork(
-            connection -> {
-              try (PreparedStatement statement = connection.prepareStatement(text)) {
-                for (int i = 0; i < values.length; i++) {
-                  statement.setObject(i + 1, values[i]);
-                }
-                List<T> found = new ArrayList<>();
-                try (ResultSet rows = statement.execute() ? statement.getResultSet() : null) {
-                  while (rows != null && rows.next()) {
-                    found.add(reader.read(rows));
-                  }
-                }
-                return found;
-              }
-            });
+        .doReturningWork(connection -> query(connection, reader, text, values));
+  }
+
+  static <T> List<T> query(
+      Connection connection, Reader<T> reader, String text, @Nullable Object... values)
+      throws SQLException {
+    try (PreparedStatement statement = connection.prepareStatement(text)) {
+      for (int i = 0; i < values.length; i++) {
+        statement.setObject(i + 1, values[i]);
+      }
+      List<T> found = new ArrayList<>();
+      try (ResultSet rows = statement.execute() ? statement.getResultSet() : null) {
+        while (rows != null && rows.next()) {
+          found.add(reader.read(rows));
+        }
+      }
+      return found;
+    }
+  }
+
+  /** Whether a failure comes from an error of PostgreSQL's with some code. */
+  static boolean hasState(Throwable failure, String sqlState) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(20)
+        .anyMatch(cause -> cause instanceof SQLException sql && sqlState.equals(sql.getSQLState()));
   }
 
   void execute(String text, @Nullable Object... values) {

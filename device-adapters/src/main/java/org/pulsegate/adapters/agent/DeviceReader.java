@@ -38,6 +38,7 @@ final class DeviceReader implements Runnable {
   private final LiveSink sink = new LiveSink(ZoneId.systemDefault());
   private final byte[] buffer = new byte[4096];
   private final AtomicLong rejectedBytes = new AtomicLong();
+  private final AtomicLong rejectedFrames = new AtomicLong();
   private @Nullable Link firstLink;
   private volatile String state = "searching";
   private volatile String protocol = "";
@@ -102,6 +103,8 @@ final class DeviceReader implements Runnable {
                 device.port(),
                 "rejected-bytes",
                 rejectedBytes.get(),
+                "rejected-frames",
+                rejectedFrames.get(),
                 "lost-s",
                 batcher.lostSeconds()));
     Optional.ofNullable(sink.clockOffsetS())
@@ -183,8 +186,10 @@ final class DeviceReader implements Runnable {
   private boolean decode(Decoder decoder, byte[] bytes, int length) {
     long frames = decoder.frames();
     long rejected = decoder.rejectedBytes();
+    long damaged = decoder.rejectedFrames();
     sink.arrived(Span.micros(Instant.now()));
     decoder.accept(bytes, length);
+    rejectedFrames.addAndGet(decoder.rejectedFrames() - damaged);
     rejectedBytes.addAndGet(decoder.rejectedBytes() - rejected);
     return decoder.frames() > frames;
   }

@@ -16,6 +16,8 @@ public abstract class Decoder {
   private final Map<String, Long> askedMs = new HashMap<>();
   private long frames;
   private long rejectedBytes;
+  private long rejectedFrames;
+  private boolean rejecting;
   private long nowMs;
   private long lastFrameMs;
   private long lastByteMs;
@@ -57,6 +59,14 @@ public abstract class Decoder {
     return rejectedBytes;
   }
 
+  /**
+   * How many times valid frames were followed by bytes that are in none. Damaged frames in a row
+   * cannot be told apart, and count as one.
+   */
+  public final long rejectedFrames() {
+    return rejectedFrames;
+  }
+
   protected abstract void take(int value);
 
   /** The handshake and the keep-alive. */
@@ -66,11 +76,17 @@ public abstract class Decoder {
 
   protected final void countFrame() {
     frames++;
+    rejecting = false;
     lastFrameMs = nowMs;
   }
 
   protected final void reject(int bytes) {
     rejectedBytes += bytes;
+    // A connection begins in the middle of a frame, which is no damage.
+    if (bytes > 0 && frames > 0 && !rejecting) {
+      rejectedFrames++;
+      rejecting = true;
+    }
   }
 
   protected final long nowMs() {

@@ -45,6 +45,16 @@ class MasimoTest {
   }
 
   @Test
+  void eachRunOfDamageAfterTheFirstFrameCountsAsOneRejectedFrame() {
+    String good = line("SPO2=098% BPM=080 EXC=000800");
+    String bad = line("SPO2=08% BPM=080 EXC=000800");
+
+    Heard heard = new Heard("masimo").lines(bad, good, bad, good, good, bad, bad, good);
+
+    assertThat(heard.decoder.rejectedFrames()).isEqualTo(2);
+  }
+
+  @Test
   void keysAreReadInAnyOrderAndAnUnknownOneIsKept() {
     Heard heard =
         new Heard("masimo").lines(line("EXC=000800 ALARM=0032 ORI=0.35 BPM=080 SPO2=085%"));

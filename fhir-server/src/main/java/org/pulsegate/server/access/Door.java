@@ -27,6 +27,7 @@ record Door(Pattern route, Set<Role> roles, @Nullable Deed deed) {
                   + " /auth/token",
               "",
               null),
+          door("GET /health/(live|ready)", "", null),
           door("\\w+ /fhir(/.*)?", STAFF + " app patient", null),
           door("GET /ingest/?", "administrator clinician integration agent", null),
           door("POST /ingest(/|/health/[^/]+)?", "administrator agent", null),

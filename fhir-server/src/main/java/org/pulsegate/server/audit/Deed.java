@@ -22,7 +22,8 @@ public enum Deed implements Named {
   ASSOCIATION("U"),
   SETTINGS("U"),
   INGEST("C"),
-  DELIVERY("R");
+  DELIVERY("R"),
+  RETENTION("D");
 
   private final String action;
 

@@ -27,6 +27,7 @@ import org.pulsegate.persistence.Blocks;
 import org.pulsegate.persistence.ChunkStore;
 import org.pulsegate.persistence.Derivations;
 import org.pulsegate.persistence.Entries;
+import org.pulsegate.persistence.Expiries;
 import org.pulsegate.persistence.Observations;
 import org.pulsegate.persistence.Stored;
 import org.pulsegate.server.derive.StoredEpisode;
@@ -49,6 +50,7 @@ public class Recomputer {
   private static final Verdict PENDING =
       Verdict.cannot("newer data are being worked into it; ask again in a moment");
   private static final Verdict ERASED = Verdict.cannot("its samples have been erased by policy");
+  private static final Verdict EXPIRED = Verdict.cannot("its samples have expired by retention");
 
   @Inject private Blocks blocks;
   @Inject private Derivations derivations;
@@ -56,6 +58,7 @@ public class Recomputer {
   @Inject private Observations observations;
   @Inject private ChunkStore chunks;
   @Inject private Entries entries;
+  @Inject private Expiries expiries;
   @Inject private Publisher publisher;
 
   /** Of an Observation's current version. */
@@ -128,6 +131,7 @@ public class Recomputer {
     final Association association;
     final Attribution whose;
     final Derivations.Standing standing;
+    final long expiredTick;
     final NavigableMap<Long, String> tunings;
     final Map<String, StoredEpisode> episodes = new HashMap<>();
 
@@ -135,6 +139,7 @@ public class Recomputer {
       this.association = association;
       whose = Catalogue.attribution(association);
       standing = derivations.standing(association.id());
+      expiredTick = expiries.of(association.id()).map(Expiries.Loss::tick).orElse(0L);
       tunings = derivations.tunings(association.id());
     }
 
@@ -211,15 +216,10 @@ public class Recomputer {
         return Verdict.cannot(
             "version " + made.methodVersion() + " of " + made.method() + " has been retired");
       }
-      // Nothing of an erased time is derived again, so late data may also have come since.
-      if (tick < standing.erasedTick()
-          || (standing.erasedTick() > 0
-              && made.inputs().stream()
-                  .anyMatch(
-                      input ->
-                          Erasure.SIGNALS.contains(input.signal())
-                              && input.span().startUs()
-                                  < Ticks.readsUntilUs(standing.erasedTick())))) {
+      if (tick < expiredTick) {
+        return EXPIRED;
+      }
+      if (isErased(made, tick)) {
         return ERASED;
       }
       return stored != null && result != null && isMadeFromWhatItCites(stored, result, tick)
@@ -229,6 +229,18 @@ public class Recomputer {
                   + show(result)
                   + ", and the samples give "
                   + show(fresh == null ? null : fresh.result()));
+    }
+
+    /** Nothing of an erased time is derived again, so late data may also have come since. */
+    private boolean isErased(Result made, long tick) {
+      return tick < standing.erasedTick()
+          || (standing.erasedTick() > 0
+              && made.inputs().stream()
+                  .anyMatch(
+                      input ->
+                          Erasure.SIGNALS.contains(input.signal())
+                              && input.span().startUs()
+                                  < Ticks.readsUntilUs(standing.erasedTick())));
     }
 
     /**

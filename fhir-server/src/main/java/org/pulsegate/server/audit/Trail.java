@@ -22,6 +22,7 @@ import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Associations;
 import org.pulsegate.persistence.ChunkStore;
 import org.pulsegate.persistence.Derivations;
+import org.pulsegate.persistence.Expiries;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.Stored;
@@ -49,6 +50,7 @@ public class Trail {
   @Inject private Assignments assignments;
   @Inject private Attributions attributions;
   @Inject private ChunkStore chunks;
+  @Inject private Expiries expiries;
 
   /**
    * The caller may read the Observation. Of what it points to, they are given what they may read.
@@ -91,9 +93,11 @@ public class Trail {
             .map(name -> name.getValue().split("/", -1))
             .toList();
     Span read = stretches.stream().map(Trail::span).reduce(Span::hull).orElse(null);
-    place
-        .map(Derivations.Place::associationId)
-        .or(() -> alerts.find(stored.id()).map(Alerts.Row::associationId))
+    Optional<Long> associationId =
+        place
+            .map(Derivations.Place::associationId)
+            .or(() -> alerts.find(stored.id()).map(Alerts.Row::associationId));
+    associationId
         .filter(id -> caller.limits(Served.DEVICE, 'r').isPresent())
         .map(associations::get)
         .ifPresent(
@@ -120,7 +124,8 @@ public class Trail {
                           add(trail, "used")
                               .set("resource", Json.raw(Reads.json(served.type(), used))));
             });
-    stretches.forEach(stretch -> samples(add(trail, "samples"), stretch));
+    Optional<Expiries.Loss> loss = associationId.flatMap(expiries::of);
+    stretches.forEach(stretch -> samples(add(trail, "samples"), stretch, loss));
     return trail;
   }
 
@@ -191,7 +196,7 @@ public class Trail {
   }
 
   /** The stretch is the device, the signal, the start and the end. */
-  private void samples(ObjectNode samples, String[] stretch) {
+  private void samples(ObjectNode samples, String[] stretch, Optional<Expiries.Loss> loss) {
     List<ChunkStore.Digest> digests =
         chunks.digests(
             stretch[0], Named.parse(Signal.class, stretch[1]), span(stretch), MOST_CHUNKS + 1);
@@ -205,6 +210,14 @@ public class Trail {
         stretch[2],
         "end",
         stretch[3],
+        "expired",
+        loss.filter(lost -> isTouched(span(stretch), digests, lost))
+            .map(
+                lost ->
+                    "The samples that began before "
+                        + Span.instant(lost.beforeUs())
+                        + " have expired by retention, and were dropped.")
+            .orElse(""),
         "cut-off",
         digests.size() > MOST_CHUNKS ? "after " + MOST_CHUNKS + " chunks" : "");
     digests.stream()
@@ -219,6 +232,12 @@ public class Trail {
                         + Span.instant(digest.span().endUs())
                         + " "
                         + digest.sha256()));
+  }
+
+  /** Just after a dropped month, it depends on where the chunk with the first sample began. */
+  private static boolean isTouched(Span stretch, List<ChunkStore.Digest> left, Expiries.Loss loss) {
+    return stretch.startUs() < loss.wholeFromUs()
+        && (left.isEmpty() || left.get(0).span().startUs() > stretch.startUs());
   }
 
   private static Span span(String[] stretch) {

@@ -54,6 +54,11 @@ public abstract class LineServlet extends HttpServlet {
           found.isPresent() ? HttpServletResponse.SC_OK : HttpServletResponse.SC_NOT_FOUND);
       answer = found.orElse(Map.of("error", "there is no such thing"));
     } catch (BadInputException | ConflictException e) {
+      // The reason can quote a patient's id, so only the sender hears it.
+      LOG.warn(
+          "What {} sent to {} was refused, and they were told why",
+          Caller.of(request).name(),
+          request.getServletPath());
       response.setStatus(
           e instanceof ConflictException
               ? HttpServletResponse.SC_CONFLICT

@@ -15,6 +15,7 @@ import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Associations;
 import org.pulsegate.persistence.Census;
 import org.pulsegate.persistence.ChunkStore;
+import org.pulsegate.persistence.Expiries;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.WorkQueue;
@@ -50,6 +51,7 @@ class RecordingIngest {
   @Inject private Sightings sightings;
   @Inject private Attributions attributions;
   @Inject private GivenEntries given;
+  @Inject private Expiries expiries;
   @Inject private Census census;
   @Inject private Audit audit;
   @Inject private WorkQueue queue;
@@ -148,6 +150,11 @@ class RecordingIngest {
       queue.changed(association.id(), known.span().startUs(), true);
     }
     boolean reentered = given.replace(association, upload.entries());
+    if ((retuned || reentered) && expiries.of(association.id()).isPresent()) {
+      throw new ConflictException(
+          "the samples of this recording, Device/%s, have expired by retention, so its results can no longer be revised"
+              .formatted(known.deviceId()));
+    }
     return new Receipt(
         retuned || reentered ? Outcome.REVISED : Outcome.REPEAT, association, others);
   }

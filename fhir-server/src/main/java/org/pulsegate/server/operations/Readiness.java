@@ -1,0 +1,99 @@
+package org.pulsegate.server.operations;
+
+import jakarta.annotation.Resource;
+import jakarta.enterprise.concurrent.ManagedThreadFactory;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.pulsegate.persistence.Schema;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.Loop;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Whether this node can take samples now, and if not, why. Each change is logged. */
+@ApplicationScoped
+public class Readiness {
+  private static final Logger LOG = LoggerFactory.getLogger(Readiness.class);
+  private static final long PATIENCE_S = 5;
+
+  /** Two of PostgreSQL's log segments. */
+  private static final long LEAST_FREE_MB = 32;
+
+  @Resource private ManagedThreadFactory threadFactory;
+  @Inject private Schema schema;
+
+  private final Loop watching = new Loop("Checking readiness", 5000);
+  private CompletableFuture<Optional<String>> probe =
+      CompletableFuture.completedFuture(Optional.empty());
+  private Optional<String> logged = Optional.empty();
+
+  public void start() {
+    watching.start(
+        threadFactory,
+        1,
+        () -> {
+          log(fault());
+          return false;
+        });
+  }
+
+  public void stop() {
+    watching.stop();
+  }
+
+  /** The reason names no host or path, since it is given with no token. */
+  public Optional<String> fault() {
+    return watching.isStopping()
+        ? Optional.of("the server is stopping")
+        : diskFault().or(this::databaseFault);
+  }
+
+  /** Of the data folder's disk. */
+  static long freeBytes() throws IOException {
+    return Files.getFileStore(Path.of(Environment.get(Environment.DATA))).getUsableSpace();
+  }
+
+  private static Optional<String> diskFault() {
+    try {
+      return freeBytes() < LEAST_FREE_MB << 20
+          ? Optional.of("the data folder's disk has less than " + LEAST_FREE_MB + " MB free")
+          : Optional.empty();
+    } catch (IOException e) {
+      return Optional.of("the data folder cannot be read");
+    }
+  }
+
+  private Optional<String> databaseFault() {
+    return probe()
+        .copy()
+        .exceptionally(failure -> Optional.of("the database does not answer"))
+        .completeOnTimeout(
+            Optional.of("the database has not answered for " + PATIENCE_S + " s"),
+            PATIENCE_S,
+            TimeUnit.SECONDS)
+        .join();
+  }
+
+  /** All who ask share one, so a database that hangs holds a single thread. */
+  private synchronized CompletableFuture<Optional<String>> probe() {
+    if (probe.isDone()) {
+      probe =
+          CompletableFuture.supplyAsync(
+              schema::fault, task -> threadFactory.newThread(task).start());
+    }
+    return probe;
+  }
+
+  private void log(Optional<String> fault) {
+    if (!fault.equals(logged) && !watching.isStopping()) {
+      fault.ifPresentOrElse(why -> LOG.warn("Not ready: {}", why), () -> LOG.info("Ready again"));
+      logged = fault;
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package org.pulsegate.server.operations;
+
+import jakarta.annotation.Resource;
+import jakarta.enterprise.concurrent.ManagedThreadFactory;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.time.YearMonth;
+import org.pulsegate.computation.analysis.Setting;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.persistence.Expiries;
+import org.pulsegate.server.Environment;
+import org.pulsegate.server.Loop;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.audit.Deed;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Drops each month of samples once all of it is older than the site keeps them. */
+@ApplicationScoped
+public class Retention {
+  public static final Setting SAMPLE_DAYS =
+      new Setting(
+          "retention.sample-days",
+          "",
+          "a whole number from 1 to 36500",
+          Setting.whole("", 1, 1, 36_500, "").check(),
+          "Samples are dropped for good, a month at a time, once they are this old. Results and"
+              + " the audit trail stay. Not set, everything is kept.");
+
+  private static final Logger LOG = LoggerFactory.getLogger(Retention.class);
+
+  @Resource private ManagedThreadFactory threadFactory;
+  @Inject private Expiries expiries;
+  @Inject private Audit audit;
+  @Inject private Retention self;
+
+  private final Loop sweeping = new Loop("Retention", 10_000);
+  private String lastHold = "";
+
+  public void start() {
+    Settings site = Environment.siteSettings();
+    if (site.isSet(SAMPLE_DAYS)) {
+      LOG.info("Samples are kept for {} days", site.text(SAMPLE_DAYS));
+      sweeping.start(threadFactory, 1, () -> sweep(site.whole(SAMPLE_DAYS)));
+    }
+  }
+
+  public void stop() {
+    sweeping.stop();
+  }
+
+  @Transactional
+  boolean drop(YearMonth month, int days) {
+    boolean dropped = expiries.drop(month, days);
+    if (dropped) {
+      audit.note(
+          Caller.server(),
+          Deed.RETENTION,
+          "",
+          "",
+          "the samples of " + month + " expired, by " + SAMPLE_DAYS.key() + " = " + days);
+    }
+    return dropped;
+  }
+
+  /** Months go in order, so that what an association has lost is all that lies before one time. */
+  private boolean sweep(int days) {
+    for (YearMonth month : expiries.due(days)) {
+      try {
+        if (self.drop(month, days)) {
+          LOG.info("The samples of {} have expired, and were dropped", month);
+        }
+      } catch (Expiries.HeldException e) {
+        String hold = "The samples of " + month + " are due to expire, but " + e.getMessage();
+        if (!hold.equals(lastHold)) {
+          LOG.info("{}", hold);
+        }
+        lastHold = hold;
+        break;
+      }
+    }
+    return false;
+  }
+}
