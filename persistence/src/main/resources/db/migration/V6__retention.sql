@@ -9,7 +9,9 @@ create table expiry (
   primary key (start_us, last_block)
 );
 
--- The chunks that began before expired_us are gone, so the ticks before expired_tick are final.
+-- The chunks that began before expired_us are gone, so the ticks before expired_tick are final. Only
+-- samples beyond resume_us, up to which the association had come by then, open later ticks again.
 alter table derivation
   add expired_us bigint,
+  add resume_us bigint,
   add expired_tick bigint not null default 0;

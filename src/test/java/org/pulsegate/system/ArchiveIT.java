@@ -86,7 +86,9 @@ class ArchiveIT {
           .extracting(AuditEvent::getOutcomeDesc)
           .contains("a backup of everything")
           .anyMatch(text -> String.valueOf(text).startsWith("restored from the backup of"));
-      assertThat(server.out()).containsPattern("(?m)^\\S+Z INFO  Started pulsegate \\d");
+      assertThat(server.out())
+          .containsPattern("(?m)^\\S+Z INFO  Started pulsegate \\d")
+          .doesNotContain("WFLY");
     }
   }
 

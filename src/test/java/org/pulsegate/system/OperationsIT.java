@@ -189,10 +189,26 @@ class OperationsIT {
   void anExpiredMonthIsDroppedAndItsResultsStandAndVerify() throws IOException, SQLException {
     Program.run(folder, "simulate --duration 600 --out old.hea");
     String options = "import old.hea --only ppg,ecg --start 2015-01-31T23:57:00Z --patient ";
+    LiveDevice cutOff = new LiveDevice("2015-01-31T23:59:00Z");
+    String bed = cutOff.patient("a");
+    api.ok("PUT", "/fhir/Patient/" + bed, "{\"resourceType\":\"Patient\",\"id\":\"" + bed + "\"}");
+    api.ok("POST", "/settings/" + bed, "summary-s=10");
     List<String> before;
     try (Connection unused = site.holding(LIKE_A_BACKUP)) {
+      api.ingest().send(cutOff.spo2("a", 0, 10, 95).encode());
+      api.ingest().send(cutOff.spo2("a", 410, 10, 96).encode());
       Program.run(folder, options + "old --cuff 30=120/80");
       before = everything("old");
+      // The silence lets its cursor run on, past the samples that are yet to come.
+      soon()
+          .until(
+              () ->
+                  site.sql(
+                          "select count(*) from derivation join association on id = association_id"
+                              + " where next_tick > 42 and device_id = '"
+                              + cutOff.source.deviceId()
+                              + "'")
+                      .equals("1"));
       soon().until(() -> log().contains("2015-01 are due to expire, but a backup"));
     }
 
@@ -201,6 +217,8 @@ class OperationsIT {
     assertThat(site.sql("select string_agg(tablename, ' ') from pg_tables"))
         .contains("chunk_2015_02", "chunk_2025_02")
         .doesNotContain("chunk_2015_01");
+    api.ingest().send(cutOff.spo2("a", 420, 10, 97).encode());
+    api.awaitValues(bed, "spo2", 95.0, 96.0, 97.0);
     // A late event would have all that follows it derived again.
     api.ok(
         "POST",
@@ -229,13 +247,28 @@ class OperationsIT {
     assertThat(api.all(AuditEvent.class, "subtype=retention"))
         .singleElement()
         .satisfies(event -> assertThat(event.getOutcomeDesc()).contains("2015-01 expired"));
-    // Three minutes of two signals, at a chunk a minute.
+    // Three minutes of two signals, at a chunk a minute, and the bedside's one.
     assertThat(Program.run(folder, "verify --patient old").out())
-        .contains("Retention has dropped 6 more chunks, in 1 months", " 0 differ");
+        .contains("Retention has dropped 7 more chunks, in 1 months", " 0 differ");
 
-    // That a month has expired once excuses no deletion of samples that came for it afterwards.
+    expiryExcusesNoLaterDeletion(options + "older");
+    aCorrectionStillWithdraws("old");
+  }
+
+  private static void aCorrectionStillWithdraws(String patient) throws SQLException {
+    String device =
+        site.sql("select device_id from association where patient_id = '" + patient + "'");
+    api.ok(
+        "POST",
+        "/api/devices/" + device + "/associations",
+        "{\"nobody\":true,\"correction\":true}");
+    api.awaitValues(patient, "heart-rate");
+  }
+
+  private static void expiryExcusesNoLaterDeletion(String anotherImport)
+      throws IOException, SQLException {
     try (Connection unused = site.holding(LIKE_A_BACKUP)) {
-      Program.run(folder, options + "older");
+      Program.run(folder, anotherImport);
       site.sql("create table stolen as select * from chunk_2015_01; delete from chunk_2015_01");
       assertThat(verify("{\"percent\":0}").path("faults"))
           .hasSize(6)

@@ -77,6 +77,10 @@ public final class WildFly implements Closeable {
             .apply(Files.readString(config))
             .replaceAll(
                 "(?s)<management-interfaces>.*</management-interfaces>|<remoting-connector/>", ""));
+    // WildFly would print the start of its boot, in colour, among the operator's lines.
+    Path bootLogging = base.resolve("configuration/logging.properties");
+    Files.writeString(
+        bootLogging, Files.readString(bootLogging).replace("handlers=CONSOLE,", "handlers="));
     Files.copy(dist.resolve("pulsegate.war"), base.resolve("deployments/pulsegate.war"));
 
     List<String> command =
@@ -93,7 +97,7 @@ public final class WildFly implements Closeable {
             "-Djboss.home.dir=" + home,
             "-Djboss.server.log.dir=" + log,
             "-Dorg.jboss.boot.log.file=" + log.resolve("server.log"),
-            "-Dlogging.configuration=" + base.resolve("configuration/logging.properties").toUri(),
+            "-Dlogging.configuration=" + bootLogging.toUri(),
             "-Djava.io.tmpdir=" + base.resolve("tmp"),
             "-Djboss.http.port=" + port,
             "-Djboss.node.name=pulsegate",

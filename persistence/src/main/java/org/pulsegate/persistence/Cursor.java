@@ -15,6 +15,7 @@ public class Cursor {
   private long nextTick;
   private long floorTick;
   private long expiredTick;
+  private @Nullable Long resumeUs;
   private long readUntilUs;
   private long wakeUs;
   private @Nullable Long dueUs;
@@ -52,6 +53,16 @@ public class Cursor {
    */
   public long floorTick() {
     return Math.max(floorTick, expiredTick);
+  }
+
+  /** If a month of its samples has expired: the time from which new ones are still worked in. */
+  public @Nullable Long resumeUs() {
+    return resumeUs;
+  }
+
+  /** Lets the ticks from one on be derived again, though a month's expiry had made them final. */
+  public void resume(long fromTick) {
+    expiredTick = Math.min(expiredTick, fromTick);
   }
 
   void seal(long untilTick) {

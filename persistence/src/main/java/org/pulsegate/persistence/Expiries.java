@@ -70,7 +70,7 @@ public class Expiries {
     }
     requireSettled(span);
     seal(span);
-    lock("chunk in access exclusive mode", "the samples are in use");
+    lock("only chunk, " + partition.name() + " in access exclusive mode", "the samples are in use");
     // Once more, for what was committed while the lock was waited for.
     requireSettled(span);
     seal(span);
@@ -135,9 +135,11 @@ public class Expiries {
     held(
         "a worker is busy with them",
         "update derivation d set expired_tick = greatest(expired_tick, next_tick), expired_us ="
-            + " greatest(expired_us, ?), revision = revision # ? from association a where "
+            + " greatest(expired_us, ?), resume_us = greatest(a.end_us, ?), revision = revision # ?"
+            + " from association a where "
             + TOUCHED,
         month.endUs(),
+        month.endUs() + OVERHANG_US,
         sql.nowUs(),
         month.endUs() + OVERHANG_US,
         month.startUs());

@@ -102,6 +102,7 @@ class Deriver {
 
     if (changes.samplesUs() != Long.MAX_VALUE) {
       state.derivation.forgetFrom(changes.samplesUs() - originUs);
+      resume(cursor, association, changes);
     }
     long from =
         changes.anyUs() == Long.MAX_VALUE
@@ -145,6 +146,21 @@ class Deriver {
       warm.put(association.id(), state);
     }
     return true;
+  }
+
+  /**
+   * A device may have been cut off when its oldest month expired, with the cursor running on by the
+   * clock. What its spool then brings must still give results.
+   */
+  private static void resume(Cursor cursor, Association association, WorkQueue.Changes changes) {
+    Long resumeUs = cursor.resumeUs();
+    if (resumeUs != null
+        && association.span().endUs() > resumeUs
+        && changes.cutUs() == Long.MAX_VALUE) {
+      cursor.resume(
+          Ticks.firstReading(
+              Math.max(resumeUs, changes.samplesUs()) - association.span().startUs()));
+    }
   }
 
   private void retractFrom(Association association, long tick) {

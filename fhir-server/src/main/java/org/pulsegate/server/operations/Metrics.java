@@ -20,23 +20,17 @@ public class Metrics {
   @Inject private Backlogs backlogs;
   @Inject private Outbox outbox;
 
-  /** The node's own figures, and the database's if it gives them. */
+  /** The node's own figures, and the database's while it can be used. */
   public String page() throws IOException {
     Exposition page = new Exposition();
-    boolean ready = readiness.fault().isEmpty();
-    node(page, ready);
-    Exposition shared = new Exposition();
-    try {
-      devices(shared);
-      queues(shared);
-      deliveries(shared);
-    } catch (RuntimeException e) {
-      if (ready) {
-        throw e;
-      }
-      return page.toString();
+    boolean usable = readiness.databaseFault().isEmpty();
+    node(page, usable && readiness.ownFault().isEmpty());
+    if (usable) {
+      devices(page);
+      queues(page);
+      deliveries(page);
     }
-    return page.toString() + shared;
+    return page.toString();
   }
 
   private static void node(Exposition page, boolean ready) throws IOException {

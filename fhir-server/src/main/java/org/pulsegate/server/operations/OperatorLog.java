@@ -25,7 +25,7 @@ import java.util.stream.Stream;
 import org.pulsegate.server.Environment;
 
 /**
- * Pulsegate's own events, one line each with its first cause, and no stack trace. A line that
+ * Pulsegate's own events, one line each with its first cause, and no stack trace. A fault that
  * repeats is written once a minute. WildFly's server.log has everything.
  */
 public final class OperatorLog extends Handler {
@@ -69,6 +69,12 @@ public final class OperatorLog extends Handler {
   public synchronized void publish(LogRecord event) {
     String text = describe(event);
     Instant now = event.getInstant().truncatedTo(ChronoUnit.SECONDS);
+    if (event.getLevel().intValue() < Level.WARNING.intValue()
+        || Readiness.class.getName().equals(event.getLoggerName())) {
+      // These tell of changes, so the last of them must always be the present state.
+      write(now + " " + text + "\n");
+      return;
+    }
     Said before = recent.remove(text);
     if (before != null && Duration.between(before.time(), now).abs().compareTo(QUIET) < 0) {
       recent.put(text, new Said(before.time(), before.repeats() + 1));

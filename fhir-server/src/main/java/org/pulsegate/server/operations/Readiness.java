@@ -49,9 +49,11 @@ public class Readiness {
 
   /** The reason names no host or path, since it is given with no token. */
   public Optional<String> fault() {
-    return watching.isStopping()
-        ? Optional.of("the server is stopping")
-        : diskFault().or(this::databaseFault);
+    return ownFault().or(this::databaseFault);
+  }
+
+  Optional<String> ownFault() {
+    return watching.isStopping() ? Optional.of("the server is stopping") : diskFault();
   }
 
   /** Of the data folder's disk. */
@@ -69,7 +71,7 @@ public class Readiness {
     }
   }
 
-  private Optional<String> databaseFault() {
+  Optional<String> databaseFault() {
     return probe()
         .copy()
         .exceptionally(failure -> Optional.of("the database does not answer"))

@@ -45,6 +45,19 @@ class OperatorLogTest {
   }
 
   @Test
+  void noChangeOfStateIsLeftOutAsARepeat() {
+    OperatorLog log = new OperatorLog(folder.resolve("log"), 1 << 20, echo);
+    for (int second = 0; second < 20; second += 10) {
+      LogRecord down = event(second, Level.WARNING, "Not ready");
+      down.setLoggerName(Readiness.class.getName());
+      log.publish(down);
+      log.publish(event(second + 5, Level.INFO, "Ready again"));
+    }
+
+    assertThat(echo.toString(UTF_8)).hasLineCount(4).endsWith("Ready again\n");
+  }
+
+  @Test
   void aFullFileIsSetAsideInPlaceOfTheOneBefore() {
     OperatorLog log = new OperatorLog(folder.resolve("log"), 10, echo);
     for (int i = 0; i < 3; i++) {
