@@ -86,6 +86,10 @@ final class Program implements AutoCloseable {
     return process.children().toList();
   }
 
+  boolean isAlive() {
+    return process.isAlive();
+  }
+
   void kill() {
     process.destroyForcibly().onExit().join();
   }

@@ -7,6 +7,7 @@ import java.net.Socket;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntSupplier;
 
 /** Passes TCP on to a port of loopback, or as a broken network loses the answers or everything. */
 final class Relay implements AutoCloseable {
@@ -23,19 +24,35 @@ final class Relay implements AutoCloseable {
   private final ExecutorService threads = Executors.newCachedThreadPool();
 
   Relay(int target) throws IOException {
+    this(() -> target);
+  }
+
+  /** For a port that changes. It is 0 while there is none. */
+  Relay(IntSupplier target) throws IOException {
     threads.submit(
         () -> {
           while (true) {
             Socket near = listening.accept();
-            Socket far = new Socket(InetAddress.getLoopbackAddress(), target);
-            threads.submit(() -> pump(near, far, false));
-            threads.submit(() -> pump(far, near, true));
+            threads.submit(() -> connect(near, target.getAsInt()));
           }
         });
   }
 
   int port() {
     return listening.getLocalPort();
+  }
+
+  private boolean connect(Socket near, int target) throws IOException {
+    try (near) {
+      if (target == 0) {
+        return false;
+      }
+      Socket far = new Socket(InetAddress.getLoopbackAddress(), target);
+      near.setTcpNoDelay(true);
+      far.setTcpNoDelay(true);
+      threads.submit(() -> pump(far, near, true));
+      return pump(near, far, false);
+    }
   }
 
   private boolean pump(Socket from, Socket to, boolean answers) throws IOException {

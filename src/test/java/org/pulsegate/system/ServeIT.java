@@ -279,7 +279,18 @@ class ServeIT {
                 .environment());
 
     try (Program node = new Program(home, Program.script(), login, "serve --port 0 --data", home)) {
-      assertThat(node.awaitReady(home).results("shared", "heart-rate")).hasSize(40);
+      Api second = node.awaitReady(home);
+      assertThat(second.results("shared", "heart-rate")).hasSize(40);
+      // It was given neither the first node's settings nor its key, and says so.
+      await()
+          .atMost(Api.PATIENCE)
+          .untilAsserted(
+              () -> {
+                second.ok("GET", "/fhir/Patient/shared", "");
+                assertThat(home.resolve("log/server.log"))
+                    .content()
+                    .contains("has other settings than this one", "signed by another key");
+              });
       assertThat(home.resolve("postgres")).doesNotExist();
     }
     login.put(Database.PASSWORD, "guess");

@@ -7,9 +7,16 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -36,6 +43,7 @@ import picocli.CommandLine.Spec;
 @Command(name = "agent", description = "Read bedside devices, and forward their samples.")
 final class AgentCommand implements Callable<Integer> {
   private static final String AUTO = "auto";
+  private static final long GREETING_S = 10;
 
   @Spec CommandSpec spec;
   @Mixin ServerOptions server;
@@ -117,13 +125,7 @@ final class AgentCommand implements Callable<Integer> {
             captures);
     try (Agent agent = new Agent(attachments, storage, line -> Main.tell(err, line))) {
       IngestClient client = server.client();
-      try {
-        client.greet();
-      } catch (IngestClient.UnauthorizedException e) {
-        throw e;
-      } catch (IOException e) {
-        Main.tell(err, e.getMessage() + "; samples will wait in the spool");
-      }
+      greet(err);
       for (Agent.Attachment device : attachments) {
         Main.tell(
             err,
@@ -145,6 +147,45 @@ final class AgentCommand implements Callable<Integer> {
       }
     }
     return 0;
+  }
+
+  /**
+   * A wrong token ends the agent. A server that is slow to answer must not keep it from reading its
+   * devices, so the answers get a few seconds.
+   */
+  private void greet(PrintWriter err) throws IOException, InterruptedException {
+    List<IngestClient> nodes = server.nodes();
+    List<Callable<Boolean>> greetings = new ArrayList<>();
+    for (IngestClient node : nodes) {
+      greetings.add(
+          () -> {
+            node.greet();
+            return true;
+          });
+    }
+    ExecutorService threads = Executors.newCachedThreadPool();
+    List<Future<Boolean>> answers = threads.invokeAll(greetings, GREETING_S, TimeUnit.SECONDS);
+    threads.shutdown();
+    List<Throwable> failures = new ArrayList<>();
+    for (int i = 0; i < nodes.size(); i++) {
+      try {
+        answers.get(i).get();
+      } catch (ExecutionException e) {
+        failures.add(Objects.requireNonNullElse(e.getCause(), e));
+      } catch (CancellationException e) {
+        failures.add(new IOException("the server at " + nodes.get(i).server() + " is not ready"));
+      }
+    }
+    boolean none = failures.size() == nodes.size();
+    if (none && failures.stream().allMatch(IngestClient.UnauthorizedException.class::isInstance)) {
+      throw (IngestClient.UnauthorizedException) failures.get(0);
+    }
+    failures.forEach(
+        failure ->
+            Main.tell(
+                err,
+                failure.getMessage()
+                    + (none ? "; samples will wait in the spool" : "; another node is used")));
   }
 
   private void checkUsage() {

@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -23,8 +25,11 @@ final class ServerOptions {
   @Option(
       names = "--server",
       paramLabel = "URL",
-      description = "The server, as http://127.0.0.1:8080. Default: the one running here.")
-  @Nullable String server;
+      split = ",",
+      description =
+          "The server, as http://127.0.0.1:8080. Repeats, or takes commas, for the nodes of one"
+              + " site. Default: the one running here.")
+  List<String> servers = new ArrayList<>();
 
   @Option(
       names = "--token-file",
@@ -33,14 +38,32 @@ final class ServerOptions {
   @Nullable Path tokenFile;
 
   IngestClient client() throws IOException {
-    URI root = root(server != null ? server : "http://" + Ports.LOOPBACK + ":" + Home.localPort());
+    List<URI> roots = roots();
+    return new IngestClient(roots, token(roots));
+  }
+
+  /** A client for each node alone. */
+  List<IngestClient> nodes() throws IOException {
+    List<URI> roots = roots();
+    String token = token(roots);
+    return roots.stream().map(root -> new IngestClient(root, token)).toList();
+  }
+
+  private List<URI> roots() throws IOException {
+    return servers.isEmpty()
+        ? List.of(root("http://" + Ports.LOOPBACK + ":" + Home.localPort()))
+        : servers.stream().map(text -> root(text.strip())).toList();
+  }
+
+  private String token(List<URI> roots) throws IOException {
     // A local server's token is never sent anywhere else.
-    boolean local = Set.of(Ports.LOOPBACK, "localhost").contains(root.getHost());
+    URI root = roots.stream().filter(one -> !isLocal(one)).findFirst().orElse(roots.get(0));
+    boolean local = isLocal(root);
     Path file =
         tokenFile != null ? tokenFile : local ? Home.tokenFile(root.getPort()).orElse(null) : null;
     if (file == null) {
       throw new IOException(
-          server == null
+          servers.isEmpty()
               ? "no server is running here; start one with 'pulsegate serve', or give --server and"
                   + " --token-file"
               : "no server of this user is known at "
@@ -56,7 +79,11 @@ final class ServerOptions {
     if (!token.matches("[!-~]+")) {
       throw new BadInputException(file + " does not hold a token");
     }
-    return new IngestClient(root, token);
+    return token;
+  }
+
+  private static boolean isLocal(URI root) {
+    return Set.of(Ports.LOOPBACK, "localhost").contains(root.getHost());
   }
 
   /** Calls a route under /api. */

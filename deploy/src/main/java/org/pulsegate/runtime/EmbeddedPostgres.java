@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /**
@@ -95,10 +96,14 @@ public final class EmbeddedPostgres implements Closeable {
     if (closed || isRunning(cluster)) {
       return false;
     }
-    // After a reboot or a copy, the file's process id may be somebody else's.
-    if (pidLines(cluster).stream().limit(1).anyMatch(pid -> Tool.process(pid).isPresent())) {
-      Files.delete(pidFile(cluster));
+    // After a reboot or a copy, the file's process id may be somebody else's. A crash or a full
+    // disk can leave it empty, which PostgreSQL leaves to a person to mend.
+    if (pidLines(cluster).stream()
+        .limit(1)
+        .allMatch(pid -> !pid.matches("\\d+") || Tool.process(pid).isPresent())) {
+      Files.deleteIfExists(pidFile(cluster));
     }
+    endLeftOvers();
     Path log = home.resolve("postgres.log");
     Tool start =
         run(
@@ -137,6 +142,27 @@ public final class EmbeddedPostgres implements Closeable {
     if (isRunning(cluster)) {
       run("pg_ctl", "stop", "--pgdata", cluster.toString(), "--mode", "fast", "--wait")
           .orFail("stop PostgreSQL");
+    }
+  }
+
+  /**
+   * The sessions of a killed postmaster go on until they next wait for something, and no new one
+   * starts beside them. They have renamed themselves, so they are known by the program, which is
+   * this folder's own copy, and by working in the cluster's folder.
+   */
+  private void endLeftOvers() {
+    for (ProcessHandle process : ProcessHandle.allProcesses().filter(this::isSession).toList()) {
+      process.destroyForcibly();
+      process.onExit().completeOnTimeout(process, 1, TimeUnit.SECONDS).join();
+    }
+  }
+
+  private boolean isSession(ProcessHandle process) {
+    try {
+      return process.info().command().orElse("").equals(bin.resolve("postgres").toString())
+          && Files.isSameFile(Path.of("/proc/" + process.pid() + "/cwd"), cluster);
+    } catch (IOException e) {
+      return false;
     }
   }
 

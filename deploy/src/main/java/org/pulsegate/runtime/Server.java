@@ -11,6 +11,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.UUID;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
@@ -79,6 +80,7 @@ public final class Server implements Closeable {
     environment.put(Environment.SETTINGS, settings.toString());
     environment.put(Environment.DATA, data.root().toString());
     environment.put(OperatorLog.ECHO, echoLog ? "true" : "");
+    environment.put(Environment.NODE, UUID.randomUUID().toString());
     OutsideListener outside = new OutsideListener(settings);
     environment.putAll(outside.environment(data.privateFolder("wildfly")));
     wildFly = hold(() -> new WildFly(dist, data, httpPort, environment, outside::configure));

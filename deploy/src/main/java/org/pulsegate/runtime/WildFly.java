@@ -9,7 +9,6 @@ import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -69,6 +68,9 @@ public final class WildFly implements Closeable {
     log = data.privateFolder("log");
     root = URI.create("http://" + Ports.LOOPBACK + ":" + port);
     configure(home, base);
+    // With one database and no two-phase commit there is nothing to recover. What is kept here is a
+    // note of each commit whose answer was lost, of which WildFly would warn until it is deleted.
+    DataFolder.deleteTree(base.resolve("data/tx-object-store"));
     Path config = base.resolve("configuration/standalone.xml");
     // Arquillian deploys through the management port. A running product needs none, so has none.
     Files.writeString(
@@ -153,12 +155,12 @@ public final class WildFly implements Closeable {
     HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
     HttpRequest health =
         HttpRequest.newBuilder(root.resolve("/health")).timeout(Duration.ofSeconds(10)).build();
-    Instant limit = Instant.now().plus(START_LIMIT);
+    long startNs = System.nanoTime();
     while (!Files.exists(base.resolve("deployments/pulsegate.war.deployed"))
         || !answers(http, health)) {
       if (hasEnded(Duration.ofMillis(100))
           || Files.exists(base.resolve("deployments/pulsegate.war.failed"))
-          || Instant.now().isAfter(limit)) {
+          || System.nanoTime() - startNs > START_LIMIT.toNanos()) {
         throw failure("did not start");
       }
     }

@@ -27,6 +27,9 @@ public final class Environment {
   /** The data folder, for what must be kept out of the database. */
   public static final String DATA = "PULSEGATE_DATA";
 
+  /** Tells this run of this node from every other, in the names of its database sessions. */
+  public static final String NODE = "PULSEGATE_NODE";
+
   public static final Setting FHIR_ZONE =
       new Setting(
           "fhir.zone",

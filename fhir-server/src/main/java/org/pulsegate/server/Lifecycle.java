@@ -13,6 +13,7 @@ import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.audit.Deed;
 import org.pulsegate.server.audit.Sealer;
+import org.pulsegate.server.cluster.Heartbeat;
 import org.pulsegate.server.delivery.Couriers;
 import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.hl7.MllpListener;
@@ -30,6 +31,7 @@ import org.slf4j.LoggerFactory;
 class Lifecycle {
   private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
 
+  @Inject private Heartbeat heartbeat;
   @Inject private Schema schema;
   @Inject private Catalogue catalogue;
   @Inject private Reindexer reindexer;
@@ -46,6 +48,7 @@ class Lifecycle {
 
   void start(@Observes Startup event) {
     log = OperatorLog.open();
+    heartbeat.start();
     schema.migrate();
     reindexer.catchUp();
     catalogue.registerOwn();
@@ -68,6 +71,7 @@ class Lifecycle {
     workers.stop();
     couriers.stop();
     sealer.stop();
+    heartbeat.stop();
     LOG.info("Stopped");
     Optional.ofNullable(log).ifPresent(OperatorLog::close);
   }

@@ -22,6 +22,7 @@ public class Cursor {
   private long turnUs;
   private long revision;
   private @Nullable String failure;
+  private @Nullable UUID node;
 
   /**
    * What brings an association back to a worker, whichever comes first.
@@ -63,6 +64,10 @@ public class Cursor {
   /** Lets the ticks from one on be derived again, though a month's expiry had made them final. */
   public void resume(long fromTick) {
     expiredTick = Math.min(expiredTick, fromTick);
+  }
+
+  void keepOn(UUID worker) {
+    node = worker;
   }
 
   void seal(long untilTick) {

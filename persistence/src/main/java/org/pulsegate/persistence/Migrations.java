@@ -41,6 +41,8 @@ public final class Migrations {
   static FluentConfiguration flyway() {
     return Flyway.configure(Migrations.class.getClassLoader())
         .failOnMissingLocations(true)
+        // Another node may be at it, for as long as that takes.
+        .lockRetryCount(-1)
         .ignoreMigrationPatterns(new String[0]);
   }
 }

@@ -135,14 +135,15 @@ public class Outlets {
         update outlet set holder = ?, held_until_us = %1$s where id in (
           select id from outlet o, (select %2$s as now_us) clock
           where held_until_us < now_us and id <> all(cast(? as text[])) and state <> 'off' and (end_us < now_us
-            or (retry_us <= now_us and (kind <> 'websocket' or id = any(cast(? as text[]))) and (state = 'requested' or (state = 'active'
+            or (retry_us <= now_us and (kind <> 'websocket' or (id = any(cast(? as text[])) and coalesce(socket_node = ?, true))) and (state = 'requested' or (state = 'active'
               and ((heartbeat_us > 0 and sent_us + heartbeat_us <= now_us) or exists (select 1 from outbox where outlet = o.id and state = 'waiting'))))))
           for update of o skip locked) returning id
         """
             .formatted(LEASE, Sql.NOW_US),
         node,
         busy.toArray(String[]::new),
-        sockets.toArray(String[]::new));
+        sockets.toArray(String[]::new),
+        node);
   }
 
   public void renew(UUID node, Collection<String> ids) {
@@ -214,6 +215,18 @@ public class Outlets {
 
   public void retryNow(String id) {
     sql.execute("update outlet set retry_us = 0 where id = ?", id);
+  }
+
+  /** Gives a WebSocket's events to a node, and takes them from any other that is sending them. */
+  public void bindSocket(String id, UUID node) {
+    sql.execute(
+        "update outlet set socket_node = ?, holder = case when holder = ? then holder end,"
+            + " held_until_us = case when holder = ? then held_until_us else 0 end, retry_us = 0"
+            + " where id = ?",
+        node,
+        node,
+        node,
+        id);
   }
 
   /** Replaces the token with which a WebSocket can be bound to an outlet. */

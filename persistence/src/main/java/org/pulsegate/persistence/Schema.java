@@ -3,13 +3,18 @@ package org.pulsegate.persistence;
 import jakarta.annotation.Resource;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import jakarta.resource.ResourceException;
+import jakarta.transaction.HeuristicMixedException;
 import jakarta.transaction.Transactional;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.YearMonth;
 import java.time.ZoneOffset;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
+import javax.transaction.xa.XAException;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 
@@ -53,6 +58,24 @@ public class Schema {
    */
   public static boolean isDeadlock(Throwable failure) {
     return Sql.hasState(failure, "40P01");
+  }
+
+  /**
+   * Whether a failure is the database's and will pass: no connection was to be had or it was lost,
+   * the disk is full, or a standby has yet to be promoted.
+   */
+  public static boolean isOutage(Throwable failure) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(20)
+        .flatMap(cause -> Stream.concat(Stream.of(cause), Stream.of(cause.getSuppressed())))
+        .anyMatch(
+            cause ->
+                cause instanceof ResourceException
+                    || cause instanceof XAException
+                    || cause instanceof HeuristicMixedException
+                    || (cause instanceof SQLException sql
+                        && String.valueOf(sql.getSQLState())
+                            .matches("08...|57P0.|53[13]00|25006")));
   }
 
   /** Whether the database answers now. */

@@ -6,19 +6,26 @@ import jakarta.persistence.Tuple;
 import jakarta.transaction.Transactional;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 
 /** Hands associations to workers on any node through row locks, the longest waiting first. */
 @ApplicationScoped
 public class WorkQueue {
+  /**
+   * An association stays with the node that has its samples in memory, until that has missed a tick
+   * by this much. So a node that is gone or behind loses its beds.
+   */
+  private static final long KEPT_US = 12 * Span.SECOND_US;
+
   private static final String CLAIM =
       """
       select d.* from derivation d join association a on a.id = d.association_id
       where d.association_id in (
           select association_id from change union select association_id from derivation where due_us <= ?1
           union select association_id from erasure where due_us <= ?1 and done_us is null)
-        and (d.failure is null or d.turn_us <= ?1)
+        and (d.failure is null or d.turn_us <= ?1) and (d.node is null or d.node = ?2 or d.turn_us <= ?3)
         and (d.due_us <= ?1 or a.end_us >= d.wake_us or exists (
           select 1 from change c where c.association_id = a.id and c.from_us < d.read_until_us) or exists (
           select 1 from erasure e where e.association_id = a.id and e.tick < d.next_tick
@@ -46,13 +53,18 @@ public class WorkQueue {
 
   @Inject private Sql sql;
 
+  private final UUID node = UUID.randomUUID();
+
   public long nowUs() {
     return sql.nowUs();
   }
 
   /** Locks the cursor of an association that has work, until the transaction ends. */
   public Optional<Cursor> claim(long nowUs) {
-    return sql.list(Cursor.class, CLAIM, nowUs).stream().findFirst();
+    Optional<Cursor> claimed =
+        sql.list(Cursor.class, CLAIM, nowUs, node, nowUs - KEPT_US).stream().findFirst();
+    claimed.ifPresent(cursor -> cursor.keepOn(node));
+    return claimed;
   }
 
   /** Takes the changes committed so far. Read the association after this, never before. */

@@ -152,6 +152,7 @@ public final class Agent implements Closeable {
       for (Thread forwarder : forwarders) {
         forwarder.join(LAST_SEND_MS);
         forwarder.interrupt();
+        forwarder.join(LAST_SEND_MS);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -52,13 +52,13 @@ final class Forwarder implements Runnable {
         }
         pauseMs = drained ? IDLE_MS : RETRY_MS;
       }
-      if (spool.size() > 0) {
-        status.show(spool.size() + " batches are unsent; the next agent on this spool sends them");
-      }
     } catch (IOException e) {
       status.show(TextFiles.cause(e));
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    }
+    if (spool.size() > 0) {
+      status.show(spool.size() + " batches are unsent; the next agent on this spool sends them");
     }
   }
 

@@ -66,6 +66,11 @@ public final class Mllp {
     return rejectedBytes;
   }
 
+  /** How much of an unfinished frame is held. */
+  public int pendingBytes() {
+    return frame == null ? 0 : frame.size();
+  }
+
   private void take(byte value) {
     boolean lineEnd = value == '\r' || value == '\n';
     if (value == START) {

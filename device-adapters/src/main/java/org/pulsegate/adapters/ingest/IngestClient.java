@@ -3,7 +3,6 @@ package org.pulsegate.adapters.ingest;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
-import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
@@ -12,7 +11,6 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -22,22 +20,30 @@ import org.pulsegate.computation.signal.BadInputException;
 /**
  * Talks to a server's ingest route. A call that returns means that the data are committed. An
  * {@link IOException} means "try again"; a {@link BadInputException}, that the server never will
- * take them.
+ * take them. A call that is answered with Retry-After waits, and is made again.
  */
 public final class IngestClient {
-  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(5);
-  private static final Duration BATCH_TIMEOUT = Duration.ofSeconds(60);
-  private static final Duration UPLOAD_TIMEOUT = Duration.ofHours(2);
+  private static final Duration MINUTE = Duration.ofMinutes(1);
+
+  /** Longer than a busy server takes to say so, and short enough to leave a hung one in time. */
+  private static final Nodes.Wait LIVE =
+      new Nodes.Wait(Duration.ofSeconds(6), Duration.ofSeconds(20), true);
+
+  private static final Nodes.Wait READ = new Nodes.Wait(MINUTE, MINUTE.multipliedBy(2), true);
+  private static final Nodes.Wait CHANGE = new Nodes.Wait(MINUTE, MINUTE, false);
+  private static final Nodes.Wait VERIFY = new Nodes.Wait(Duration.ofHours(2), MINUTE, true);
+  private static final Nodes.Wait UPLOAD =
+      new Nodes.Wait(Duration.ofHours(2), MINUTE.multipliedBy(5), true);
   private static final Set<Integer> REFUSALS = Set.of(400, 409, 413, 422);
 
   /** The server does not accept the token. Worth retrying only once somebody has mended that. */
   public static final class UnauthorizedException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    UnauthorizedException(URI server, HttpResponse<String> response) {
+    UnauthorizedException(HttpResponse<String> response) {
       super(
           "the server at "
-              + server
+              + root(response)
               + " refused the token"
               + (response.statusCode() == 403
                   ? ", which is not for this role, device or patient"
@@ -46,33 +52,32 @@ public final class IngestClient {
     }
   }
 
-  private final HttpClient http =
-      HttpClient.newBuilder()
-          .version(HttpClient.Version.HTTP_1_1)
-          .connectTimeout(CONNECT_TIMEOUT)
-          .build();
-  private final URI server;
+  private final Nodes nodes;
   private final String token;
 
   /** The server is given by its root, without a final slash. */
   public IngestClient(URI server, String token) {
-    this.server = server;
+    this(List.of(server), token);
+  }
+
+  /** For the nodes of one site, which all know the token. The first is tried first. */
+  public IngestClient(List<URI> servers, String token) {
+    nodes = new Nodes(servers);
     this.token = token;
   }
 
+  /** Of several, the one that answered last. */
   public URI server() {
-    return server;
+    return nodes.current();
   }
 
   /** Checks that the server answers and accepts the token. */
   public void greet() throws IOException {
-    call(request("/ingest", BATCH_TIMEOUT).GET());
+    call("/ingest", LIVE, HttpRequest.newBuilder());
   }
 
   public void send(byte[] encodedBatch) throws IOException {
-    call(
-        request("/ingest", BATCH_TIMEOUT)
-            .POST(HttpRequest.BodyPublishers.ofByteArray(encodedBatch)));
+    call("/ingest", LIVE, post(HttpRequest.BodyPublishers.ofByteArray(encodedBatch)));
   }
 
   /** Says how a device stands, and gives the server's time in Unix milliseconds. */
@@ -84,11 +89,13 @@ public final class IngestClient {
                     entry.getKey() + "=" + entry.getValue().toString().replaceAll("\\p{Cc}", " "))
             .collect(Collectors.joining("\n"));
     String time =
-        call(request("/ingest/health/" + Ids.device(device), CONNECT_TIMEOUT)
-                .POST(HttpRequest.BodyPublishers.ofString(lines)))
+        call(
+                "/ingest/health/" + Ids.device(device),
+                LIVE,
+                post(HttpRequest.BodyPublishers.ofString(lines)))
             .getOrDefault("time-ms", "");
     if (!time.matches("\\d{1,18}")) {
-      throw new IOException("the server at " + server + " did not give its time");
+      throw new IOException("the server at " + server() + " did not give its time");
     }
     return Long.parseLong(time);
   }
@@ -100,16 +107,18 @@ public final class IngestClient {
       throws IOException {
     HttpResponse<String> response =
         exchange(
-            request("/api" + path, path.equals("/verify") ? UPLOAD_TIMEOUT : BATCH_TIMEOUT)
+            "/api" + path,
+            path.equals("/verify") ? VERIFY : method.equals("GET") ? READ : CHANGE,
+            HttpRequest.newBuilder()
                 .setHeader("Content-Type", "application/json")
                 .method(method, HttpRequest.BodyPublishers.ofString(json)));
     if (response.statusCode() == 401 || response.statusCode() == 403) {
-      throw new UnauthorizedException(server, response);
+      throw new UnauthorizedException(response);
     }
     if (!response.headers().firstValue("Content-Type").orElse("").startsWith("application/json")) {
       throw new IOException(
           "the server at "
-              + server
+              + root(response)
               + " answered "
               + response.statusCode()
               + ": it is not a ready Pulsegate server");
@@ -127,9 +136,7 @@ public final class IngestClient {
       try (OutputStream out = Files.newOutputStream(body)) {
         upload.write(out, recording);
       }
-      return call(
-          request("/ingest/recordings", UPLOAD_TIMEOUT)
-              .POST(HttpRequest.BodyPublishers.ofFile(body)));
+      return call("/ingest/recordings", UPLOAD, post(HttpRequest.BodyPublishers.ofFile(body)));
     } finally {
       Files.delete(body);
     }
@@ -137,7 +144,7 @@ public final class IngestClient {
 
   /** How far the results of an uploaded recording have come. */
   public Map<String, String> progress(String recordingId) throws IOException {
-    return call(request("/ingest/recordings/" + recordingId, BATCH_TIMEOUT).GET());
+    return call("/ingest/recordings/" + recordingId, READ, HttpRequest.newBuilder());
   }
 
   /**
@@ -146,49 +153,44 @@ public final class IngestClient {
   public Map<String, String> tune(String patient, boolean asPatient, List<String> lines)
       throws IOException {
     return call(
-        request("/settings/" + Ids.patient(patient) + (asPatient ? "/own" : ""), BATCH_TIMEOUT)
-            .POST(HttpRequest.BodyPublishers.ofString(String.join("\n", lines))));
+        "/settings/" + Ids.patient(patient) + (asPatient ? "/own" : ""),
+        CHANGE,
+        post(HttpRequest.BodyPublishers.ofString(String.join("\n", lines))));
   }
 
   /** Writes a FHIR resource, such as a cuff reading, under its reference. */
   public void put(String reference, String json) throws IOException {
     HttpResponse<String> response =
         exchange(
-            request("/fhir/" + reference, BATCH_TIMEOUT)
+            "/fhir/" + reference,
+            CHANGE,
+            HttpRequest.newBuilder()
                 .setHeader("Content-Type", "application/fhir+json")
                 .PUT(HttpRequest.BodyPublishers.ofString(json)));
     if (response.statusCode() / 100 != 2) {
       throw new IOException(
           "the server at %s answered %d for %s"
-              .formatted(server, response.statusCode(), reference));
+              .formatted(root(response), response.statusCode(), reference));
     }
   }
 
-  private HttpRequest.Builder request(String path, Duration timeout) {
-    return HttpRequest.newBuilder(URI.create(server + path))
-        .timeout(timeout)
-        .header("Authorization", "Bearer " + token)
-        .header("Content-Type", "application/octet-stream");
+  private static HttpRequest.Builder post(HttpRequest.BodyPublisher body) {
+    return HttpRequest.newBuilder().header("Content-Type", "application/octet-stream").POST(body);
   }
 
-  private HttpResponse<String> exchange(HttpRequest.Builder request) throws IOException {
-    try {
-      return http.send(request.build(), HttpResponse.BodyHandlers.ofString());
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new IOException("interrupted while waiting for " + server, e);
-    } catch (IOException e) {
-      throw new IOException(
-          "cannot reach the server at "
-              + server
-              + ": "
-              + Objects.requireNonNullElse(e.getMessage(), "nothing answers there"),
-          e);
-    }
+  private static String root(HttpResponse<String> response) {
+    return response.uri().getScheme() + "://" + response.uri().getRawAuthority();
   }
 
-  private Map<String, String> call(HttpRequest.Builder request) throws IOException {
-    HttpResponse<String> response = exchange(request);
+  private HttpResponse<String> exchange(String path, Nodes.Wait wait, HttpRequest.Builder request)
+      throws IOException {
+    request.header("Authorization", "Bearer " + token);
+    return nodes.exchange(root -> request.uri(URI.create(root + path)).build(), wait);
+  }
+
+  private Map<String, String> call(String path, Nodes.Wait wait, HttpRequest.Builder request)
+      throws IOException {
+    HttpResponse<String> response = exchange(path, wait, request);
     Map<String, String> fields = new HashMap<>();
     response
         .body()
@@ -198,7 +200,7 @@ public final class IngestClient {
         .forEach(pair -> fields.put(pair[0], pair[1]));
     String error = fields.get("error");
     if (response.statusCode() == 401 || response.statusCode() == 403) {
-      throw new UnauthorizedException(server, response);
+      throw new UnauthorizedException(response);
     }
     if (error != null && REFUSALS.contains(response.statusCode())) {
       throw new BadInputException(error);
@@ -208,7 +210,7 @@ public final class IngestClient {
       throw new IOException(
           "the server at %s answered %d: %s"
               .formatted(
-                  server,
+                  root(response),
                   response.statusCode(),
                   error == null ? "it is not a ready Pulsegate server" : error));
     }

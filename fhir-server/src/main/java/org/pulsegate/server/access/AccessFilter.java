@@ -15,6 +15,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.api.Answer;
@@ -37,6 +38,7 @@ public class AccessFilter extends HttpFilter {
   @Inject private transient Audit audit;
   @Inject private transient Tally tally;
   @Inject private transient Schema schema;
+  @Inject private transient Admission admission;
 
   @Override
   protected void doFilter(
@@ -72,7 +74,7 @@ public class AccessFilter extends HttpFilter {
       refuse(e, response);
       return;
     }
-    chain.doFilter(caller == null ? request : signed(request, caller), response);
+    pass(caller, path, request, response, chain);
     // The FHIR API and the token endpoint know more of a request, and record their own.
     boolean refused = response.getStatus() >= HttpServletResponse.SC_BAD_REQUEST;
     if (caller != null
@@ -90,6 +92,32 @@ public class AccessFilter extends HttpFilter {
                   "",
                   Audit.line(request),
                   "")));
+    }
+  }
+
+  /** The routes that need no token are small, and /health must answer under any load. */
+  private void pass(
+      @Nullable Caller caller,
+      String path,
+      HttpServletRequest request,
+      HttpServletResponse response,
+      FilterChain chain)
+      throws IOException, ServletException {
+    try {
+      if (caller == null) {
+        chain.doFilter(request, response);
+      } else if (path.equals(Sockets.PATH)) {
+        chain.doFilter(signed(request, caller), response);
+      } else {
+        admission.pass(path, signed(request, caller), response, chain);
+      }
+    } catch (RuntimeException | OutOfMemoryError e) {
+      if (response.isCommitted() || !(e instanceof OutOfMemoryError || Schema.isOutage(e))) {
+        throw e;
+      }
+      LOG.error("A request failed", e);
+      response.reset();
+      Admission.refuse(path, "the database or the memory is not to be had now", response);
     }
   }
 
@@ -148,7 +176,7 @@ public class AccessFilter extends HttpFilter {
             Refusal.of(cause)
                 .orElseGet(
                     () -> {
-                      if (schema.isReachable()) {
+                      if (!Schema.isOutage(cause) && schema.isReachable()) {
                         LOG.error("A sign-in failed", cause);
                       }
                       response.setHeader("Retry-After", "2");

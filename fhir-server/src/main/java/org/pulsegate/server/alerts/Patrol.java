@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -28,6 +27,7 @@ import org.pulsegate.persistence.Outlets;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.association.Attributions;
 import org.pulsegate.server.association.Tenure;
+import org.pulsegate.server.cluster.Uptime;
 import org.pulsegate.server.resources.AlertResources;
 import org.pulsegate.server.resources.Fhir;
 import org.pulsegate.server.store.Catalogue;
@@ -54,14 +54,13 @@ public class Patrol {
   @Inject private Rulebook rulebook;
   @Inject private AlertLog log;
   @Inject private WorkQueue clock;
-
-  private final AtomicLong startedUs = new AtomicLong();
+  @Inject private Uptime uptime;
 
   /** Gives the associations to look at. One node at a time does this. */
   @Transactional
   public Set<Long> system() {
     long nowUs = clock.nowUs();
-    startedUs.compareAndSet(0, nowUs);
+    uptime.sinceUs(nowUs);
     if (!alerts.tryLock(null)) {
       return Set.of();
     }
@@ -123,7 +122,7 @@ public class Patrol {
     long nowUs = clock.nowUs();
     Association association = associations.get(associationId);
     // While this server was down, agents could not send.
-    long silenceUs = nowUs - Math.max(association.arrivedUs(), startedUs.get());
+    long silenceUs = nowUs - Math.max(association.arrivedUs(), uptime.sinceUs(nowUs));
     boolean gone =
         association.isClosed()
             || (silenceUs > SHORTEST_SILENCE_US

@@ -24,6 +24,9 @@ import tools.jackson.databind.node.ObjectNode;
 final class Bodies {
   static final int LONGEST = 16 << 20;
 
+  /** An element can be two bytes of text, and is about a hundred in a tree. */
+  private static final int MOST_PARTS = 1_200_000;
+
   private static final Pattern CHARSET =
       Pattern.compile("(?i)(?:charset=|<\\?xml[^>]* encoding=)[\"']?([\\w.:-]+)");
 
@@ -44,7 +47,30 @@ final class Bodies {
               + " are json and xml");
     }
     String text = decode(bytes, type).replaceFirst("^[\\uFEFF\\s]+", "");
-    return Json.read(text.startsWith("<") ? Xml.read(text) : text);
+    boolean xml = text.startsWith("<");
+    if (parts(text, xml) > MOST_PARTS) {
+      throw new Refusal(413, "too-long", "the body may have at most " + MOST_PARTS + " elements");
+    }
+    return Json.read(xml ? Xml.read(text) : text);
+  }
+
+  /** About how many nodes its tree would have, found without building one. */
+  private static int parts(String text, boolean xml) {
+    int parts = 0;
+    boolean quoted = false;
+    for (int at = 0; at < text.length(); at++) {
+      char letter = text.charAt(at);
+      if (xml) {
+        parts += letter == '<' && !text.startsWith("/", at + 1) ? 1 : 0;
+      } else if (quoted && letter == '\\') {
+        at++;
+      } else if (letter == '"') {
+        quoted = !quoted;
+      } else if (!quoted && (letter == ',' || letter == '{' || letter == '[')) {
+        parts++;
+      }
+    }
+    return parts;
   }
 
   /** The text of a form. */

@@ -51,7 +51,7 @@ class Dispatcher {
         }
         if (!Schema.isDeadlock(e) || attempt == ATTEMPTS) {
           LOG.error("A FHIR request failed", e);
-          return schema.isReachable() && !Schema.isDeadlock(e)
+          return !Schema.isOutage(e) && !Schema.isDeadlock(e) && schema.isReachable()
               ? refused(
                   call,
                   new Refusal(500, "exception", "the request failed; the server's log says why"))
@@ -59,7 +59,8 @@ class Dispatcher {
                       new Refusal(
                           503,
                           "transient",
-                          "the database does not answer, or is busy; nothing was stored"))
+                          "the database does not answer, is full or is busy; a write was stored"
+                              + " whole or not at all"))
                   .with("Retry-After", "5");
         }
       }

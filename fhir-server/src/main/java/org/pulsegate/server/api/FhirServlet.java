@@ -60,7 +60,7 @@ public class FhirServlet extends HttpServlet {
         Export.File file = export.open(call);
         response.setContentType(Export.NDJSON);
         try (Writer out = new OutputStreamWriter(output(request, response), UTF_8)) {
-          file.writeTo(out);
+          writeFile(file, out);
         }
         return;
       }
@@ -85,6 +85,16 @@ public class FhirServlet extends HttpServlet {
       }
     }
     write(answer, format, pretty, base, request, response);
+  }
+
+  /** The status has been sent, so a file that breaks off must not end like one that is whole. */
+  private static void writeFile(Export.File file, Writer out) throws IOException {
+    try {
+      file.writeTo(out);
+    } catch (RuntimeException e) {
+      out.write("THE EXPORT BROKE OFF HERE; fetch this file again");
+      throw e;
+    }
   }
 
   private static Call call(HttpServletRequest request, String base) throws IOException {

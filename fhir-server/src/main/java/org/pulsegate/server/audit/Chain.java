@@ -32,6 +32,7 @@ class Chain {
       return Optional.empty();
     }
     Optional<Blocks.Block> last = blocks.last();
+    last.ifPresent(block -> checkpoints.warnIfForeign(block.checkpoint()));
     long number = last.map(Blocks.Block::number).orElse(0L) + 1;
     long nowUs = clock.nowUs();
     String sha256 = hash(last.map(Blocks.Block::sha256).orElse(""), number, nowUs, lines);
@@ -83,7 +84,10 @@ class Chain {
                   .apply(block.checkpoint())
                   .equals(Optional.of(new Checkpoints.Claim(block.number(), block.sha256())))) {
                 findings.fault(
-                    "block " + block.number() + " is not signed by a key that this server trusts");
+                    "block "
+                        + block.number()
+                        + " is not signed by a key that this server trusts; if another node signed"
+                        + " it, list that node's key in audit.other-keys");
               }
               if (!Objects.requireNonNullElse(expected.remove(block.number()), Set.<String>of())
                   .stream()

@@ -23,9 +23,11 @@ import java.nio.file.StandardOpenOption;
 import java.text.ParseException;
 import java.util.Date;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
@@ -33,6 +35,8 @@ import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.Environment;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Signed statements of a block's hash. The key and a log of them lie in the data folder, out of the
@@ -40,12 +44,15 @@ import org.pulsegate.server.Environment;
  */
 @ApplicationScoped
 class Checkpoints {
+  private static final Logger LOG = LoggerFactory.getLogger(Checkpoints.class);
+
   /** What a checkpoint says. */
   record Claim(long block, String sha256) {}
 
   private final Path folder = Path.of(Environment.get(Environment.DATA));
   private final Path log = folder.resolve("checkpoints.log");
   private final Settings site = Environment.siteSettings();
+  private final Set<String> signers = new HashSet<>();
   private @Nullable ECKey own;
 
   String sign(long block, String sha256, long timeUs) {
@@ -94,6 +101,19 @@ class Checkpoints {
         return Optional.empty();
       }
     };
+  }
+
+  /** Nodes that do not know each other's keys would otherwise come to light only at an audit. */
+  synchronized void warnIfForeign(String checkpoint) {
+    // The header names the key, and is the same for all that it signs.
+    if (!site.isSet(Sealer.OTHER_KEYS)
+        && signers.add(checkpoint.split("\\.", 2)[0])
+        && reader().apply(checkpoint).isEmpty()) {
+      LOG.warn(
+          "The chain has blocks signed by another key, so verify will fail here. Give all nodes the"
+              + " same checkpoint.key, or list the others' checkpoint.pub in {}",
+          Sealer.OTHER_KEYS.key());
+    }
   }
 
   /** Each starts its own line, so one that a crash cut short spoils no other. */

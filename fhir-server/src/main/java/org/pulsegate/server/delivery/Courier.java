@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Outbox;
 import org.pulsegate.persistence.Outlets;
+import org.pulsegate.persistence.Schema;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.access.Caller;
@@ -86,10 +87,17 @@ class Courier {
         }
       }
     } catch (RuntimeException e) {
-      LOG.error("A delivery for {} failed; it will be tried again", id, e);
-      outlets.failed(
-          id, "it could not be prepared; the server's log says why", LONGEST_PAUSE_US / 4);
+      putOff(id, e);
     }
+  }
+
+  /** An outage of the database is not the outlet's fault, and its lease runs out by itself. */
+  private void putOff(String id, RuntimeException failure) {
+    if (Schema.isOutage(failure)) {
+      throw failure;
+    }
+    LOG.error("A delivery for {} failed; it will be tried again", id, failure);
+    outlets.failed(id, "it could not be prepared; the server's log says why", LONGEST_PAUSE_US / 4);
   }
 
   /**

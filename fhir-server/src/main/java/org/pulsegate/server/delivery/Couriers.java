@@ -6,7 +6,6 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -38,7 +37,6 @@ public class Couriers {
   @Inject private Announcer announcer;
   @Inject private WorkQueue clock;
 
-  private final UUID node = UUID.randomUUID();
   private final Loop dispatching = new Loop("Delivery", 250);
   private final Loop purging = new Loop("Forgetting old events", 10_000);
   private final Set<String> busy = ConcurrentHashMap.newKeySet();
@@ -78,10 +76,10 @@ public class Couriers {
 
   private boolean dispatch(ExecutorService pool) {
     if (!busy.isEmpty() && System.nanoTime() - renewedNs > RENEW_NS) {
-      outlets.renew(node, List.copyOf(busy));
+      outlets.renew(sockets.node(), List.copyOf(busy));
       renewedNs = System.nanoTime();
     }
-    for (String id : outlets.claim(node, sockets.outlets(), List.copyOf(busy))) {
+    for (String id : outlets.claim(sockets.node(), sockets.outlets(), List.copyOf(busy))) {
       busy.add(id);
       pool.execute(() -> work(id));
     }
@@ -90,8 +88,8 @@ public class Couriers {
 
   private void work(String id) {
     try {
-      courier.work(id, node, dispatching::isStopping);
-      outlets.release(node, id);
+      courier.work(id, sockets.node(), dispatching::isStopping);
+      outlets.release(sockets.node(), id);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } catch (RuntimeException e) {

@@ -47,11 +47,17 @@ public class Sockets {
    */
   private record Binding(Session socket, String owner) {}
 
+  private final UUID node = UUID.randomUUID();
   private final Map<String, Binding> bound = new ConcurrentHashMap<>();
   private final Map<UUID, CountDownLatch> awaited = new ConcurrentHashMap<>();
 
   public static String url(String base) {
     return base.replaceFirst("^http", "ws").replaceFirst("/fhir$", PATH);
+  }
+
+  /** This node's name in leases and bindings. */
+  UUID node() {
+    return node;
   }
 
   Set<String> outlets() {
@@ -101,7 +107,7 @@ public class Sockets {
     bound.put(id, new Binding(socket, outlet.order().owner()));
     audit.note(
         Caller.restore(outlet.order().owner()), Deed.OPERATION, "", id, "a WebSocket was bound");
-    outlets.retryNow(id);
+    outlets.bindSocket(id, node);
     announcer.afterCommit();
     return true;
   }

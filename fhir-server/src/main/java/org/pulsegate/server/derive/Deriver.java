@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import org.pulsegate.computation.Derivation;
@@ -28,6 +28,7 @@ import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.alerts.AlertLog;
 import org.pulsegate.server.alerts.ResultWatch;
+import org.pulsegate.server.cluster.Uptime;
 import org.pulsegate.server.settings.PatientTuning;
 import org.pulsegate.server.store.Catalogue;
 import org.pulsegate.server.store.Publisher;
@@ -55,11 +56,11 @@ class Deriver {
   @Inject private Derivations derivations;
   @Inject private ResultWatch watch;
   @Inject private AlertLog alerts;
+  @Inject private Uptime uptime;
 
   private final Settings siteSettings =
       ofMethods(Methods.defaults(), Environment.siteSettings().under(""));
   private final Map<Long, Warm> warm = new ConcurrentHashMap<>();
-  private final AtomicLong startedUs = new AtomicLong();
 
   /** A derivation kept between turns. It is valid only if no other worker has had a turn since. */
   private final class Warm {
@@ -68,6 +69,7 @@ class Deriver {
     final Derivation derivation;
     long revision;
     long nextTick = -1;
+    volatile long usedNs;
 
     Warm(Association association, Settings chosen) {
       settings = chosen.toString();
@@ -82,7 +84,7 @@ class Deriver {
   @Transactional
   boolean takeTurn(LongConsumer claimed) {
     long nowUs = queue.nowUs();
-    startedUs.compareAndSet(0, nowUs);
+    long upSinceUs = uptime.sinceUs(nowUs);
     Cursor cursor = queue.claim(nowUs).orElse(null);
     if (cursor == null) {
       return false;
@@ -91,6 +93,8 @@ class Deriver {
     WorkQueue.Changes changes = queue.takeChanges(cursor.associationId());
     Association association = associations.get(cursor.associationId());
     long originUs = association.span().startUs();
+    // While this server was down, agents could not send; they get time to catch up first.
+    long silentFromUs = Math.max(association.arrivedUs(), upSinceUs) + SILENCE_US;
     if (association.isRetired()) {
       warm.remove(association.id());
       retractFrom(association, 0);
@@ -119,7 +123,8 @@ class Deriver {
     long ready =
         association.isClosed()
             ? all
-            : Math.min(all, Ticks.firstReading(watermarkUs(association, nowUs) - originUs));
+            : Math.min(
+                all, Ticks.firstReading(watermarkUs(association, nowUs, silentFromUs) - originUs));
     long to = Math.max(from, Math.min(ready, from + TICKS_PER_TURN));
     List<Derivation.Step> steps = to > from ? derive(state, association, from, to) : List.of();
     // Alerts come last, since their lock keeps the bed's newest readings from being watched.
@@ -137,11 +142,12 @@ class Deriver {
                 to < ready
                     ? nowUs
                     : Math.max(
-                        silentFromUs(association),
+                        silentFromUs,
                         association.arrivedUs() + wakeUs - association.span().endUs()));
     cursor.advance(to, new Cursor.Alarm(wakeUs - Ticks.LENGTH_US, wakeUs, dueUs), nowUs);
     erasures.carryOut(association, cursor, Erasure.SIGNALS, nowUs);
     state.revision = cursor.revision();
+    state.usedNs = System.nanoTime();
     if (dueUs != null) {
       warm.put(association.id(), state);
     }
@@ -161,6 +167,12 @@ class Deriver {
           Ticks.firstReading(
               Math.max(resumeUs, changes.samplesUs()) - association.span().startUs()));
     }
+  }
+
+  /** Lets go of what was kept for associations that another node has taken over. */
+  void forgetIdle() {
+    warm.values()
+        .removeIf(state -> System.nanoTime() - state.usedNs > TimeUnit.MINUTES.toNanos(10));
   }
 
   private void retractFrom(Association association, long tick) {
@@ -225,13 +237,8 @@ class Deriver {
   }
 
   /** The time up to which no more samples are expected. It runs on by the clock during silence. */
-  private long watermarkUs(Association association, long nowUs) {
+  private static long watermarkUs(Association association, long nowUs, long silentFromUs) {
     return association.span().endUs()
-        + (nowUs >= silentFromUs(association) ? nowUs - association.arrivedUs() : 0);
-  }
-
-  /** While this server was down, agents could not send; they get time to catch up first. */
-  private long silentFromUs(Association association) {
-    return Math.max(association.arrivedUs(), startedUs.get()) + SILENCE_US;
+        + (nowUs >= silentFromUs ? nowUs - association.arrivedUs() : 0);
   }
 }

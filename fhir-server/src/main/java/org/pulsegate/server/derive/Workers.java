@@ -12,6 +12,8 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Alerts;
+import org.pulsegate.persistence.Schema;
+import org.pulsegate.persistence.Timers;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Loop;
 import org.pulsegate.server.alerts.Patrol;
@@ -36,6 +38,7 @@ public class Workers {
   @Inject private SampleWatch watch;
   @Inject private Alerts alerts;
   @Inject private Patrol patrol;
+  @Inject private Timers timers;
 
   private final Loop deriving = new Loop("Derivation", 500);
   private final Loop watching = new Loop("Watching for alerts", 250);
@@ -61,6 +64,8 @@ public class Workers {
         threadFactory,
         1,
         () -> {
+          deriver.forgetIdle();
+          timers.rewind();
           patrol.system().forEach(patrol::inspect);
           return false;
         });
@@ -82,7 +87,7 @@ public class Workers {
     try {
       return work.test(claimed::set);
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
-      if (claimed.get() < 0) {
+      if (claimed.get() < 0 || Schema.isOutage(e)) {
         throw e;
       }
       LOG.error("The work on association {} failed; it will be tried again", claimed.get(), e);

@@ -11,8 +11,10 @@ import java.net.SocketTimeoutException;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
@@ -32,6 +34,14 @@ public class MllpListener {
   private static final int MOST_CONNECTIONS = 1024;
   private static final int PAUSE_MS = 250;
 
+  /** The rest wait for their acknowledgement, and leave the database's connections to others. */
+  private static final int MOST_AT_WORK = 8;
+
+  /** Only so many frames may grow past a small size at once. The others are not read meanwhile. */
+  private static final int MOST_LARGE_FRAMES = 2;
+
+  private static final int SMALL_BYTES = 64 << 10;
+
   /** A frame that stalls for this many pauses will never be finished. */
   private static final int STALLED_PAUSES = 120;
 
@@ -42,6 +52,8 @@ public class MllpListener {
 
   private final MllpGuard guard = new MllpGuard(new Hl7Settings(Environment.siteSettings()));
   private final Set<Socket> connections = ConcurrentHashMap.newKeySet();
+  private final Semaphore working = new Semaphore(MOST_AT_WORK, true);
+  private final Semaphore largeFrames = new Semaphore(MOST_LARGE_FRAMES, true);
   private @Nullable ServerSocket server;
 
   public void start() {
@@ -103,6 +115,7 @@ public class MllpListener {
     Deque<Mllp.Frame> frames = new ArrayDeque<>();
     Mllp mllp = new Mllp(frames::add);
     byte[] buffer = new byte[1 << 14];
+    boolean large = false;
     try {
       socket.setSoTimeout(PAUSE_MS);
       socket.setKeepAlive(true);
@@ -121,10 +134,11 @@ public class MllpListener {
         }
         first &= length == 0;
         while (!frames.isEmpty()) {
-          for (byte[] answer : inbox.receive(frames.remove(), sender)) {
+          for (byte[] answer : receive(frames.remove(), sender)) {
             socket.getOutputStream().write(answer);
           }
         }
+        large = holdLarge(large, mllp.pendingBytes() > SMALL_BYTES);
       }
     } catch (IOException e) {
       LOG.debug("An HL7 connection ended", e);
@@ -134,9 +148,28 @@ public class MllpListener {
               + " again: {}",
           e.toString());
     } finally {
+      holdLarge(large, false);
       connections.remove(socket);
       close(socket);
     }
+  }
+
+  private List<byte[]> receive(Mllp.Frame frame, Caller sender) {
+    working.acquireUninterruptibly();
+    try {
+      return inbox.receive(frame, sender);
+    } finally {
+      working.release();
+    }
+  }
+
+  private boolean holdLarge(boolean held, boolean needed) {
+    if (needed && !held) {
+      largeFrames.acquireUninterruptibly();
+    } else if (held && !needed) {
+      largeFrames.release();
+    }
+    return needed;
   }
 
   private static int read(Socket socket, byte[] buffer) {

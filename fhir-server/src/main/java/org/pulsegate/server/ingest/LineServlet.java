@@ -74,9 +74,9 @@ public abstract class LineServlet extends HttpServlet {
       answer =
           Map.of(
               "error",
-              schema.isReachable()
+              !Schema.isOutage(e) && schema.isReachable()
                   ? "nothing was stored; the server's log says why"
-                  : "the database does not answer");
+                  : "the database does not answer, is full or is busy");
     }
     response.setContentType("text/plain;charset=UTF-8");
     PrintWriter out = response.getWriter();

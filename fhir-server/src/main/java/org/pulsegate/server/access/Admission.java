@@ -1,0 +1,127 @@
+package org.pulsegate.server.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.servlet.FilterChain;
+import jakarta.servlet.ServletException;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Pattern;
+import org.pulsegate.server.Refusal;
+import org.pulsegate.server.api.Answer;
+import org.pulsegate.server.resources.Json;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Bounds the requests that are at work, and the heap that they may take. Each kind has a lane of
+ * its own, so that no flood of one keeps out the beds. docs/reliability.md has the table.
+ */
+@ApplicationScoped
+class Admission {
+  private static final Logger LOG = LoggerFactory.getLogger(Admission.class);
+  private static final int RETRY_AFTER_S = 2;
+
+  /** A body up to this size is read before it gets a place, so a stalled sender holds none. */
+  private static final int SMALL_BYTES = 64 << 10;
+
+  /** No route keeps more than this of a body in memory. */
+  private static final long LARGEST_BYTES = 16 << 20;
+
+  /** The bytes, the text, the tree and its copy. */
+  private static final int HEAP_PER_BYTE = 24;
+
+  /** The most that deflate can pack into a byte. */
+  private static final int GZIP_RATIO = 1032;
+
+  private static final long LARGE_ANSWER_KB = 80 << 10;
+  private static final Pattern LIVE = Pattern.compile("/ingest(/|/health/.*)?");
+  private static final Pattern LENGTHY =
+      Pattern.compile("/ingest/recordings/?|/api/verify/?|/fhir/+\\$export-file/.*");
+  private static final Pattern LARGE_ANSWER =
+      Pattern.compile("/fhir(/*|/.*\\$(waveform|stats|validate)/*)");
+  private static final Duration PATIENCE = Duration.ofSeconds(10);
+
+  private final Lane live = new Lane(10, 1024, Duration.ofSeconds(3));
+  private final Lane ordinary = new Lane(10, 256, PATIENCE);
+  private final Lane large = new Lane(4, 64, PATIENCE);
+  private final Lane lengthy = new Lane(3, 16, PATIENCE);
+  private final Lane heapKb =
+      new Lane(Math.toIntExact(Runtime.getRuntime().maxMemory() / 2048), 64, PATIENCE);
+  private final AtomicLong turnedAway = new AtomicLong();
+
+  /** Passes a request on, or answers it with 503 having done nothing. */
+  void pass(String path, HttpServletRequest given, HttpServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    Peeked request = new Peeked(given, SMALL_BYTES);
+    boolean streamed = LENGTHY.matcher(path).matches();
+    long needKb = streamed ? 0 : heapKb(path, request);
+    Lane lane =
+        streamed ? lengthy : needKb > 0 ? large : LIVE.matcher(path).matches() ? live : ordinary;
+    boolean served = false;
+    if (lane.enter(1)) {
+      try {
+        served = serve(needKb, request, response, chain);
+      } finally {
+        lane.leave(1);
+      }
+    }
+    if (!served) {
+      long count = turnedAway.incrementAndGet();
+      if (Long.bitCount(count) == 1) {
+        LOG.warn("The server is overloaded; requests answered with 503 so far: {}", count);
+      }
+      // A client that is still sending would see a broken connection instead of the answer.
+      request.getInputStream().transferTo(OutputStream.nullOutputStream());
+      refuse(path, "the server is overloaded; nothing was done, so send it again", response);
+    }
+  }
+
+  /** In the form of the route's own refusals. */
+  static void refuse(String path, String cause, HttpServletResponse response) throws IOException {
+    response.setStatus(HttpServletResponse.SC_SERVICE_UNAVAILABLE);
+    response.setHeader("Retry-After", Integer.toString(RETRY_AFTER_S));
+    String body;
+    if (path.startsWith("/fhir")) {
+      response.setContentType("application/fhir+json;charset=UTF-8");
+      body = String.valueOf(Answer.of(new Refusal(503, "transient", cause)).json());
+    } else if (path.startsWith("/ingest") || path.startsWith("/settings")) {
+      response.setContentType("text/plain;charset=UTF-8");
+      body = "error=" + cause + "\n";
+    } else {
+      response.setContentType("application/json;charset=UTF-8");
+      body = Json.write(Json.object().put("error", cause));
+    }
+    response.getOutputStream().write(body.getBytes(UTF_8));
+  }
+
+  private boolean serve(
+      long needKb, Peeked request, HttpServletResponse response, FilterChain chain)
+      throws IOException, ServletException {
+    if (!heapKb.enter(needKb)) {
+      return false;
+    }
+    try {
+      chain.doFilter(request, response);
+      return true;
+    } finally {
+      heapKb.leave(needKb);
+    }
+  }
+
+  /** Nothing for a request that is small, since the lanes bound what those take together. */
+  private static long heapKb(String path, Peeked request) {
+    long bytes = request.bytes() < 0 ? LARGEST_BYTES : Math.min(LARGEST_BYTES, request.bytes());
+    if (path.startsWith("/fhir") && request.getHeader("Content-Encoding") != null) {
+      bytes = Math.min(LARGEST_BYTES, bytes * GZIP_RATIO);
+    }
+    return Math.max(
+        bytes > SMALL_BYTES ? bytes * HEAP_PER_BYTE / 1024 : 0,
+        LARGE_ANSWER.matcher(path).matches() ? LARGE_ANSWER_KB : 0);
+  }
+}
