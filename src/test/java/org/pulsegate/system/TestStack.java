@@ -91,7 +91,7 @@ final class TestStack implements BeforeAllCallback {
             + hl7Port
             + ";oidc.issuer="
             + issuer.site.url()
-            + ";oidc.audience=pulsegate;oidc.roles=it=administrator,nurses=clinician;sign-in.failures-per-minute=100000;audit.summary-s=2"
+            + ";oidc.client-id=console;oidc.audience=pulsegate;oidc.roles=it=administrator,nurses=clinician;sign-in.failures-per-minute=100000;audit.summary-s=2"
             + ";subscriptions.retry-hours=0.002;alert.delivery-late=queue-age-s>3;ward.strict.alert.spo2-low=spo2<96");
     System.setProperty("stack.home", DIST.resolve("server").toString());
     System.setProperty("stack.managementPort", Integer.toString(managementPort));

@@ -8,6 +8,7 @@ import java.util.stream.Collectors;
 import org.pulsegate.computation.analysis.Analyzer;
 import org.pulsegate.computation.analysis.Archive;
 import org.pulsegate.computation.analysis.Episode;
+import org.pulsegate.computation.analysis.Figure;
 import org.pulsegate.computation.analysis.Method;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
@@ -53,6 +54,18 @@ public final class Derivation {
         results.removeIf(result -> !switchedOn.contains(result.method()));
         consumer.accept(new Step(tick, results));
       }
+    } finally {
+      episode.end();
+    }
+  }
+
+  /** How a result of this episode came about. The archive holds the episode's other results. */
+  public List<Figure> figures(Result result, List<Entry> entries, Archive published) {
+    episode.begin(result.span(), entries);
+    try {
+      return analyzers.stream()
+          .flatMap(analyzer -> analyzer.figures(result, published).stream())
+          .toList();
     } finally {
       episode.end();
     }

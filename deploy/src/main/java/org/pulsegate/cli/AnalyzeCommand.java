@@ -26,7 +26,8 @@ final class AnalyzeCommand implements Callable<Integer> {
   enum Format {
     TEXT,
     CSV,
-    FHIR
+    FHIR,
+    HTML
   }
 
   @Spec CommandSpec spec;
@@ -34,8 +35,9 @@ final class AnalyzeCommand implements Callable<Integer> {
 
   @Option(
       names = "--format",
-      paramLabel = "text|csv|fhir",
-      description = "A summary (the default), every result as a row, or a FHIR Bundle.")
+      paramLabel = "text|csv|fhir|html",
+      description =
+          "A summary (the default), every result as a row, a FHIR Bundle, or a report with plots.")
   Format format = Format.TEXT;
 
   @Option(
@@ -55,12 +57,12 @@ final class AnalyzeCommand implements Callable<Integer> {
   @Option(
       names = "--patient",
       paramLabel = "ID",
-      description = "The Patient's id in the FHIR Bundle. Default: unidentified.")
+      description = "The Patient's id in the FHIR Bundle or the report. Default: unidentified.")
   String patient = "unidentified";
 
   @Override
   public Integer call() throws IOException {
-    if (beats && format == Format.FHIR) {
+    if (beats && (format == Format.FHIR || format == Format.HTML)) {
       throw new ParameterException(spec.commandLine(), "--beats goes with --format csv or text");
     }
     Settings site = SettingsFile.read(config);
@@ -83,7 +85,11 @@ final class AnalyzeCommand implements Callable<Integer> {
         return 0;
       }
       Report report =
-          format == Format.CSV ? new CsvReport(out) : new TextReport(out, upload, recording);
+          switch (format) {
+            case CSV -> new CsvReport(out);
+            case HTML -> new HtmlReport(out, upload, recording, derivation);
+            default -> new TextReport(out, upload, recording);
+          };
       derivation.derive(
           0,
           ticks,

@@ -10,6 +10,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.hl7.fhir.r4.model.Patient;
 import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.adapters.simulator.Scenario;
@@ -17,6 +18,7 @@ import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.runtime.Server;
+import org.pulsegate.server.resources.Fhir;
 import picocli.CommandLine.Command;
 
 /** Runs the server with a simulated ward. */
@@ -24,17 +26,34 @@ import picocli.CommandLine.Command;
     name = "demo",
     description = "Run the server with a simulated ward that has hours of history.")
 final class DemoCommand extends ServeCommand {
-  private record Bed(String patient, Scenario scenario, Duration history) {}
+  private record Bed(
+      String patient, String name, String place, Scenario scenario, Duration history) {}
 
   private static final List<Bed> WARD =
       List.of(
-          new Bed("demo-operation", Scenario.OPERATION, Duration.ofHours(2)),
-          new Bed("demo-recovery", Scenario.RECOVERY, Duration.ofHours(2)),
-          new Bed("demo-night", Scenario.APNEA_NIGHT, Duration.ofHours(4)));
+          new Bed(
+              "demo-operation",
+              "Demo operation",
+              "THEATRE^^1",
+              Scenario.OPERATION,
+              Duration.ofHours(2)),
+          new Bed(
+              "demo-recovery",
+              "Demo recovery",
+              "RECOVERY^^1",
+              Scenario.RECOVERY,
+              Duration.ofHours(2)),
+          new Bed(
+              "demo-night", "Demo night", "SLEEP^^1", Scenario.APNEA_NIGHT, Duration.ofHours(4)));
 
   @Override
   Settings defaults() {
     return super.defaults().with(Map.of(Rules.ON_ESTIMATES.key(), "true"));
+  }
+
+  @Override
+  boolean mayPrintToken() {
+    return true;
   }
 
   @Override
@@ -98,13 +117,14 @@ final class DemoCommand extends ServeCommand {
             : new long[0];
     boolean continued = saved.length == 2 && saved[0] + saved[1] > freshStartS;
     long startS = continued ? saved[0] : freshStartS;
+    IngestClient client = new IngestClient(address.root(), address.token());
+    if (!continued) {
+      Patient patient = Fhir.labelled(new Patient(), true);
+      patient.addName().setText(bed.name());
+      client.put("Patient/" + bed.patient(), Fhir.json(patient.setId(bed.patient())));
+    }
     SimulatedBed feed =
-        new SimulatedBed(
-            new IngestClient(address.root(), address.token()),
-            bed.patient(),
-            bed.scenario(),
-            1,
-            startS);
+        new SimulatedBed(client, bed.patient(), bed.place(), bed.scenario(), 1, startS);
     Path partial = note.resolveSibling(note.getFileName() + ".new");
     for (long sentS = continued ? saved[1] : 0; ; ) {
       sentS = feed.sendNext(sentS);

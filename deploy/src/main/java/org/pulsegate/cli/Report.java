@@ -1,5 +1,6 @@
 package org.pulsegate.cli;
 
+import java.io.IOException;
 import org.pulsegate.computation.beats.Beat;
 import org.pulsegate.computation.signal.Result;
 
@@ -9,5 +10,5 @@ interface Report {
 
   void beat(String kind, Beat beat);
 
-  default void finish() {}
+  default void finish() throws IOException {}
 }

@@ -120,5 +120,17 @@ class ServeCommand implements Callable<Integer> {
 
   void ready(Server.Address address, PrintWriter out, PrintWriter err) {
     out.println("Token: " + address.tokenFile());
+    out.println(
+        "Console: " + address.root() + "/" + (mayPrintToken() ? "#token=" + address.token() : ""));
+  }
+
+  /** Output that is not a terminal's ends up in logs. */
+  boolean mayPrintToken() {
+    try {
+      // From Java 22 on there can be a console with no terminal, so ask where the output goes.
+      return Path.of("/dev/stdout").toRealPath().toString().matches("/dev/(pts/|tty).*");
+    } catch (IOException e) {
+      return false;
+    }
   }
 }

@@ -105,7 +105,7 @@ final class SimulateCommand implements Callable<Integer> {
     } else if (patient != null) {
       SimulatedBed bed =
           new SimulatedBed(
-              server.client(), patient, scenario, seed, Instant.now().getEpochSecond());
+              server.client(), patient, null, scenario, seed, Instant.now().getEpochSecond());
       long sentS = bed.sendNext(0);
       out.println("Sending as Patient/" + patient + ".");
       out.flush();

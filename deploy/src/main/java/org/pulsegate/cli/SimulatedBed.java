@@ -7,7 +7,9 @@ import java.util.UUID;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.adapters.ingest.Source;
@@ -26,13 +28,21 @@ final class SimulatedBed {
 
   private final IngestClient client;
   private final String patient;
+  private final @Nullable Bed bed;
   private final Simulator simulator;
   private final Source source;
   private final long startS;
   private final UUID stream = UUID.randomUUID();
 
   /** The start is in Unix seconds. */
-  SimulatedBed(IngestClient client, String patient, Scenario scenario, long seed, long startS) {
+  SimulatedBed(
+      IngestClient client,
+      String patient,
+      @Nullable String bed,
+      Scenario scenario,
+      long seed,
+      long startS) {
+    this.bed = bed == null ? null : Bed.parse(bed);
     this.client = client;
     this.patient = Ids.patient(patient);
     this.startS = startS;
@@ -70,7 +80,7 @@ final class SimulatedBed {
       resource.setId(source.name() + "-" + (startS + entry.timeUs() / Span.SECOND_US));
       client.put(resource.fhirType() + "/" + resource.getIdPart(), Fhir.json(resource));
     }
-    client.send(new Batch(stream, sentS, source, patient, chunks).encode());
+    client.send(new Batch(stream, sentS, source, patient, chunks, bed).encode());
     return sentS + seconds;
   }
 }

@@ -46,6 +46,11 @@ public final class RecordingFiles {
         });
   }
 
+  /** The other files that reading a WFDB header would open, by the names that it gives them. */
+  public static List<String> namedIn(Path header) {
+    return naming(header, () -> WfdbReader.namedIn(header));
+  }
+
   /** The annotations of an EDF+ or BDF+ file, or those of a WFDB annotation file. */
   public static List<Annotation> annotations(Path file) {
     return naming(

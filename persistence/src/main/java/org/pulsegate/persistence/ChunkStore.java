@@ -2,7 +2,8 @@ package org.pulsegate.persistence;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
-import jakarta.persistence.Tuple;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -126,25 +127,32 @@ public class ChunkStore {
 
   /** The chunks that overlap a span, earliest first. One that fails its hash gives no number. */
   public List<Chunk> read(String deviceId, Signal signal, Span span) {
-    List<Chunk> chunks = new ArrayList<>();
-    for (Tuple row :
-        sql.rows(
-            "select data, sha256, start_us from chunk where device_id = ? and signal = ? and"
-                + " start_us > ? and start_us < ? and end_us > ? order by start_us, sha256",
-            deviceId,
-            signal.id(),
-            earliestStartUs(span),
-            span.endUs(),
-            span.startUs())) {
-      byte[] data = row.get(0, byte[].class);
-      if (!Arrays.equals(Sha256.of(data), row.get(1, byte[].class))) {
-        throw new IllegalStateException(
-            "the stored %s of Device/%s at %s does not match its hash"
-                .formatted(signal.id(), deviceId, Span.instant(row.get(2, Long.class))));
-      }
-      chunks.add(ChunkCodec.decode(data));
-    }
-    return chunks;
+    return sql.query(
+        row -> checked(deviceId, row),
+        "select data, sha256, start_us, signal from chunk where device_id = ? and signal = ? and"
+            + " start_us > ? and start_us < ? and end_us > ? order by start_us, sha256",
+        deviceId,
+        signal.id(),
+        earliestStartUs(span),
+        span.endUs(),
+        span.startUs());
+  }
+
+  /** Of each signal, at most some of the last chunks that overlap a span, earliest first. */
+  public List<Chunk> newest(String deviceId, List<Signal> signals, Span span, int most) {
+    return sql.query(
+        row -> checked(deviceId, row),
+        """
+        select data, sha256, start_us, name from unnest(cast(? as text[])) name, lateral (
+          select * from chunk where device_id = ? and signal = name and start_us > ? and start_us < ? order by start_us desc limit ?) last
+        where end_us > ? order by start_us
+        """,
+        signals.stream().map(Signal::id).toArray(String[]::new),
+        deviceId,
+        earliestStartUs(span),
+        span.endUs(),
+        most,
+        span.startUs());
   }
 
   /** Of the first chunks that overlap a span. */
@@ -167,5 +175,15 @@ public class ChunkStore {
    */
   private static long earliestStartUs(Span span) {
     return span.startUs() - (Chunk.MAX_SECONDS + 1) * Span.SECOND_US;
+  }
+
+  private static Chunk checked(String deviceId, ResultSet row) throws SQLException {
+    byte[] data = row.getBytes(1);
+    if (!Arrays.equals(Sha256.of(data), row.getBytes(2))) {
+      throw new IllegalStateException(
+          "the stored %s of Device/%s at %s does not match its hash"
+              .formatted(row.getString(4), deviceId, Span.instant(row.getLong(3))));
+    }
+    return ChunkCodec.decode(data);
   }
 }

@@ -2,6 +2,8 @@ package org.pulsegate.persistence;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
 import java.util.stream.Stream;
@@ -24,6 +26,13 @@ public class Entries {
       group by a.id
       """
           .formatted(Entry.REACH_US);
+
+  private static final String OF_PATIENT =
+      """
+      select resource || '/_history/' || version, time_us, event, systolic, diastolic from entry
+      where patient_id in (select cast(? as text) union select retired_id from patient_merge where survivor_id = ?)
+        and time_us between ? and ?
+      """;
 
   /**
    * An entry, as a version of a resource states it.
@@ -96,17 +105,8 @@ public class Entries {
   /** The entries that can bear on a span of an association, in Unix time. */
   public List<Entry> of(Association association, Span span) {
     return sql.query(
-        row ->
-            row.getString(3) != null
-                ? new Entry.Marker(
-                    row.getLong(2), Named.parse(Event.class, row.getString(3)), row.getString(1))
-                : new Entry.Cuff(
-                    row.getLong(2), row.getDouble(4), row.getDouble(5), row.getString(1)),
-        """
-        select resource || '/_history/' || version, time_us, event, systolic, diastolic from entry
-        where patient_id in (select cast(? as text) union select retired_id from patient_merge where survivor_id = ?)
-          and time_us between ? and ? and (association_id is null or association_id = ?)
-        """,
+        Entries::read,
+        OF_PATIENT + " and (association_id is null or association_id = ?)",
         association.patientId(),
         association.patientId(),
         span.startUs() - Entry.REACH_US,
@@ -129,5 +129,23 @@ public class Entries {
         "with touched as (select * from entry where patient_id = ? and association_id is null) "
             + TOUCH,
         patientId);
+  }
+
+  /** All of a patient's in a span, earliest first. */
+  public List<Entry> within(String patientId, Span span) {
+    return sql.query(
+        Entries::read,
+        OF_PATIENT + " order by time_us",
+        patientId,
+        patientId,
+        span.startUs(),
+        span.endUs());
+  }
+
+  private static Entry read(ResultSet row) throws SQLException {
+    return row.getString(3) != null
+        ? new Entry.Marker(
+            row.getLong(2), Named.parse(Event.class, row.getString(3)), row.getString(1))
+        : new Entry.Cuff(row.getLong(2), row.getDouble(4), row.getDouble(5), row.getString(1));
   }
 }

@@ -19,4 +19,13 @@ public interface Analyzer {
   default long afterglowUs() {
     return Ticks.MINUTE_S * Span.SECOND_US;
   }
+
+  /**
+   * How one of this analyzer's results came about; nothing for any other result.
+   *
+   * @param published the same episode's results
+   */
+  default List<Figure> figures(Result result, Archive published) {
+    return List.of();
+  }
 }

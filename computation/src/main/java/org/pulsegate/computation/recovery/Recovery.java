@@ -6,7 +6,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.pulsegate.computation.analysis.Analyzer;
+import org.pulsegate.computation.analysis.Archive;
 import org.pulsegate.computation.analysis.Episode;
+import org.pulsegate.computation.analysis.Figure;
 import org.pulsegate.computation.analysis.Method;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
@@ -77,18 +79,49 @@ public final class Recovery implements Analyzer {
     return List.of();
   }
 
+  @Override
+  public List<Figure> figures(Result result, Archive published) {
+    if (result.method().equals(SPECTRUM.id())) {
+      return Stream.ofNullable(spectra.before(RecoveryCurve.windowEndUs(result.span())).found())
+          .map(found -> found.figure("Spectrum of the 5 minutes before", result.quantity().unit()))
+          .toList();
+    }
+    return episode
+        .latest(Event.SURGERY_END, result.span().endUs())
+        .filter(
+            end -> result.method().equals(Saturation.ID) && result.entries().contains(end.source()))
+        .stream()
+        .flatMap(
+            end ->
+                Stream.of(Band.LF, Band.HF)
+                    .flatMap(
+                        band ->
+                            RecoveryCurve.of(
+                                result,
+                                power(band),
+                                band.name(),
+                                end.timeUs(),
+                                settings.number(Saturation.THRESHOLD),
+                                published)
+                                .stream()))
+        .toList();
+  }
+
+  private Quantity power(Band band) {
+    return spectra.ofPressure()
+        ? (band == Band.LF ? Quantity.BPV_LF : Quantity.BPV_HF)
+        : (band == Band.LF ? Quantity.HRV_LF : Quantity.HRV_HF);
+  }
+
   private List<Result> minute(Signal present, Span span, Span window) {
     Variability now = spectra.before(window.endUs());
     Signal source = now.found() == null ? present : now.source();
     List<Result> results = new ArrayList<>();
     for (Band band : List.of(Band.LF, Band.HF)) {
-      Quantity quantity =
-          spectra.ofPressure()
-              ? (band == Band.LF ? Quantity.BPV_LF : Quantity.BPV_HF)
-              : (band == Band.LF ? Quantity.HRV_LF : Quantity.HRV_HF);
+
       results.add(
           episode
-              .result(quantity, SPECTRUM, span)
+              .result(power(band), SPECTRUM, span)
               .reading(source, Beats.samplesFor(window))
               .attempt(
                   result ->

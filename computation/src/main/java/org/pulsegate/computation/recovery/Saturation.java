@@ -15,8 +15,8 @@ import org.pulsegate.computation.signal.Span;
 
 /** Recovered once LF and HF power are both near the plateau of their fitted curves. */
 final class Saturation implements Criterion {
-  private static final String ID = "recovery-saturation";
-  private static final Setting THRESHOLD =
+  static final String ID = "recovery-saturation";
+  static final Setting THRESHOLD =
       Setting.number(
           ID + ".threshold",
           0.7,

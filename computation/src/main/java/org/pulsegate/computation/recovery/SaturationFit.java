@@ -62,6 +62,10 @@ record SaturationFit(double plateau, double timeConstantS, double plateauError, 
         startsLow && flatError > best.squaredError() + allowance);
   }
 
+  double at(double timeS) {
+    return plateau * (1 - Math.exp(-timeS / timeConstantS));
+  }
+
   /** When the curve reaches a share of its plateau: 1.204 RC for 0.7. */
   double timeToS(double share) {
     return -timeConstantS * Math.log(1 - share);

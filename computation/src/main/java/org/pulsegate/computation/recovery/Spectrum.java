@@ -1,13 +1,18 @@
 package org.pulsegate.computation.recovery;
 
 import java.util.Arrays;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.commons.math3.analysis.interpolation.SplineInterpolator;
 import org.apache.commons.math3.analysis.polynomials.PolynomialSplineFunction;
 import org.apache.commons.math3.transform.DftNormalization;
 import org.apache.commons.math3.transform.FastFourierTransformer;
 import org.apache.commons.math3.transform.TransformType;
+import org.pulsegate.computation.analysis.Figure;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Unit;
 
 /** The power spectrum of a value per beat: a cubic spline to 4 Hz, then Welch's method. */
 public final class Spectrum {
@@ -68,6 +73,28 @@ public final class Spectrum {
       power += (density[bin] + density[bin + 1]) / 2 * BIN_HZ;
     }
     return power;
+  }
+
+  /** The shaded bands are what {@link #power} sums. */
+  Figure figure(String title, Unit unit) {
+    IntFunction<Figure.Spot> spot = bin -> new Figure.Spot(bin * BIN_HZ, density[bin]);
+    return new Figure(
+        title,
+        "Frequency (Hz)",
+        unit.symbol() + "/Hz",
+        Stream.concat(
+                Stream.of(Band.LF, Band.HF)
+                    .map(
+                        band ->
+                            Figure.Line.of(
+                                band.name(),
+                                Figure.Style.AREA,
+                                IntStream.rangeClosed(band.firstBin, band.lastBin),
+                                spot)),
+                Stream.of(
+                    Figure.Line.of(
+                        "Density", Figure.Style.CURVE, IntStream.range(0, density.length), spot)))
+            .toList());
   }
 
   /** The height of a band's peak over its width at half that height. */

@@ -1,10 +1,14 @@
 package org.pulsegate.computation.vascular;
 
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.pulsegate.computation.analysis.Figure;
 import org.pulsegate.computation.analysis.Trace;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.Pulse;
@@ -38,10 +42,48 @@ public record AveragedBeat(
   private static final double BEFORE_S = 0.13;
   private static final double AFTER_S = 0.48;
   private static final int UPSTROKE = (int) (BEFORE_S * RATE_HZ);
+  private static final int LENGTH = (int) ((BEFORE_S + AFTER_S) * RATE_HZ);
   private static final double STILL_SHARE = 0.85;
+
+  /** With the wave itself, from foot to peak as 0 to 1, and where its points lie in it. */
+  private record Marked(
+      AveragedBeat beat, IntFunction<Figure.Spot> wave, Map<String, Integer> points) {}
 
   /** Empty unless nearly every pulse of the tick looks like the others. */
   public static Optional<AveragedBeat> of(Beats beats, Signal signal, Span tick) {
+    return marked(beats, signal, tick).map(Marked::beat);
+  }
+
+  static Optional<Figure> figure(Beats beats, Signal signal, Span tick) {
+    return marked(beats, signal, tick)
+        .map(
+            marked ->
+                new Figure(
+                    "Averaged beat",
+                    "Milliseconds from the steepest rise",
+                    "Share of the pulse height",
+                    Stream.concat(
+                            Stream.of(
+                                Figure.Line.of(
+                                    "Mean of the still beats",
+                                    Figure.Style.CURVE,
+                                    IntStream.range(0, LENGTH),
+                                    marked.wave())),
+                            marked.points().entrySet().stream()
+                                .sorted(
+                                    Map.Entry.<String, Integer>comparingByValue()
+                                        .thenComparing(Map.Entry.comparingByKey()))
+                                .map(
+                                    point ->
+                                        Figure.Line.of(
+                                            point.getKey(),
+                                            Figure.Style.MARK,
+                                            IntStream.of(point.getValue()),
+                                            marked.wave())))
+                        .toList()));
+  }
+
+  private static Optional<Marked> marked(Beats beats, Signal signal, Span tick) {
     List<Pulse> all = beats.pulses(signal, tick);
     List<Pulse> still =
         all.stream()
@@ -54,7 +96,7 @@ public record AveragedBeat(
     if (still.isEmpty() || still.size() < Math.min(all.size() - 1, STILL_SHARE * all.size())) {
       return Optional.empty();
     }
-    double[] sum = new double[(int) ((BEFORE_S + AFTER_S) * RATE_HZ)];
+    double[] sum = new double[LENGTH];
     int count = 0;
     for (Trace piece : beats.wave(signal, tick)) {
       // Brought to one rate before filtering, so that the second derivative means the same at any.
@@ -101,14 +143,16 @@ public record AveragedBeat(
         .toArray();
   }
 
-  private static Optional<AveragedBeat> mark(double[] wave, double periodS, double pulseHeight) {
+  private static Optional<Marked> mark(double[] wave, double periodS, double pulseHeight) {
     double[] slope = Filters.slope(wave);
     double[] bend = Filters.slope(slope);
     int last = Math.min(wave.length - 4, at(0.6 * periodS));
-    double foot = wave[Stats.argMin(wave, 0, UPSTROKE)];
+    int lowest = Stats.argMin(wave, 0, UPSTROKE);
+    double foot = wave[lowest];
     int peak = Stats.argMax(wave, UPSTROKE, Math.min(last, at(0.29)));
     double height = wave[peak] - foot;
-    double waveA = bend[Stats.argMax(bend, 2, UPSTROKE)];
+    int sharpest = Stats.argMax(bend, 2, UPSTROKE);
+    double waveA = bend[sharpest];
     if (height <= 0 || waveA <= 0 || peak + 10 >= last) {
       return Optional.empty();
     }
@@ -124,14 +168,28 @@ public record AveragedBeat(
             .filter(i -> slope[i] < 0 && slope[i + 1] >= 0 && Math.abs(i - waveE) < 40)
             .findFirst()
             .orElse(waveE);
-    return Optional.of(
+    int dicrotic = Stats.argMax(wave, notch, last);
+    AveragedBeat beat =
         new AveragedBeat(
             (wave[peak] - wave[notch]) / height,
-            (wave[Stats.argMax(wave, notch, last)] - wave[notch]) / height,
+            (wave[dicrotic] - wave[notch]) / height,
             bend[waveB] / waveA,
             bend[waveD] / waveA,
             CONTOUR_MS.stream().map(ms -> (wave[at(ms / 1000.0)] - foot) / height).toList(),
-            pulseHeight));
+            pulseHeight);
+    Map<String, Integer> points =
+        new HashMap<>(
+            Map.of(
+                "Foot", lowest, "a", sharpest, "b", waveB, "d", waveD, "Peak", peak, "Notch",
+                notch));
+    if (dicrotic != notch) {
+      points.put("Dicrotic peak", dicrotic);
+    }
+    return Optional.of(
+        new Marked(
+            beat,
+            i -> new Figure.Spot((i - UPSTROKE) * 1000 / RATE_HZ, (wave[i] - foot) / height),
+            points));
   }
 
   private static int at(double afterUpstrokeS) {

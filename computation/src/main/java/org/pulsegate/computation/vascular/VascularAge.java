@@ -11,7 +11,9 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Analyzer;
+import org.pulsegate.computation.analysis.Archive;
 import org.pulsegate.computation.analysis.Episode;
+import org.pulsegate.computation.analysis.Figure;
 import org.pulsegate.computation.analysis.Memo;
 import org.pulsegate.computation.analysis.Method;
 import org.pulsegate.computation.analysis.Setting;
@@ -148,6 +150,20 @@ public final class VascularAge implements Analyzer {
                                         "There was no still moment with clean pulses."))))
         .stream()
         .toList();
+  }
+
+  @Override
+  public List<Figure> figures(Result result, Archive published) {
+    return result.quantity() == Quantity.VASCULAR_AGE
+            && result.method().equals(method.id())
+            && result.value() != null
+        ? AveragedBeat.figure(
+                beats,
+                result.inputs().get(0).signal(),
+                Ticks.span(Ticks.at(result.span().startUs())))
+            .stream()
+            .toList()
+        : List.of();
   }
 
   @Override

@@ -15,6 +15,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.ChannelChoice;
 import org.pulsegate.adapters.recording.ChunkCutter;
@@ -223,5 +224,14 @@ public final class WfdbReader {
       }
       cutter.flush();
     }
+  }
+
+  /** The headers of a record's segments, or the files of its signals. */
+  public static List<String> namedIn(Path file) throws IOException {
+    WfdbHeader header = WfdbHeader.read(file);
+    return Stream.concat(
+            header.segments().stream().map(segment -> segment.name() + ".hea"),
+            header.lines().stream().map(WfdbHeader.Line::file))
+        .toList();
   }
 }

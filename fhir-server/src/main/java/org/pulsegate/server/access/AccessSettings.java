@@ -56,6 +56,21 @@ public record AccessSettings(Settings site) {
           "a name",
           text -> true,
           "What a token's `aud` must hold. Required with an issuer.");
+  static final Setting CLIENT_ID =
+      Setting.text(
+          "oidc.client-id",
+          "",
+          "a name",
+          text -> true,
+          "The console's name at the provider, as a public client. With it, the console offers to"
+              + " sign in there.");
+  static final Setting SCOPE =
+      Setting.text(
+          "oidc.scope",
+          "openid",
+          "scopes, joined by spaces",
+          text -> true,
+          "What the console asks the provider for.");
   static final Setting ROLE_CLAIM =
       Setting.text(
           "oidc.role-claim",
@@ -96,6 +111,8 @@ public record AccessSettings(Settings site) {
           ISSUER,
           KEYS_URL,
           AUDIENCE,
+          CLIENT_ID,
+          SCOPE,
           ROLE_CLAIM,
           ROLES,
           FAILURES);
@@ -121,6 +138,7 @@ public record AccessSettings(Settings site) {
         "tls.keystore and tls.password-file go together");
     require(
         site.isSet(ISSUER) == site.isSet(AUDIENCE), "oidc.issuer and oidc.audience go together");
+    require(site.isSet(ISSUER) || !site.isSet(CLIENT_ID), "oidc.client-id needs oidc.issuer");
     new Hl7Settings(site).check(site.isSet(KEYSTORE), site.isOn(WITHOUT_TLS));
     if (site.isSet(KEYSTORE)) {
       keyManagers();

@@ -42,7 +42,7 @@ class Admission {
   private static final long LARGE_ANSWER_KB = 80 << 10;
   private static final Pattern LIVE = Pattern.compile("/ingest(/|/health/.*)?");
   private static final Pattern LENGTHY =
-      Pattern.compile("/ingest/recordings/?|/api/verify/?|/fhir/+\\$export-file/.*");
+      Pattern.compile("/(ingest|api)/recordings/?|/api/verify/?|/fhir/+\\$export-file/.*");
   private static final Pattern LARGE_ANSWER =
       Pattern.compile("/fhir(/*|/.*\\$(waveform|stats|validate)/*)");
   private static final Duration PATIENCE = Duration.ofSeconds(10);
@@ -58,9 +58,10 @@ class Admission {
   /** Passes a request on, or answers it with 503 having done nothing. */
   void pass(String path, HttpServletRequest given, HttpServletResponse response, FilterChain chain)
       throws IOException, ServletException {
-    Peeked request = new Peeked(given, SMALL_BYTES);
     boolean streamed = LENGTHY.matcher(path).matches();
-    long needKb = streamed ? 0 : heapKb(path, request);
+    // The container reads a form's parts itself, and only from a body that nobody has touched.
+    HttpServletRequest request = streamed ? given : new Peeked(given, SMALL_BYTES);
+    long needKb = request instanceof Peeked peeked ? heapKb(path, peeked) : 0;
     Lane lane =
         streamed ? lengthy : needKb > 0 ? large : LIVE.matcher(path).matches() ? live : ordinary;
     boolean served = false;
@@ -101,7 +102,7 @@ class Admission {
   }
 
   private boolean serve(
-      long needKb, Peeked request, HttpServletResponse response, FilterChain chain)
+      long needKb, HttpServletRequest request, HttpServletResponse response, FilterChain chain)
       throws IOException, ServletException {
     if (!heapKb.enter(needKb)) {
       return false;

@@ -47,6 +47,7 @@ class Provider {
           .collect(Collectors.toSet());
 
   private final Settings site = Environment.siteSettings();
+  private volatile Map<String, Object> discovered = Map.of();
   private volatile @Nullable DefaultJWTProcessor<SecurityContext> processor;
 
   /**
@@ -92,6 +93,30 @@ class Provider {
     }
   }
 
+  /** A URL of the discovery document, which is kept once it has what is asked for. */
+  String endpoint(String name) throws IOException {
+    if (!discovered.containsKey(name)) {
+      try {
+        discovered =
+            JSONObjectUtils.parse(
+                FETCHER
+                    .retrieveResource(
+                        URI.create(
+                                site.text(AccessSettings.ISSUER).replaceFirst("/+$", "")
+                                    + "/.well-known/openid-configuration")
+                            .toURL())
+                    .getContent());
+      } catch (ParseException e) {
+        throw new IOException("its discovery document is not JSON", e);
+      }
+    }
+    if (discovered.get(name) instanceof String url && AccessSettings.isTrustworthy(url)) {
+      return url;
+    }
+    discovered = Map.of();
+    throw new IOException("its discovery document has no https " + name);
+  }
+
   private Role role(JWTClaimsSet claims) {
     String name = site.text(AccessSettings.ROLE_CLAIM);
     Object claim = claims.getClaim(name);
@@ -117,26 +142,14 @@ class Provider {
         .flatMap(one -> Scope.words(String.valueOf(one)).stream());
   }
 
-  private DefaultJWTProcessor<SecurityContext> processor() throws IOException, ParseException {
+  private DefaultJWTProcessor<SecurityContext> processor() throws IOException {
     DefaultJWTProcessor<SecurityContext> made = processor;
     if (made == null) {
       String issuer = site.text(AccessSettings.ISSUER);
       String keys =
           site.isSet(AccessSettings.KEYS_URL)
               ? site.text(AccessSettings.KEYS_URL)
-              : JSONObjectUtils.getString(
-                  JSONObjectUtils.parse(
-                      FETCHER
-                          .retrieveResource(
-                              URI.create(
-                                      issuer.replaceFirst("/+$", "")
-                                          + "/.well-known/openid-configuration")
-                                  .toURL())
-                          .getContent()),
-                  "jwks_uri");
-      if (keys == null || !AccessSettings.isTrustworthy(keys)) {
-        throw new IOException("its discovery document has no https jwks_uri");
-      }
+              : endpoint("jwks_uri");
       DefaultJWTClaimsVerifier<SecurityContext> verifier =
           new DefaultJWTClaimsVerifier<>(
               site.text(AccessSettings.AUDIENCE),

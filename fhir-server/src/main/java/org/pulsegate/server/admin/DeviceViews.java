@@ -5,9 +5,11 @@ import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.Map;
 import java.util.Optional;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Assignments;
+import org.pulsegate.persistence.Beds;
 import org.pulsegate.persistence.DeviceHealth;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Sighting;
@@ -24,9 +26,11 @@ class DeviceViews {
   /** An agent reports every 10 s. */
   private static final long AGENT_SILENT_US = 35 * Span.SECOND_US;
 
+  private static final long QUALITY_FRESH_US = 120 * Span.SECOND_US;
   private static final Span ALWAYS = new Span(Long.MIN_VALUE, Long.MAX_VALUE);
   private static final int MOST_SIGHTINGS = 200;
 
+  @Inject private Beds beds;
   @Inject private Sightings sightings;
   @Inject private Assignments assignments;
   @Inject private Attributions attributions;
@@ -36,7 +40,10 @@ class DeviceViews {
   ObjectNode all() {
     ObjectNode view = JsonServlet.JSON.createObjectNode();
     ArrayNode list = view.putArray("devices");
-    sightings.liveDevices().forEach(id -> list.add(summary(id)));
+    Map<String, Integer> usable = beds.usablePercent(Span.micros(Instant.now()) - QUALITY_FRESH_US);
+    sightings
+        .liveDevices()
+        .forEach(id -> list.add(summary(id).put("usablePercent", usable.get(id))));
     return view;
   }
 

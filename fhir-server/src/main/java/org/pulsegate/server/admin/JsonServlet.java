@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.ConflictException;
+import org.pulsegate.server.Refusal;
 import org.pulsegate.server.audit.Audit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -56,6 +57,11 @@ public abstract class JsonServlet extends HttpServlet {
     }
   }
 
+  /** Empty if the query has none. */
+  static String parameter(HttpServletRequest request, String name) {
+    return Objects.requireNonNullElse(request.getParameter(name), "").replace('\0', ' ');
+  }
+
   /** Null for the open end of a range. */
   static @Nullable String time(long us) {
     return us == Long.MAX_VALUE ? null : Span.instant(us).toString();
@@ -88,6 +94,8 @@ public abstract class JsonServlet extends HttpServlet {
       answer = refusal(response, HttpServletResponse.SC_BAD_REQUEST, e.getMessage());
     } catch (ConflictException e) {
       answer = refusal(response, HttpServletResponse.SC_CONFLICT, e.getMessage());
+    } catch (Refusal e) {
+      answer = refusal(response, e.status(), e.getMessage());
     } catch (RuntimeException e) {
       LOG.error("A request failed", e);
       response.setHeader("Retry-After", "2");

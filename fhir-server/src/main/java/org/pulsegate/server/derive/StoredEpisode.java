@@ -5,10 +5,12 @@ import java.util.List;
 import java.util.Set;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.analysis.Archive;
+import org.pulsegate.computation.analysis.Figure;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Association;
@@ -42,16 +44,23 @@ public final class StoredEpisode {
 
   /** Derives the ticks from one up to another. */
   public List<Derivation.Step> derive(Entries entries, long from, long to) {
-    long originUs = association.span().startUs();
-    List<Entry> given =
-        entries
-            .of(association, Ticks.span(from).hull(Ticks.span(to - 1)).shifted(originUs))
-            .stream()
-            .map(entry -> entry.shifted(-originUs))
-            .toList();
     List<Derivation.Step> steps = new ArrayList<>();
-    derivation.derive(from, to, given, steps::add);
+    derivation.derive(from, to, given(entries, from, to), steps::add);
     return steps;
+  }
+
+  /** How the result of a tick came about. */
+  public List<Figure> figures(Entries entries, long tick, Result result, Archive published) {
+    return derivation.figures(result, given(entries, tick, tick + 1), published);
+  }
+
+  private List<Entry> given(Entries entries, long from, long to) {
+    long originUs = association.span().startUs();
+    return entries
+        .of(association, Ticks.span(from).hull(Ticks.span(to - 1)).shifted(originUs))
+        .stream()
+        .map(entry -> entry.shifted(-originUs))
+        .toList();
   }
 
   /** The device's samples, cut to the association: the next patient's begin where it ends. */

@@ -17,18 +17,14 @@ import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.adapters.recording.TextFiles;
-import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.DeviceHealth;
-import org.pulsegate.persistence.Schema;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.derive.Workers;
-import org.pulsegate.server.resources.EntryResources;
 import org.pulsegate.server.store.Catalogue;
 
 /** The route for agents and {@code import}. Its answers are lines of {@code key=value}. */
@@ -43,15 +39,8 @@ public class IngestServlet extends LineServlet {
   private static final Duration FARTHEST_AHEAD = Duration.ofDays(1);
   private static final Duration LONGEST_BATCH = Duration.ofDays(1);
 
-  /** De-identified recordings are often dated far in the future. */
-  private static final Span PLAUSIBLE =
-      new Span(
-          Span.micros(Instant.parse("1900-01-01T00:00:00Z")),
-          Span.micros(Instant.parse("2300-01-01T00:00:00Z")));
-
-  @Inject private transient Schema schema;
   @Inject private transient BatchIngest batches;
-  @Inject private transient RecordingIngest recordings;
+  @Inject private transient Intake intake;
   @Inject private transient WorkQueue queue;
   @Inject private transient Workers workers;
   @Inject private transient DeviceHealth health;
@@ -96,7 +85,7 @@ public class IngestServlet extends LineServlet {
           "live samples from %s to %s cannot be right; check the sender's clock"
               .formatted(Span.instant(span.startUs()), Span.instant(span.endUs())));
     }
-    prepareFor(span);
+    intake.prepareFor(span);
     boolean stored = batches.store(batch, Sha256.of(bytes), caller);
     workers.wake();
     return Map.of("status", stored ? "stored" : "repeat");
@@ -104,27 +93,7 @@ public class IngestServlet extends LineServlet {
 
   private Map<String, Object> storeRecording(InputStream body, Caller caller) throws IOException {
     try (Recording recording = new Recording()) {
-      Upload upload = Upload.read(body, recording);
-      if (recording.signals().isEmpty()) {
-        throw new BadInputException("the recording holds no samples");
-      }
-      Methods.defaults().with(upload.settings());
-      EntryResources.checkFits(upload.entries(), recording.lengthUs());
-      prepareFor(new Span(0, recording.lengthUs()).shifted(upload.startUs()));
-      RecordingIngest.Receipt receipt = recordings.store(upload, recording, caller);
-      workers.wake();
-      Association association = receipt.association();
-      return Map.of(
-          "status",
-          receipt.outcome().id(),
-          "recording",
-          association.id(),
-          "device",
-          association.deviceId(),
-          "start",
-          Span.instant(association.span().startUs()),
-          "other-patients",
-          String.join(",", receipt.otherPatients()));
+      return intake.store(Upload.read(body, recording), recording, caller);
     }
   }
 
@@ -132,13 +101,6 @@ public class IngestServlet extends LineServlet {
     if (!caller.maySendFor(device)) {
       throw Refusal.forbidden("this credential is not for the device " + TextFiles.excerpt(device));
     }
-  }
-
-  private void prepareFor(Span span) {
-    if (span.endUs() < span.startUs() || !PLAUSIBLE.hull(span).equals(PLAUSIBLE)) {
-      throw new BadInputException("the samples must lie between the years 1900 and 2300");
-    }
-    schema.prepareFor(span);
   }
 
   private static Map<String, Object> describe(WorkQueue.Progress progress) {

@@ -95,6 +95,11 @@ public class Reads {
     return ResultBody.read(stored.body()).result();
   }
 
+  /** Empty for a row that is no derived result. */
+  public static Optional<ResultResources> derived(Stored stored) {
+    return Optional.of(stored.body()).filter(ResultBody::isOne).map(ResultBody::read);
+  }
+
   public static Resource render(String type, Stored stored) {
     if (ResultBody.isOne(stored.body())) {
       ResultResources result = ResultBody.read(stored.body());

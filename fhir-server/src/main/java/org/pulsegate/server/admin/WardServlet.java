@@ -1,0 +1,28 @@
+package org.pulsegate.server.admin;
+
+import jakarta.inject.Inject;
+import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import java.util.Optional;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.console.Feeds;
+import org.pulsegate.server.console.Ward;
+import tools.jackson.databind.JsonNode;
+
+/** The ward, and its live samples. docs/console.md has the routes. */
+@WebServlet("/api/ward/*")
+public class WardServlet extends JsonServlet {
+  private static final long serialVersionUID = 1L;
+
+  @Inject private transient Ward ward;
+  @Inject private transient Feeds feeds;
+
+  @Override
+  Optional<? extends JsonNode> answer(String route, HttpServletRequest request) {
+    return switch (route) {
+      case "GET /" -> Optional.of(ward.of(Caller.of(request), parameter(request, "unit")));
+      case "GET /live" -> Optional.of(feeds.of(Caller.of(request), parameter(request, "after")));
+      default -> Optional.empty();
+    };
+  }
+}

@@ -1,0 +1,162 @@
+package org.pulsegate.server.console;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.pulsegate.adapters.ingest.Bed;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Alerts;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.Beds;
+import org.pulsegate.persistence.Entries;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.access.Gate;
+import org.pulsegate.server.association.Attributions;
+import org.pulsegate.server.audit.Audit;
+import org.pulsegate.server.resources.Json;
+import org.pulsegate.server.search.Served;
+import org.pulsegate.server.store.Reads;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A tile for each patient who is on a device now, and every alert that is active. */
+@ApplicationScoped
+public class Ward {
+  static final int MOST_TILES = 100;
+  private static final long DAY_US = 86_400 * Span.SECOND_US;
+
+  @Inject private Beds beds;
+  @Inject private Associations associations;
+  @Inject private Attributions attributions;
+  @Inject private Entries entries;
+  @Inject private Alerts alerts;
+  @Inject private Gate gate;
+  @Inject private Viewers viewers;
+
+  /** Of one unit, unless that is empty. */
+  @Transactional
+  public ObjectNode of(Caller caller, String unit) {
+    Viewers.check(caller);
+    long nowUs = Span.micros(Instant.now());
+    List<Beds.Watched> all = beds.watched(nowUs - DAY_US);
+    ObjectNode view = Json.object().put("now", Span.seconds(nowUs));
+    all.stream()
+        .map(Ward::unit)
+        .filter(name -> !name.isEmpty())
+        .distinct()
+        .sorted()
+        .forEach(view.putArray("units")::add);
+    Map<String, List<Beds.Watched>> byPatient =
+        all.stream()
+            .filter(one -> unit.isEmpty() || unit(one).equals(unit))
+            .sorted(
+                Comparator.comparing((Beds.Watched one) -> one.bed().isEmpty())
+                    .thenComparing(Beds.Watched::bed))
+            .collect(
+                Collectors.groupingBy(
+                    Beds.Watched::patientId, LinkedHashMap::new, Collectors.toList()));
+    view.put("notShown", Math.max(0, byPatient.size() - MOST_TILES));
+    ArrayNode tiles = view.putArray("tiles");
+    Set<String> patients = new HashSet<>();
+    byPatient.values().stream()
+        .limit(MOST_TILES)
+        .flatMap(own -> tile(caller, own, nowUs).stream())
+        .forEach(
+            tile -> {
+              tiles.add(tile);
+              patients.add(tile.path("patient").asString());
+            });
+    Set<Long> elsewhere =
+        all.stream()
+            .filter(one -> !unit.isEmpty() && !byPatient.containsKey(one.patientId()))
+            .map(Beds.Watched::associationId)
+            .collect(Collectors.toCollection(HashSet::new));
+    ArrayNode active = view.putArray("alerts");
+    alerts.open().stream()
+        .filter(
+            row ->
+                row.audience() != Alerts.Audience.NOBODY
+                    && !elsewhere.contains(row.associationId()))
+        .flatMap(row -> gate.find(caller, Served.OBSERVATION, 'r', row.id(), null).stream())
+        .forEach(
+            alert -> {
+              active.add(Json.raw(Reads.json(Served.OBSERVATION.type(), alert)));
+              patients.addAll(Audit.patients(Served.OBSERVATION.type(), alert));
+            });
+    viewers.shown(caller, patients);
+    return view;
+  }
+
+  /** What tells one patient from another. Empty but for the id if there is no such patient. */
+  static ObjectNode identity(Gate gate, Caller caller, String patientId) {
+    ObjectNode view = Json.object().put("patient", patientId);
+    gate.find(caller, Served.PATIENT, 'r', patientId, null)
+        .filter(stored -> !stored.isDeletion())
+        .ifPresent(
+            stored ->
+                view.set(
+                    "who",
+                    JsonMapper.shared()
+                        .readValue(stored.body(), ObjectNode.class)
+                        .retain("name", "identifier", "birthDate", "gender", "link")));
+    return view;
+  }
+
+  private Optional<ObjectNode> tile(Caller caller, List<Beds.Watched> watched, long nowUs) {
+    // A device that has been handed on keeps its association open until its next sample comes.
+    List<Association> own =
+        watched.stream()
+            .map(one -> associations.get(one.associationId()))
+            .filter(one -> one.patientId().equals(attributions.present(one.deviceId()).patientId()))
+            .toList();
+    if (own.isEmpty()) {
+      return Optional.empty();
+    }
+    ObjectNode tile =
+        identity(gate, caller, own.get(0).patientId())
+            .put(
+                "bed",
+                watched.stream()
+                    .filter(one -> own.stream().anyMatch(kept -> kept.id() == one.associationId()))
+                    .findFirst()
+                    .orElseThrow()
+                    .bed())
+            .put("simulated", own.stream().anyMatch(Association::isSimulated));
+    own.forEach(
+        one ->
+            tile.withArrayProperty("feeds")
+                .addObject()
+                .put("id", one.id())
+                .put("device", one.deviceId())
+                .put("last", Span.seconds(one.span().endUs())));
+    Trends trends = new Trends();
+    beds.newest(own).stream()
+        .map(stored -> Map.entry(stored.id(), Reads.derived(stored).orElseThrow()))
+        .sorted(
+            Comparator.comparingLong(
+                found ->
+                    found.getValue().whose().startUs() + found.getValue().result().span().endUs()))
+        .forEach(found -> trends.add(found.getKey(), found.getValue()));
+    entries.of(own.get(0), new Span(nowUs, nowUs)).stream()
+        .filter(entry -> entry instanceof Entry.Cuff && entry.timeUs() > nowUs - DAY_US)
+        .max(Comparator.comparingLong(Entry::timeUs))
+        .ifPresent(trends::add);
+    return Optional.of(tile.setAll(trends.json()));
+  }
+
+  private static String unit(Beds.Watched one) {
+    return one.bed().isEmpty() ? "" : Bed.parse(one.bed()).unit();
+  }
+}

@@ -1,0 +1,61 @@
+package org.pulsegate.server.ingest;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.time.Instant;
+import java.util.Map;
+import org.pulsegate.adapters.ingest.Upload;
+import org.pulsegate.adapters.recording.Recording;
+import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Schema;
+import org.pulsegate.server.access.Caller;
+import org.pulsegate.server.derive.Workers;
+import org.pulsegate.server.resources.EntryResources;
+
+/** Checks a recording that has been read whole, and stores it. */
+@ApplicationScoped
+public class Intake {
+  /** De-identified recordings are often dated far in the future. */
+  private static final Span PLAUSIBLE =
+      new Span(
+          Span.micros(Instant.parse("1900-01-01T00:00:00Z")),
+          Span.micros(Instant.parse("2300-01-01T00:00:00Z")));
+
+  @Inject private Schema schema;
+  @Inject private RecordingIngest recordings;
+  @Inject private Workers workers;
+
+  /** Gives the receipt. */
+  public Map<String, Object> store(Upload upload, Recording recording, Caller caller) {
+    if (recording.signals().isEmpty()) {
+      throw new BadInputException("the recording holds no samples");
+    }
+    Methods.defaults().with(upload.settings());
+    EntryResources.checkFits(upload.entries(), recording.lengthUs());
+    prepareFor(new Span(0, recording.lengthUs()).shifted(upload.startUs()));
+    RecordingIngest.Receipt receipt = recordings.store(upload, recording, caller);
+    workers.wake();
+    Association association = receipt.association();
+    return Map.of(
+        "status",
+        receipt.outcome().id(),
+        "recording",
+        association.id(),
+        "device",
+        association.deviceId(),
+        "start",
+        Span.instant(association.span().startUs()),
+        "other-patients",
+        String.join(",", receipt.otherPatients()));
+  }
+
+  void prepareFor(Span span) {
+    if (span.endUs() < span.startUs() || !PLAUSIBLE.hull(span).equals(PLAUSIBLE)) {
+      throw new BadInputException("the samples must lie between the years 1900 and 2300");
+    }
+    schema.prepareFor(span);
+  }
+}

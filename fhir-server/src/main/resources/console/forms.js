@@ -1,0 +1,134 @@
+// Fields, forms and dialogs, each of which says what went wrong in its own place.
+
+import { h, problem, render } from "./dom.js";
+/** @import { Attributes, Child } from "./dom.js" */
+
+/**
+ * @param {string} label
+ * @param {Attributes | HTMLElement} input
+ * @param {string} [help]
+ */
+export function field(label, input, help) {
+  return h(
+    "div",
+    "field",
+    h("label", {}, h("span", {}, label), input instanceof HTMLElement ? input : h("input", input)),
+    help && h("small", {}, help),
+  );
+}
+
+/**
+ * @param {string} name
+ * @param {[value: string, text: string][]} options
+ * @param {string} [chosen]
+ */
+export function choice(name, options, chosen) {
+  return h(
+    "select",
+    { name },
+    options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)),
+  );
+}
+
+/** @param {string} local What a datetime-local field holds. Empty gives undefined. */
+export const isoTime = (local) => (local ? new Date(local).toISOString() : undefined);
+
+/** @param {number} timeS */
+export const localTime = (timeS) =>
+  new Date(timeS * 1000 - new Date(timeS * 1000).getTimezoneOffset() * 60_000)
+    .toISOString()
+    .slice(0, 19);
+
+/** @typedef {(values: Record<string, string>, data: FormData) => Promise<unknown>} Submit */
+
+/**
+ * What was typed stays when the server refuses it.
+ *
+ * @param {string} verb
+ * @param {Child[]} fields
+ * @param {Submit} submit
+ * @param {...Child} buttons
+ */
+export function form(verb, fields, submit, ...buttons) {
+  const trouble = h("div", "trouble");
+  const go = h("button", "primary", verb);
+  const element = h("form", {}, fields, trouble, h("div", "buttons", go, buttons));
+  element.onsubmit = async (event) => {
+    event.preventDefault();
+    if (go.ariaBusy) return;
+    const data = new FormData(element);
+    go.ariaBusy = "true";
+    render(trouble);
+    await submit(
+      Object.fromEntries([...data].map(([name, value]) => [name, String(value).trim()])),
+      data,
+    ).catch((error) => render(trouble, problem(error)));
+    go.ariaBusy = null;
+  };
+  return element;
+}
+
+/**
+ * @param {string} title
+ * @param {(close: () => void) => Child[]} content
+ */
+export function dialog(title, content) {
+  const element = h("dialog", { "aria-label": title });
+  element.onclose = () => element.remove();
+  element.append(
+    h(
+      "div",
+      {},
+      h("h2", {}, title),
+      content(() => element.close()),
+    ),
+  );
+  document.body.append(element);
+  element.showModal();
+}
+
+/**
+ * A dialog that closes once its form has been accepted.
+ *
+ * @param {string} title
+ * @param {string} verb
+ * @param {Child[]} fields
+ * @param {Submit} submit
+ */
+export function ask(title, verb, fields, submit) {
+  dialog(title, (close) => [
+    form(
+      verb,
+      fields,
+      (values, data) => submit(values, data).then(close),
+      h("button", { type: "button", onclick: close }, "Cancel"),
+    ),
+  ]);
+}
+
+/** @param {Child} message */
+export function tell(message) {
+  const note = h("div", "toast", message);
+  document.getElementById("toasts")?.append(note);
+  setTimeout(() => note.remove(), 8000);
+}
+
+/**
+ * @param {string} text
+ * @param {() => unknown} work A failure is told.
+ * @param {Attributes} [attributes]
+ */
+export function button(text, work, attributes = {}) {
+  return h(
+    "button",
+    {
+      type: "button",
+      ...attributes,
+      onclick: () =>
+        Promise.resolve()
+          .then(work)
+          .catch((error) => tell(problem(error))),
+    },
+    text,
+  );
+}

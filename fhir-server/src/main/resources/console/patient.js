@@ -1,0 +1,300 @@
+// One patient: their trends down to the waveform, and what can be entered for them.
+
+import { actionButtons } from "./actions.js";
+import { alertView, byUrgency } from "./alerts.js";
+import { get, now, poll, resources, setClock } from "./api.js";
+import { badge, card, empty, h, problem, render, table } from "./dom.js";
+import { bedName, personDetails, personName, stamp, words } from "./format.js";
+import { button } from "./forms.js";
+import { eventMarks } from "./lines.js";
+import { linkTo, trailOf } from "./links.js";
+import { Panels } from "./panels.js";
+import { fetchRuns, Strips } from "./samples.js";
+import { Timeline } from "./timeline.js";
+/** @import { Page, Summary } from "./types.js" */
+/** @import { Data } from "./panels.js" */
+
+const HOUR_S = 3600;
+
+/** So that a close view still has the last of the results that come rarely. */
+const LOOK_BACK_S = 1800;
+
+/** Up to this length the waves are drawn over the whole range; beyond it, around the moment. */
+const WHOLE_WAVE_S = 600;
+
+const STRIP_S = 10;
+
+/**
+ * The end of what there is to see: now for a patient who is being monitored, else their last sample.
+ *
+ * @param {Summary} summary
+ */
+function newestS({ stays }) {
+  const lastS = Math.max(...stays.map((stay) => stay.end));
+  return stays.length === 0 ||
+    stays.some((stay) => stay.open && Math.abs(now() - stay.end) < HOUR_S)
+    ? now()
+    : lastS;
+}
+
+/** @param {Page} page */
+export async function patientPage({ root, id, query, me, signal }) {
+  const base = `api/patients/${encodeURIComponent(id)}`;
+  /** @type {Summary} */
+  let summary = await get(base).catch((error) =>
+    Promise.reject(
+      error.status === 404 ? new Error(`There is no patient with the id ${id}.`) : error,
+    ),
+  );
+  if (signal.aborted) return;
+  setClock(summary.now);
+  const [who, alerts, trouble, blank, lists] = [
+    h("div", "who"),
+    h("ul", "alerts"),
+    h("div"),
+    h("div"),
+    h("div", "panels"),
+  ];
+  /** @type {{data: Data, range: [number, number]} | undefined} */
+  let loaded;
+  let turn = 0;
+  const jump = h("select", { "aria-label": "Jump to a section" });
+  const sections = () => [...root.querySelectorAll(".card:not([hidden]) > h2")];
+  jump.onchange = () =>
+    sections()
+      .find((title) => title.textContent === jump.value)
+      ?.parentElement?.scrollIntoView();
+  const timeline = new Timeline(firstRange(summary), 24 * HOUR_S, () => draw().catch(complain));
+  const panels = new Panels({
+    ...timeline.gestures,
+    trail: trailOf,
+    figures: async (result) => (await get(`${base}/figures`, { result })).figures,
+  });
+  const strips = new Strips(id, timeline.gestures);
+  const waves = card(
+    "Waveforms",
+    h("p", "muted", "Click a trend to see that moment. Drag across any plot to zoom."),
+    strips.element,
+  );
+  /** @param {unknown} error */
+  const complain = (error) => render(trouble, problem(error));
+
+  async function draw() {
+    const mine = ++turn;
+    const { range, at } = timeline;
+    if (
+      !loaded ||
+      range[0] < loaded.range[0] ||
+      range[1] > loaded.range[1] ||
+      timeline.lengthS < (loaded.range[1] - loaded.range[0]) / 4
+    ) {
+      const [trends, spo2] = await Promise.all([
+        get(`${base}/trends`, {
+          start: Math.floor(range[0] - LOOK_BACK_S),
+          end: Math.ceil(range[1] + 60),
+        }),
+        fetchRuns(id, "spo2", range),
+      ]);
+      if (mine !== turn || signal.aborted) return;
+      loaded = { data: { ...trends, spo2 }, range };
+    }
+    render(trouble);
+    render(
+      blank,
+      loaded.data.series.length === 0 &&
+        empty(
+          "No results in this time",
+          summary.stays.length
+            ? "Choose Latest, or one of the recordings below."
+            : "No device has been on this patient yet. Associate one, or upload a recording, under Devices.",
+        ),
+    );
+    panels.show(loaded.data, range, at);
+    render(lists, entryList(loaded.data), stayList(summary, timeline));
+    const stays = summary.stays.filter((stay) => stay.start < range[1] && stay.end > range[0]);
+    const signals = [
+      ...new Set(
+        stays.flatMap((stay) => stay.signals.filter((one) => one.wave).map((one) => one.id)),
+      ),
+    ];
+    const endS =
+      at === undefined
+        ? Math.min(range[1], Math.max(...stays.map((stay) => stay.end)))
+        : at + STRIP_S / 2;
+    waves.hidden = signals.length === 0;
+    render(
+      jump,
+      h("option", {}, "Jump to…"),
+      sections().map((title) => h("option", {}, title.textContent)),
+    );
+    await strips.show(
+      signals,
+      timeline.lengthS <= WHOLE_WAVE_S || waves.hidden ? range : [endS - STRIP_S, endS],
+      eventMarks(loaded.data.entries),
+    );
+  }
+
+  async function refreshAlerts() {
+    const active = await get("fhir/Observation", {
+      patient: id,
+      category: "alert",
+      status: "preliminary",
+    });
+    render(
+      alerts,
+      byUrgency(resources(active)).map((alert) => alertView(alert, me, refreshAlerts)),
+    );
+  }
+
+  async function reload() {
+    summary = await get(base);
+    render(who, identity(summary));
+    loaded = undefined;
+    if (timeline.following) latest(timeline.lengthS);
+    else await draw();
+  }
+
+  /** @param {number} lengthS */
+  const latest = (lengthS) => timeline.show(newestS(summary) - lengthS, newestS(summary), true);
+  // What was entered is there at once, and the results that it amends a moment later.
+  const changed = () =>
+    [0, 4000].forEach((delayMs) =>
+      setTimeout(() => signal.aborted || reload().catch(complain), delayMs),
+    );
+  timeline.element.append(
+    jump,
+    timeline.momentField(),
+    h(
+      "div",
+      "segments",
+      [1, 4, 12, 24].map((hours) => button(`${hours} h`, () => latest(hours * HOUR_S))),
+      button("Latest", () => latest(timeline.lengthS)),
+    ),
+  );
+  render(who, identity(summary));
+  root.append(
+    h(
+      "div",
+      "pinned",
+      h(
+        "div",
+        "heading",
+        who,
+        h(
+          "div",
+          "buttons",
+          actionButtons(() => summary, me, changed),
+        ),
+      ),
+      timeline.element,
+    ),
+    alerts,
+    trouble,
+    blank,
+    h("div", "chart", waves, panels.element),
+    lists,
+  );
+  waves.hidden = true;
+  const atS = Number(query.get("at") ?? NaN);
+  if (Number.isFinite(atS)) timeline.show(atS - HOUR_S / 2, atS + HOUR_S / 2, false, atS);
+  const [fromS, lengthS] = [Number(query.get("from") ?? NaN), Number(query.get("length"))];
+  if (Number.isFinite(fromS + lengthS))
+    timeline.show(fromS, fromS + Math.min(lengthS, 24 * HOUR_S), false);
+  poll(20_000, signal, async () => (timeline.following ? reload() : undefined), complain);
+  poll(4000, signal, refreshAlerts, complain);
+  signal.addEventListener("abort", () => [panels, strips].forEach((part) => part.destroy()));
+}
+
+/**
+ * @param {Summary} summary
+ * @returns {[number, number]}
+ */
+function firstRange(summary) {
+  const endS = newestS(summary);
+  const recent = summary.stays.filter((stay) => stay.end > endS - HOUR_S);
+  const startS = Math.min(
+    endS - (recent.some((stay) => stay.open) ? 600 : 10),
+    ...recent.map((stay) => stay.start),
+  );
+  return [Math.max(startS, endS - (recent.some((stay) => stay.open) ? 4 : 24) * HOUR_S), endS];
+}
+
+/** @param {Summary} summary */
+function identity({ patient, who, bed, stays }) {
+  const lastS = Math.max(...stays.map((stay) => stay.end));
+  const survivor = who.link?.find((link) => link.type === "replaced-by")?.other.reference;
+  return [
+    h(
+      "h1",
+      {},
+      personName(who, patient),
+      " ",
+      bed && h("span", "bed", bedName(bed)),
+      " ",
+      stays.some((stay) => stay.simulated) && badge("Simulated", "simulated"),
+      " ",
+      stays.length > 0 && now() - lastS > 90 && badge(`No data since ${stamp(lastS)}`, "silent"),
+    ),
+    h(
+      "small",
+      {},
+      personDetails(who, patient),
+      survivor && [" · This record has been merged into ", linkTo(survivor)],
+    ),
+  ];
+}
+
+/** @param {Data} data */
+function entryList({ entries }) {
+  return (
+    entries.length > 0 &&
+    card(
+      "Cuff readings and events",
+      table(
+        ["Time", "What"],
+        [...entries]
+          .reverse()
+          .map((entry) => [
+            stamp(entry.time),
+            entry.systolic
+              ? h(
+                  "a",
+                  { href: trailOf(entry.source) },
+                  `Cuff ${entry.systolic}/${entry.diastolic} mmHg`,
+                )
+              : entry.title,
+          ]),
+      ),
+    )
+  );
+}
+
+/**
+ * @param {Summary} summary
+ * @param {Timeline} timeline
+ */
+function stayList({ stays }, timeline) {
+  return (
+    stays.length > 0 &&
+    card(
+      "Devices and recordings",
+      table(
+        ["Device", "From", "To", "Signals", "Plots"],
+        [...stays].reverse().map((stay) => [
+          [
+            linkTo(`Device/${stay.device}`, stay.device),
+            " ",
+            stay.simulated && badge("Simulated", "simulated"),
+          ],
+          [stamp(stay.start), " ", stay.assumedTime && badge("Assumed time")],
+          stamp(stay.end),
+          stay.signals.map((one) => words(one.id)).join(", "),
+          button("Show", () => {
+            timeline.show(Math.max(stay.start, stay.end - 24 * HOUR_S), stay.end, false);
+            scrollTo(0, 0);
+          }),
+        ]),
+      ),
+    )
+  );
+}

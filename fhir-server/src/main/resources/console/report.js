@@ -1,0 +1,80 @@
+// The page that `analyze --format html` writes.
+
+import { badge, card, empty, facts, h, table } from "./dom.js";
+import { duration, stamp, useZone, words } from "./format.js";
+import { runLines } from "./lines.js";
+import { Panels } from "./panels.js";
+import { Plot } from "./plot.js";
+/** @import { Figure, Run, Trends } from "./types.js" */
+
+/**
+ * @type {Trends & {
+ *   file: string, patient: string, start: number, end: number, zone: string, settings: string, release: string,
+ *   simulated: boolean, assumedTime: boolean, runs: Run[], figures: Record<string, Figure[]>
+ * }}
+ */
+const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
+useZone(report.zone);
+document.title = `${report.file}: Pulsegate report`;
+
+const panels = new Panels({ figures: async (id) => report.figures[id] ?? [] });
+const strips = report.runs
+  .filter((run) => run.signal !== "spo2")
+  .map((run) => ({
+    run,
+    plot: new Plot({ title: words(run.signal), yLabel: run.unit, height: 150 }),
+  }));
+const entered = [...report.entries].sort((a, b) => a.time - b.time);
+
+document.body.append(
+  h(
+    "main",
+    {},
+    h(
+      "header",
+      {},
+      h("h1", {}, "Pulsegate report ", report.simulated && badge("Simulated", "simulated")),
+      facts([
+        ["Recording", report.file],
+        ["Patient", report.patient],
+        [
+          "Start",
+          `${stamp(report.start)} (${report.zone})${report.assumedTime ? ", assumed: the recording has no date" : ""}`,
+        ],
+        ["Length", duration(report.end - report.start)],
+        ["Settings", report.settings.replaceAll(";", "; ") || "The defaults"],
+        ["Made by", report.release],
+      ]),
+      h(
+        "p",
+        "caution",
+        "A value marked ≈, and a dashed line, is an estimate: investigational, and not clinically validated. Pulsegate is not a certified medical device. Each number is the last of its kind.",
+      ),
+    ),
+    report.series.length === 0 &&
+      empty("No results", "No method derives anything from these signals."),
+    panels.element,
+    entered.length > 0 &&
+      card(
+        "Cuff readings and events",
+        table(
+          ["Time", "What"],
+          entered.map((entry) => [
+            stamp(entry.time),
+            entry.systolic ? `Cuff ${entry.systolic}/${entry.diastolic} mmHg` : entry.title,
+          ]),
+        ),
+      ),
+    strips.length > 0 &&
+      card(
+        "Ten seconds from the middle",
+        strips.map(({ plot }) => plot.element),
+      ),
+  ),
+);
+
+panels.show({ ...report, spo2: report.runs.filter((run) => run.signal === "spo2") }, [
+  report.start,
+  report.end,
+]);
+strips.forEach(({ run, plot }) => plot.show({ lines: runLines([run]) }));
