@@ -221,11 +221,10 @@ function setLimits(summary, done) {
         "Change a number, write off to switch a rule off, or empty a field to go back to the ward's rule. An alert ends at the number after “until”.",
       ),
       ...rules.map(([name, text]) =>
-        field(ruleName(name) + (Object.hasOwn(own, name) ? " (this patient's own)" : ""), {
-          name: `alert.${name}`,
-          value: text,
-          class: "rule",
-        }),
+        field(
+          ruleName(name) + (Object.hasOwn(own, name) ? " (this patient's own)" : ""),
+          h("textarea", { name: `alert.${name}`, class: "rule", rows: text.length > 70 ? 2 : 1 }, text),
+        ),
       ),
       h(
         "div",
@@ -245,7 +244,7 @@ function setLimits(summary, done) {
         .filter(([name, text]) => values[`alert.${name}`] !== text)
         .map(([name]) =>
           values[`alert.${name}`]
-            ? `alert.${name}=${values[`alert.${name}`]}`
+            ? `alert.${name}=${values[`alert.${name}`].replace(/\s+/g, " ")}`
             : `unset=alert.${name}`,
         );
       await tune(summary, [

@@ -100,7 +100,12 @@ export function devicesPage({ root, me, signal }) {
                     ` ${device.usablePercent}% usable`,
                   ]
                 : "–",
-              device.agent ? `${device.agent["rejected-bytes"] ?? 0} bytes` : "–",
+              device.agent
+                ? [
+                    device.agent["rejected-frames"] ?? "–",
+                    h("small", {}, `${device.agent["rejected-bytes"] ?? 0} bytes`),
+                  ]
+                : "–",
               device.agent
                 ? [
                     `${device.agent["spool-batches"] ?? 0} batches`,
