@@ -63,6 +63,19 @@
       <artifactId>hapi-fhir-caching-caffeine</artifactId>
       <scope>provided</scope>
     </dependency>
+    <!-- Commons CSV needs these too, and would else take them out of that module into the WAR. -->
+    <dependency>
+      <groupId>commons-io</groupId>
+      <artifactId>commons-io</artifactId>
+      <version>2.20.0</version>
+      <scope>provided</scope>
+    </dependency>
+    <dependency>
+      <groupId>commons-codec</groupId>
+      <artifactId>commons-codec</artifactId>
+      <version>1.19.0</version>
+      <scope>provided</scope>
+    </dependency>
   </dependencies>
 
   <build>

@@ -76,12 +76,26 @@
       <artifactId>awaitility</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-core</artifactId>
+      <version>1.37</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
     <testSourceDirectory>java</testSourceDirectory>
     <testResources><testResource><directory>resources</directory></testResource></testResources>
     <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <annotationProcessorPaths>
+            <path><groupId>org.openjdk.jmh</groupId><artifactId>jmh-generator-annprocess</artifactId><version>1.37</version></path>
+          </annotationProcessorPaths>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration><skipIfEmpty>true</skipIfEmpty></configuration>
@@ -99,12 +113,6 @@
                 <artifactItem><groupId>org.webjars.npm</groupId><artifactId>prettier</artifactId><version>3.6.2</version></artifactItem>
               </artifactItems>
               <outputDirectory>${project.build.directory}/linters</outputDirectory>
-              <fileMappers>
-                <org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
-                  <pattern>^META-INF/resources/webjars/(\w+)/[\d.]+/</pattern>
-                  <replacement>$1/</replacement>
-                </org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
-              </fileMappers>
               <silent>true</silent>
             </configuration>
           </execution>

@@ -223,7 +223,11 @@ function setLimits(summary, done) {
       ...rules.map(([name, text]) =>
         field(
           ruleName(name) + (Object.hasOwn(own, name) ? " (this patient's own)" : ""),
-          h("textarea", { name: `alert.${name}`, class: "rule", rows: text.length > 70 ? 2 : 1 }, text),
+          h(
+            "textarea",
+            { name: `alert.${name}`, class: "rule", rows: text.length > 70 ? 2 : 1 },
+            text,
+          ),
         ),
       ),
       h(

@@ -81,7 +81,12 @@ async function enter() {
       h(
         "header",
         "bar",
-        h("span", "brand", h("img", { src: "console/icon.svg", alt: "" }), h("span", {}, "Pulsegate")),
+        h(
+          "span",
+          "brand",
+          h("img", { src: "console/icon.svg", alt: "" }),
+          h("span", {}, "Pulsegate"),
+        ),
         nav,
         status,
         h("span", "muted me", `${me.name} · ${me.role}`),

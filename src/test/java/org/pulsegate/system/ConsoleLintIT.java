@@ -16,7 +16,8 @@ import org.junit.jupiter.api.io.TempDir;
 class ConsoleLintIT {
   private static final Path SOURCES =
       TestStack.ROOT.resolve("fhir-server/src/main/resources/console");
-  private static final Path LINTERS = Path.of("target/linters").toAbsolutePath();
+  private static final Path LINTERS =
+      Path.of("target/linters/META-INF/resources/webjars").toAbsolutePath();
 
   @TempDir Path folder;
 
@@ -33,7 +34,7 @@ class ConsoleLintIT {
   @Test
   void itsJsDocTypesHold() throws IOException {
     node(
-        LINTERS.resolve("typescript/lib/tsc.js"),
+        LINTERS.resolve("typescript/5.9.3/lib/tsc.js"),
         "-p",
         TestStack.ROOT.resolve(".mvn/tsconfig.json"));
   }
@@ -41,7 +42,7 @@ class ConsoleLintIT {
   @Test
   void itIsLaidOutAsPrettierHasIt() throws IOException {
     node(
-        LINTERS.resolve("prettier/bin/prettier.cjs"),
+        LINTERS.resolve("prettier/3.6.2/bin/prettier.cjs"),
         System.getProperty("formatConsole") == null ? "--check" : "--write",
         SOURCES);
   }

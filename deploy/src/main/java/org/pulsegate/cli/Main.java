@@ -42,7 +42,8 @@ import picocli.CommandLine.Option;
       SimulateCommand.class,
       SettingsCommand.class,
       CalibrateCommand.class,
-      EvaluateCommand.class
+      EvaluateCommand.class,
+      BenchCommand.class
     })
 public final class Main {
   @Option(

@@ -89,6 +89,11 @@ public final class Server implements Closeable {
     return new Address(wildFly.root(), data.root(), data.tokenFile(), token);
   }
 
+  /** Of one that has started with no external database. */
+  public Database embeddedDatabase() {
+    return Objects.requireNonNull(postgres).database();
+  }
+
   /** Restarts the embedded database whenever it dies, and returns when the server is closed. */
   public void supervise(Consumer<String> log) throws IOException, InterruptedException {
     WildFly running = Objects.requireNonNull(wildFly);

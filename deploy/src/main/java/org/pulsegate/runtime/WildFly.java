@@ -46,7 +46,12 @@ public final class WildFly implements Closeable {
                   "-Duser.language=en",
                   "-Xms256m",
                   "-Xmx1g",
-                  "-XX:+UseParallelGC"))
+                  "-XX:+UseParallelGC",
+                  // With the JIT's default inlining it takes minutes of a core to warm up, which a
+                  // small machine needs for the beds that come back after a restart.
+                  "-XX:FreqInlineSize=100",
+                  "-XX:InlineSmallCode=1000",
+                  "-XX:MaxInlineLevel=9"))
           .flatMap(options -> options)
           .toList();
 

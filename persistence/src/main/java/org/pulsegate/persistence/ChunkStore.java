@@ -2,18 +2,20 @@ package org.pulsegate.persistence;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashMap;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.ChunkCodec;
 import org.pulsegate.computation.signal.Named;
@@ -25,6 +27,33 @@ import org.pulsegate.computation.signal.Span;
 @ApplicationScoped
 public class ChunkStore {
   private static final int ROWS_AT_ONCE = 200;
+
+  /** Longer chunks have an index of their own, whose condition has this figure. */
+  private static final long SHORT_US = 2 * Span.SECOND_US;
+
+  private static final String ADD =
+      "with added as (insert into chunk select * from unnest(cast(? as text[]), cast(? as text[]),"
+          + " cast(? as bigint[]), cast(? as bigint[]), cast(? as bytea[]), cast(? as bytea[])) on"
+          + " conflict do nothing returning *), noted as ("
+          + Leaf.CHUNK.note("added")
+          + ") select sha256 from added";
+
+  /** Hops along the index from one signal to the next, rather than reading every row. */
+  private static final String SIGNALS =
+      """
+      with recursive found as (
+        select min(signal) as signal from chunk where device_id = ?
+        union all select (select min(signal) from chunk where device_id = ? and signal > found.signal) from found where signal is not null)
+      """;
+
+  private static final String READ =
+      """
+      select data, sha256, start_us, signal from chunk where device_id = ? and signal = ? and start_us >= ? and start_us < ? and end_us > ?
+      union all select data, sha256, start_us, signal from chunk
+        where device_id = ? and signal = ? and start_us > ? and start_us < ? and end_us > ? and end_us < ? and end_us - start_us > %d
+      order by start_us, sha256
+      """
+          .formatted(SHORT_US);
 
   /** What a batch turned out to be. */
   public enum Receipt {
@@ -41,9 +70,13 @@ public class ChunkStore {
 
   /** Records a batch's identity. A parallel copy waits here until the first has committed. */
   public Receipt register(UUID stream, long sequence, byte[] sha256) {
-    if (sql.update(
-            "insert into batch values (?, ?, ?) on conflict do nothing", stream, sequence, sha256)
-        == 1) {
+    if (!sql.query(
+            row -> true,
+            "insert into batch values (?, ?, ?) on conflict do nothing returning 1",
+            stream,
+            sequence,
+            sha256)
+        .isEmpty()) {
       return Receipt.NEW;
     }
     return sql.rows(
@@ -63,79 +96,79 @@ public class ChunkStore {
   public List<Chunk> add(String deviceId, List<Chunk> chunks) {
     List<Chunk> added = new ArrayList<>();
     for (int from = 0; from < chunks.size(); from += ROWS_AT_ONCE) {
-      Map<String, Chunk> byHash = new HashMap<>();
-      List<Object> values = new ArrayList<>();
-      for (Chunk chunk : chunks.subList(from, Math.min(chunks.size(), from + ROWS_AT_ONCE))) {
-        byte[] data = ChunkCodec.encode(chunk);
-        byte[] sha256 = Sha256.of(data);
-        byHash.put(HexFormat.of().formatHex(sha256), chunk);
-        values.addAll(
-            List.of(
-                deviceId,
-                chunk.signal().id(),
-                chunk.span().startUs(),
-                chunk.span().endUs(),
-                sha256,
-                data));
-      }
-      String rows = String.join(", ", Collections.nCopies(values.size() / 6, "(?, ?, ?, ?, ?, ?)"));
-      sql.list(
-              String.class,
-              "with added as (insert into chunk values "
-                  + rows
-                  + " on conflict do nothing returning *), noted as ("
-                  + Leaf.CHUNK.note("added")
-                  + ") select encode(sha256, 'hex') from added",
-              values.toArray())
-          .forEach(hash -> added.add(byHash.get(hash)));
+      added.addAll(
+          add(
+              Map.of(
+                  deviceId, chunks.subList(from, Math.min(chunks.size(), from + ROWS_AT_ONCE)))));
     }
     return added;
   }
 
+  /** The same for several devices, in one statement. */
+  List<Chunk> add(Map<String, List<Chunk>> byDevice) {
+    List<Chunk> chunks = byDevice.values().stream().flatMap(List::stream).toList();
+    byte[][] data = chunks.stream().map(ChunkCodec::encode).toArray(byte[][]::new);
+    byte[][] hashes = Stream.of(data).map(Sha256::of).toArray(byte[][]::new);
+    Map<ByteBuffer, Chunk> byHash = new HashMap<>();
+    for (int i = 0; i < hashes.length; i++) {
+      byHash.put(ByteBuffer.wrap(hashes[i]), chunks.get(i));
+    }
+    return sql.query(
+        row -> Objects.requireNonNull(byHash.get(ByteBuffer.wrap(row.getBytes(1)))),
+        ADD,
+        byDevice.entrySet().stream()
+            .flatMap(device -> device.getValue().stream().map(chunk -> device.getKey()))
+            .toArray(String[]::new),
+        Sql.texts(chunks, chunk -> chunk.signal().id()),
+        chunks.stream().mapToLong(chunk -> chunk.span().startUs()).toArray(),
+        chunks.stream().mapToLong(chunk -> chunk.span().endUs()).toArray(),
+        hashes,
+        data);
+  }
+
   /** The signals of which a device has any chunk. */
   public Set<Signal> signalsOf(String deviceId) {
-    // Hops along the index from one signal to the next, rather than reading every row.
-    return sql
-        .list(
-            String.class,
-            """
-            with recursive found as (
-              select min(signal) as signal from chunk where device_id = ?1
-              union all select (select min(signal) from chunk where device_id = ?1 and signal > found.signal) from found where signal is not null)
-            select signal from found where signal is not null
-            """,
-            deviceId)
-        .stream()
-        .flatMap(name -> Named.find(Signal.class, name).stream())
-        .collect(Collectors.toSet());
+    return signals(
+        SIGNALS + "select signal from found where signal is not null", deviceId, deviceId);
   }
 
   /** The signals of which a device has a chunk that begins in a span, or reaches into it. */
   public Set<Signal> signalsWithin(String deviceId, Span span) {
-    return Set.copyOf(
-        sql.query(
-            row -> Named.parse(Signal.class, row.getString(1)),
-            "select name from unnest(cast(? as text[])) name, lateral (select 1 from chunk where"
-                + " device_id = ? and signal = name and start_us > ? and start_us < ? and end_us >"
-                + " ? limit 1) found",
-            signalsOf(deviceId).stream().map(Signal::id).toArray(String[]::new),
-            deviceId,
-            earliestStartUs(span),
-            span.endUs(),
-            span.startUs()));
+    return signals(
+        SIGNALS
+            + "select signal from found, lateral (select 1 from chunk where device_id = ? and"
+            + " signal = found.signal and start_us > ? and start_us < ? and end_us > ? order by"
+            + " start_us desc limit 1) last",
+        deviceId,
+        deviceId,
+        deviceId,
+        earliestStartUs(span),
+        span.endUs(),
+        span.startUs());
+  }
+
+  private Set<Signal> signals(String query, Object... values) {
+    return sql.query(row -> Named.find(Signal.class, row.getString(1)), query, values).stream()
+        .flatMap(Optional::stream)
+        .collect(Collectors.toSet());
   }
 
   /** The chunks that overlap a span, earliest first. One that fails its hash gives no number. */
   public List<Chunk> read(String deviceId, Signal signal, Span span) {
     return sql.query(
         row -> checked(deviceId, row),
-        "select data, sha256, start_us, signal from chunk where device_id = ? and signal = ? and"
-            + " start_us > ? and start_us < ? and end_us > ? order by start_us, sha256",
+        READ,
+        deviceId,
+        signal.id(),
+        span.startUs() - SHORT_US,
+        span.endUs(),
+        span.startUs(),
         deviceId,
         signal.id(),
         earliestStartUs(span),
-        span.endUs(),
-        span.startUs());
+        span.startUs() - SHORT_US,
+        span.startUs(),
+        span.startUs() + (Chunk.MAX_SECONDS + 1) * Span.SECOND_US);
   }
 
   /** Of each signal, at most some of the last chunks that overlap a span, earliest first. */

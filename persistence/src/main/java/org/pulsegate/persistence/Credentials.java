@@ -65,6 +65,11 @@ public class Credentials {
         .isEmpty();
   }
 
+  public long countRevoked() {
+    return sql.query(row -> row.getLong(1), "select count(*) from credential where revoked_us > 0")
+        .get(0);
+  }
+
   public List<Credential> all() {
     return sql.query(Credentials::read, "select " + COLUMNS + " from credential c order by name");
   }

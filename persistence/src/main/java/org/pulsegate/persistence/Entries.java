@@ -30,7 +30,7 @@ public class Entries {
   private static final String OF_PATIENT =
       """
       select resource || '/_history/' || version, time_us, event, systolic, diastolic from entry
-      where patient_id in (select cast(? as text) union select retired_id from patient_merge where survivor_id = ?)
+      where patient_id = any(cast(? as text) || array(select retired_id from patient_merge where survivor_id = ?))
         and time_us between ? and ?
       """;
 

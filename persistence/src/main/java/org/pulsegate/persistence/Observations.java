@@ -237,7 +237,7 @@ public class Observations {
         Sql.texts(rows, row -> row.stored().version()),
         Sql.texts(rows, row -> row.stored().updatedUs()),
         Sql.texts(rows, row -> row.stored().status()),
-        Sql.texts(rows, row -> row.stored().body()),
+        Sql.texts(rows, row -> Phrases.pack(row.stored().id(), row.stored().body())),
         Sql.texts(rows, row -> row.facets().patientId()),
         Sql.texts(rows, row -> row.facets().deviceId()),
         Sql.texts(rows, row -> row.facets().metricId()),

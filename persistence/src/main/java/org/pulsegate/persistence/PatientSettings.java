@@ -23,21 +23,22 @@ public class PatientSettings {
     sql.lock("settings of " + patientId);
   }
 
+  /** Keeps them as they are until the transaction ends, unless they are being written. */
+  boolean tryHold(String patientId) {
+    return sql.tryLock("settings of " + patientId);
+  }
+
   public List<Row> of(String patientId) {
-    return sql
-        .rows(
-            "select key, clinician_value, patient_value, unlocked from patient_setting where"
-                + " patient_id = ? order by key",
-            patientId)
-        .stream()
-        .map(
-            row ->
-                new Row(
-                    row.get(0, String.class),
-                    row.get(1, String.class),
-                    row.get(2, String.class),
-                    row.get(3, Boolean.class)))
-        .toList();
+    return sql.query(
+        row ->
+            new Row(
+                row.getString(1),
+                row.getString(2),
+                row.getString(3),
+                row.getObject(4, Boolean.class)),
+        "select key, clinician_value, patient_value, unlocked from patient_setting where"
+            + " patient_id = ? order by key",
+        patientId);
   }
 
   public void put(String patientId, Row row) {

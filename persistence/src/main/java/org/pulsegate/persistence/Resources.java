@@ -45,6 +45,19 @@ public class Resources {
         .isEmpty();
   }
 
+  /** Those of some ids that are in use. */
+  public Set<String> existing(String type, Set<String> ids) {
+    return ids.isEmpty()
+        ? Set.of()
+        : Set.copyOf(
+            sql.query(
+                row -> row.getString(1),
+                "select id from unnest(?) id, lateral (select 1 from resource where reference = ?"
+                    + " || id limit 1) found",
+                ids.toArray(String[]::new),
+                type + "/"));
+  }
+
   /**
    * Stores a version as the current one. The caller holds the lock, and has kept the last in the
    * history.

@@ -6,6 +6,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
 
@@ -13,13 +14,26 @@ import org.pulsegate.computation.signal.Span;
 @ApplicationScoped
 public class Sightings {
   private static final String WHEREABOUTS = "whereabouts";
+  private static final String SAMPLES = "samples of ";
 
   @Inject private Sql sql;
 
   /** For adding samples: keeps who is where still, and other writers from the device. */
   public void lockDevice(String deviceId) {
     sql.lock(List.of(WHEREABOUTS), true);
-    sql.lock("samples of " + deviceId);
+    sql.lock(SAMPLES + deviceId);
+  }
+
+  /** The same for those of some devices that no other writer has. */
+  Set<String> tryLockDevices(List<String> deviceIds) {
+    sql.lock(List.of(WHEREABOUTS), true);
+    return Set.copyOf(
+        sql.query(
+            row -> row.getString(1),
+            "select id from unnest(?) id where pg_try_advisory_xact_lock(hashtextextended(? || id,"
+                + " 0))",
+            deviceIds.toArray(String[]::new),
+            SAMPLES));
   }
 
   /** For changing who is where. No samples are added until the transaction ends. */

@@ -1,6 +1,6 @@
 package org.pulsegate.persistence;
 
-import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.enterprise.context.Dependent;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.PersistenceContext;
 import jakarta.persistence.Query;
@@ -19,7 +19,7 @@ import org.hibernate.Session;
 import org.jspecify.annotations.Nullable;
 
 /** Native SQL through Hibernate, for what only PostgreSQL can say. Values are always bound. */
-@ApplicationScoped
+@Dependent
 class Sql {
   /** The database's clock, which all nodes share. */
   static final String NOW_US = "cast(extract(epoch from clock_timestamp()) * 1000000 as bigint)";

@@ -12,8 +12,9 @@ import java.sql.SQLException;
 public record Stored(String id, int version, long updatedUs, String status, String body) {
   /** Reads the first five columns. */
   static Stored read(ResultSet row) throws SQLException {
+    String id = row.getString(1);
     return new Stored(
-        row.getString(1), row.getInt(2), row.getLong(3), row.getString(4), row.getString(5));
+        id, row.getInt(2), row.getLong(3), row.getString(4), Phrases.unpack(id, row.getString(5)));
   }
 
   public boolean isDeletion() {

@@ -2,11 +2,13 @@ package org.pulsegate.persistence;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
-import jakarta.persistence.Tuple;
 import jakarta.transaction.Transactional;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 
@@ -19,20 +21,32 @@ public class WorkQueue {
    */
   private static final long KEPT_US = 12 * Span.SECOND_US;
 
+  private static final String HAS_WORK =
+      """
+      (d.failure is null or d.turn_us <= now_us) and (d.node is null or d.node = me or d.turn_us <= now_us - %d)
+      and (d.due_us <= now_us or (a.end_us >= d.wake_us and changed_us is not null) or changed_us < d.read_until_us or exists (
+        select 1 from erasure e where e.association_id = a.id and e.tick < d.next_tick and e.due_us <= now_us and e.done_us is null))
+      """
+          .formatted(KEPT_US);
+
+  private static final String WAITING =
+      """
+      with asking (now_us, me) as (values (cast(? as bigint), cast(? as uuid)))
+      select a.id from asking, lateral (select association_id, min(from_us) as changed_us from (
+          select association_id, from_us from change union all select association_id, null from derivation where due_us <= now_us
+          union all select association_id, null from erasure where due_us <= now_us and done_us is null) each_one group by 1) open
+        join derivation d using (association_id) join association a on a.id = association_id
+      where %s order by d.turn_us limit 64
+      """
+          .formatted(HAS_WORK);
+
   private static final String CLAIM =
       """
-      select d.* from derivation d join association a on a.id = d.association_id
-      where d.association_id in (
-          select association_id from change union select association_id from derivation where due_us <= ?1
-          union select association_id from erasure where due_us <= ?1 and done_us is null)
-        and (d.failure is null or d.turn_us <= ?1) and (d.node is null or d.node = ?2 or d.turn_us <= ?3)
-        and (d.due_us <= ?1 or a.end_us >= d.wake_us or exists (
-          select 1 from change c where c.association_id = a.id and c.from_us < d.read_until_us) or exists (
-          select 1 from erasure e where e.association_id = a.id and e.tick < d.next_tick
-            and e.due_us <= ?1 and e.done_us is null))
-      order by d.turn_us limit 1
-      for no key update of d skip locked
-      """;
+      select 1 from (values (cast(? as bigint), cast(? as uuid))) asking (now_us, me), derivation d join association a on a.id = d.association_id,
+        lateral (select min(from_us) as changed_us from change where association_id = a.id) open
+      where a.id = ? and %s for no key update of d skip locked
+      """
+          .formatted(HAS_WORK);
 
   /**
    * The earliest times that have changed since a worker's last turn; {@code Long.MAX_VALUE} if
@@ -55,29 +69,45 @@ public class WorkQueue {
 
   private final UUID node = UUID.randomUUID();
 
+  /** Looking at every bed costs more than a turn, so one look serves many turns. */
+  private final Queue<Long> listed = new ConcurrentLinkedQueue<>();
+
   public long nowUs() {
     return sql.nowUs();
   }
 
   /** Locks the cursor of an association that has work, until the transaction ends. */
   public Optional<Cursor> claim(long nowUs) {
-    Optional<Cursor> claimed =
-        sql.list(Cursor.class, CLAIM, nowUs, node, nowUs - KEPT_US).stream().findFirst();
-    claimed.ifPresent(cursor -> cursor.keepOn(node));
+    Optional<Cursor> claimed = claimListed(nowUs);
+    if (claimed.isEmpty()) {
+      listed.addAll(sql.query(row -> row.getLong(1), WAITING, nowUs, node));
+      claimed = claimListed(nowUs);
+    }
     return claimed;
+  }
+
+  private Optional<Cursor> claimListed(long nowUs) {
+    for (Long id = listed.poll(); id != null; id = listed.poll()) {
+      if (!sql.query(row -> true, CLAIM, nowUs, node, id).isEmpty()) {
+        Cursor cursor = Objects.requireNonNull(sql.entities().find(Cursor.class, id));
+        cursor.keepOn(node);
+        return Optional.of(cursor);
+      }
+    }
+    return Optional.empty();
   }
 
   /** Takes the changes committed so far. Read the association after this, never before. */
   public Changes takeChanges(long associationId) {
-    Tuple row =
-        sql.rows(
-                "with taken as (delete from change where association_id = ?1 returning *) select"
-                    + " coalesce(min(from_us), ?2), coalesce(min(from_us) filter (where samples),"
-                    + " ?2), coalesce(min(from_us) filter (where cut), ?2) from taken",
-                associationId,
-                Long.MAX_VALUE)
-            .get(0);
-    return new Changes(row.get(0, Long.class), row.get(1, Long.class), row.get(2, Long.class));
+    return sql.query(
+            row -> new Changes(row.getLong(1), row.getLong(2), row.getLong(3)),
+            """
+            with taken as (delete from change where association_id = ? returning *)
+            select coalesce(min(from_us), %1$d), coalesce(min(from_us) filter (where samples), %1$d), coalesce(min(from_us) filter (where cut), %1$d) from taken
+            """
+                .formatted(Long.MAX_VALUE),
+            associationId)
+        .get(0);
   }
 
   /** Has everything from a time onwards derived again. */

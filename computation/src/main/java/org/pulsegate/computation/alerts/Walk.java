@@ -7,6 +7,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
@@ -63,6 +64,12 @@ public final class Walk {
         .sorted()
         .forEach(timeUs -> walk.step(timeUs, timeUs >= fromUs));
     return walk.spells.values().stream().filter(spell -> !known.contains(spell)).toList();
+  }
+
+  /** False if some new values cannot begin an episode of a rule that has none open. */
+  public static boolean mayBegin(Rule rule, Function<Series, List<Point>> fresh) {
+    return rule.clauses().stream()
+        .anyMatch(clause -> mayChange(clause, fresh.apply(clause.series()), false));
   }
 
   private static boolean mayChange(Clause clause, List<Point> fresh, boolean open) {

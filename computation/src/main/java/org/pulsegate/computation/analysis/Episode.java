@@ -33,6 +33,9 @@ public final class Episode {
   private static final long READ_AHEAD_US = 600 * Span.SECOND_US;
   private static final long READ_BEHIND_US = 90 * Span.SECOND_US;
 
+  /** For a run of a tick or two, as a live bed's: what finding the beats of a tick reads. */
+  private static final long WAVE_BEHIND_US = 6 * Span.SECOND_US;
+
   private static final int PAGES_KEPT = 4;
 
   private record Page(Span span, List<Chunk> chunks) {}
@@ -149,10 +152,16 @@ public final class Episode {
 
   /** A slot cut back to the signal's last sample in it; empty if the device sent none. */
   public Optional<Span> covered(Signal signal, Span slot) {
-    return chunks(signal, slot).stream()
-        .map(chunk -> chunk.span().endUs())
-        .max(Comparator.naturalOrder())
-        .map(endUs -> new Span(slot.startUs(), Math.min(endUs, slot.endUs())));
+    // Only the last chunk matters, and a wave that goes on has it in the slot's last tick.
+    List<Chunk> last =
+        signal.isWave() && slot.lengthS() > Ticks.SECONDS
+            ? chunks(signal, new Span(slot.endUs() - Ticks.LENGTH_US, slot.endUs()))
+            : List.of();
+    return (last.isEmpty() ? chunks(signal, slot) : last)
+        .stream()
+            .map(chunk -> chunk.span().endUs())
+            .max(Comparator.naturalOrder())
+            .map(endUs -> new Span(slot.startUs(), Math.min(endUs, slot.endUs())));
   }
 
   public Trace trace(Signal signal, Span span) {
@@ -200,7 +209,11 @@ public final class Episode {
             .orElse(null);
     if (page == null) {
       long aheadUs = Math.min(span.startUs() + READ_AHEAD_US, run.endUs());
-      Span wider = new Span(span.startUs() - READ_BEHIND_US, Math.max(span.endUs(), aheadUs));
+      long behindUs =
+          run.lengthS() > Ticks.MINUTE_S
+              ? READ_BEHIND_US
+              : signal.isWave() ? WAVE_BEHIND_US : 2 * Numerics.LONGEST_HOLD_US;
+      Span wider = new Span(span.startUs() - behindUs, Math.max(span.endUs(), aheadUs));
       page = new Page(wider, source.read(signal, wider));
       kept.addFirst(page);
       if (kept.size() > PAGES_KEPT) {

@@ -1,6 +1,5 @@
 package org.pulsegate.computation.signal;
 
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
@@ -12,13 +11,17 @@ public interface Named {
   String name();
 
   default String id() {
-    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    return Names.id(name());
   }
 
   static <T extends Enum<T> & Named> Optional<T> find(Class<T> type, String id) {
-    return Arrays.stream(type.getEnumConstants())
-        .filter(constant -> constant.id().equalsIgnoreCase(id.strip()))
-        .findFirst();
+    String wanted = id.strip();
+    for (T constant : type.getEnumConstants()) {
+      if (constant.id().equalsIgnoreCase(wanted)) {
+        return Optional.of(constant);
+      }
+    }
+    return Optional.empty();
   }
 
   /** As {@link #find}, but refuses an unknown name and lists the known ones. */

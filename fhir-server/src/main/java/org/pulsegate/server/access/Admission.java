@@ -40,14 +40,17 @@ class Admission {
   private static final int GZIP_RATIO = 1032;
 
   private static final long LARGE_ANSWER_KB = 80 << 10;
-  private static final Pattern LIVE = Pattern.compile("/ingest(/|/health/.*)?");
+  private static final Pattern LIVE = Pattern.compile("/ingest/?");
   private static final Pattern LENGTHY =
       Pattern.compile("/(ingest|api)/recordings/?|/api/verify/?|/fhir/+\\$export-file/.*");
   private static final Pattern LARGE_ANSWER =
       Pattern.compile("/fhir(/*|/.*\\$(waveform|stats|validate)/*)");
   private static final Duration PATIENCE = Duration.ofSeconds(10);
 
-  private final Lane live = new Lane(10, 1024, Duration.ofSeconds(3));
+  /** Most of these only wait for their group to be stored, and hold no connection. */
+  private final Lane live = new Lane(200, 1024, Duration.ofSeconds(3));
+
+  private final Lane reports = new Lane(4, 256, Duration.ofSeconds(3));
   private final Lane ordinary = new Lane(10, 256, PATIENCE);
   private final Lane large = new Lane(4, 64, PATIENCE);
   private final Lane lengthy = new Lane(3, 16, PATIENCE);
@@ -62,8 +65,7 @@ class Admission {
     // The container reads a form's parts itself, and only from a body that nobody has touched.
     HttpServletRequest request = streamed ? given : new Peeked(given, SMALL_BYTES);
     long needKb = request instanceof Peeked peeked ? heapKb(path, peeked) : 0;
-    Lane lane =
-        streamed ? lengthy : needKb > 0 ? large : LIVE.matcher(path).matches() ? live : ordinary;
+    Lane lane = streamed ? lengthy : needKb > 0 ? large : small(path);
     boolean served = false;
     if (lane.enter(1)) {
       try {
@@ -99,6 +101,12 @@ class Admission {
       body = Json.write(Json.object().put("error", cause));
     }
     response.getOutputStream().write(body.getBytes(UTF_8));
+  }
+
+  private Lane small(String path) {
+    return LIVE.matcher(path).matches()
+        ? live
+        : path.startsWith("/ingest/health/") ? reports : ordinary;
   }
 
   private boolean serve(

@@ -13,6 +13,7 @@ import java.text.ParseException;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.recording.TextFiles;
@@ -33,6 +34,7 @@ public class Registry {
   private static final int TOKEN_BYTES = 32;
 
   @Inject private Credentials credentials;
+  @Inject private Holders holders;
   @Inject private Provider provider;
   @Inject private Audit audit;
 
@@ -122,6 +124,14 @@ public class Registry {
     audit.note(by, Deed.CREDENTIAL, "", "", "revoked " + name);
   }
 
+  /** After this, no node lets in a credential whose revocation had been committed before it. */
+  public void awaitRevocations() {
+    long untilNs = System.nanoTime() + Holders.LEASE.toNanos();
+    while (untilNs - System.nanoTime() > 0) {
+      LockSupport.parkNanos(untilNs - System.nanoTime());
+    }
+  }
+
   Optional<Caller> caller(String token, String address) {
     String sha256 = Sha256.hex(token);
     if (MessageDigest.isEqual(sha256.getBytes(UTF_8), firstSha256)) {
@@ -129,8 +139,8 @@ public class Registry {
     }
     return token.contains(".")
         ? provider.caller(token, address)
-        : credentials
-            .holder(sha256)
+        : holders
+            .find(sha256)
             .map(
                 holder ->
                     caller(

@@ -34,6 +34,7 @@ public class CredentialsServlet extends JsonServlet {
     Matcher revoke = REVOKE.matcher(route);
     if (revoke.matches()) {
       registry.revoke(revoke.group(1), Caller.of(request));
+      registry.awaitRevocations();
     } else if (route.equals("POST /")) {
       JsonNode body = body(request, FIELDS);
       if (!body.valueStream()

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -45,6 +46,10 @@ public class Patrol {
   private static final long LONGEST_SILENCE_US = 86_400 * Span.SECOND_US;
 
   private static final long SHORTEST_SILENCE_US = 2 * Span.SECOND_US;
+
+  /** How late a silence can be told whose limit was lowered during it. */
+  private static final double LONGEST_REST_S = 10;
+
   private static final String SILENT = " silent since ";
 
   @Inject private Alerts alerts;
@@ -56,6 +61,11 @@ public class Patrol {
   @Inject private WorkQueue clock;
   @Inject private Uptime uptime;
 
+  /**
+   * The associations whose silence cannot reach a limit yet, such as a gateway's between messages.
+   */
+  private final Map<Long, Long> restingUntilNs = new ConcurrentHashMap<>();
+
   /** Gives the associations to look at. One node at a time does this. */
   @Transactional
   public Set<Long> system() {
@@ -64,6 +74,7 @@ public class Patrol {
     if (!alerts.tryLock(null)) {
       return Set.of();
     }
+    restingUntilNs.values().removeIf(untilNs -> System.nanoTime() - untilNs >= 0);
     List<Alerts.Row> open = alerts.open();
     Map<String, Alerts.Row> stale =
         open.stream()
@@ -109,7 +120,8 @@ public class Patrol {
             open.stream().map(Alerts.Row::associationId).filter(Objects::nonNull),
             alerts
                 .silent(new Span(nowUs - LONGEST_SILENCE_US, nowUs - SHORTEST_SILENCE_US))
-                .stream())
+                .stream()
+                .filter(id -> !restingUntilNs.containsKey(id)))
         .collect(Collectors.toSet());
   }
 
@@ -149,6 +161,13 @@ public class Patrol {
     }
     if (!gone) {
       raiseSilence(association, rules, silenceUs, nowUs);
+      double restS =
+          rules.stream()
+              .map(rule -> rule.clauses().get(0))
+              .filter(clause -> clause.series().equals(Series.SILENCE))
+              .mapToDouble(clause -> clause.limit() - Span.seconds(silenceUs))
+              .reduce(LONGEST_REST_S, Math::min);
+      restingUntilNs.put(associationId, System.nanoTime() + 1000 * Span.micros(restS));
     }
   }
 

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.computation.alerts.Rule;
@@ -32,10 +33,13 @@ class Rulebook {
    */
   static final String CUFF = " cuff";
 
+  private static final int MOST_PARSED = 2000;
   private static final Series HEART_RATE = new Series(Quantity.HEART_RATE.id());
 
   /** A device's own readings are watched as they come; all else as results are derived. */
   record Lanes(List<Rule> readings, List<Rule> results, Set<Signal> signals) {}
+
+  private record Choice(String ward, Map<String, String> patients) {}
 
   @Inject private PatientTuning tuning;
   @Inject private Attributions attributions;
@@ -43,22 +47,24 @@ class Rulebook {
   @Inject private ChunkStore chunks;
 
   private final Settings site = Environment.siteSettings();
+  private final boolean differByWard = Rules.differByWard(site);
+  private final Map<Choice, List<Rule>> parsed = new ConcurrentHashMap<>();
 
   /** For what is about no patient. */
   List<Rule> of(@Nullable String bed) {
-    return Rules.of(site, ward(bed), Map.of());
+    return rules(bed, Map.of());
   }
 
   List<Rule> of(Association association) {
     String bed =
-        !Rules.differByWard(site)
+        !differByWard
             ? null
             : Optional.of(attributions.present(association.deviceId()))
                 .filter(now -> association.patientId().equals(now.patientId()))
                 .map(Tenure::bed)
                 .or(() -> census.bedOf(association.patientId()))
                 .orElse(null);
-    return Rules.of(site, ward(bed), tuning.values(association.patientId()));
+    return rules(bed, tuning.values(association.patientId()));
   }
 
   Lanes lanes(Association association) {
@@ -93,7 +99,12 @@ class Rulebook {
     return lanes;
   }
 
-  private static String ward(@Nullable String bed) {
-    return bed == null ? "" : Bed.parse(bed).unit();
+  private List<Rule> rules(@Nullable String bed, Map<String, String> patients) {
+    if (parsed.size() > MOST_PARSED) {
+      parsed.clear();
+    }
+    return parsed.computeIfAbsent(
+        new Choice(bed == null ? "" : Bed.parse(bed).unit(), patients),
+        choice -> Rules.of(site, choice.ward(), choice.patients()));
   }
 }

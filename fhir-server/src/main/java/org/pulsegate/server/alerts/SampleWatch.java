@@ -64,6 +64,11 @@ public class SampleWatch {
     return id.isPresent();
   }
 
+  /** By the rules as they are now. */
+  public Calm calm(Association association) {
+    return new Calm(rulebook.lanes(association));
+  }
+
   private void watch(Association association, long changedUs) {
     long fromUs = Math.max(changedUs, association.span().startUs());
     if (association.isRetired() || fromUs >= association.span().endUs()) {

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.IntFunction;
@@ -22,6 +23,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** Transactions and batches. */
 @ApplicationScoped
 class BundleRequests {
+  private static final Set<String> REQUEST_TEXTS =
+      Set.of("method", "url", "ifMatch", "ifNoneExist", "ifNoneMatch", "ifModifiedSince", "id");
   static final int MOST_ENTRIES = 10_000;
 
   /** The reads of one Bundle are held in memory together. */
@@ -100,9 +103,7 @@ class BundleRequests {
     if (!request.properties().stream()
         .allMatch(
             field ->
-                field
-                        .getKey()
-                        .matches("method|url|ifMatch|ifNoneExist|ifNoneMatch|ifModifiedSince|id")
+                REQUEST_TEXTS.contains(field.getKey())
                     ? field.getValue().isString()
                     : field.getKey().matches("extension|_.*"))) {
       throw Refusal.invalid(

@@ -34,7 +34,7 @@ record Links(Map<String, String> references) {
   /** A relative reference is relative to the server in its own entry's fullUrl. */
   void rewrite(ObjectNode resource, String fullUrl) {
     String server =
-        fullUrl.matches("https?://.*/[A-Z][A-Za-z]+/[^/]+")
+        fullUrl.startsWith("http") && fullUrl.matches("https?://.*/[A-Z][A-Za-z]+/[^/]+")
             ? fullUrl.replaceFirst("[A-Z][A-Za-z]+/[^/]+$", "")
             : "";
     if (references.isEmpty()) {
@@ -81,7 +81,9 @@ record Links(Map<String, String> references) {
 
   /** A version that the sender had means nothing here. */
   private static String unversioned(String reference) {
-    return reference.replaceFirst("/_history/[^/]+$", "");
+    return reference.contains("/_history/")
+        ? reference.replaceFirst("/_history/[^/]+$", "")
+        : reference;
   }
 
   private static void visit(JsonNode node, Consumer<ObjectNode> visitor) {

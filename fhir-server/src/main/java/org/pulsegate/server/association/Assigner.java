@@ -19,6 +19,7 @@ import org.pulsegate.persistence.Census;
 import org.pulsegate.persistence.Resources;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
+import org.pulsegate.persistence.Streams;
 import org.pulsegate.server.ConflictException;
 import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.audit.Audit;
@@ -36,6 +37,7 @@ public class Assigner {
   @Inject private Resources resources;
   @Inject private Census census;
   @Inject private Audit audit;
+  @Inject private Streams streams;
 
   /** Unless it is a correction, it may take no time away from a patient. */
   @Transactional
@@ -62,6 +64,8 @@ public class Assigner {
     Sighting silence = new Sighting(deviceId, wanted.span(), null, null, false);
     before.put(silence, owners.of(silence, wanted.span()));
     assignments.add(wanted);
+    // It may be of a time to come, which no sighting has reached.
+    streams.end(deviceId);
     Set<String> patients =
         Stream.concat(
                 before.values().stream()

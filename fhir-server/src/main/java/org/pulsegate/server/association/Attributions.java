@@ -12,6 +12,7 @@ import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Associations;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
+import org.pulsegate.persistence.Streams;
 import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.audit.Deed;
@@ -29,6 +30,7 @@ public class Attributions {
   @Inject private Catalogue catalogue;
   @Inject private GivenEntries given;
   @Inject private Audit audit;
+  @Inject private Streams streams;
 
   /**
    * Brings a sighting's associations up to date, and tells whether any began or ended.
@@ -36,6 +38,7 @@ public class Attributions {
    * @param samples the span of those that were just stored, if any were
    */
   public boolean settle(Sighting sighting, @Nullable Span samples) {
+    streams.end(sighting.deviceId());
     List<Association> stale = new ArrayList<>(associations.of(sighting));
     boolean changed = false;
     for (Tenure period : stretches(sighting, stale)) {
@@ -103,6 +106,11 @@ public class Attributions {
             .orElseGet(() -> new Sighting(deviceId, new Span(nowUs, nowUs + 1), null, null, false));
     long atUs = last.isRecording() ? last.span().startUs() : Math.max(nowUs, last.span().startUs());
     return owners.of(last, new Span(atUs, atUs + 1)).get(0);
+  }
+
+  /** Until when in a span nothing that is known so far changes a sighting's patient or bed. */
+  public long unchangedUntilUs(Sighting sighting, Span span) {
+    return owners.of(sighting, span).get(0).span().endUs();
   }
 
   /** The periods of a sighting, earliest first. */

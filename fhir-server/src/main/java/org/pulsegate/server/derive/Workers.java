@@ -40,7 +40,7 @@ public class Workers {
   @Inject private Patrol patrol;
   @Inject private Timers timers;
 
-  private final Loop deriving = new Loop("Derivation", 500);
+  private final Loop deriving = new Loop("Derivation", 250);
   private final Loop watching = new Loop("Watching for alerts", 250);
   private final Loop patrolling = new Loop("Watching for technical alerts", 2000);
 
@@ -75,6 +75,11 @@ public class Workers {
   public void wake() {
     watching.wake();
     deriving.wake();
+  }
+
+  /** The same for samples that only continue others. Their next tick is found by the poll. */
+  public void wakeWatch() {
+    watching.wake();
   }
 
   public void stop() {

@@ -3,38 +3,71 @@ package org.pulsegate.server.ingest;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Association;
+import org.pulsegate.persistence.Associations;
 import org.pulsegate.persistence.ChunkStore;
+import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
+import org.pulsegate.persistence.Streams;
 import org.pulsegate.server.ConflictException;
-import org.pulsegate.server.Environment;
-import org.pulsegate.server.access.Caller;
-import org.pulsegate.server.hl7.Hl7Settings;
+import org.pulsegate.server.alerts.SampleWatch;
+import org.pulsegate.server.association.Attributions;
 
-/** Stores an agent's batch, once. */
+/** Stores an agent's batch, once, in a transaction of its own. */
 @ApplicationScoped
 class BatchIngest {
+  /** Channels of one device are cut into batches at slightly different times. */
+  private static final long SKEW_US = 5 * Span.SECOND_US;
+
+  /** Not stored is a repeat. The course is null where the next batch needs a look too. */
+  record Outcome(boolean stored, @Nullable Course course) {}
+
   @Inject private ChunkStore chunks;
   @Inject private Sightings sightings;
   @Inject private LiveSamples samples;
+  @Inject private Attributions attributions;
+  @Inject private Associations associations;
+  @Inject private Streams streams;
+  @Inject private SampleWatch watch;
 
-  private final Hl7Settings settings = new Hl7Settings(Environment.siteSettings());
-
-  /** Gives false if the batch was stored before. */
   @Transactional
-  boolean store(Batch batch, byte[] sha256, Caller sender) {
+  Outcome store(LiveSamples.Claim claim, Batch batch, byte[] sha256) {
     sightings.lockDevice(batch.source().deviceId());
     ChunkStore.Receipt receipt = chunks.register(batch.stream(), batch.sequence(), sha256);
     if (receipt == ChunkStore.Receipt.CONFLICT) {
       throw new ConflictException(
           "batch " + batch.sequence() + " of this stream was stored before with other content");
     }
-    if (receipt == ChunkStore.Receipt.NEW) {
-      samples.store(
-          new LiveSamples.Claim(
-              sender, batch.source(), batch.patient(), settings.name(batch.bed())),
-          batch.chunks());
+    boolean fresh = receipt == ChunkStore.Receipt.NEW;
+    return new Outcome(
+        fresh,
+        fresh && samples.store(claim, batch.chunks()) ? course(claim, batch.span().endUs()) : null);
+  }
+
+  /** Null unless samples that end at a time are the device's newest, and have a patient. */
+  private @Nullable Course course(LiveSamples.Claim claim, long endUs) {
+    Sighting sighting = sightings.latest(claim.source().deviceId(), Long.MAX_VALUE).orElseThrow();
+    Association association =
+        associations.of(sighting).stream().reduce((earlier, later) -> later).orElse(null);
+    if (association == null
+        || association.isClosed()
+        || association.span().endUs() != endUs
+        || !claim.fits(sighting)) {
+      return null;
     }
-    return receipt == ChunkStore.Receipt.NEW;
+    // Beds that began together must not all come back here together.
+    long lengthUs = ThreadLocalRandom.current().nextLong(Course.LONGEST_US / 2, Course.LONGEST_US);
+    Span span =
+        new Span(
+            Math.max(association.span().startUs() + 1, endUs - SKEW_US),
+            attributions.unchangedUntilUs(sighting, new Span(endUs - 1, endUs + lengthUs)));
+    return streams
+        .begin(association)
+        .map(grant -> new Course(grant, claim, span, watch.calm(association)))
+        .orElse(null);
   }
 }

@@ -24,7 +24,6 @@ import org.pulsegate.persistence.DeviceHealth;
 import org.pulsegate.persistence.WorkQueue;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.access.Caller;
-import org.pulsegate.server.derive.Workers;
 import org.pulsegate.server.store.Catalogue;
 
 /** The route for agents and {@code import}. Its answers are lines of {@code key=value}. */
@@ -39,10 +38,9 @@ public class IngestServlet extends LineServlet {
   private static final Duration FARTHEST_AHEAD = Duration.ofDays(1);
   private static final Duration LONGEST_BATCH = Duration.ofDays(1);
 
-  @Inject private transient BatchIngest batches;
+  @Inject private transient Batches batches;
   @Inject private transient Intake intake;
   @Inject private transient WorkQueue queue;
-  @Inject private transient Workers workers;
   @Inject private transient DeviceHealth health;
   @Inject private transient Catalogue catalogue;
 
@@ -85,10 +83,7 @@ public class IngestServlet extends LineServlet {
           "live samples from %s to %s cannot be right; check the sender's clock"
               .formatted(Span.instant(span.startUs()), Span.instant(span.endUs())));
     }
-    intake.prepareFor(span);
-    boolean stored = batches.store(batch, Sha256.of(bytes), caller);
-    workers.wake();
-    return Map.of("status", stored ? "stored" : "repeat");
+    return Map.of("status", batches.store(batch, Sha256.of(bytes), caller) ? "stored" : "repeat");
   }
 
   private Map<String, Object> storeRecording(InputStream body, Caller caller) throws IOException {

@@ -66,6 +66,9 @@ public abstract class LineServlet extends HttpServlet {
       answer = Map.of("error", String.valueOf(e.getMessage()));
     } catch (Refusal e) {
       response.setStatus(e.status());
+      if (e.status() == HttpServletResponse.SC_SERVICE_UNAVAILABLE) {
+        response.setHeader("Retry-After", "2");
+      }
       answer = Map.of("error", String.valueOf(e.getMessage()));
     } catch (RuntimeException e) {
       LOG.error("A request failed", e);

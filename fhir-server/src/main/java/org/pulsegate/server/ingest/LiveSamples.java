@@ -42,6 +42,12 @@ public class LiveSamples {
           && isSame(sighting.firmware(), source.firmware());
     }
 
+    /** Counts a batch or a message for the audit trail. */
+    void count(Tally tally) {
+      tally.add(
+          sender, Deed.INGEST, Objects.toString(patientId, ""), "Device/" + source.deviceId(), 1);
+    }
+
     private boolean contradicts(Sighting sighting) {
       return (sighting.patientId() != null && !sighting.patientId().equals(patientId))
           || (sighting.bed() != null && bed != null && !bed.equals(sighting.bed()));
@@ -59,19 +65,14 @@ public class LiveSamples {
   @Inject private Tally tally;
 
   /**
-   * The caller holds {@link Sightings#lockDevice}. Chunks that are stored already change nothing.
+   * Tells whether all chunks were new; those that are stored already change nothing. The caller
+   * holds {@link Sightings#lockDevice}.
    */
-  public void store(Claim claim, List<Chunk> given) {
-    tally.add(
-        claim.sender(),
-        Deed.INGEST,
-        Objects.toString(claim.patientId(), ""),
-        "Device/" + claim.source().deviceId(),
-        1);
-    chunks.add(claim.source().deviceId(), given).stream()
-        .map(Chunk::span)
-        .reduce(Span::hull)
-        .ifPresent(span -> place(claim, span));
+  public boolean store(Claim claim, List<Chunk> given) {
+    claim.count(tally);
+    List<Chunk> added = chunks.add(claim.source().deviceId(), given);
+    added.stream().map(Chunk::span).reduce(Span::hull).ifPresent(span -> place(claim, span));
+    return added.size() == given.size();
   }
 
   /** Whether samples at a time would be under another's claim. */

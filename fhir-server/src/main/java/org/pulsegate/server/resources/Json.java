@@ -1,6 +1,7 @@
 package org.pulsegate.server.resources;
 
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
@@ -25,6 +26,7 @@ public final class Json {
 
   private static final Pattern HUGE = Pattern.compile("[eE][-+]?\\d{4}");
 
+  private static final Set<String> FIRST = Set.of("resourceType", "id", "meta");
   private static final JsonMapper MAPPER =
       JsonMapper.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
   private static final JsonNodeFactory NODES = JsonNodeFactory.instance;
@@ -99,7 +101,7 @@ public final class Json {
       throw Refusal.invalid("meta must be an object");
     }
     resource.properties().stream()
-        .filter(field -> !field.getKey().matches("resourceType|id|meta"))
+        .filter(field -> !FIRST.contains(field.getKey()))
         .forEach(field -> ordered.set(field.getKey(), field.getValue()));
     return write(ordered);
   }
@@ -159,18 +161,24 @@ public final class Json {
         if (!string && HUGE.matcher(text).find()) {
           throw Refusal.invalid("the number " + TextFiles.excerpt(text) + " is out of range");
         }
-        if (string
-            && text.codePoints()
-                .anyMatch(
-                    c ->
-                        (c < ' ' && c != '\t' && c != '\n' && c != '\r')
-                            || (c >= 0xd800 && c <= 0xdfff)
-                            || c == 0xfffe
-                            || c == 0xffff)) {
+        if (string && isForbidden(text)) {
           throw new BadInputException("a string holds NUL or another character that FHIR forbids");
         }
         return string ? NODES.stringNode(text) : raw(text);
       }
     }
+  }
+
+  private static boolean isForbidden(String text) {
+    for (int at = 0; at < text.length(); at += Character.charCount(text.codePointAt(at))) {
+      int c = text.codePointAt(at);
+      if ((c < ' ' && c != '\t' && c != '\n' && c != '\r')
+          || (c >= 0xd800 && c <= 0xdfff)
+          || c == 0xfffe
+          || c == 0xffff) {
+        return true;
+      }
+    }
+    return false;
   }
 }

@@ -114,16 +114,9 @@ public final class Shape {
         require(!value.has("start") && !value.has("end"), "only an id and extensions");
         object(value, Slot.BESIDE_PRIMITIVE, false);
       } else if (slot.isPrimitive()) {
-        String kind = slot.type().getName();
-        require(
-            value.isValueNode() && value.isString() != slot.isBare() && fits(slot, text(value)),
-            "a FHIR "
-                + kind
-                + (slot.isBare()
-                    ? ", with no quotes"
-                    : kind.matches("dateTime|instant")
-                        ? ", and a time needs its seconds and its zone"
-                        : ", in quotes and not empty"));
+        if (!value.isValueNode() || value.isString() == slot.isBare() || !fits(slot, text(value))) {
+          throw Slot.malformed(where() + " must be " + expected(slot));
+        }
       } else if (slot.isNarrative()) {
         Xml.checkNarrative(Json.text(value));
       } else if (slot.isResource()) {
@@ -132,6 +125,17 @@ public final class Shape {
         object(value, slot.type(), false);
       }
     }
+  }
+
+  private static String expected(Slot primitive) {
+    String kind = primitive.type().getName();
+    return "a FHIR "
+        + kind
+        + (primitive.isBare()
+            ? ", with no quotes"
+            : kind.matches("dateTime|instant")
+                ? ", and a time needs its seconds and its zone"
+                : ", in quotes and not empty");
   }
 
   private void require(boolean holds, String expected) {

@@ -27,6 +27,9 @@ public final class Times {
   public static final Span ALWAYS = new Span(Long.MIN_VALUE / 2, Long.MAX_VALUE / 2);
 
   /** A plus that was not escaped in a URL arrives as a space. */
+  private static final Pattern ZONED =
+      Pattern.compile(".*:\\d\\d:\\d\\d(\\.\\d+)?(Z|[-+]\\d\\d:\\d\\d)");
+
   private static final Pattern FORM =
       Pattern.compile(
           "(\\d{4})(?:-(\\d\\d)(?:-(\\d\\d)(?:T(\\d\\d):(\\d\\d)(?::(\\d\\d)(?:\\.(\\d+))?)?(Z|[-+"
@@ -89,9 +92,7 @@ public final class Times {
     if (value instanceof BaseDateTimeType time && time.getValueAsString() != null) {
       String text = time.getValueAsString();
       try {
-        if (text.contains("T")
-            && !text.matches(
-                ".*:\\d\\d:\\d\\d(\\.\\d+)?(Z|[-+]\\d\\d:\\d\\d)|.*T\\d\\d:\\d\\d:\\d\\d(\\.\\d+)?(Z|[-+]\\d\\d:\\d\\d)")) {
+        if (text.contains("T") && !ZONED.matcher(text).matches()) {
           throw new DateTimeException("a time must have its seconds and its zone");
         }
         return Optional.of(range(text, zone));

@@ -26,6 +26,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.PatientSettings;
 import org.pulsegate.persistence.PatientSettings.Row;
 import org.pulsegate.persistence.Resources;
+import org.pulsegate.persistence.Streams;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.audit.Audit;
@@ -45,6 +46,7 @@ public class PatientTuning {
   @Inject private PatientSettings rows;
   @Inject private Resources resources;
   @Inject private Audit audit;
+  @Inject private Streams streams;
 
   /** What is set for a patient, the patient's own value winning where it is unlocked. */
   public Map<String, String> values(String patientId) {
@@ -104,6 +106,9 @@ public class PatientTuning {
             "a setting is written KEY=VALUE, not '" + TextFiles.excerpt(line) + "'");
       }
       rows.put(patientId, changed(patientId, pair[0].strip(), pair[1].strip(), byPatient));
+    }
+    if (!lines.isEmpty()) {
+      streams.endFor(patientId);
     }
     Set<String> unlocked = new TreeSet<>(UNLOCKED_AT_FIRST);
     rows.of(patientId)

@@ -64,9 +64,9 @@ public class Publisher {
       }
     }
     // In order of their names, so that two workers never wait for each other's.
-    metrics.entrySet().stream()
-        .filter(metric -> !resources.exists("DeviceMetric", metric.getKey()))
-        .flatMap(metric -> metric.getValue().get().stream())
+    metrics.keySet().removeAll(resources.existing("DeviceMetric", metrics.keySet()));
+    metrics.values().stream()
+        .flatMap(metric -> metric.get().stream())
         .sorted(Comparator.comparing(Resource::getIdPart))
         .toList()
         .forEach(writes::putIfAbsent);

@@ -1,0 +1,272 @@
+package org.pulsegate.bench;
+
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.adapters.ingest.Source;
+import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Gauge;
+import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.resources.Fhir;
+
+/**
+ * Beds that each send a batch a second, as agents do. They join during up to two minutes that are
+ * not measured. Each desaturates once in ten minutes or in a longer run, and halfway through one
+ * more bed brings an hour's backlog.
+ */
+public final class WardBench {
+  private static final long SECOND_NS = 1_000_000_000;
+  private static final int LONGEST_JOIN_S = 120;
+  private static final int BACKLOG_S = 3600;
+  private static final int SEEDS = 8;
+  private static final int DIP_S = 15;
+  private static final int DIP_EVERY_S = 600;
+
+  /** The ready-made rule's delay. */
+  private static final int DELAY_S = 10;
+
+  /** A bed that is this far behind has failed, and gives up so that the run ends. */
+  private static final int HOPELESS_S = 60;
+
+  /** Results wait for the end of their tick, so up to 10 s of lag is none. */
+  private static final double HELD_LAG_S = 20;
+
+  private static final double HELD_LATE_MS = 2000;
+
+  private final Scratch scratch;
+  private final Consumer<String> report;
+  private final int beds;
+  private final int seconds;
+  private final int joinS;
+  private final Link agent;
+  private final Link staff;
+  private final List<Monitor> monitors;
+  private final Monitor backlog = new Monitor(SEEDS, BACKLOG_S);
+  private final AtomicLong acknowledged = new AtomicLong();
+  private final AtomicLong deferred = new AtomicLong();
+  private final Timings answers = new Timings();
+  private final Timings lastAnswers = new Timings();
+  private final List<Double> lagsS = new ArrayList<>();
+  private final List<Scratch.Cpu> cpu = new ArrayList<>();
+  private final Map<Integer, Long> alertDueNs = new ConcurrentHashMap<>();
+  private long originNs;
+  private long originUs;
+  private volatile long caughtUpNs;
+
+  public WardBench(Scratch scratch, int beds, int seconds, Consumer<String> report)
+      throws IOException {
+    this.scratch = scratch;
+    this.beds = beds;
+    this.seconds = seconds;
+    this.report = report;
+    joinS = Math.min(LONGEST_JOIN_S, 2 + beds / 4);
+    agent = scratch.as("agent", "bench-*");
+    staff = scratch.as("integration", "");
+    monitors =
+        IntStream.range(0, Math.min(beds, SEEDS))
+            .mapToObj(seed -> new Monitor(seed, joinS + seconds))
+            .toList();
+  }
+
+  /** Every method, also those that are off by default. */
+  public static Settings allMethods(Settings base) {
+    return base.with(
+        Methods.all().stream()
+            .collect(Collectors.toMap(method -> method.enabled().key(), method -> "true")));
+  }
+
+  /** Tells whether the server kept up, and lost nothing. */
+  public boolean run() throws IOException, InterruptedException {
+    try (Pager pager = new Pager(staff);
+        Gauge gauge = scratch.gauge()) {
+      long bytesBefore = gauge.bytes();
+      originNs = System.nanoTime() + SECOND_NS;
+      originUs = Span.micros(Instant.now()) + Span.SECOND_US;
+      Crew.run(
+          beds + 2,
+          number -> {
+            if (number < beds) {
+              live(number);
+            } else if (number == beds) {
+              catchUp();
+            } else {
+              observe();
+            }
+          });
+      boolean keptUp = reportPace();
+      boolean paged = reportAlerts(pager);
+      long sent = acknowledged.get() * Monitor.CHANNELS;
+      boolean whole = gauge.chunks() == sent && gauge.sampledUs() == sent * Span.SECOND_US;
+      report.accept(
+          "Samples: %d chunks acknowledged, %s"
+              .formatted(sent, whole ? "all stored once" : "NOT as stored"));
+      report.accept(
+          "Stored: %.0f results a bed and hour; %.0f MB a bed and day"
+              .formatted(
+                  gauge.results() * 3600.0 / acknowledged.get(),
+                  (gauge.bytes() - bytesBefore) * 86_400 / 1e6 / acknowledged.get()));
+      return keptUp && paged && whole;
+    }
+  }
+
+  private void live(int bed) throws IOException, InterruptedException {
+    long startNs = originNs + SECOND_NS * bed * (joinS - 1) / beds;
+    int length = (int) ((endNs() - startNs) / SECOND_NS);
+    int dipFrom =
+        (long) bed * DIP_EVERY_S < (long) beds * seconds
+            ? length - seconds + new SplittableRandom(bed).nextInt(seconds - DIP_S)
+            : length;
+    long startUs = originUs + (startNs - originNs) / 1000;
+    UUID stream = UUID.randomUUID();
+    for (int second = 0; second < length; second++) {
+      long dueNs = startNs + (second + 1) * SECOND_NS;
+      sleepUntil(dueNs);
+      if (second == dipFrom + DELAY_S - 1) {
+        alertDueNs.put(bed, dueNs);
+      }
+      boolean low = second >= dipFrom && second < dipFrom + DIP_S;
+      send(bed, stream, monitors.get(bed % SEEDS), startUs, second, low);
+      // From when it was due, so that a stall counts for every batch that it holds up.
+      long lateNs = System.nanoTime() - dueNs;
+      if (second >= length - seconds) {
+        answers.add(lateNs);
+      }
+      if (second >= length - Math.min(seconds, 60)) {
+        lastAnswers.add(lateNs);
+      }
+      if (lateNs > HOPELESS_S * SECOND_NS) {
+        throw new IOException("not held: a bed fell " + HOPELESS_S + " s behind");
+      }
+    }
+  }
+
+  private void catchUp() throws IOException, InterruptedException {
+    sleepUntil(backlogNs());
+    long startUs = Span.micros(Instant.now()) - BACKLOG_S * Span.SECOND_US;
+    UUID stream = UUID.randomUUID();
+    for (int second = 0; second < BACKLOG_S; second++) {
+      if (System.nanoTime() > endNs()) {
+        return;
+      }
+      send(beds, stream, backlog, startUs, second, false);
+    }
+    caughtUpNs = System.nanoTime();
+  }
+
+  private void send(int bed, UUID stream, Monitor monitor, long startUs, int second, boolean low)
+      throws IOException, InterruptedException {
+    String name = "bench-" + bed;
+    Source source = new Source(name, "Pulsegate", "Benchmark", true);
+    byte[] batch =
+        new Batch(stream, second, source, name, monitor.second(startUs, second, low)).encode();
+    Link.Reply reply = agent.send("POST", "/ingest", batch);
+    for (int tries = 0; reply.status() == 503 && tries < HOPELESS_S / 2; tries++) {
+      deferred.incrementAndGet();
+      Thread.sleep(2000);
+      reply = agent.send("POST", "/ingest", batch);
+    }
+    if (reply.status() != 200) {
+      throw new IOException("a batch got " + reply.status() + ": " + reply.body());
+    }
+    acknowledged.incrementAndGet();
+    Entry entry = monitor.entry(second).orElse(null);
+    if (entry != null) {
+      Resource resource = Fhir.labelled(EntryResources.of(entry.shifted(startUs), name), true);
+      staff.call("POST", "/fhir/" + resource.fhirType(), Fhir.json(resource));
+    }
+  }
+
+  /** Reads the metrics as Prometheus would. */
+  private void observe() throws IOException, InterruptedException {
+    Pattern lag = Pattern.compile("(?m)^pulsegate_derivation_lag_seconds (\\S+)");
+    for (long atNs = originNs + joinS * SECOND_NS; atNs <= endNs(); atNs += 10 * SECOND_NS) {
+      sleepUntil(atNs);
+      cpu.add(scratch.cpu());
+      Matcher found = lag.matcher(staff.call("GET", "/metrics", ""));
+      lagsS.add(found.find() ? Double.parseDouble(found.group(1)) : Double.NaN);
+    }
+  }
+
+  private boolean reportPace() throws IOException {
+    Scratch.Cpu first = cpu.get(0);
+    Scratch.Cpu last = cpu.get(cpu.size() - 1);
+    double spanS = 10.0 * (cpu.size() - 1);
+    double lastLagS = Collections.min(lagsS.subList(lagsS.size() - 2, lagsS.size()));
+    report.accept("%d beds for %d s".formatted(beds, seconds));
+    report.accept(
+        "Acknowledged after: %s; %d answered with 503".formatted(answers, deferred.get()));
+    report.accept("In the last minute: " + lastAnswers);
+    report.accept(
+        "Worst bed's derivation lag, each 10 s: median %.0f s, most %.0f s, at the end %.0f s"
+            .formatted(
+                lagsS.stream().sorted().toList().get(lagsS.size() / 2),
+                Collections.max(lagsS),
+                lastLagS));
+    report.accept(
+        "Cores used: server %.2f, database %.2f, this client %.2f, of %d"
+            .formatted(
+                (last.serverS() - first.serverS()) / spanS,
+                (last.databaseS() - first.databaseS()) / spanS,
+                (last.clientS() - first.clientS()) / spanS,
+                Runtime.getRuntime().availableProcessors()));
+    report.accept("Server memory: %.0f MB at most".formatted(scratch.peakMemoryMb()));
+    return lastLagS <= HELD_LAG_S && lastAnswers.percentileMs(99) <= HELD_LATE_MS;
+  }
+
+  private boolean reportAlerts(Pager pager) {
+    Timings all = new Timings();
+    Timings meanwhile = new Timings();
+    long untilNs = caughtUpNs == 0 ? endNs() : caughtUpNs;
+    alertDueNs.forEach(
+        (bed, dueNs) ->
+            pager
+                .heardNs("bench-" + bed)
+                .ifPresent(
+                    heardNs -> {
+                      all.add(heardNs - dueNs);
+                      if (dueNs >= backlogNs() && dueNs <= untilNs) {
+                        meanwhile.add(heardNs - dueNs);
+                      }
+                    }));
+    report.accept(
+        "From sample to subscriber: %s; %d missing"
+            .formatted(all, alertDueNs.size() - all.count()));
+    report.accept(
+        "While a bed sent an hour's backlog (%s %d s): %s"
+            .formatted(
+                caughtUpNs == 0 ? "not finished after" : "in",
+                (untilNs - backlogNs()) / SECOND_NS,
+                meanwhile));
+    return all.count() == alertDueNs.size();
+  }
+
+  private long backlogNs() {
+    return originNs + (joinS + seconds / 2) * SECOND_NS;
+  }
+
+  private long endNs() {
+    return originNs + (joinS + seconds) * SECOND_NS;
+  }
+
+  private static void sleepUntil(long ns) throws InterruptedException {
+    TimeUnit.NANOSECONDS.sleep(ns - System.nanoTime());
+  }
+}

@@ -1,0 +1,38 @@
+package org.pulsegate.server.alerts;
+
+import java.util.List;
+import org.pulsegate.computation.alerts.Point;
+import org.pulsegate.computation.alerts.Series;
+import org.pulsegate.computation.alerts.Walk;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.persistence.Streams;
+
+/** Tells the samples that can neither begin nor end an alert, and so need not be watched. */
+public final class Calm {
+  private final Rulebook.Lanes lanes;
+
+  Calm(Rulebook.Lanes lanes) {
+    this.lanes = lanes;
+  }
+
+  /** A new signal can change which rules apply. */
+  public boolean knows(List<Chunk> chunks) {
+    return chunks.stream().allMatch(chunk -> lanes.signals().contains(chunk.signal()));
+  }
+
+  public boolean holds(List<Chunk> chunks, Streams.Standing standing) {
+    return !standing.unsettled()
+        && chunks.stream().noneMatch(chunk -> chunk.signal() == Signal.ALARM)
+        && lanes.readings().stream()
+            .noneMatch(
+                rule ->
+                    standing.openTracks().contains(rule.track())
+                        || Walk.mayBegin(rule, series -> points(series, chunks)));
+  }
+
+  private static List<Point> points(Series series, List<Chunk> chunks) {
+    Signal signal = series.numeric().orElseThrow();
+    return Point.of(chunks.stream().filter(chunk -> chunk.signal() == signal).toList());
+  }
+}

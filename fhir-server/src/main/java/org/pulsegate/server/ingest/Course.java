@@ -1,0 +1,20 @@
+package org.pulsegate.server.ingest;
+
+import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Streams;
+import org.pulsegate.server.alerts.Calm;
+
+/**
+ * What a device's next batches may be, for them to need no look at whose they are.
+ *
+ * @param span within which its samples are of the same association, in a partition that exists
+ */
+record Course(Streams.Grant grant, LiveSamples.Claim claim, Span span, Calm calm) {
+  /** At least this often, a device's samples are given their patient from first principles. */
+  static final long LONGEST_US = 300 * Span.SECOND_US;
+
+  boolean admits(LiveSamples.Claim next, Batch batch) {
+    return claim.equals(next) && span.hull(batch.span()).equals(span) && calm.knows(batch.chunks());
+  }
+}

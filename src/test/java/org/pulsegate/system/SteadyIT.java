@@ -1,0 +1,186 @@
+package org.pulsegate.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import java.io.IOException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Date;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Patient;
+import org.junit.jupiter.api.Test;
+import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.computation.signal.Channel;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+
+/** Whatever changes between two batches of a steady stream must bear on the very next one. */
+class SteadyIT extends FhirFixture {
+  private final LiveDevice device =
+      new LiveDevice(Instant.now().minusSeconds(240).truncatedTo(ChronoUnit.SECONDS).toString());
+
+  private void stream(int fromS, int untilS, int percent) throws IOException {
+    for (int second = fromS; second < untilS; second++) {
+      device.send(device.spo2("a", second, 1, percent));
+    }
+  }
+
+  private <T> List<T> rows(Rows.Reader<T> reader, String sql) throws SQLException {
+    try (Connection connection = TestStack.connect()) {
+      return Rows.of(connection, reader, sql, device.source.deviceId());
+    }
+  }
+
+  /** A batch that is stored alone gets a new token. */
+  private List<Long> token() throws SQLException {
+    return rows(row -> row.getLong(1), "select token from steady where device_id = ?");
+  }
+
+  private void beginSteadily() throws IOException, SQLException {
+    stream(0, 3, 97);
+    List<Long> token = token();
+    stream(3, 10, 97);
+    assertThat(token()).hasSize(1).isEqualTo(token);
+    await()
+        .atMost(Api.PATIENCE)
+        .until(
+            () ->
+                rows(
+                        row -> true,
+                        "select 1 from watch join association on id = association_id where"
+                            + " device_id = ?")
+                    .isEmpty());
+  }
+
+  /** As PATIENT START-END, in seconds. */
+  private List<String> associations() throws SQLException {
+    long startUs = Span.micros(device.start);
+    return rows(
+        row ->
+            "%s %d-%d"
+                .formatted(
+                    row.getString(1).replace(device.patient(""), ""),
+                    (row.getLong(2) - startUs) / Span.SECOND_US,
+                    (row.getLong(3) - startUs) / Span.SECOND_US),
+        "select patient_id, start_us, end_us from association where device_id = ? and not retired"
+            + " order by 2");
+  }
+
+  private void awaitAlerts(String rule, String... expected) {
+    Function<Date, String> second =
+        time ->
+            time == null ? "" : "" + Duration.between(device.start, time.toInstant()).toSeconds();
+    await()
+        .atMost(Api.PATIENCE)
+        .untilAsserted(
+            () ->
+                assertThat(
+                        api.all(
+                            Observation.class,
+                            "category=alert&_sort=date&code=%s&patient=%s"
+                                .formatted(rule, device.patient("a"))))
+                    .map(Observation::getEffectivePeriod)
+                    .map(
+                        period ->
+                            second.apply(period.getStart()) + "-" + second.apply(period.getEnd()))
+                    .containsExactly(expected));
+  }
+
+  @Test
+  void aStreamGivesItsResultsAndItsAlertBeginsAndEndsOnTheSecond() throws Exception {
+    beginSteadily();
+    stream(10, 30, 97);
+    stream(30, 45, 85);
+    awaitAlerts("spo2-low", "30-");
+    stream(45, 65, 97);
+
+    awaitAlerts("spo2-low", "30-45");
+    assertThat(associations()).containsExactly("a 0-65");
+    await()
+        .atMost(Api.PATIENCE)
+        .untilAsserted(
+            () ->
+                assertThat(api.results(device.patient("a"), "spo2"))
+                    .first()
+                    .satisfies(
+                        minute ->
+                            assertThat(minute.getValueQuantity().getValue())
+                                .isEqualByComparingTo("94")));
+  }
+
+  @Test
+  void aPatientWhoIsAssignedFromATimeToComeGetsTheSamplesFromThatSecond() throws Exception {
+    beginSteadily();
+    api.client().update().resource(new Patient().setId(device.patient("b"))).execute();
+    api.ok(
+        "POST",
+        "/api/devices/" + device.source.deviceId() + "/associations",
+        "{\"patient\":\"%s\",\"start\":\"%s\",\"correction\":true}"
+            .formatted(device.patient("b"), device.start.plusSeconds(15)));
+
+    stream(10, 16, 97);
+
+    assertThat(associations()).containsExactly("a 0-15", "b 15-16");
+  }
+
+  @Test
+  void aSenderThatNamesAnotherPatientOrNoneIsFollowedAtOnce() throws Exception {
+    beginSteadily();
+
+    device.send(
+        device.spo2("b", 10, 1, 97), device.spo2("b", 11, 1, 97), device.spo2(null, 12, 1, 97));
+
+    assertThat(associations()).containsExactly("a 0-10", "b 10-12");
+  }
+
+  @Test
+  void aLimitThatIsChangedHoldsForTheNextReading() throws Exception {
+    beginSteadily();
+
+    api.ok("POST", "/settings/" + device.patient("a"), "alert.spo2-low=spo2 < 96");
+    stream(10, 11, 95);
+
+    awaitAlerts("spo2-low", "10-");
+  }
+
+  @Test
+  void aSignalThatAppearsIsWatchedFromItsFirstReading() throws Exception {
+    beginSteadily();
+    Channel rate = new Channel(Signal.HEART_RATE, 1, 1, 0);
+
+    device.send(
+        device.batch(
+            "a",
+            List.of(new Chunk(rate, 0, 10, IntStream.generate(() -> 150).limit(10).toArray()))));
+
+    awaitAlerts("heart-rate", "10-");
+  }
+
+  @Test
+  void aRepeatChangesNothingAndOtherContentUnderItsNumberIsRefused() throws Exception {
+    beginSteadily();
+    Batch batch = device.spo2("a", 10, 1, 97);
+    Batch other =
+        new Batch(
+            batch.stream(),
+            batch.sequence(),
+            batch.source(),
+            batch.patient(),
+            device.spo2("a", 11, 1, 97).chunks());
+
+    assertThat(api.send("POST", "/ingest", batch.encode()).body()).isEqualTo("status=stored\n");
+    assertThat(api.send("POST", "/ingest", batch.encode()).body()).isEqualTo("status=repeat\n");
+    assertThat(api.send("POST", "/ingest", other.encode()).statusCode()).isEqualTo(409);
+    assertThat(rows(row -> row.getInt(1), "select count(*) from chunk where device_id = ?"))
+        .containsExactly(11);
+    assertThat(associations()).containsExactly("a 0-11");
+  }
+}
