@@ -16,14 +16,16 @@ export class Figures {
     this.#fetch = fetch;
   }
 
-  /** @param {string[]} resultIds */
-  async show(resultIds) {
-    const wanted = resultIds.join();
+  /** @param {{id: string}[]} results With their values, since one that is amended keeps its id. */
+  async show(results) {
+    const wanted = JSON.stringify(results);
     if (wanted === this.#wanted) return;
     this.#wanted = wanted;
     // What is drawn belongs to other results until the answer comes.
     this.element.setAttribute("aria-busy", "true");
-    const found = await Promise.all(resultIds.map(this.#fetch)).catch((error) => problem(error));
+    const found = await Promise.all(results.map(({ id }) => this.#fetch(id))).catch((error) =>
+      problem(error),
+    );
     if (wanted !== this.#wanted) return;
     this.destroy();
     this.element.removeAttribute("aria-busy");

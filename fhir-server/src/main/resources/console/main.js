@@ -84,7 +84,7 @@ async function enter() {
         h(
           "span",
           "brand",
-          h("img", { src: "console/icon.svg", alt: "" }),
+          h("img", { src: "assets/icon.svg", alt: "" }),
           h("span", {}, "Pulsegate"),
         ),
         nav,

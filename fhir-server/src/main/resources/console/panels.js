@@ -226,7 +226,7 @@ class Panel {
     this.figures.show(
       current
         .filter(({ series }) => this.family.drawn?.includes(series.quantity))
-        .map(({ point }) => point.id),
+        .map(({ point }) => point),
     );
   }
 

@@ -163,6 +163,11 @@ export class Plot {
           range: (_, min, max) =>
             this.#picture.range ?? (min === max ? [min - 1, max + 1] : [min, max]),
         },
+        y: {
+          // uPlot would put a constant SpO2 of 97 on an axis from 0 to 200.
+          range: (_, min, max) =>
+            min !== null && min === max ? [min - 1, max + 1] : uPlot.rangeNum(min, max, 0.1, true),
+        },
       },
       axes: [
         xLabel

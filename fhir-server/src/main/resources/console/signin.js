@@ -124,7 +124,7 @@ export function signInPage(enter, trouble) {
   return h(
     "main",
     "sign-in card",
-    h("h1", "brand", h("img", { src: "console/icon.svg", alt: "" }), "Pulsegate"),
+    h("h1", "brand", h("img", { src: "assets/icon.svg", alt: "" }), "Pulsegate"),
     Boolean(trouble) && problem(trouble),
     other,
     form(

@@ -99,7 +99,7 @@ export async function trailPage({ root, id, me, signal }) {
       async (result) => (await get(`api/patients/${patient}/figures`, { result })).figures,
     );
     root.append(h("div", "card drawn", figures.element));
-    figures.show([id]);
+    figures.show([{ id }]);
     signal.addEventListener("abort", () => figures.destroy());
   }
   for (const samples of all("samples")) {

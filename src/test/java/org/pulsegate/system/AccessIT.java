@@ -44,7 +44,7 @@ class AccessIT extends FhirFixture {
               "POST /auth/token open",
               "GET /websocket open",
               "GET / open",
-              "GET /console/main.js open",
+              "GET /assets/main.js open",
               "GET /auth/provider open",
               "POST /auth/provider open",
               "GET /api/me READERS agent",

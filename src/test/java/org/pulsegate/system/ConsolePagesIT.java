@@ -180,6 +180,8 @@ class ConsolePagesIT extends ConsoleFixture {
                 "disconnected",
                 "message",
                 Chromium.MARKUP,
+                "rejected-frames",
+                3,
                 "rejected-bytes",
                 17,
                 "spool-batches",
@@ -187,7 +189,8 @@ class ConsolePagesIT extends ConsoleFixture {
     TAB.open(api, "devices");
     Locator row = TAB.at("tr", device.source.deviceId());
     assertThat(row)
-        .containsText(Pattern.compile("Disconnected.*O'Neil.*No patient.*17 bytes.*5 batches"));
+        .containsText(
+            Pattern.compile("Disconnected.*O'Neil.*No patient.*3\\s*17 bytes.*5 batches"));
     row.locator("button").click();
     TAB.pick("dialog", device.patient("b"));
     TAB.answer();
@@ -213,17 +216,20 @@ class ConsolePagesIT extends ConsoleFixture {
       device.send(device.spo2("a", 0, 60, 95), device.spo2(null, 60, 1, 95));
       assertThat(
               gateway.send(
-                  gateway
-                      .message(
-                          "ORU^R01",
-                          0,
-                          "NTE|1||" + Chromium.MARKUP + ";OBR|1;" + gateway.spo2Row(95))
-                      .replace("|P|2.6", "|X|9.9")))
+                  gateway.message(
+                      "ORU^R01",
+                      Integer.MAX_VALUE,
+                      gateway.pv1("1", "")
+                          + ";NTE|1||"
+                          + Chromium.MARKUP
+                          + ";OBR|1;"
+                          + gateway.spo2Row(95))))
           .doesNotStartWith("MSA|AA");
       TAB.open(api, "integration");
       Locator row = TAB.at("tr", receiver.url());
       assertThat(row).containsText("the answer was 500");
-      assertThat(TAB.at(".card", "Parked events")).containsText(id);
+      // Once the server has given up, only a person can have it tried again.
+      assertThat(row).containsText("deliveries have failed since");
       receiver.replies = request -> new Receiver.Reply(200, "");
       row.locator("button").click();
       assertThat(receiver.awaitObservations(1).get(0).getValueQuantity().getValue())

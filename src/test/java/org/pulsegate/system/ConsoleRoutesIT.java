@@ -69,10 +69,10 @@ class ConsoleRoutesIT extends FhirFixture {
         .doesNotContain("unsafe");
     for (String path :
         List.of(
-            "/console/",
-            "/console/none.js",
-            "/console/..%2fMETA-INF%2fpersistence.xml",
-            "/console/../WEB-INF/jboss-web.xml")) {
+            "/assets/",
+            "/assets/none.js",
+            "/assets/..%2fMETA-INF%2fpersistence.xml",
+            "/assets/../WEB-INF/jboss-web.xml")) {
       assertThat(nobody.send("GET", path, "").statusCode()).as(path).isBetween(400, 404);
     }
   }

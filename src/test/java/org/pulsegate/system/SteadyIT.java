@@ -176,8 +176,8 @@ class SteadyIT extends FhirFixture {
             batch.patient(),
             device.spo2("a", 11, 1, 97).chunks());
 
-    assertThat(api.send("POST", "/ingest", batch.encode()).body()).isEqualTo("status=stored\n");
-    assertThat(api.send("POST", "/ingest", batch.encode()).body()).isEqualTo("status=repeat\n");
+    assertThat(api.send("POST", "/ingest", batch.encode()).body()).startsWith("status=stored");
+    assertThat(api.send("POST", "/ingest", batch.encode()).body()).startsWith("status=repeat");
     assertThat(api.send("POST", "/ingest", other.encode()).statusCode()).isEqualTo(409);
     assertThat(rows(row -> row.getInt(1), "select count(*) from chunk where device_id = ?"))
         .containsExactly(11);

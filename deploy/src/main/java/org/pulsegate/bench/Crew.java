@@ -1,6 +1,8 @@
 package org.pulsegate.bench;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletionService;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorCompletionService;
@@ -20,15 +22,16 @@ final class Crew {
   static void run(int count, Job job) throws IOException, InterruptedException {
     ExecutorService threads = Executors.newFixedThreadPool(count);
     CompletionService<Integer> ended = new ExecutorCompletionService<>(threads);
+    List<Future<Integer>> jobs = new ArrayList<>();
     try {
       for (int i = 0; i < count; i++) {
         int number = i;
-        Future<Integer> unused =
+        jobs.add(
             ended.submit(
                 () -> {
                   job.run(number);
                   return number;
-                });
+                }));
       }
       for (int i = 0; i < count; i++) {
         ended.take().get();
@@ -37,7 +40,8 @@ final class Crew {
       throw new IOException(
           e.getCause() instanceof IOException ? e.getCause().getMessage() : e.getMessage(), e);
     } finally {
-      threads.shutdownNow();
+      jobs.forEach(one -> one.cancel(true));
+      threads.shutdown();
     }
   }
 }

@@ -28,7 +28,7 @@ record Door(Pattern route, Set<Role> roles, @Nullable Deed deed) {
               "",
               null),
           door("GET /health/(live|ready)", "", null),
-          door("GET /|GET /console/.*|(GET|POST) /auth/provider", "", null),
+          door("GET /|GET /assets/.*|(GET|POST) /auth/provider", "", null),
           door("GET /api/me", STAFF + " app patient agent", null),
           door("GET /api/ward(/live)?", STAFF, null),
           door("GET /api/patients/.+", STAFF, Deed.READ),

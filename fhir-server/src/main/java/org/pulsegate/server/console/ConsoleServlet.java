@@ -9,8 +9,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 
-/** Serves the console's files, which hold no data and so need no token. */
-@WebServlet({"", "/console/*"})
+/**
+ * Serves the console's files, which hold no data and so need no token. They are not under /console,
+ * which a WildFly with a management port keeps for its own.
+ */
+@WebServlet({"", "/assets/*"})
 public class ConsoleServlet extends HttpServlet {
   private static final long serialVersionUID = 1L;
   private static final Map<String, String> TYPES =
@@ -21,7 +24,7 @@ public class ConsoleServlet extends HttpServlet {
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     String name =
-        !request.getServletPath().startsWith("/console")
+        !request.getServletPath().startsWith("/assets")
             ? "index.html"
             : Objects.requireNonNullElse(request.getPathInfo(), "/").substring(1);
     Optional<String> file = Assets.read(name);
