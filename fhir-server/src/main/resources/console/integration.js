@@ -1,6 +1,6 @@
 // Subscriptions, routes to EHRs, and the HL7 v2 messages that were refused.
 
-import { get, poll, post, resources } from "./api.js";
+import { get, poll, post, resources, request } from "./api.js";
 import { badge, card, empty, h, problem, render, table } from "./dom.js";
 import { stamp, words } from "./format.js";
 import { ask, button, dialog, tell } from "./forms.js";
@@ -110,16 +110,32 @@ function outletTable(outlets, subscriptions, { mayAct, refresh }) {
         stamp(outlet.lastAnswer) || "None",
         outlet.error ?? "–",
         mayAct &&
-          outlet.waiting + outlet.parked > 0 &&
-          button("Retry now", () =>
-            act(outlet.id, "retry", {})
-              .then(() => tell("Its events are being sent again."))
-              .then(refresh),
-          ),
+          outlet.status !== "off" &&
+          (outlet.status === "error" || outlet.waiting + outlet.parked > 0) &&
+          button("Retry now", async () => {
+            if (outlet.status === "error") await requestAgain(outlet.id);
+            await act(outlet.id, "retry", {});
+            tell("Its events are being tried again.");
+            await refresh();
+          }),
       ];
     }),
     outlets.map((outlet) => outlet.id),
   );
+}
+
+/**
+ * The server has given up on a Subscription in error, until it is requested anew.
+ *
+ * @param {string} reference
+ */
+async function requestAgain(reference) {
+  const subscription = await get(`fhir/${reference}`);
+  await request(`fhir/${reference}`, {
+    method: "PUT",
+    type: "application/fhir+json",
+    body: JSON.stringify({ ...subscription, status: "requested" }),
+  });
 }
 
 /**

@@ -187,6 +187,7 @@ class OverloadIT {
     api.ingest().send(batch("first-of-the-month", 0));
     List<CompletableFuture<HttpResponse<String>>> batches = new ArrayList<>();
     List<CompletableFuture<HttpResponse<String>>> writes = new ArrayList<>();
+    List<CompletableFuture<HttpResponse<String>>> reports = new ArrayList<>();
     CompletableFuture<Void> patient;
     CompletableFuture<Long> firstAnswerNs;
     try (Connection blocker = connect()) {
@@ -195,6 +196,10 @@ class OverloadIT {
       for (int i = 0; i < 300; i++) {
         writes.add(
             post(api, "/fhir/Patient", patient("Pool", "{\"size\":1}", i < 10 ? 10_000 : 1)));
+      }
+      // It takes every lane together to use up the pool.
+      for (int i = 0; i < 10; i++) {
+        reports.add(post(api, "/ingest/health/reporter-" + i, "state=reading".getBytes(UTF_8)));
       }
       long sentNs = System.nanoTime();
       for (int i = 0; i < 500; i++) {
@@ -228,6 +233,7 @@ class OverloadIT {
     assertThat(statuses(batches))
         .containsOnlyKeys(200, 503)
         .containsEntry(200, number("select count(*) from chunk where device_id like 'pg-pool-%'"));
+    assertThat(statuses(reports)).containsOnlyKeys(200, 503);
     assertThat(statuses(writes))
         .containsOnlyKeys(201, 503)
         .containsEntry(

@@ -1,5 +1,7 @@
 package org.pulsegate.system;
 
+import org.pulsegate.adapters.ingest.Bed;
+
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -24,7 +26,7 @@ import org.pulsegate.computation.signal.Span;
 
 /** Whatever changes between two batches of a steady stream must bear on the very next one. */
 class SteadyIT extends FhirFixture {
-  private final LiveDevice device =
+  private LiveDevice device =
       new LiveDevice(Instant.now().minusSeconds(240).truncatedTo(ChronoUnit.SECONDS).toString());
 
   private void stream(int fromS, int untilS, int percent) throws IOException {
@@ -129,6 +131,32 @@ class SteadyIT extends FhirFixture {
     stream(10, 16, 97);
 
     assertThat(associations()).containsExactly("a 0-15", "b 15-16");
+  }
+
+  @Test
+  void aDischargeAndAnAdmissionDuringAStreamCutItOnTheSecond() throws Exception {
+    try (Gateway gateway = new Gateway()) {
+      device = new LiveDevice(gateway.start.toString());
+      Bed bed = Bed.parse(gateway.ward + "^1^7");
+      gateway.adt("A01", 0, "a", "7");
+      List<Long> first = List.of();
+      for (int second = 0; second < 20; second++) {
+        Batch batch = device.spo2(null, second, 1, 97);
+        device.send(
+            new Batch(batch.stream(), batch.sequence(), batch.source(), null, batch.chunks(), bed));
+        if (second == 2) {
+          first = token();
+        } else if (second == 10) {
+          assertThat(token()).hasSize(1).isEqualTo(first);
+          gateway.adt("A03", 15, "a", "7");
+          gateway.adt("A01", 17, "b", "7");
+        }
+      }
+    }
+
+    List<String[]> found = associations().stream().map(text -> text.split(" ", 2)).toList();
+    assertThat(found).map(pair -> pair[1]).containsExactly("0-15", "17-20");
+    assertThat(found).map(pair -> pair[0]).doesNotHaveDuplicates();
   }
 
   @Test
