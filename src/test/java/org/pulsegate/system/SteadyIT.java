@@ -1,7 +1,5 @@
 package org.pulsegate.system;
 
-import org.pulsegate.adapters.ingest.Bed;
-
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -19,6 +17,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;

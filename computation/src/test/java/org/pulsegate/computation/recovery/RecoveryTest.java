@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
 import java.util.function.DoubleUnaryOperator;
@@ -12,6 +14,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.computation.Bed;
+import org.pulsegate.computation.analysis.Archive;
+import org.pulsegate.computation.analysis.Figure;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
@@ -55,6 +59,26 @@ class RecoveryTest {
     assertThat(Bed.value(bed.endingAt(Quantity.HRV_LF, 360))).isCloseTo(800, withinPercentage(3));
     assertThat(Bed.value(bed.endingAt(Quantity.HRV_HF, 360))).isCloseTo(200, withinPercentage(5));
     assertThat(Bed.part(bed.endingAt(Quantity.HRV_HF, 360), Part.PEAK_FREQUENCY)).isEqualTo(0.25);
+  }
+
+  @Test
+  void theDrawnSpectrumHasEachSinesPowerUnderItsBand() {
+    Bed bed = heart(400, t -> interval(t, 1));
+
+    List<Figure.Line> lines =
+        bed.derivation()
+            .figures(bed.endingAt(Quantity.HRV_LF, 360), List.of(), Archive.EMPTY)
+            .get(0)
+            .lines();
+
+    for (int band = 0; band < 2; band++) {
+      List<Figure.Spot> spots = lines.get(band).spots();
+      double binHz = spots.get(1).x() - spots.get(0).x();
+      assertThat(Collections.max(spots, Comparator.comparingDouble(Figure.Spot::y)).x())
+          .isCloseTo(band == 0 ? 0.1 : 0.25, withinPercentage(10));
+      assertThat(binHz * spots.stream().mapToDouble(Figure.Spot::y).sum())
+          .isCloseTo(band == 0 ? 800 : 200, withinPercentage(5));
+    }
   }
 
   @Test
