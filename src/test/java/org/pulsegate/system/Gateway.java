@@ -26,7 +26,11 @@ final class Gateway implements AutoCloseable {
   private int sent;
 
   Gateway() throws IOException {
-    socket = new Socket(InetAddress.getLoopbackAddress(), TestStack.hl7Port());
+    this(TestStack.hl7Port());
+  }
+
+  Gateway(int port) throws IOException {
+    socket = new Socket(InetAddress.getLoopbackAddress(), port);
     socket.setSoTimeout((int) Api.PATIENCE.toMillis());
   }
 

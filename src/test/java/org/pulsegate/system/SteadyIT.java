@@ -12,6 +12,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.Date;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
@@ -209,5 +210,49 @@ class SteadyIT extends FhirFixture {
     assertThat(rows(row -> row.getInt(1), "select count(*) from chunk where device_id = ?"))
         .containsExactly(11);
     assertThat(associations()).containsExactly("a 0-11");
+  }
+
+  @Test
+  void aDeviceWhoseClockIsAheadTakesOnTheLimitsOfTheWardThatItMovesTo() throws Exception {
+    try (Gateway gateway = new Gateway()) {
+      Bed first = Bed.parse(gateway.ward + "^1^7");
+      String strict = "strict^" + gateway.ward + "^1";
+      IntFunction<Batch> reading =
+          second -> {
+            Batch batch = device.spo2(null, second, 1, 95);
+            return new Batch(
+                batch.stream(), batch.sequence(), batch.source(), null, batch.chunks(), first);
+          };
+      gateway.adt("A01", 0, "a", "7");
+      device.send(reading.apply(0));
+      Instant moved = Instant.now().plusSeconds(4).truncatedTo(ChronoUnit.SECONDS);
+      gateway.accept(
+          "ADT^A02",
+          (int) Duration.between(gateway.start, moved).toSeconds(),
+          gateway.pid("a") + ";" + gateway.pv1("7", "a").replace(gateway.ward + "^1^7", strict));
+      api.ok(
+          "POST",
+          "/api/devices/" + device.source.deviceId() + "/associations",
+          "{\"bed\":\"%s\",\"start\":\"%s\",\"correction\":true}".formatted(strict, moved));
+      device.send(reading.apply(300), reading.apply(301));
+      await().until(() -> Instant.now().isAfter(moved));
+
+      device.send(reading.apply(302));
+
+      String query = "category=alert&code=spo2-low&patient=" + gateway.patient("a").getIdPart();
+      await().atMost(Api.PATIENCE).until(() -> !api.all(Observation.class, query).isEmpty());
+    }
+  }
+
+  @Test
+  void aDeviceWhoseClockIsAheadLeavesTheOthersStreamsAlone() throws Exception {
+    beginSteadily();
+    List<Long> token = token();
+    LiveDevice ahead = new LiveDevice(device.start.plusSeconds(7200).toString());
+
+    ahead.send(ahead.spo2("a", 0, 1, 97));
+    stream(10, 11, 97);
+
+    assertThat(token()).isEqualTo(token);
   }
 }

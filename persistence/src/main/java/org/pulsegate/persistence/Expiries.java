@@ -44,10 +44,14 @@ public class Expiries {
 
   @Inject private Sql sql;
 
-  /** The months that ended at least some days ago by the database's clock, earliest first. */
+  /**
+   * The months that ended at least some days ago, earliest first.
+   *
+   * @param latestUs the database's clock is not believed beyond this time
+   */
   @Transactional
-  public List<YearMonth> due(int days) {
-    long horizonUs = sql.nowUs() - days * DAY_US - OVERHANG_US;
+  public List<YearMonth> due(int days, long latestUs) {
+    long horizonUs = Math.min(sql.nowUs(), latestUs) - days * DAY_US - OVERHANG_US;
     return partitions().stream()
         .filter(partition -> partition.span().endUs() <= horizonUs)
         .map(Partition::month)
@@ -95,6 +99,20 @@ public class Expiries {
             associationId)
         .stream()
         .findFirst();
+  }
+
+  /**
+   * Whether some of an association's samples have expired or been erased. No month is dropped until
+   * the caller's transaction ends.
+   */
+  public boolean hasLostSamples(long associationId) {
+    sql.execute("lock table expiry in access share mode");
+    return !sql.query(
+            row -> true,
+            "select 1 from derivation where association_id = ? and (expired_us is not null or"
+                + " floor_tick > 0)",
+            associationId)
+        .isEmpty();
   }
 
   private void requireSettled(Span month) {

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Association;
 import org.pulsegate.persistence.Associations;
+import org.pulsegate.persistence.Census;
+import org.pulsegate.persistence.Expiries;
 import org.pulsegate.persistence.Sighting;
 import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.Streams;
@@ -31,6 +33,8 @@ public class Attributions {
   @Inject private GivenEntries given;
   @Inject private Audit audit;
   @Inject private Streams streams;
+  @Inject private Census census;
+  @Inject private Expiries expiries;
 
   /**
    * Brings a sighting's associations up to date, and tells whether any began or ended.
@@ -108,9 +112,9 @@ public class Attributions {
     return owners.of(last, new Span(atUs, atUs + 1)).get(0);
   }
 
-  /** Until when in a span nothing that is known so far changes a sighting's patient or bed. */
-  public long unchangedUntilUs(Sighting sighting, Span span) {
-    return owners.of(sighting, span).get(0).span().endUs();
+  /** The start of a span, until anything that is known so far changes the patient or the bed. */
+  public Tenure first(Sighting sighting, Span span) {
+    return owners.of(sighting, span).get(0);
   }
 
   /** The periods of a sighting, earliest first. */
@@ -135,16 +139,33 @@ public class Attributions {
     List<Tenure> stretches = new ArrayList<>();
     for (Tenure period : joined.stream().filter(one -> one.patientId() != null).toList()) {
       long fromUs = period.span().startUs();
+      long endUs = period.span().endUs();
       for (Association old : existing) {
         long startUs = old.span().startUs();
-        if (isFor(old, period, sighting) && startUs > fromUs && startUs < period.span().endUs()) {
+        if (isFor(old, period, sighting) && startUs > fromUs && startUs < endUs) {
           stretches.add(within(period, new Span(fromUs, startUs)));
           fromUs = startUs;
+        } else if (startUs >= fromUs && startUs < endUs && outlivesMerge(old, period)) {
+          stretches.add(within(period, new Span(fromUs, startUs)));
+          fromUs = Math.min(endUs, old.span().endUs());
+          stretches.add(
+              new Tenure(new Span(startUs, fromUs), old.patientId(), period.bed(), period.basis()));
         }
       }
-      stretches.add(within(period, new Span(fromUs, period.span().endUs())));
+      stretches.add(within(period, new Span(fromUs, endUs)));
     }
+    stretches.removeIf(stretch -> stretch.span().startUs() == stretch.span().endUs());
     return stretches;
+  }
+
+  /**
+   * A merge moves results by deriving them again. Those that cannot be are still that person's, so
+   * they stay under the retired id.
+   */
+  private boolean outlivesMerge(Association old, Tenure period) {
+    return !old.patientId().equals(period.patientId())
+        && census.survivor(old.patientId()).equals(period.patientId())
+        && expiries.hasLostSamples(old.id());
   }
 
   private void note(Association association, String what) {

@@ -3,6 +3,7 @@ package org.pulsegate.server.ingest;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Batch;
@@ -16,6 +17,7 @@ import org.pulsegate.persistence.Streams;
 import org.pulsegate.server.ConflictException;
 import org.pulsegate.server.alerts.SampleWatch;
 import org.pulsegate.server.association.Attributions;
+import org.pulsegate.server.association.Tenure;
 
 /** Stores an agent's batch, once, in a transaction of its own. */
 @ApplicationScoped
@@ -53,21 +55,29 @@ class BatchIngest {
     Sighting sighting = sightings.latest(claim.source().deviceId(), Long.MAX_VALUE).orElseThrow();
     Association association =
         associations.of(sighting).stream().reduce((earlier, later) -> later).orElse(null);
+    // Beds that began together must not all come back here together.
+    long lengthUs = ThreadLocalRandom.current().nextLong(Course.LONGEST_US / 2, Course.LONGEST_US);
+    Tenure then = attributions.first(sighting, new Span(endUs - 1, endUs + lengthUs));
     if (association == null
         || association.isClosed()
         || association.span().endUs() != endUs
-        || !claim.fits(sighting)) {
+        || !claim.fits(sighting)
+        || !association.patientId().equals(then.patientId())
+        || !isStillSo(then, sighting.deviceId())) {
       return null;
     }
-    // Beds that began together must not all come back here together.
-    long lengthUs = ThreadLocalRandom.current().nextLong(Course.LONGEST_US / 2, Course.LONGEST_US);
     Span span =
-        new Span(
-            Math.max(association.span().startUs() + 1, endUs - SKEW_US),
-            attributions.unchangedUntilUs(sighting, new Span(endUs - 1, endUs + lengthUs)));
+        new Span(Math.max(association.span().startUs() + 1, endUs - SKEW_US), then.span().endUs());
     return streams
         .begin(association)
-        .map(grant -> new Course(grant, claim, span, watch.calm(association)))
+        .map(grant -> new Course(grant, claim, span, watch.calm(association), System.nanoTime()))
         .orElse(null);
+  }
+
+  /** Alert limits are those of the ward where the device is now, and a course keeps them. */
+  private boolean isStillSo(Tenure then, String deviceId) {
+    Tenure now = attributions.present(deviceId);
+    return Objects.equals(now.patientId(), then.patientId())
+        && Objects.equals(now.bed(), then.bed());
   }
 }

@@ -71,8 +71,7 @@ class Batches {
     BatchIngest.Outcome outcome = storeAlone(claim, batch, sha256);
     Course next = outcome.course();
     if (next != null) {
-      long longAgoUs = next.span().startUs() - 3600 * Span.SECOND_US;
-      courses.values().removeIf(old -> old.span().endUs() < longAgoUs);
+      courses.values().removeIf(old -> next.begunNs() - old.begunNs() > TimeUnit.HOURS.toNanos(1));
       courses.put(batch.source().deviceId(), next);
     } else if (outcome.stored()) {
       courses.remove(batch.source().deviceId());

@@ -10,7 +10,7 @@ import org.pulsegate.server.alerts.Calm;
  *
  * @param span within which its samples are of the same association, in a partition that exists
  */
-record Course(Streams.Grant grant, LiveSamples.Claim claim, Span span, Calm calm) {
+record Course(Streams.Grant grant, LiveSamples.Claim claim, Span span, Calm calm, long begunNs) {
   /** At least this often, a device's samples are given their patient from first principles. */
   static final long LONGEST_US = 300 * Span.SECOND_US;
 

@@ -5,9 +5,12 @@ import jakarta.enterprise.concurrent.ManagedThreadFactory;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.time.Instant;
 import java.time.YearMonth;
+import java.util.List;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Expiries;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.Loop;
@@ -37,6 +40,8 @@ public class Retention {
   @Inject private Retention self;
 
   private final Loop sweeping = new Loop("Retention", 10_000);
+  private final Instant started = Instant.now();
+  private final long startedNs = System.nanoTime();
   private String lastHold = "";
 
   public void start() {
@@ -67,20 +72,32 @@ public class Retention {
 
   /** Months go in order, so that what an association has lost is all that lies before one time. */
   private boolean sweep(int days) {
-    for (YearMonth month : expiries.due(days)) {
+    // A drop is for good, so no one clock that jumps may bring it about.
+    Instant elapsed = started.plusNanos(System.nanoTime() - startedNs);
+    List<YearMonth> agreed =
+        expiries.due(days, Math.min(Span.micros(elapsed), Span.micros(Instant.now())));
+    for (YearMonth month : expiries.due(days, Long.MAX_VALUE)) {
+      if (!agreed.contains(month)) {
+        hold(month, "only by a clock that has jumped, or that differs from this node's");
+        break;
+      }
       try {
         if (self.drop(month, days)) {
           LOG.info("The samples of {} have expired, and were dropped", month);
         }
       } catch (Expiries.HeldException e) {
-        String hold = "The samples of " + month + " are due to expire, but " + e.getMessage();
-        if (!hold.equals(lastHold)) {
-          LOG.info("{}", hold);
-        }
-        lastHold = hold;
+        hold(month, String.valueOf(e.getMessage()));
         break;
       }
     }
     return false;
+  }
+
+  private void hold(YearMonth month, String reason) {
+    String hold = "The samples of " + month + " are due to expire, but " + reason;
+    if (!hold.equals(lastHold)) {
+      LOG.info("{}", hold);
+    }
+    lastHold = hold;
   }
 }

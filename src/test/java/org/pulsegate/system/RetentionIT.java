@@ -1,0 +1,106 @@
+package org.pulsegate.system;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import org.hl7.fhir.r4.model.AuditEvent;
+import org.hl7.fhir.r4.model.Patient;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.io.TempDir;
+import org.pulsegate.runtime.Ports;
+
+/** What retention must not cost. The server keeps samples for a day. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+class RetentionIT {
+  @TempDir static Path folder;
+
+  private static SteppedClock clock;
+  private static int hl7Port;
+  private static Program server;
+  private static Api api;
+
+  @BeforeAll
+  static void start() throws IOException {
+    // Under root, PostgreSQL runs as another user, who must reach its clock.
+    Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxr-xr-x"));
+    clock = new SteppedClock(folder.resolve("clock"));
+    hl7Port = Ports.free(0);
+    Map<String, String> environment = new HashMap<>(clock.environment());
+    environment.put("PULSEGATE_RETENTION_SAMPLE_DAYS", "1");
+    server =
+        new Program(
+            folder,
+            Program.script(),
+            environment,
+            "serve --port 0 --data data --hl7-port",
+            hl7Port);
+    api = server.awaitReady(folder.resolve("data"));
+  }
+
+  @AfterAll
+  static void stop() {
+    server.close();
+  }
+
+  private static void awaitLog(String words) {
+    Path log = folder.resolve("data/log/pulsegate.log");
+    await().atMost(Api.PATIENCE).untilAsserted(() -> assertThat(log).content().contains(words));
+  }
+
+  private static String id(Gateway gateway, String name) {
+    return api.all(Patient.class, "identifier=" + gateway.ward + name).get(0).getIdPart();
+  }
+
+  @Test
+  @Order(1)
+  void aMergeLeavesTheResultsOfExpiredSamplesUnderTheRetiredId() throws IOException {
+    try (Gateway gateway = new Gateway(hl7Port)) {
+      int march =
+          (int) Duration.between(gateway.start, Instant.parse("2026-03-01T00:00:00Z")).toSeconds();
+      gateway.spo2(march - 120, "unknown", "1", 91);
+      gateway.spo2(march + 600, "unknown", "1", 92);
+      String retired = id(gateway, "unknown");
+      api.awaitValues(retired, "spo2", 91.0, 92.0);
+      awaitLog("The samples of 2026-02 have expired");
+
+      gateway.accept(
+          "ADT^A40", march + 700, gateway.pid("real") + ";MRG|" + gateway.ward + "unknown");
+      gateway.spo2(march + 900, "unknown", "1", 98);
+
+      api.awaitValues(id(gateway, "real"), "spo2", 98.0);
+      api.awaitValues(retired, "spo2", 91.0, 92.0);
+      assertThat(api.all(AuditEvent.class, "subtype=association"))
+          .isNotEmpty()
+          .noneMatch(event -> event.getOutcomeDesc().contains("withdrawn"));
+    }
+  }
+
+  @Test
+  @Order(2)
+  void aClockThatJumpsAYearDropsNothing() throws IOException {
+    assumeTrue(SteppedClock.LIBRARY.isPresent(), "libfaketime is not installed");
+    LiveDevice device = new LiveDevice(Instant.now().minusSeconds(300).toString());
+    api.ingest().send(device.spo2("a", 0, 120, 97).encode());
+    api.awaitValues(device.patient("a"), "spo2", 97.0, 97.0);
+
+    clock.set(365 * 86_400);
+
+    awaitLog("are due to expire, but only by a clock that has jumped");
+    assertThat(api.verdict(api.results(device.patient("a"), "spo2").get(0).getIdPart()))
+        .isEqualTo("reproduced");
+  }
+}
