@@ -18,15 +18,20 @@ public class Sightings {
 
   @Inject private Sql sql;
 
+  /** Keeps who is where as it is until the transaction ends. */
+  public void holdStill() {
+    sql.lock(List.of(WHEREABOUTS), true);
+  }
+
   /** For adding samples: keeps who is where still, and other writers from the device. */
   public void lockDevice(String deviceId) {
-    sql.lock(List.of(WHEREABOUTS), true);
+    holdStill();
     sql.lock(SAMPLES + deviceId);
   }
 
   /** The same for those of some devices that no other writer has. */
   Set<String> tryLockDevices(List<String> deviceIds) {
-    sql.lock(List.of(WHEREABOUTS), true);
+    holdStill();
     return Set.copyOf(
         sql.query(
             row -> row.getString(1),

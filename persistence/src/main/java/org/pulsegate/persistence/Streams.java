@@ -63,7 +63,7 @@ public class Streams {
     sql.execute("delete from steady where device_id = ?", deviceId);
   }
 
-  /** The caller holds {@link PatientSettings#lock}. */
+  /** The caller holds {@link Sightings#holdStill} and {@link PatientSettings#lock}. */
   public void endFor(String patientId) {
     sql.execute("delete from steady where patient_id = ?", patientId);
   }

@@ -26,6 +26,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.PatientSettings;
 import org.pulsegate.persistence.PatientSettings.Row;
 import org.pulsegate.persistence.Resources;
+import org.pulsegate.persistence.Sightings;
 import org.pulsegate.persistence.Streams;
 import org.pulsegate.server.Environment;
 import org.pulsegate.server.access.Caller;
@@ -47,6 +48,7 @@ public class PatientTuning {
   @Inject private Resources resources;
   @Inject private Audit audit;
   @Inject private Streams streams;
+  @Inject private Sightings sightings;
 
   /** What is set for a patient, the patient's own value winning where it is unlocked. */
   public Map<String, String> values(String patientId) {
@@ -91,6 +93,10 @@ public class PatientTuning {
       String patientId, List<String> lines, boolean byPatient, Caller caller) {
     if (!resources.exists("Patient", patientId)) {
       throw new BadInputException("Patient/" + patientId + " does not exist");
+    }
+    if (!lines.isEmpty()) {
+      // An admission ends the same streams, in an order of its own.
+      sightings.holdStill();
     }
     rows.lock(patientId);
     audit.note(
