@@ -170,6 +170,10 @@ class OverloadIT {
     }
     api.ingest().send(batch("beside-large", 0));
     Map<Integer, Long> statuses = statuses(sent);
+    assertThat(sent)
+        .map(CompletableFuture::join)
+        .filteredOn(answer -> answer.body().contains("nothing was done"))
+        .allMatch(answer -> answer.headers().firstValue("Pulsegate-Unprocessed").isPresent());
     System.out.println("48 large bodies at once: " + statuses);
     assertThat(statuses.keySet()).isSubsetOf(201, 400, 413, 503);
     assertThat(number("select count(*) from resource where body like '%\"family\":\"Large\"%'"))

@@ -20,7 +20,7 @@ import org.pulsegate.computation.signal.BadInputException;
 /**
  * Talks to a server's ingest route. A call that returns means that the data are committed. An
  * {@link IOException} means "try again"; a {@link BadInputException}, that the server never will
- * take them. A call that is answered with Retry-After waits, and is made again.
+ * take them. A call that is answered with Retry-After waits, and is made again if that is safe.
  */
 public final class IngestClient {
   private static final Duration MINUTE = Duration.ofMinutes(1);

@@ -93,7 +93,7 @@ final class Nodes {
       try {
         HttpResponse<String> response =
             send(request.apply(root), wait.first().multipliedBy(1L << (silences / roots.size())));
-        if (rest(root, response)) {
+        if (rest(root, response) && (wait.repeatable() || isUnprocessed(response))) {
           left.add(root);
         } else if (!isAboutNode(response.statusCode(), wait)) {
           current = root;
@@ -170,6 +170,12 @@ final class Nodes {
   /** A node that is starting answers 404, and one node's first token is unknown to the others. */
   private static boolean isAboutNode(int status, Wait wait) {
     return status == 401 || status == 404 || status == 429 || (status >= 500 && wait.repeatable());
+  }
+
+  /** Any other 503 may follow a commit whose answer was lost. */
+  private static boolean isUnprocessed(HttpResponse<String> response) {
+    return response.statusCode() == 429
+        || response.headers().firstValue("Pulsegate-Unprocessed").isPresent();
   }
 
   private static boolean isUnsent(IOException failure) {

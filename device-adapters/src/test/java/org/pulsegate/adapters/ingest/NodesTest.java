@@ -30,6 +30,7 @@ class NodesTest {
     final HttpServer server =
         HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
     final URI root = URI.create("http://127.0.0.1:" + server.getAddress().getPort());
+    volatile boolean unprocessed;
 
     Node(String retryAfter, int... statuses) throws IOException {
       server.createContext(
@@ -42,6 +43,9 @@ class NodesTest {
               exchange.getResponseHeaders().add("Content-Type", "application/json");
               if (!retryAfter.isEmpty()) {
                 exchange.getResponseHeaders().add("Retry-After", retryAfter);
+              }
+              if (unprocessed) {
+                exchange.getResponseHeaders().add("Pulsegate-Unprocessed", "true");
               }
               exchange.sendResponseHeaders(status, 0);
               exchange
@@ -125,5 +129,17 @@ class NodesTest {
         .hasMessageContaining("cannot reach the server at " + cutting.root);
     assertThat(cutting.askedNs).hasSize(1);
     assertThat(other.askedNs).isEmpty();
+  }
+
+  @Test
+  void aChangeIsSentAgainOnlyIfTheServerSaysThatItDidNothing() throws IOException {
+    Node node = new Node("1", 503, 503);
+    assertThatThrownBy(() -> client().api("POST", "/credentials", "{}", body -> body))
+        .hasMessage("error=no");
+    assertThat(node.askedNs).hasSize(1);
+
+    node.unprocessed = true;
+    assertThat(client().api("POST", "/credentials", "{}", body -> body)).isEqualTo("status=stored");
+    assertThat(node.askedNs).hasSize(3);
   }
 }

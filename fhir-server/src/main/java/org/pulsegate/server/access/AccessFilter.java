@@ -180,6 +180,7 @@ public class AccessFilter extends HttpFilter {
                         LOG.error("A sign-in failed", cause);
                       }
                       response.setHeader("Retry-After", "2");
+                      response.setHeader(Admission.UNPROCESSED, "true");
                       return new Refusal(503, "transient", "the token cannot be checked now");
                     }));
     response.setStatus(answer.status());

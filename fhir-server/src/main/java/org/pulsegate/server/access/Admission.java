@@ -24,6 +24,9 @@ import org.slf4j.LoggerFactory;
  */
 @ApplicationScoped
 class Admission {
+  /** Marks a 503 before which nothing was done, so that even a change may be sent again. */
+  static final String UNPROCESSED = "Pulsegate-Unprocessed";
+
   private static final Logger LOG = LoggerFactory.getLogger(Admission.class);
   private static final int RETRY_AFTER_S = 2;
 
@@ -81,6 +84,7 @@ class Admission {
       }
       // A client that is still sending would see a broken connection instead of the answer.
       request.getInputStream().transferTo(OutputStream.nullOutputStream());
+      response.setHeader(UNPROCESSED, "true");
       refuse(path, "the server is overloaded; nothing was done, so send it again", response);
     }
   }

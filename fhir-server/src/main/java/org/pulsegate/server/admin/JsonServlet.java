@@ -13,6 +13,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.Schema;
 import org.pulsegate.server.ConflictException;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.audit.Audit;
@@ -103,7 +104,10 @@ public abstract class JsonServlet extends HttpServlet {
           refusal(
               response,
               HttpServletResponse.SC_SERVICE_UNAVAILABLE,
-              "nothing was changed; the server's log says why");
+              Schema.isOutage(e)
+                  ? "the database does not answer, is full or is busy; a change was made whole or"
+                      + " not at all"
+                  : "nothing was changed; the server's log says why");
     }
     response.setContentType("application/json;charset=UTF-8");
     response.getWriter().println(JSON.writeValueAsString(answer));
