@@ -48,7 +48,7 @@ public record Rule(
 
   /** None for {@code off}. */
   public static List<Rule> parse(String name, String given) {
-    String text = given.strip().replaceAll("\\s+", " ").toLowerCase(Locale.ROOT);
+    String text = given.replaceAll("[\\s\\h]+", " ").strip().toLowerCase(Locale.ROOT);
     if (text.equals(OFF)) {
       return List.of();
     }

@@ -68,6 +68,12 @@ class RulesTest {
   }
 
   @Test
+  void aRulePastedWithNoBreakSpacesReadsTheSame() {
+    assertThat(Rule.parse("r", "\u00a0spo2\u00a0< 90,\u202ffor 10\u00a0s"))
+        .isEqualTo(Rule.parse("r", "spo2 < 90, for 10 s"));
+  }
+
+  @Test
   void aLimitWaitsOutItsDelay() {
     assertThat(spo2(20, 97, 9, 85, 20, 97)).isEmpty();
     assertThat(spo2(20, 97, 10, 85, 20, 97)).containsExactly("20-30");
