@@ -7,8 +7,9 @@ create table steady (
 );
 
 -- Live chunks last a second. With the longer ones apart, finding those that reach into a span need
--- not pass over five minutes of short ones.
-create index on chunk (device_id, signal, end_us) where end_us - start_us > 2000000;
+-- not pass over five minutes of short ones. Months that exist go without, since indexing them could
+-- hold up an upgrade for hours.
+create index on only chunk (device_id, signal, end_us) where end_us - start_us > 2000000;
 
 -- Each batch rewrites these rows, and room on the page spares their indexes.
 alter table association set (fillfactor = 50);

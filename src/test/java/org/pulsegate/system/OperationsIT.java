@@ -46,6 +46,11 @@ class OperationsIT {
   static void start() throws IOException, SQLException {
     site = new Site(folder);
     data = folder.resolve("data");
+    try (Connection unused = site.holding("set application_name = 'pulsegate left-running'")) {
+      assertThat(
+              refused("restore", STORED.resolve("database.zip"), "--config site.conf --data", data))
+          .contains("stop every node first");
+    }
     Program.run(
         folder, "restore", STORED.resolve("database.zip"), "--config site.conf --data", data);
     long days = Duration.between(Instant.parse("2015-02-14T00:00:00Z"), Instant.now()).toDays();
@@ -144,6 +149,10 @@ class OperationsIT {
     assertThat(Long.parseLong(site.sql("select min(id) from association where id > 2")))
         .isGreaterThan(1_000_000);
     assertThat(api.ok("GET", "/settings/bedside", "")).contains("single");
+    // The upgrade reads no stored samples to index them.
+    String indexes = "select count(*) from pg_indexes where tablename = ";
+    assertThat(site.sql(indexes + "'chunk_2025_02'")).isEqualTo("1");
+    assertThat(site.sql(indexes + "'chunk_2025_04'")).isEqualTo("2");
   }
 
   @Test
@@ -366,6 +375,12 @@ class OperationsIT {
         .contains("its external database");
 
     assertThat(refused("backup site.zip --config site.conf")).contains("exists already");
+    Path foreign = Files.createDirectory(folder.resolve("foreign"));
+    Files.writeString(foreign.resolve("admin.token"), "another server's");
+    Files.writeString(foreign.resolve("checkpoints.log"), "\nanother.servers.checkpoint \n");
+    assertThat(refused("backup mixed.zip --config site.conf --data", foreign))
+        .contains("the database is not the one that the server of");
+    assertThat(folder.resolve("mixed.zip")).doesNotExist();
     assertThat(refused("restore site.zip --config site.conf --data other"))
         .contains("the database is not empty");
     assertThat(folder.resolve("other")).isEmptyDirectory();

@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.runtime.Backups;
 import org.pulsegate.runtime.Home;
 import picocli.CommandLine.Command;
@@ -39,10 +40,7 @@ class BackupCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Path folder =
-        data != null
-            ? data
-            : Home.tokenFile(Home.localPort()).map(Path::getParent).orElse(defaultFolder());
+    Path folder = data != null ? data : localFolder();
     spec.commandLine().getOut().println(Backups.save(folder, login(), file));
     return 0;
   }
@@ -57,5 +55,13 @@ class BackupCommand implements Callable<Integer> {
 
   void tell(String line) {
     Main.tell(spec.commandLine().getErr(), line);
+  }
+
+  private static Path localFolder() throws IOException {
+    try {
+      return Home.tokenFile(Home.localPort()).map(Path::getParent).orElse(defaultFolder());
+    } catch (IOException e) {
+      throw new IOException(TextFiles.cause(e).replace("--server", "--data"), e);
+    }
   }
 }

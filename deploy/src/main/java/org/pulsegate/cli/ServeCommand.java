@@ -2,11 +2,13 @@ package org.pulsegate.cli;
 
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.runtime.Database;
 import org.pulsegate.runtime.Home;
 import org.pulsegate.runtime.Server;
@@ -69,6 +71,7 @@ class ServeCommand implements Callable<Integer> {
     Route.all(settings);
     new AccessSettings(settings).check();
     if (check) {
+      requireFiles(settings);
       out.println(
           "The settings are right, for "
               + Database.configured(given.login())
@@ -87,6 +90,7 @@ class ServeCommand implements Callable<Integer> {
               settings,
               given.login(),
               log);
+      Server.announce(address);
       out.println("Ready: " + address.root() + "/fhir");
       if (settings.whole(Hl7Settings.PORT) > 0) {
         out.println(
@@ -108,6 +112,20 @@ class ServeCommand implements Callable<Integer> {
       server.supervise(line -> Main.tell(err, line));
     }
     return 0;
+  }
+
+  private static void requireFiles(Settings settings) {
+    settings
+        .under("")
+        .forEach(
+            (key, value) -> {
+              if (settings.find(key).namesFile()
+                  && !value.isEmpty()
+                  && (!Files.isReadable(Path.of(value)) || Files.isDirectory(Path.of(value)))) {
+                throw new BadInputException(
+                    key + ": " + value + " is no file that this user can read");
+              }
+            });
   }
 
   Settings defaults() {

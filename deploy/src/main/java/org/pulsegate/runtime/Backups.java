@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -17,6 +18,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.persistence.Snapshot;
 import org.pulsegate.persistence.SnapshotLoader;
@@ -117,6 +119,7 @@ public final class Backups {
       BackupFile.Writer writer =
           new BackupFile.Writer(new BufferedOutputStream(Channels.newOutputStream(out), 1 << 16));
       Map<String, byte[]> files = files(folder, TRAILING);
+      requireSameInstallation(files.get("checkpoints.log"), snapshot, folder);
       Snapshot.Contents contents = snapshot.copy(writer);
       files.putAll(files(folder, SECRETS));
       writer.finish(contents, files);
@@ -128,6 +131,24 @@ public final class Backups {
       throw new IOException(file + " was not written: " + TextFiles.cause(e), e);
     } finally {
       Files.deleteIfExists(partial);
+    }
+  }
+
+  /** A wrong pair would look like a good backup until the day that it is needed. */
+  private static void requireSameInstallation(byte @Nullable [] log, Snapshot snapshot, Path folder)
+      throws IOException {
+    // Only a line that was written whole ends with a space.
+    Optional<String> last =
+        new String(log == null ? new byte[0] : log, StandardCharsets.ISO_8859_1)
+            .lines()
+            .filter(line -> line.endsWith(" "))
+            .reduce((earlier, later) -> later);
+    if (last.isPresent() && !snapshot.hasCheckpoint(last.get().strip())) {
+      throw new IOException(
+          "the database is not the one that the server of "
+              + folder
+              + " last wrote to; give that server's --data and --config, or move checkpoints.log"
+              + " aside if its newest blocks are known to be lost");
     }
   }
 

@@ -40,11 +40,18 @@ public final class Server implements Closeable {
   /** Returns once the server is ready. */
   public Address start(Path folder, int port, Settings settings)
       throws IOException, InterruptedException {
-    return start(folder, port, settings, System.getenv(), false);
+    Address address = start(folder, port, settings, System.getenv(), false);
+    announce(address);
+    return address;
+  }
+
+  /** Has this user's commands take a server for the local one. */
+  public static void announce(Address address) {
+    Home.announce(address.root().getPort(), address.tokenFile());
   }
 
   /**
-   * The same.
+   * The same, but no command finds it until it is {@link #announce announced}.
    *
    * @param login the variables that {@link Database} names, if the database is an external one
    * @param echoLog whether the operator's log also goes to standard output
@@ -85,7 +92,6 @@ public final class Server implements Closeable {
     environment.putAll(outside.environment(data.privateFolder("wildfly")));
     wildFly = hold(() -> new WildFly(dist, data, httpPort, environment, outside::configure));
     wildFly.awaitReady();
-    Home.announce(httpPort, data.tokenFile());
     return new Address(wildFly.root(), data.root(), data.tokenFile(), token);
   }
 

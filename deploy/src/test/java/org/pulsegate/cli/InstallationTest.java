@@ -126,4 +126,24 @@ class InstallationTest {
     assertThat(all.site().under("")).hasSizeGreaterThan(20);
     assertThat(Route.all(all.site())).hasSize(1);
   }
+
+  @ParameterizedTest
+  @CsvSource({"audit.other-keys", "route.ehr.token-file"})
+  void checkNamesAFileThatIsNotThere(String key) throws IOException {
+    Path named = folder.resolve("secret");
+    Path file =
+        Files.writeString(
+            folder.resolve("site.conf"),
+            "route.ehr.url = https://ehr.example.org/fhir\nroute.ehr.patient = same-id\n"
+                + key
+                + " = "
+                + named);
+
+    Run run = Run.of("serve --check --config", file);
+    assertThat(run.status()).isEqualTo(1);
+    assertThat(run.err()).contains(key, named.toString());
+
+    Files.writeString(named, "{}");
+    assertThat(Run.of("serve --check --config", file).out()).contains("The settings are right");
+  }
 }

@@ -5,6 +5,8 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.sql.Connection;
 import java.sql.DriverManager;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.LinkedHashMap;
@@ -38,6 +40,25 @@ public final class Snapshot implements Closeable {
       connection = DriverManager.getConnection(url, user, password);
     } catch (SQLException e) {
       throw Jdbc.failure("reach the database", e);
+    }
+  }
+
+  /** Whether the chain has a block with this signature. */
+  public boolean hasCheckpoint(String checkpoint) throws IOException {
+    try {
+      if (!new Jdbc(connection).tables().contains("block")) {
+        return false;
+      }
+      try (PreparedStatement query =
+          connection.prepareStatement(
+              "select 1 from block where checkpoint = ? order by number desc limit 1")) {
+        query.setString(1, checkpoint);
+        try (ResultSet rows = query.executeQuery()) {
+          return rows.next();
+        }
+      }
+    } catch (SQLException e) {
+      throw Jdbc.failure("read the database", e);
     }
   }
 

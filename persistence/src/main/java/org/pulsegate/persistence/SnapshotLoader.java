@@ -41,6 +41,13 @@ public final class SnapshotLoader {
           || !jdbc.tables().isEmpty()) {
         throw new IOException("the database is not empty; restore into a new one");
       }
+      // A node that is still up would write into half of it, with what it remembers of the old one.
+      if (!jdbc.texts(
+              "select 1 from pg_stat_activity where datname = current_database() and"
+                  + " starts_with(application_name, 'pulsegate ')")
+          .isEmpty()) {
+        throw new IOException("a server is still connected to the database; stop every node first");
+      }
       String last = contents.migrations().get(contents.migrations().size() - 1);
       try {
         Migrations.flyway()

@@ -25,6 +25,8 @@ import org.pulsegate.computation.signal.Named;
  */
 public record Setting(
     String key, String fallback, String allowed, UnaryOperator<String> check, String meaning) {
+  private static final String FILE = "an absolute path";
+
   private static final Pattern NUMBER =
       Pattern.compile("[-+]?(\\d+\\.?\\d*|\\.\\d+)([eE][-+]?\\d{1,2})?");
 
@@ -69,7 +71,11 @@ public record Setting(
 
   /** The server's working folder is not the user's, so a path must be absolute. */
   public static Setting file(String key, String meaning) {
-    return text(key, "", "an absolute path", text -> text.startsWith("/"), meaning);
+    return text(key, "", FILE, text -> text.startsWith("/"), meaning);
+  }
+
+  public boolean namesFile() {
+    return allowed.equals(FILE);
   }
 
   public static Setting clock(String key, String fallback, String meaning) {
