@@ -23,10 +23,12 @@ class BenchIT {
       assertThat(bench.exitStatus()).isIn(0, 1);
       assertThat(bench.err()).doesNotContain("pulsegate:");
       assertThat(bench.out())
-          .contains("3 beds for 20 s", "all stored once")
+          .contains("3 beds for 20 s", "all stored once", "The chain: whole")
           .containsPattern("From sample to subscriber: .* of 1; 0 missing");
     }
     assertThat(folder).isDirectoryNotContaining("glob:**pulsegate-bench*");
+    // Commands and agents would take it for the local server.
+    assertThat(folder.resolve("home/servers")).doesNotExist();
   }
 
   @Test

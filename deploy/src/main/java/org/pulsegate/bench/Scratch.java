@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.persistence.Gauge;
 import org.pulsegate.runtime.DataFolder;
@@ -53,6 +54,12 @@ public final class Scratch implements Closeable {
                         .put("role", role)
                         .put("devices", devices)));
     return new Link(address().root(), Link.JSON.readTree(answer).path("token").asString());
+  }
+
+  /** The findings, as JSON. It can take far longer than a {@link Link} waits. */
+  String checkChain() throws IOException {
+    return new IngestClient(address().root(), address().token())
+        .api("POST", "/verify", "{\"percent\":0}", body -> body);
   }
 
   Gauge gauge() throws IOException {

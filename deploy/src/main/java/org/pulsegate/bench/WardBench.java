@@ -1,5 +1,7 @@
 package org.pulsegate.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -26,11 +28,12 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Gauge;
 import org.pulsegate.server.resources.EntryResources;
 import org.pulsegate.server.resources.Fhir;
+import tools.jackson.databind.JsonNode;
 
 /**
- * Beds that each send a batch a second, as agents do. They join during up to two minutes that are
- * not measured. Each desaturates once in ten minutes or in a longer run, and halfway through one
- * more bed brings an hour's backlog.
+ * Beds that each send a batch a second and a report in ten, as agents do. They join during up to
+ * two minutes that are not measured. Each desaturates once in ten minutes or in a longer run, and
+ * halfway through one more bed brings an hour's backlog.
  */
 public final class WardBench {
   private static final long SECOND_NS = 1_000_000_000;
@@ -39,6 +42,9 @@ public final class WardBench {
   private static final int SEEDS = 8;
   private static final int DIP_S = 15;
   private static final int DIP_EVERY_S = 600;
+  private static final int REPORT_EVERY_S = 10;
+  private static final String HEALTH =
+      "state=receiving\nprotocol=bench\nrejected-frames=0\nlost-s=0";
 
   /** The ready-made rule's delay. */
   private static final int DELAY_S = 10;
@@ -123,7 +129,7 @@ public final class WardBench {
               .formatted(
                   gauge.results() * 3600.0 / acknowledged.get(),
                   (gauge.bytes() - bytesBefore) * 86_400 / 1e6 / acknowledged.get()));
-      return keptUp && paged && whole;
+      return reportChain() && keptUp && paged && whole;
     }
   }
 
@@ -155,7 +161,31 @@ public final class WardBench {
       if (lateNs > HOPELESS_S * SECOND_NS) {
         throw new IOException("not held: a bed fell " + HOPELESS_S + " s behind");
       }
+      if (second % REPORT_EVERY_S == 0) {
+        reportHealth(bed);
+      }
     }
+  }
+
+  /** As an agent, which does not repeat a report that was turned away. */
+  private void reportHealth(int bed) throws IOException {
+    Link.Reply reply = agent.send("POST", "/ingest/health/bench-" + bed, HEALTH.getBytes(UTF_8));
+    if (reply.status() == 503) {
+      deferred.incrementAndGet();
+    } else if (reply.status() != 200) {
+      throw new IOException("a report got " + reply.status() + ": " + reply.body());
+    }
+  }
+
+  private boolean reportChain() throws IOException {
+    long startNs = System.nanoTime();
+    JsonNode found = Link.JSON.readTree(scratch.checkChain());
+    boolean whole = found.path("faults").isEmpty();
+    report.accept(
+        "The chain: %s; %.0f s to check"
+            .formatted(
+                whole ? "whole" : found.path("faults"), (System.nanoTime() - startNs) / 1e9));
+    return whole;
   }
 
   private void catchUp() throws IOException, InterruptedException {
@@ -209,7 +239,7 @@ public final class WardBench {
     Scratch.Cpu first = cpu.get(0);
     Scratch.Cpu last = cpu.get(cpu.size() - 1);
     double spanS = 10.0 * (cpu.size() - 1);
-    double lastLagS = Collections.min(lagsS.subList(lagsS.size() - 2, lagsS.size()));
+    double lastLagS = lagsS.get(lagsS.size() - 1);
     report.accept("%d beds for %d s".formatted(beds, seconds));
     report.accept(
         "Acknowledged after: %s; %d answered with 503".formatted(answers, deferred.get()));
