@@ -3,7 +3,7 @@
 import { now, post, request } from "./api.js";
 import { h } from "./dom.js";
 import { personDetails, personName, ruleName } from "./format.js";
-import { ask, button, choice, field, isoTime, tell } from "./forms.js";
+import { ask, button, choice, exactTime, field, tell } from "./forms.js";
 /** @import { Me, Summary } from "./types.js" */
 
 /** @type {[string, string][]} */
@@ -31,7 +31,7 @@ const timeField = () =>
 
 /** @param {string} local */
 function timeOf(local) {
-  const time = isoTime(local) ?? new Date(now() * 1000).toISOString();
+  const time = exactTime(local) ?? new Date(now() * 1000).toISOString();
   if (Date.parse(time) / 1000 > now() + 60) throw new Error("That time is in the future.");
   return time;
 }

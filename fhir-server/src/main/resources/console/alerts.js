@@ -3,7 +3,7 @@
 import { now, post } from "./api.js";
 import { badge, h } from "./dom.js";
 import { duration, ruleName, seconds } from "./format.js";
-import { button } from "./forms.js";
+import { deedButton } from "./forms.js";
 import { trailOf } from "./links.js";
 /** @import { Me, Observation } from "./types.js" */
 
@@ -82,6 +82,6 @@ export function alertView(alert, me, refresh, whose) {
           .join(" · "),
       ),
     ),
-    !seenBy && me.may.acknowledge && button("Acknowledge", acknowledge),
+    !seenBy && me.may.acknowledge && deedButton("Acknowledge", acknowledge),
   );
 }

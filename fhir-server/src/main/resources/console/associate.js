@@ -3,7 +3,7 @@
 import { post } from "./api.js";
 import { h } from "./dom.js";
 import { seconds, stamp } from "./format.js";
-import { ask, choice, field, isoTime, localTime, tell } from "./forms.js";
+import { ask, choice, exactTime, field, localTime, tell } from "./forms.js";
 import { patientPicker, picked } from "./patients.js";
 
 /** @type {Record<string, string>} */
@@ -50,7 +50,7 @@ export function associate(deviceId, refresh) {
     async (values) => {
       await post(`api/devices/${deviceId}/associations`, {
         ...owner(values),
-        start: isoTime(values.start),
+        start: exactTime(values.start),
       });
       tell("The association is saved.");
       await refresh();
@@ -73,7 +73,7 @@ export function correct(deviceId, period, whose, ongoing, refresh) {
    * @param {string} exact
    */
   const bound = (typed, exact) =>
-    typed && Date.parse(typed) === Math.floor(seconds(exact)) * 1000 ? exact : isoTime(typed);
+    typed && Date.parse(typed) === Date.parse(localTime(seconds(exact))) ? exact : exactTime(typed);
   ask(
     `Correct ${deviceId}`,
     "Correct",

@@ -1,10 +1,10 @@
 // One device: whose it has been, and what people have said of it.
 
-import { get, poll } from "./api.js";
+import { get, now, poll } from "./api.js";
 import { associate, correct } from "./associate.js";
 import { ownerView, stateView } from "./devices.js";
 import { badge, card, empty, facts, h, problem, render, table } from "./dom.js";
-import { bedName, stamp, words } from "./format.js";
+import { bedName, seconds, stamp, words } from "./format.js";
 import { button } from "./forms.js";
 import { learnNames } from "./patients.js";
 /** @import { Page } from "./types.js" */
@@ -15,6 +15,9 @@ import { learnNames } from "./patients.js";
  *   assignments: {start: string, end: string | null, kind: string, target: string, made: string, madeBy: string, reason: string}[]
  * }} History
  */
+
+/** A correction with no end would also claim the next patient of a device that lies idle. */
+const ONGOING_S = 90;
 
 /** @param {Page} page */
 export function devicePage({ root, id, me, signal }) {
@@ -68,7 +71,10 @@ export function devicePage({ root, id, me, signal }) {
                       id,
                       period,
                       period.patient ? (names.get(period.patient) ?? period.patient) : "nobody",
-                      i === 0 && !isRecording && period.patient === device.patient,
+                      i === 0 &&
+                        !isRecording &&
+                        period.patient === device.patient &&
+                        now() - seconds(period.end) < ONGOING_S,
                       refresh,
                     ),
                   ),

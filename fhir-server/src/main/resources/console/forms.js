@@ -39,6 +39,26 @@ export const localTime = (timeS) =>
     .toISOString()
     .slice(0, 19);
 
+/**
+ * The same as isoTime, for a time that is stored: an hour that a change of the clocks skips or
+ * repeats is refused, not guessed.
+ *
+ * @param {string} local
+ */
+export function exactTime(local) {
+  if (!local) return undefined;
+  const timeS = Date.parse(local) / 1000;
+  const shown = localTime(timeS);
+  if (
+    !shown.startsWith(local.slice(0, 19)) ||
+    [1800, 3600].some((shiftS) => localTime(timeS + shiftS) === shown)
+  )
+    throw new Error(
+      "The clocks changed then, so that time came twice or never. Give it with its offset, by the API.",
+    );
+  return isoTime(local);
+}
+
 /** @typedef {(values: Record<string, string>, data: FormData) => Promise<unknown>} Submit */
 
 /**
@@ -62,7 +82,9 @@ export function form(verb, fields, submit, ...buttons) {
     await submit(
       Object.fromEntries([...data].map(([name, value]) => [name, String(value).trim()])),
       data,
-    ).catch((error) => render(trouble, problem(error)));
+    ).catch((error) =>
+      element.isConnected ? render(trouble, problem(error)) : tell(problem(error)),
+    );
     go.ariaBusy = null;
   };
   return element;
@@ -131,4 +153,25 @@ export function button(text, work, attributes = {}) {
     },
     text,
   );
+}
+
+/** @type {WeakSet<object>} */
+const busy = new WeakSet();
+
+/**
+ * For a deed that is not to be done twice, nor by a double click to the row that moves up.
+ *
+ * @param {string} text
+ * @param {() => Promise<unknown>} work A failure is told.
+ */
+export function deedButton(text, work) {
+  /** @param {Event} event */
+  const onclick = async (event) => {
+    const target = event.currentTarget;
+    if (!target || busy.has(target) || (event instanceof UIEvent && event.detail > 1)) return;
+    busy.add(target);
+    await work().catch((error) => tell(problem(error)));
+    busy.delete(target);
+  };
+  return h("button", { type: "button", onclick }, text);
 }

@@ -3,7 +3,7 @@
 import { get, poll, post, resources, request } from "./api.js";
 import { badge, card, empty, h, problem, render, table } from "./dom.js";
 import { stamp, words } from "./format.js";
-import { ask, button, dialog, tell } from "./forms.js";
+import { ask, button, deedButton, dialog, tell } from "./forms.js";
 import { linkTo } from "./links.js";
 /** @import { Bundle, Page } from "./types.js" */
 
@@ -11,7 +11,7 @@ import { linkTo } from "./links.js";
 /** @typedef {{id: string, kind: string, status: string, waiting: number, parked: number, oldest: ?string, lastAnswer: ?string, failingSince: ?string, error: ?string, parkedEvents: Parked[]}} Outlet */
 /** @typedef {{id: string, criteria: string, channel: {endpoint?: string}}} Subscription */
 /** @typedef {{id: number, received: string, sender: string, type: string, controlId: string, accepted: boolean, reason: ?string}} Message */
-/** @typedef {{mayAct: boolean, refresh: () => Promise<void>}} Controls */
+/** @typedef {{mayAct: boolean, refresh: () => Promise<void>, signal: AbortSignal}} Controls */
 
 /** As many as the server gives at once. */
 const PAGE = 200;
@@ -28,7 +28,7 @@ export function integrationPage({ root, me, signal }) {
       get("api/hl7/refused", { after: pages.at(-1) }),
       get("fhir/Subscription", { _count: 1000 }),
     ]);
-    const controls = { mayAct: me.may.retry, refresh };
+    const controls = { mayAct: me.may.retry, refresh, signal };
     const routes = outlets.filter((outlet) => outlet.id.startsWith("route/"));
     const hooks = outlets.filter((outlet) => !routes.includes(outlet));
     const parked = outlets.flatMap((outlet) => outlet.parkedEvents);
@@ -112,7 +112,7 @@ function outletTable(outlets, subscriptions, { mayAct, refresh }) {
         mayAct &&
           outlet.status !== "off" &&
           (outlet.status === "error" || outlet.waiting + outlet.parked > 0) &&
-          button("Retry now", async () => {
+          deedButton("Retry now", async () => {
             if (outlet.status === "error") await requestAgain(outlet.id);
             await act(outlet.id, "retry", {});
             tell("Its events are being tried again.");
@@ -154,7 +154,7 @@ function parkedTable(events, { mayAct, refresh }) {
         h(
           "div",
           "buttons",
-          button("Send again", () => act(outlet, "retry", { event }).then(refresh)),
+          deedButton("Send again", () => act(outlet, "retry", { event }).then(refresh)),
           button("Drop", () =>
             ask(
               `Drop event ${event}?`,
@@ -173,10 +173,11 @@ function parkedTable(events, { mayAct, refresh }) {
  * @param {Message[]} messages
  * @param {Controls} controls
  */
-function messageTable(messages, { mayAct, refresh }) {
+function messageTable(messages, { mayAct, refresh, signal }) {
   /** @param {number} id */
   const view = async (id) => {
     const { text } = await get(`api/hl7/messages/${id}`);
+    if (signal.aborted) return;
     dialog(`Message ${id}`, (close) => [
       h("pre", { tabindex: 0 }, text.replace(/\r\n?/g, "\n")),
       button("Close", close),
@@ -205,7 +206,7 @@ function messageTable(messages, { mayAct, refresh }) {
         "div",
         "buttons",
         button("View", () => view(id)),
-        mayAct && button("Replay", () => replay(id)),
+        mayAct && deedButton("Replay", () => replay(id)),
       ),
     ]),
     messages.map(({ id }) => String(id)),

@@ -146,9 +146,17 @@ export async function patientPage({ root, id, query, me, signal }) {
     );
   }
 
+  const actions = h("div", "buttons");
+  function showIdentity() {
+    render(who, identity(summary));
+    // What was entered on a retired record would bear on none of the survivor's results.
+    render(actions, !survivorOf(summary) && actionButtons(() => summary, me, changed));
+  }
+
   async function reload() {
     summary = await get(base);
-    render(who, identity(summary));
+    if (signal.aborted) return;
+    showIdentity();
     loaded = undefined;
     if (timeline.following) latest(timeline.lengthS);
     else await draw();
@@ -171,23 +179,9 @@ export async function patientPage({ root, id, query, me, signal }) {
       button("Latest", () => latest(timeline.lengthS)),
     ),
   );
-  render(who, identity(summary));
+  showIdentity();
   root.append(
-    h(
-      "div",
-      "pinned",
-      h(
-        "div",
-        "heading",
-        who,
-        h(
-          "div",
-          "buttons",
-          actionButtons(() => summary, me, changed),
-        ),
-      ),
-      timeline.element,
-    ),
+    h("div", "pinned", h("div", "heading", who, actions), timeline.element),
     alerts,
     trouble,
     blank,
@@ -200,7 +194,11 @@ export async function patientPage({ root, id, query, me, signal }) {
   const [fromS, lengthS] = [Number(query.get("from") ?? NaN), Number(query.get("length"))];
   if (Number.isFinite(fromS + lengthS))
     timeline.show(fromS, fromS + Math.min(lengthS, 24 * HOUR_S), false);
-  poll(20_000, signal, async () => (timeline.following ? reload() : undefined), complain);
+  // Also while a past time is on show, whose results a correction can withdraw.
+  poll(20_000, signal, reload, complain);
+  document.addEventListener("visibilitychange", () => document.hidden || reload().catch(complain), {
+    signal,
+  });
   poll(4000, signal, refreshAlerts, complain);
   signal.addEventListener("abort", () => [panels, strips].forEach((part) => part.destroy()));
 }
@@ -219,10 +217,14 @@ function firstRange(summary) {
   return [Math.max(startS, endS - (recent.some((stay) => stay.open) ? 4 : 24) * HOUR_S), endS];
 }
 
+/** @param {Pick<Summary, "who">} summary */
+const survivorOf = ({ who }) =>
+  who.link?.find((link) => link.type === "replaced-by")?.other.reference;
+
 /** @param {Summary} summary */
 function identity({ patient, who, bed, stays }) {
   const lastS = Math.max(...stays.map((stay) => stay.end));
-  const survivor = who.link?.find((link) => link.type === "replaced-by")?.other.reference;
+  const survivor = survivorOf({ who });
   return [
     h(
       "h1",
@@ -235,12 +237,8 @@ function identity({ patient, who, bed, stays }) {
       " ",
       stays.length > 0 && now() - lastS > 90 && badge(`No data since ${stamp(lastS)}`, "silent"),
     ),
-    h(
-      "small",
-      {},
-      personDetails(who, patient),
-      survivor && [" · This record has been merged into ", linkTo(survivor)],
-    ),
+    h("small", {}, personDetails(who, patient)),
+    survivor && h("p", "caution", "This record has been merged into ", linkTo(survivor), "."),
   ];
 }
 

@@ -32,7 +32,7 @@ export function sampleViewer({ patient, device, signals, wave, read: [from, to] 
     const rows = [];
     for (const name of signals) rows.push(await everySample(patient, name, device, timeline.range));
     saveCsv("samples.csv", [
-      ["time", "patient", "device", "signal", "value", "unit"],
+      ["time", "patient", "device", "signal", "value", "unit", "quality"],
       ...rows.flat(),
     ]);
   };
@@ -72,6 +72,7 @@ async function everySample(patient, name, device, [from, to]) {
               name,
               run.value[i],
               run.unit,
+              run.doubtful.includes(i) ? "doubtful" : "",
             ],
           ],
     ),
@@ -107,7 +108,7 @@ export async function readingPage({ root, id, query, signal }) {
         "p",
         "headline",
         runs.length === signals.length
-          ? `${runs.map((run) => Number(run.value[0]?.toFixed(2))).join("/")} ${unitText(runs[0].unit)}`
+          ? `${runs.map((run) => Number(run.value[0]?.toFixed(2))).join("/")}${runs.some((run) => run.doubtful.length) ? "?" : ""} ${unitText(runs[0].unit)}`
           : "No reading",
       ),
       stays.some((stay) => stay.device === device && stay.simulated) &&
@@ -121,6 +122,7 @@ export async function readingPage({ root, id, query, signal }) {
           ],
         ],
         ["Time", stamp(atS)],
+        ["Quality", runs.some((run) => run.doubtful.length) && "The device marked it as doubtful."],
         ["Device", linkTo(`Device/${device}`, device)],
         [
           "Origin",

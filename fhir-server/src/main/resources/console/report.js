@@ -14,7 +14,12 @@ import { Plot } from "./plot.js";
  * }}
  */
 const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
-useZone(report.zone);
+try {
+  useZone(report.zone);
+} catch {
+  // Not every browser knows every zone.
+  useZone((report.zone = "UTC"));
+}
 document.title = `${report.file}: Pulsegate report`;
 
 const panels = new Panels({ figures: async (id) => report.figures[id] ?? [] });

@@ -10,11 +10,12 @@ import { valueView } from "./values.js";
 import { vitals } from "./vitals.js";
 /** @import { Bedside, Feed, Me, Numeric, Observation } from "./types.js" */
 
-/** The first two of these that a bed sends are drawn. */
+/** The first two of these that a bed sends are drawn, those that have stopped last. */
 const WAVES = ["ecg", "ppg", "ppg-infrared", "abp", "eeg"];
 
 const WAVE_SILENCE_S = 12;
 const DEVICE_SILENCE_S = 90;
+const CLOCK_TOLERANCE_S = 15;
 
 export class Tile {
   #head = h("header");
@@ -36,7 +37,7 @@ export class Tile {
   #sweeps = new Map();
   /** @type {Sweep[]} */
   #shown = [];
-  /** @type {Map<number, {last: number, waveS: number, numerics: Record<string, Numeric>}>} */
+  /** @type {Map<number, {last: number, aheadS: number, waveS: number, numerics: Record<string, Numeric>}>} */
   #feeds = new Map();
   /** @type {Observation[]} The most urgent first. */
   alerts = [];
@@ -73,7 +74,11 @@ export class Tile {
       const ends = [...this.#sweeps]
         .filter(([key, sweep]) => key.startsWith(`${id} `) && sweep.lastS > last - WAVE_SILENCE_S)
         .map(([, sweep]) => sweep.lastS);
-      this.#feeds.set(id, { last, numerics, waveS: ends.length ? Math.min(...ends) : 0 });
+      // By a sender's clock that is ahead, what has stopped would stay fresh. So a sample counts as
+      // no newer than when it was first seen.
+      const before = this.#feeds.get(id);
+      const aheadS = before?.last === last ? before.aheadS : Math.max(0, last - now());
+      this.#feeds.set(id, { last, aheadS, numerics, waveS: ends.length ? Math.min(...ends) : 0 });
     }
   }
 
@@ -81,9 +86,10 @@ export class Tile {
   show() {
     const { patient, who, bed, simulated, feeds } = this.bedside;
     const nowS = now();
-    const silentS =
-      nowS -
-      Math.max(...feeds.map((feed) => Math.max(feed.last, this.#feeds.get(feed.id)?.last ?? 0)));
+    const lastS = (/** @type {Bedside["feeds"][0]} */ feed) =>
+      Math.max(feed.last, this.#feeds.get(feed.id)?.last ?? 0);
+    const silentS = nowS - Math.max(...feeds.map((feed) => lastS(feed) - this.#aheadS(feed.id)));
+    const aheadS = Math.max(...feeds.map(lastS)) - nowS;
     this.element.dataset.priority = this.alerts[0] ? priorityOf(this.alerts[0]).id : "";
     this.element.ariaLabel = personName(who, patient);
     render(
@@ -100,11 +106,16 @@ export class Tile {
         h("span", "bed", bedName(bed) || "No bed"),
         simulated && badge("Simulated", "simulated"),
         silentS > DEVICE_SILENCE_S && badge(`No data for ${duration(silentS)}`, "silent"),
+        aheadS > CLOCK_TOLERANCE_S && badge(`Clock ${duration(aheadS)} ahead`, "silent"),
       ),
     );
     const { measured, estimated } = vitals(
       this.bedside,
-      feeds.map(({ id, device }) => ({ device, numerics: this.#feeds.get(id)?.numerics ?? {} })),
+      feeds.map(({ id, device }) => ({
+        device,
+        aheadS: this.#aheadS(id),
+        numerics: this.#feeds.get(id)?.numerics ?? {},
+      })),
       nowS,
     );
     render(this.#main, measured.slice(0, 2).map(valueView));
@@ -126,9 +137,18 @@ export class Tile {
     [...this.#sweeps.keys()]
       .filter((key) => !current.some((prefix) => key.startsWith(prefix)))
       .forEach((key) => this.#sweeps.delete(key));
-    const wanted = [...this.#sweeps.values()]
-      .sort((a, b) => WAVES.indexOf(a.signal) - WAVES.indexOf(b.signal))
-      .slice(0, 2);
+    const all = [...this.#sweeps].map(([key, sweep]) => {
+      const silentS = nowS - sweep.lastS + this.#aheadS(parseInt(key));
+      sweep.setSilence(silentS > WAVE_SILENCE_S ? `No signal for ${duration(silentS)}` : "");
+      return {
+        sweep,
+        rank: WAVES.indexOf(sweep.signal) + (silentS > WAVE_SILENCE_S ? WAVES.length : 0),
+      };
+    });
+    const wanted = all
+      .sort((a, b) => a.rank - b.rank)
+      .slice(0, 2)
+      .map(({ sweep }) => sweep);
     if (
       wanted.length !== this.#shown.length ||
       wanted.some((sweep, i) => sweep !== this.#shown[i])
@@ -137,11 +157,11 @@ export class Tile {
       this.#waves.replaceChildren(...wanted.map((sweep) => sweep.element));
       this.reset();
     }
-    wanted.forEach((sweep) =>
-      sweep.setSilence(
-        nowS - sweep.lastS > WAVE_SILENCE_S ? `No signal for ${duration(nowS - sweep.lastS)}` : "",
-      ),
-    );
+  }
+
+  /** @param {number} feedId */
+  #aheadS(feedId) {
+    return this.#feeds.get(feedId)?.aheadS ?? 0;
   }
 
   reset() {

@@ -28,7 +28,7 @@
 
 /** @typedef {{time: number, title: string, source: string, systolic?: number, diastolic?: number}} Entry */
 /** @typedef {{series: Series[], entries: Entry[]}} Trends */
-/** @typedef {{device: string, signal: string, unit: string, reduced: boolean, time: number[], value: (number | null)[]}} Run */
+/** @typedef {{device: string, signal: string, unit: string, reduced: boolean, doubtful: number[], time: number[], value: (number | null)[]}} Run */
 /** @typedef {{title: string, xLabel: string, yLabel: string, lines: {label: string, style: string, x: number[], y: number[]}[]}} Figure */
 
 /**

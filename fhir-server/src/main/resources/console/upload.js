@@ -3,7 +3,7 @@
 import { request } from "./api.js";
 import { card, h, render } from "./dom.js";
 import { duration, seconds, stamp, zone } from "./format.js";
-import { choice, field, form, isoTime } from "./forms.js";
+import { choice, field, form } from "./forms.js";
 import { address } from "./links.js";
 import { patientPicker, picked } from "./patients.js";
 
@@ -49,7 +49,6 @@ export function uploadCard(signal) {
     form("Upload", fields, async (values, data) => {
       picked(values);
       const files = data.getAll("file").filter((file) => file instanceof File);
-      data.set("start", isoTime(values.start) ?? "");
       data.set(
         "modified",
         new Date(Math.max(...files.map((file) => file.lastModified))).toISOString(),

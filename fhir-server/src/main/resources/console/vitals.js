@@ -7,7 +7,7 @@ import { freshS, pointText } from "./values.js";
 /** @import { Value } from "./values.js" */
 
 /** @typedef {Value & {timeS: number}} Timed */
-/** @typedef {{device: string, numerics: Record<string, Numeric>}} Readings */
+/** @typedef {{device: string, aheadS: number, numerics: Record<string, Numeric>}} Readings */
 /** @typedef {{label: string, unit: string, quantity: string, signals?: string[], decimals?: number, cuff?: boolean}} Slot */
 
 /** @type {Slot[]} */
@@ -56,7 +56,12 @@ const PREFERRED = ["recovery-saturation", "vascular-shape"];
  * @param {number} nowS
  * @returns {Timed[]}
  */
-function read({ label, unit, signals = [], decimals = 0 }, patient, { device, numerics }, nowS) {
+function read(
+  { label, unit, signals = [], decimals = 0 },
+  patient,
+  { device, aheadS, numerics },
+  nowS,
+) {
   const parts = signals.map((signal) => numerics[signal]);
   if (parts.length === 0 || parts.some((part) => !part)) return [];
   const timeS = Math.min(...parts.map((part) => part.time));
@@ -68,9 +73,9 @@ function read({ label, unit, signals = [], decimals = 0 }, patient, { device, nu
     {
       label,
       unit,
-      timeS,
+      timeS: timeS - aheadS,
       text,
-      stale: nowS - timeS > Math.min(330, 2 * parts[0].intervalS + 10),
+      stale: nowS - timeS + aheadS > Math.min(330, 2 * parts[0].intervalS + 10),
       note: !text ? "No reading" : doubtful ? "Doubtful" : "",
       href: address("reading", patient, { device, signal: signals.join(), at: String(timeS) }),
     },
@@ -81,17 +86,18 @@ function read({ label, unit, signals = [], decimals = 0 }, patient, { device, nu
  * @param {Slot} slot
  * @param {Series} series
  * @param {number} nowS
+ * @param {number} aheadS How far its device's clock is ahead.
  * @returns {Timed}
  */
-function derived({ label, unit, decimals = 0 }, series, nowS) {
+function derived({ label, unit, decimals = 0 }, series, nowS, aheadS) {
   const point = series.points[series.points.length - 1];
   return {
     label,
     unit,
-    timeS: point.end,
+    timeS: point.end - aheadS,
     text: pointText(point, decimals),
     estimate: series.estimate,
-    stale: nowS - point.end > freshS(series),
+    stale: nowS - point.end + aheadS > freshS(series),
     hint: point.absent ?? `${series.title}, by ${series.method}`,
     href: trailOf(point.id),
     note: point.absent && !series.estimate ? "No reading" : "",
@@ -121,7 +127,14 @@ export function vitals(bedside, readings, nowS) {
     const sent = readings.some((one) => read(slot, bedside.patient, one, nowS).length > 0);
     return (preferred.length ? preferred : all)
       .filter((series) => !(sent && series.method === "device-mean"))
-      .map((series) => derived(slot, series, nowS));
+      .map((series) =>
+        derived(
+          slot,
+          series,
+          nowS,
+          readings.find((one) => one.device === series.device)?.aheadS ?? 0,
+        ),
+      );
   };
   const entered = bedside.entries.map((cuff) => ({
     label: "Cuff",

@@ -10,6 +10,8 @@ import { Tile } from "./tile.js";
 
 /** @typedef {{now: number, units: string[], notShown: number, tiles: Bedside[], alerts: Observation[]}} Ward */
 
+const SETTLE_MS = 700;
+
 /** @param {Page} page */
 export function wardPage({ root, query, me, signal }) {
   const unit = query.get("unit") ?? "";
@@ -74,6 +76,8 @@ export function wardPage({ root, query, me, signal }) {
     );
     render(spoken, alertCounts(alerts));
     render(notice, wardNotice(ward));
+    const rows = () => [...urgent.children].map((row) => row.getAttribute("data-key")).join();
+    const before = rows();
     // An alert must be seen even if its tile is out of sight, or it has none.
     render(
       urgent,
@@ -82,11 +86,16 @@ export function wardPage({ root, query, me, signal }) {
         const whose =
           tile &&
           `${bedName(tile.bedside.bed)} ${personName(tile.bedside.who, tile.bedside.patient)}`;
-        return !tile || (!alert.performer && !inFirstScreen(tile.element))
+        return !tile || (!alert.performer && !inSight(tile.element))
           ? [alertView(alert, me, refresh, linkTo(alert.subject?.reference, whose))]
           : [];
       }),
     );
+    // A click that was aimed at one row must not acknowledge the one that has just taken its place.
+    if (before && rows() !== before) {
+      urgent.classList.add("moved");
+      setTimeout(() => urgent.classList.remove("moved"), SETTLE_MS);
+    }
   }
 
   async function listen() {
@@ -99,8 +108,10 @@ export function wardPage({ root, query, me, signal }) {
   }
 
   /** @param {HTMLElement} element */
-  const inFirstScreen = (element) =>
-    element.getBoundingClientRect().bottom - grid.getBoundingClientRect().top < innerHeight - 300;
+  const inSight = (element) => {
+    const { top, bottom } = element.getBoundingClientRect();
+    return top >= 0 && bottom <= innerHeight - urgent.offsetHeight;
+  };
   /** @param {unknown} error */
   const complain = (error) => render(notice, problem(error));
   poll(2000, signal, refresh, complain);

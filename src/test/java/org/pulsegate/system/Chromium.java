@@ -67,12 +67,18 @@ final class Chromium implements BeforeEachCallback, AfterEachCallback, AfterAllC
       PlaywrightAssertions.setDefaultAssertionTimeout(Api.PATIENCE.toMillis());
     }
     faults.clear();
+    moveTo("Asia/Kolkata");
+  }
+
+  /** Replaces the tab by a fresh one in a time zone. */
+  void moveTo(String zone) {
+    if (page != null) {
+      page.context().close();
+    }
     page =
         browser
             .newContext(
-                new Browser.NewContextOptions()
-                    .setViewportSize(1440, 900)
-                    .setTimezoneId("Asia/Kolkata"))
+                new Browser.NewContextOptions().setViewportSize(1440, 900).setTimezoneId(zone))
             .newPage();
     page.setDefaultTimeout(Api.PATIENCE.toMillis());
     page.onPageError(faults::add);

@@ -58,7 +58,8 @@ class ConsolePagesIT extends ConsoleFixture {
     assertThat(TAB.at("form .problem")).containsText("choose them from the list");
     TAB.pick(".card", unit);
     TAB.at("summary").click();
-    TAB.at("[name=start]").fill("2026-03-01T15:30");
+    TAB.at("[name=start]").fill("2026-03-01T11:00");
+    TAB.at("[name=zone]").fill("Europe/Berlin");
     TAB.button("Upload").click();
     TAB.at("a", "See its").click();
     assertThat(TAB.at("h1")).containsText(Chromium.MARKUP);
@@ -116,7 +117,7 @@ class ConsolePagesIT extends ConsoleFixture {
     TAB.open(api, "trail/" + id);
     assertThat(TAB.download(TAB.button("Export CSV")).lines().skip(1))
         .hasSize(60)
-        .allMatch(line -> line.endsWith(",\"spo2\",93,\"%\""))
+        .allMatch(line -> line.endsWith(",\"spo2\",93,\"%\",\"\""))
         .first()
         .asString()
         .startsWith("\"2026-03-02T10:00:00.000Z\"");
@@ -276,7 +277,7 @@ class ConsolePagesIT extends ConsoleFixture {
   void theReportIsOneFileWithTheSameNumbersAndPlots() throws IOException {
     Path header = record();
     Path named = Files.move(header, folder.resolve("<b>x<img src=x>.hea"));
-    String options = "--cuff 60=124/76 --event surgery-end=60 --format";
+    String options = "--set zone=UTC+1 --cuff 60=124/76 --event surgery-end=60 --format";
     Path report =
         Files.writeString(
             folder.resolve("report.html"),
@@ -292,6 +293,7 @@ class ConsolePagesIT extends ConsoleFixture {
     TAB.page().onRequest(request -> fetched.add(request.url()));
     TAB.page().navigate(report.toUri().toString());
     assertThat(TAB.at(".facts")).containsText("<b>x<img src=x>.hea");
+    assertThat(TAB.at(".facts")).containsText("(+01:00)");
     assertThat(TAB.at("h1 .badge")).hasText("Simulated");
     assertThat(TAB.at(".value", "0.04-0.15 Hz").locator(".number"))
         .hasText("≈" + Decimals.plain(Double.parseDouble(last.split(",")[3])));
@@ -299,5 +301,53 @@ class ConsolePagesIT extends ConsoleFixture {
         .forEach(title -> assertThat(TAB.at(".plot", title).locator("canvas")).isVisible());
     assertThat(fetched).hasSize(1);
     assertThat(TAB.page().pdf()).startsWith("%PDF".getBytes(UTF_8));
+  }
+
+  @Test
+  void correctingAnIdleDeviceLeavesItsNextSamplesAlone() throws IOException {
+    LiveDevice device = new LiveDevice("2026-03-05T10:00:00Z");
+    device.send(device.spo2("a", 0, 60, 91));
+
+    TAB.open(api, "devices/" + device.source.deviceId());
+    TAB.button("Correct").click();
+
+    assertThat(TAB.at("dialog [name=end]")).hasValue("2026-03-05T15:31");
+  }
+
+  @Test
+  void aTimeThatAChangeOfTheClocksRepeatsOrSkipsIsRefused() {
+    name(unit, "Night");
+    TAB.moveTo("Europe/Dublin");
+    TAB.open(api, "patient/" + unit);
+    for (String time : List.of("2025-10-26T01:30", "2025-03-30T01:30")) {
+      TAB.button("Event").click();
+      TAB.answer("code", "meal", "time", time);
+      assertThat(TAB.at("dialog .problem")).containsText("came twice or never");
+      TAB.button("Cancel").click();
+    }
+    TAB.button("Event").click();
+    TAB.answer("code", "meal", "time", "2025-10-26T02:00");
+    assertThat(TAB.at(".toast")).containsText("The event is saved");
+    assertThat(api.all(Procedure.class, "patient=" + unit))
+        .map(event -> event.getPerformedDateTimeType().getValue().toInstant())
+        .containsExactly(Instant.parse("2025-10-26T02:00:00Z"));
+  }
+
+  @Test
+  void aRecordThatIsMergedWhileAPastTimeIsOnShowSaysSoAndTakesNoEntries() throws IOException {
+    try (Gateway gateway = new Gateway()) {
+      gateway.spo2(0, "unknown", "1", 91);
+      gateway.awaitSpo2("unknown", 91.0);
+      TAB.open(
+          api,
+          "patient/%s?at=%d"
+              .formatted(gateway.patient("unknown").getIdPart(), gateway.start.getEpochSecond()));
+      assertThat(TAB.button("Cuff reading")).isVisible();
+
+      gateway.accept("ADT^A40", 500, gateway.pid("real") + ";MRG|" + gateway.ward + "unknown");
+
+      assertThat(TAB.at(".who .caution")).containsText("has been merged into");
+      assertThat(TAB.button("Cuff reading")).hasCount(0);
+    }
   }
 }

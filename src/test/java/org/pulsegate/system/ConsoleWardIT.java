@@ -5,19 +5,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.microsoft.playwright.Locator;
+import com.microsoft.playwright.Mouse;
 import com.microsoft.playwright.Page;
+import com.microsoft.playwright.options.BoundingBox;
 import com.microsoft.playwright.options.ColorScheme;
 import java.io.IOException;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.AuditEvent;
 import org.hl7.fhir.r4.model.Observation;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
+import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 
@@ -182,5 +187,102 @@ class ConsoleWardIT extends ConsoleFixture {
         .contains("invalid_grant");
     TAB.button("Sign out").click();
     assertThat(TAB.page().evaluate("sessionStorage.length")).isEqualTo(0);
+  }
+
+  @Test
+  void aReadingFromAClockThatIsAheadGoesStaleOnceNoMoreCome() {
+    LiveDevice device =
+        live(
+            "1",
+            5,
+            second -> second < 2 ? List.of(reading(Signal.SPO2, second * 600, 96)) : List.of());
+    TAB.open(api, "ward?unit=" + unit);
+    Locator tile = TAB.at(".tile", device.patient("a"));
+    assertThat(tile).containsText(Pattern.compile("Clock \\d+ min ahead"));
+    assertThat(tile.locator(".stale[data-key='SpO₂']")).containsText(Pattern.compile("96.*Stale"));
+  }
+
+  @Test
+  void aWaveThatHasStoppedGivesWayToOneThatGoesOn() {
+    AtomicBoolean leadsOn = new AtomicBoolean(true);
+    live(
+        "1",
+        20,
+        second ->
+            bedside(second, 96).stream()
+                .filter(chunk -> leadsOn.get() || chunk.signal() != Signal.ECG)
+                .toList());
+    TAB.open(api, "ward?unit=" + unit);
+    assertThat(TAB.at(".wave .label")).hasText(new String[] {"ECG", "PPG"});
+    leadsOn.set(false);
+    assertThat(TAB.at(".wave .label").first()).hasText("PPG");
+    assertThat(TAB.at(".wave.ecg")).hasCount(0);
+  }
+
+  @Test
+  void aDoubtfulReadingStaysSoOnItsOwnPageAndInItsExport() throws IOException {
+    Channel doubted = new Channel(Signal.SPO2, 1, 1, 0).doubted(true);
+    live("1", 5, second -> List.of(new Chunk(doubted, 0, second, new int[] {97})));
+    TAB.open(api, "ward?unit=" + unit);
+    TAB.at("[data-key='SpO₂']", "97?").click();
+    assertThat(TAB.at(".headline")).hasText("97? %");
+    assertThat(TAB.download(TAB.button("Export CSV")).lines().skip(1))
+        .isNotEmpty()
+        .allMatch(line -> line.endsWith(",\"doubtful\""));
+  }
+
+  @Test
+  void anAlertWhoseTileIsScrolledAwayStaysInSightAndADoubleClickAcknowledgesOne() {
+    IntStream.range(0, 6)
+        .forEach(
+            bed ->
+                live(
+                    "" + bed,
+                    20,
+                    second -> List.of(reading(Signal.SPO2, second, bed < 2 ? 80 : 97))));
+    TAB.page().setViewportSize(700, 800);
+    TAB.open(api, "ward?unit=" + unit);
+    assertThat(TAB.at(".tile .alert.high")).hasCount(2);
+    TAB.at(".tile").nth(4).evaluate("tile => tile.scrollIntoView({block: 'center'})");
+    Locator rows = TAB.at(".strip .alert", unit);
+    assertThat(rows).hasCount(2);
+    assertThat(TAB.at(".strip")).isInViewport();
+
+    Locator button = rows.last().locator("button");
+    button.click(new Locator.ClickOptions().setTrial(true));
+    BoundingBox box = button.boundingBox();
+    button.click();
+    assertThat(rows).hasCount(1);
+    rows.locator("button").click(new Locator.ClickOptions().setTrial(true));
+    // The second half of a slow double click, on the row that has moved there.
+    TAB.page().mouse().move(box.x + 5, box.y + 5);
+    TAB.page().mouse().down(new Mouse.DownOptions().setClickCount(2));
+    TAB.page().mouse().up(new Mouse.UpOptions().setClickCount(2));
+    TAB.page().waitForResponse(answer -> answer.url().contains("api/ward?"), () -> {});
+    TAB.page().waitForResponse(answer -> answer.url().contains("api/ward?"), () -> {});
+    assertThat(TAB.at(".tile .alert.seen")).hasCount(1);
+  }
+
+  @Test
+  void aTileIsAtTheBedThatAPersonHasNamed() throws IOException {
+    try (Gateway gateway = new Gateway()) {
+      LiveDevice device = live("1", 20, second -> List.of(reading(Signal.SPO2, second, 97)));
+      gateway.adt("A01", 0, "a", "7");
+      api.ok(
+          "POST",
+          "/api/devices/" + device.source.deviceId() + "/associations",
+          "{\"bed\":\"" + gateway.ward + "^1^7\"}");
+
+      TAB.open(api, "ward?unit=" + gateway.ward);
+
+      assertThat(TAB.at(".tile .bed")).hasText(gateway.ward + " 1 7");
+    }
+  }
+
+  @Test
+  void theWardIsNotOfferedToATokenThatCouldNotSeeIt() {
+    Api narrow = api.credential("clinician", "\"scopes\":\"user/Observation.rs\"");
+    assertThat(narrow.json("GET", "/api/me", "").at("/may/ward").asBoolean()).isFalse();
+    assertThat(api.json("GET", "/api/me", "").at("/may/ward").asBoolean()).isTrue();
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.EnumSet;
@@ -145,7 +146,7 @@ final class HtmlReport implements Report {
             .put("simulated", upload.simulated())
             .put("assumedTime", upload.assumedTime())
             .put("release", Source.RELEASE)
-            .put("zone", derivation.episode().clockAt(0).getZone().getId())
+            .put("zone", zoneName(derivation.episode().clockAt(0).getZone()))
             .put("settings", derivation.episode().settings().toString());
     ArrayNode runs = data.putArray("runs");
     long stripUs = Math.max(0, whole.endUs() / 2 - STRIP_S * Span.SECOND_US / 2);
@@ -200,5 +201,11 @@ final class HtmlReport implements Report {
 
   private static String hash(String text) {
     return "sha256-" + Base64.getEncoder().encodeToString(Sha256.of(text.getBytes(UTF_8)));
+  }
+
+  /** A browser knows regions and +01:00, but not Java's Z or UTC+01:00. */
+  private static String zoneName(ZoneId zone) {
+    String name = zone.getId().contains("/") ? zone.getId() : zone.normalized().getId();
+    return name.equals("Z") ? "UTC" : name;
   }
 }

@@ -15,17 +15,23 @@ public class Beds {
 
   private static final int QUALITY_TICKS = 12;
 
-  /** An association that waits for more samples. The bed is empty where it is not known. */
-  public record Watched(long associationId, String patientId, String bed) {}
+  /**
+   * An association that waits for more samples.
+   *
+   * @param bed by the sender or the admissions; empty where it is not known
+   * @param placed whether a person has ever named a bed for its device, which can overrule that
+   */
+  public record Watched(long associationId, String patientId, String bed, boolean placed) {}
 
   @Inject private Sql sql;
 
   /** Those with samples after a time. */
   public List<Watched> watched(long sinceUs) {
     return sql.query(
-        row -> new Watched(row.getLong(1), row.getString(2), row.getString(3)),
+        row -> new Watched(row.getLong(1), row.getString(2), row.getString(3), row.getBoolean(4)),
         """
-        select a.id, a.patient_id, coalesce(s.bed, (select max(bed) from stay where patient_id = a.patient_id and end_us = ?), '')
+        select a.id, a.patient_id, coalesce(s.bed, (select max(bed) from stay where patient_id = a.patient_id and end_us = ?), ''),
+          exists (select 1 from assignment where device_id = a.device_id and kind = 'bed')
         from association a join sighting s on s.id = a.sighting_id
         where not a.closed and not a.retired and a.end_us > ? order by a.id
         """,

@@ -102,6 +102,13 @@ public record Caller(
     return role.oversees();
   }
 
+  /** Whether they may read and search every Patient, Observation and Procedure. */
+  public boolean seesEveryChart() {
+    return Stream.of(Served.OBSERVATION, Served.PATIENT, Served.PROCEDURE)
+        .flatMap(served -> Stream.of(limits(served, 'r'), limits(served, 's')))
+        .allMatch(filters -> filters.filter(List::isEmpty).isPresent());
+  }
+
   public boolean maySendFor(String deviceName) {
     return role != Role.AGENT
         || devices.stream()

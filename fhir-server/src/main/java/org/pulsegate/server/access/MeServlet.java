@@ -51,6 +51,9 @@ public class MeServlet extends HttpServlet {
                   .filter(door -> door.admits(caller, parts[1]))
                   .isPresent());
         });
+    if (!caller.seesEveryChart()) {
+      may.put("ward", false);
+    }
     TokenServlet.answer(response, HttpServletResponse.SC_OK, me);
   }
 }

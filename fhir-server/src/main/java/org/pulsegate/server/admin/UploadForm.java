@@ -1,6 +1,8 @@
 package org.pulsegate.server.admin;
 
+import java.time.LocalDateTime;
 import java.time.ZoneId;
+import java.time.format.DateTimeParseException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,9 +46,6 @@ record UploadForm(Map<String, String> fields) {
       channels.put(
           item.split("=", -1)[0].strip(), Named.parse(Signal.class, item.split("=", -1)[1]));
     }
-    Settings site =
-        Environment.siteSettings()
-            .with(given("zone").map(zone -> Map.of(Site.ZONE.key(), zone)).orElse(Map.of()));
     return new ReadOptions(
         given("protocol").orElse(null),
         field("rate", "(?=.*[1-9])\\d{1,6}(\\.\\d{1,9})?", "a positive number")
@@ -55,7 +54,7 @@ record UploadForm(Map<String, String> fields) {
         channels,
         Set.of(),
         field("date-order", "dmy|mdy", "dmy or mdy").map("dmy"::equals).orElse(null),
-        ZoneId.of(site.text(Site.ZONE)));
+        zone());
   }
 
   Upload upload(String fileName, FileFacts facts, Recording recording) {
@@ -80,9 +79,25 @@ record UploadForm(Map<String, String> fields) {
 
   private Optional<Long> time(String name) {
     return given(name)
+        .map(this::withOffset)
         .map(
             text ->
                 JsonServlet.micros(JsonServlet.JSON.createObjectNode().put(name, text), name, 0));
+  }
+
+  private String withOffset(String time) {
+    try {
+      return LocalDateTime.parse(time).atZone(zone()).toOffsetDateTime().toString();
+    } catch (DateTimeParseException notLocal) {
+      return time;
+    }
+  }
+
+  private ZoneId zone() {
+    Settings site =
+        Environment.siteSettings()
+            .with(given("zone").map(zone -> Map.of(Site.ZONE.key(), zone)).orElse(Map.of()));
+    return ZoneId.of(site.text(Site.ZONE));
   }
 
   private Optional<String> given(String name) {

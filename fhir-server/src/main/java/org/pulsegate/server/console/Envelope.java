@@ -17,7 +17,8 @@ import tools.jackson.databind.node.ObjectNode;
 
 /**
  * One signal over a span, in no more points than a screen can show. Where there are more samples,
- * each slice of time keeps its lowest and its highest, so no dip is lost. A gap is a null.
+ * each slice of time keeps its lowest and its highest, so no dip is lost. A gap is a null. The
+ * points that the device itself doubted are listed by their index.
  */
 public final class Envelope {
   private static final int SLICES = 2000;
@@ -29,6 +30,7 @@ public final class Envelope {
   private final ObjectNode view = Json.object();
   private final ArrayNode times = view.putArray("time");
   private final ArrayNode values = view.putArray("value");
+  private final ArrayNode doubtful = view.putArray("doubtful");
   private final List<Reading> slice = new ArrayList<>();
   private final long sliceUs;
   private long lastUs = Long.MIN_VALUE;
@@ -87,6 +89,9 @@ public final class Envelope {
       reduced = true;
     }
     for (Reading reading : kept) {
+      if (reading.channel().doubtful()) {
+        doubtful.add(times.size());
+      }
       times.add(Span.seconds(reading.timeUs()));
       values.add(reading.value());
     }

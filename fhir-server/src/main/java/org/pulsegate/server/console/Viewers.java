@@ -8,12 +8,10 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.pulsegate.server.Refusal;
 import org.pulsegate.server.access.Caller;
 import org.pulsegate.server.audit.Audit;
 import org.pulsegate.server.audit.Deed;
-import org.pulsegate.server.search.Served;
 
 /** Who may look at the console's views, and the record that they did. */
 @ApplicationScoped
@@ -28,17 +26,7 @@ class Viewers {
 
   /** A view mixes samples, results and names, so a scope's query could not be held to. */
   static void check(Caller caller) {
-    if (!Stream.of(Served.OBSERVATION, Served.PATIENT, Served.PROCEDURE)
-        .allMatch(
-            served ->
-                "rs"
-                    .chars()
-                    .allMatch(
-                        letter ->
-                            caller
-                                .limits(served, (char) letter)
-                                .filter(List::isEmpty)
-                                .isPresent()))) {
+    if (!caller.seesEveryChart()) {
       throw Refusal.forbidden(
           "this view needs a token that may read and search every Patient, Observation and"
               + " Procedure");

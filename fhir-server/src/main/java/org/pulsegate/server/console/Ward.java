@@ -50,7 +50,7 @@ public class Ward {
   public ObjectNode of(Caller caller, String unit) {
     Viewers.check(caller);
     long nowUs = Span.micros(Instant.now());
-    List<Beds.Watched> all = beds.watched(nowUs - DAY_US);
+    List<Beds.Watched> all = beds.watched(nowUs - DAY_US).stream().map(this::asPlaced).toList();
     ObjectNode view = Json.object().put("now", Span.seconds(nowUs));
     all.stream()
         .map(Ward::unit)
@@ -112,6 +112,14 @@ public class Ward {
                         .readValue(stored.body(), ObjectNode.class)
                         .retain("name", "identifier", "birthDate", "gender", "link")));
     return view;
+  }
+
+  private Beds.Watched asPlaced(Beds.Watched one) {
+    String bed =
+        one.placed()
+            ? attributions.present(associations.get(one.associationId()).deviceId()).bed()
+            : null;
+    return bed == null ? one : new Beds.Watched(one.associationId(), one.patientId(), bed, true);
   }
 
   private Optional<ObjectNode> tile(Caller caller, List<Beds.Watched> watched, long nowUs) {
