@@ -106,7 +106,9 @@ export async function patientPage({ root, id, query, me, signal }) {
           "No results in this time",
           summary.stays.length
             ? "Choose Latest, or one of the recordings below."
-            : "No device has been on this patient yet. Associate one, or upload a recording, under Devices.",
+            : survivorOf(summary)
+              ? "They are in the record that this one has been merged into."
+              : "No device has been on this patient yet. Associate one, or upload a recording, under Devices.",
         ),
     );
     panels.show(loaded.data, range, at);
@@ -237,7 +239,14 @@ function identity({ patient, who, bed, stays }) {
       " ",
       stays.length > 0 && now() - lastS > 90 && badge(`No data since ${stamp(lastS)}`, "silent"),
     ),
-    h("small", {}, personDetails(who, patient)),
+    h(
+      "small",
+      {},
+      personDetails(who, patient),
+      (who.link ?? [])
+        .filter((link) => link.type === "replaces")
+        .flatMap((link) => [" · ", linkTo(link.other.reference, "Merged record")]),
+    ),
     survivor && h("p", "caution", "This record has been merged into ", linkTo(survivor), "."),
   ];
 }

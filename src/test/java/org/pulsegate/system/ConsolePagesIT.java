@@ -348,6 +348,8 @@ class ConsolePagesIT extends ConsoleFixture {
 
       assertThat(TAB.at(".who .caution")).containsText("has been merged into");
       assertThat(TAB.button("Cuff reading")).hasCount(0);
+      TAB.at(".who .caution a").click();
+      assertThat(TAB.at(".who a", "Merged record")).isVisible();
     }
   }
 }
