@@ -14,12 +14,14 @@ public class DeviceHealth {
 
   @Inject private Sql sql;
 
+  /** A crash may lose the last report, which the next replaces within seconds anyway. */
   public void put(String deviceId, String lines) {
-    sql.update(
-        "insert into device_health values (?, ?, ?) on conflict (device_id) do update set"
-            + " reported_us = excluded.reported_us, report = excluded.report",
+    sql.execute(
+        "insert into device_health select ?, "
+            + Sql.NOW_US
+            + ", ? from set_config('synchronous_commit', 'off', true) on conflict (device_id) do"
+            + " update set reported_us = excluded.reported_us, report = excluded.report",
         deviceId,
-        sql.nowUs(),
         lines);
   }
 

@@ -32,7 +32,7 @@ final class Peaks {
   private final double[] strength;
   private final Rules rules;
   private final IntPredicate possible;
-  private final double[] blockMaxima;
+  private final double[] typicalHeights;
   private final int block;
 
   private Peaks(Trace trace, double[] strength, Rules rules, IntPredicate possible) {
@@ -43,11 +43,13 @@ final class Peaks {
     // Each block is long enough to hold a beat, so its maximum is a beat's height.
     int blocks = Math.max(1, strength.length / trace.samples(LONGEST_INTERVAL_S - 0.2));
     block = strength.length / blocks + 1;
-    blockMaxima = new double[blocks];
+    double[] blockMaxima = new double[blocks];
     for (int i = 0; i < blocks; i++) {
       int from = Math.min(i * block, strength.length - 1);
       blockMaxima[i] = strength[Stats.argMax(strength, from, from + block - 1)];
     }
+    typicalHeights = new double[blocks];
+    Arrays.setAll(typicalHeights, i -> Stats.medianAround(blockMaxima, i, 2));
   }
 
   /** The indices of the beats, in order, among the peaks whose shape makes them possible. */
@@ -97,7 +99,7 @@ final class Peaks {
   }
 
   private double share(int at) {
-    return strength[at] / Stats.medianAround(blockMaxima, at / block, 2);
+    return strength[at] / typicalHeights[at / block];
   }
 
   private List<Integer> candidates() {
