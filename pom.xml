@@ -218,6 +218,8 @@
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
+            <!-- These tests share a server, so every machine must run them in the same order. -->
+            <runOrder>alphabetical</runOrder>
             <systemPropertyVariables>
               <pulsegate.root>${root.dir}</pulsegate.root>
               <pulsegate.shared>${pulsegate.shared}</pulsegate.shared>
