@@ -11,6 +11,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.hl7.fhir.r4.model.AuditEvent;
 import org.hl7.fhir.r4.model.Patient;
@@ -21,6 +22,7 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
+import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.runtime.Ports;
 
 /** What retention must not cost. The server keeps samples for a day. */
@@ -86,6 +88,39 @@ class RetentionIT {
       assertThat(api.all(AuditEvent.class, "subtype=association"))
           .isNotEmpty()
           .noneMatch(event -> event.getOutcomeDesc().contains("withdrawn"));
+    }
+  }
+
+  @Test
+  @Order(1)
+  void aMergeLeavesTheResultsOfErasedSamplesUnderTheRetiredId() throws IOException {
+    try (Gateway gateway = new Gateway(hl7Port)) {
+      gateway.accept("ADT^A04", 0, gateway.pid("sleeper"));
+      String retired = id(gateway, "sleeper");
+      api.ingest().tune(retired, false, List.of("odi.erase=stored"));
+      LiveDevice oximeter = new LiveDevice(Instant.now().minusSeconds(7200).toString());
+      for (int second : List.of(0, 300, 600, 5400, 5700, 6000)) {
+        Batch own = oximeter.spo2("a", second, 300, 96);
+        api.ingest()
+            .send(
+                new Batch(own.stream(), own.sequence(), own.source(), retired, own.chunks())
+                    .encode());
+      }
+      String first =
+          await()
+              .atMost(Api.PATIENCE)
+              .until(() -> api.results(retired, "spo2"), found -> !found.isEmpty())
+              .get(0)
+              .getIdPart();
+      await().atMost(Api.PATIENCE).until(() -> api.verdict(first).contains("erased by policy"));
+
+      gateway.accept("ADT^A40", 10, gateway.pid("real") + ";MRG|" + gateway.ward + "sleeper");
+
+      assertThat(api.read(Patient.class, retired).getLinkFirstRep().getType().toCode())
+          .isEqualTo("replaced-by");
+      assertThat(api.all(AuditEvent.class, "subtype=association"))
+          .noneMatch(event -> event.getOutcomeDesc().contains("withdrawn"));
+      assertThat(api.verdict(first)).contains("erased by policy");
     }
   }
 
