@@ -23,7 +23,7 @@ class BenchIT {
       assertThat(bench.exitStatus()).isIn(0, 1);
       assertThat(bench.err()).doesNotContain("pulsegate:");
       assertThat(bench.out())
-          .contains("3 beds for 20 s", "all stored once", "The chain: whole")
+          .contains("3 beds for 20 s", "all stored once", "last minute: whole", "The chain: whole")
           .containsPattern("From sample to subscriber: .* of 1; 0 missing");
     }
     assertThat(folder).isDirectoryNotContaining("glob:**pulsegate-bench*");

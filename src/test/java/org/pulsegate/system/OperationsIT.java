@@ -41,9 +41,11 @@ class OperationsIT {
   private static Path data;
   private static Program server;
   private static Api api;
+  private static Instant started;
 
   @BeforeAll
   static void start() throws IOException, SQLException {
+    started = Instant.now();
     site = new Site(folder);
     data = folder.resolve("data");
     try (Connection unused = site.holding("set application_name = 'pulsegate left-running'")) {
@@ -226,6 +228,9 @@ class OperationsIT {
     assertThat(site.sql("select string_agg(tablename, ' ') from pg_tables"))
         .contains("chunk_2015_02", "chunk_2025_02")
         .doesNotContain("chunk_2015_01");
+    assertThat(api.all(AuditEvent.class, "subtype=retention"))
+        .singleElement()
+        .satisfies(event -> assertThat(event.getOutcomeDesc()).contains("2015-01 expired"));
     api.ingest().send(cutOff.spo2("a", 420, 10, 97).encode());
     api.awaitValues(bed, "spo2", 95.0, 96.0, 97.0);
     // A late event would have all that follows it derived again.
@@ -240,6 +245,8 @@ class OperationsIT {
     soon().until(() -> site.sql("select count(*) from change where from_us < 1.5e15").equals("0"));
     assertThat(everything("old")).hasSizeGreaterThan(100).isEqualTo(before);
     assertThat(refused(options + "old --cuff 30=140/90")).contains("have expired by retention");
+    // That import made the month's partition anew, so the month is dropped a second time.
+    soon().until(() -> site.sql("select count(*) from expiry").equals("2"));
 
     List<Observation> rates = api.results("old", "heart-rate");
     String first = rates.get(0).getIdPart();
@@ -253,12 +260,12 @@ class OperationsIT {
     assertThat(api.ok("GET", "/fhir/Observation/" + later + "/$trail", ""))
         .contains("\"chunk\"")
         .doesNotContain("expired");
-    assertThat(api.all(AuditEvent.class, "subtype=retention"))
-        .singleElement()
-        .satisfies(event -> assertThat(event.getOutcomeDesc()).contains("2015-01 expired"));
     // Three minutes of two signals, at a chunk a minute, and the bedside's one.
     assertThat(Program.run(folder, "verify --patient old").out())
         .contains("Retention has dropped 7 more chunks, in 1 months", " 0 differ");
+
+    assertThat(Program.run(folder, "verify --sample 0 --chain-since", started).out())
+        .contains("Retention has dropped 7 more chunks, in 1 months", "Not checked");
 
     expiryExcusesNoLaterDeletion(options + "older");
     aCorrectionStillWithdraws("old");

@@ -10,6 +10,7 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -150,6 +151,7 @@ class SleepStudyIT {
 
   @Test
   void rawDataAreErasedOnceTheIndexIsStoredAndTheResultsStay() throws IOException, SQLException {
+    Instant began = Instant.now();
     tune(false, "odi.erase=stored");
     wear(device, 0);
     wear(device, 5400);
@@ -164,6 +166,11 @@ class SleepStudyIT {
                 || report.path("faults").toString().contains(device.source.deviceId()))
         .as(report.toString())
         .isFalse();
+
+    JsonNode newer =
+        api.json("POST", "/api/verify", "{\"percent\":0,\"chain-since\":\"" + began + "\"}");
+    assertThat(newer.path("counts").path("erased").asInt()).isPositive();
+    assertThat(newer.path("faults").toString()).doesNotContain(device.source.deviceId());
 
     // An event in the erased time would have everything after it derived again.
     api.client()

@@ -4,6 +4,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -57,9 +58,9 @@ public final class Scratch implements Closeable {
   }
 
   /** The findings, as JSON. It can take far longer than a {@link Link} waits. */
-  String checkChain() throws IOException {
+  String checkChain(Instant since) throws IOException {
     return new IngestClient(address().root(), address().token())
-        .api("POST", "/verify", "{\"percent\":0}", body -> body);
+        .api("POST", "/verify", "{\"percent\":0,\"chain-since\":\"" + since + "\"}", body -> body);
   }
 
   Gauge gauge() throws IOException {

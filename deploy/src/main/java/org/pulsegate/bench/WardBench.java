@@ -129,7 +129,11 @@ public final class WardBench {
               .formatted(
                   gauge.results() * 3600.0 / acknowledged.get(),
                   (gauge.bytes() - bytesBefore) * 86_400 / 1e6 / acknowledged.get()));
-      return reportChain() && keptUp && paged && whole;
+      Instant end = Span.instant(originUs).plusSeconds(joinS + seconds);
+      boolean chained =
+          reportChain("The chain's last minute", end.minusSeconds(60))
+              && reportChain("The chain", Instant.EPOCH);
+      return chained && keptUp && paged && whole;
     }
   }
 
@@ -177,14 +181,14 @@ public final class WardBench {
     }
   }
 
-  private boolean reportChain() throws IOException {
+  private boolean reportChain(String what, Instant since) throws IOException {
     long startNs = System.nanoTime();
-    JsonNode found = Link.JSON.readTree(scratch.checkChain());
+    JsonNode found = Link.JSON.readTree(scratch.checkChain(since));
     boolean whole = found.path("faults").isEmpty();
     report.accept(
-        "The chain: %s; %.0f s to check"
+        "%s: %s; %.0f s to check"
             .formatted(
-                whole ? "whole" : found.path("faults"), (System.nanoTime() - startNs) / 1e9));
+                what, whole ? "whole" : found.path("faults"), (System.nanoTime() - startNs) / 1e9));
     return whole;
   }
 

@@ -56,8 +56,14 @@ final class VerifyCommand implements Callable<Integer> {
 
   @Option(
       names = "--no-chain",
-      description = "Leave out the chain, which is always of the whole store.")
+      description = "Leave out the chain, which is always of all patients.")
   boolean noChain;
+
+  @Option(
+      names = "--chain-since",
+      paramLabel = "TIME",
+      description = "Check the chain only for what was stored since this time.")
+  @Nullable String chainSince;
 
   @Option(
       names = "--checkpoints",
@@ -76,6 +82,10 @@ final class VerifyCommand implements Callable<Integer> {
             .put("end", end)
             .put("percent", percent)
             .put("chain", !noChain);
+    if (chainSince != null) {
+      // An older server refuses the field, even if it is null.
+      request.put("chain-since", chainSince);
+    }
     if (checkpoints != null) {
       List<String> kept =
           Pattern.compile("eyJ[\\w-]+\\.[\\w-]+\\.[\\w-]+")
@@ -102,6 +112,12 @@ final class VerifyCommand implements Callable<Integer> {
           Stream.of("blocks", "chunk", "erased", "result", "audit", "checkpoints")
               .map(name -> counts.path(name).asLong(0))
               .toArray());
+      if (counts.has("blocks-left-out")) {
+        out.printf(
+            "Not checked: the %d blocks before, their checkpoints, and whether rows were slipped"
+                + " in.%n",
+            counts.path("blocks-left-out").asLong(0));
+      }
       if (counts.has("expired")) {
         out.printf(
             "Retention has dropped %d more chunks, in %d months.%n",

@@ -6,6 +6,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.BadInputException;
@@ -28,7 +29,9 @@ public class VerifyServlet extends JsonServlet {
   @Override
   Optional<? extends JsonNode> answer(String route, HttpServletRequest request) throws IOException {
     JsonNode body =
-        body(request, List.of("patient", "start", "end", "percent", "chain", "checkpoints"));
+        body(
+            request,
+            List.of("patient", "start", "end", "percent", "chain", "chain-since", "checkpoints"));
     String patient =
         body.hasNonNull("patient")
             ? Ids.patient(body.path("patient").asString("").replaceFirst("^Patient/", ""))
@@ -42,6 +45,14 @@ public class VerifyServlet extends JsonServlet {
       throw new BadInputException(
           "the share must be from 0 to 100 percent, and the end after the start");
     }
+    boolean chain = body.path("chain").asBoolean(true);
+    OptionalLong sinceUs =
+        body.hasNonNull("chain-since")
+            ? OptionalLong.of(micros(body, "chain-since", 0))
+            : OptionalLong.empty();
+    if (!chain && sinceUs.isPresent()) {
+      throw new BadInputException("the chain cannot be both left out and checked since a time");
+    }
     request.setAttribute(Audit.PATIENTS, Set.of(patient));
     List<Long> associations = recomputer.associations(patient, span);
     if (associations.isEmpty() && (!patient.isEmpty() || !span.equals(Times.ALWAYS))) {
@@ -49,9 +60,11 @@ public class VerifyServlet extends JsonServlet {
           "there are no samples of that patient or that time, so nothing would be verified");
     }
     Findings findings = new Findings();
-    if (body.path("chain").asBoolean(true)) {
+    if (chain) {
       sealer.check(
-          body.path("checkpoints").valueStream().map(one -> one.asString("")).toList(), findings);
+          body.path("checkpoints").valueStream().map(one -> one.asString("")).toList(),
+          sinceUs,
+          findings);
     }
     associations.forEach(id -> recomputer.all(id, span, percent / 100, findings));
     return Optional.of(findings.json());

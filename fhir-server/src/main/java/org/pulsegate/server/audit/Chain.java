@@ -8,19 +8,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.Blocks;
+import org.pulsegate.persistence.SealedLines;
 import org.pulsegate.persistence.WorkQueue;
 
-/** Links blocks by their hashes, and checks all of them against the rows and the checkpoints. */
+/** Links blocks by their hashes, and checks them against the rows and the checkpoints. */
 @ApplicationScoped
 class Chain {
   @Inject private Blocks blocks;
+  @Inject private SealedLines sealed;
   @Inject private Checkpoints checkpoints;
   @Inject private WorkQueue clock;
 
@@ -47,8 +51,14 @@ class Chain {
    * cannot see.
    */
   @Transactional
-  void check(List<String> outside, Findings findings) {
+  void check(List<String> kept, OptionalLong sinceUs, Findings findings) {
     blocks.holdStill();
+    Optional<Blocks.Block> base = base(sinceUs);
+    base.ifPresent(block -> findings.count("blocks-left-out", block.number()));
+    List<String> outside =
+        kept.stream()
+            .filter(text -> base.isEmpty() || !Checkpoints.claimsUpTo(text, base.get().number()))
+            .toList();
     Function<String, Optional<Checkpoints.Claim>> reader = checkpoints.reader();
     Map<Long, Set<String>> expected = new TreeMap<>();
     for (String text : outside) {
@@ -64,9 +74,11 @@ class Chain {
                       "a checkpoint that was kept outside is not signed by a key that this server"
                           + " trusts"));
     }
-    AtomicReference<Blocks.Block> last = new AtomicReference<>(new Blocks.Block(0, 0, "", "", ""));
+    AtomicReference<Blocks.Block> last =
+        new AtomicReference<>(base.orElse(new Blocks.Block(0, 0, "", "", "")));
     Map<String, Long> counts =
-        blocks.compare(
+        sealed.compare(
+            base.map(Blocks.Block::number).orElse(SealedLines.WHOLE_CHAIN),
             block -> {
               Blocks.Block before = Objects.requireNonNull(last.getAndSet(block));
               if (block.number() != before.number() + 1) {
@@ -112,11 +124,24 @@ class Chain {
     return blocks.hasBacklog();
   }
 
+  private Optional<Blocks.Block> base(OptionalLong sinceUs) {
+    if (sinceUs.isEmpty()) {
+      return Optional.empty();
+    }
+    if (sinceUs.getAsLong() > clock.nowUs()) {
+      throw new BadInputException(
+          "the chain cannot be checked since "
+              + Span.instant(sinceUs.getAsLong())
+              + ", which is still to come");
+    }
+    return blocks.baseOf(sinceUs.getAsLong());
+  }
+
   private static String hash(String before, long number, long timeUs, String lines) {
     return Sha256.hex(before + "\n" + number + "\n" + timeUs + "\n" + lines);
   }
 
-  private static String describe(Blocks.Damage damage) {
+  private static String describe(SealedLines.Damage damage) {
     String[] key = damage.key().split("/", -1);
     String what =
         damage.kind().equals("chunk") && key.length == 4 && key[2].matches("-?\\d{1,18}")

@@ -103,6 +103,16 @@ class Checkpoints {
     };
   }
 
+  /** Whether it says that it is of this block or an earlier one. Its signature is not looked at. */
+  static boolean claimsUpTo(String checkpoint, long block) {
+    try {
+      Long claimed = SignedJWT.parse(checkpoint).getJWTClaimsSet().getLongClaim("block");
+      return claimed != null && claimed <= block;
+    } catch (ParseException e) {
+      return false;
+    }
+  }
+
   /** Nodes that do not know each other's keys would otherwise come to light only at an audit. */
   synchronized void warnIfForeign(String checkpoint) {
     // The header names the key, and is the same for all that it signs.

@@ -6,6 +6,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.pulsegate.computation.analysis.Setting;
@@ -75,11 +76,16 @@ public class Sealer {
     }
   }
 
-  /** Seals what waits, and checks the chain against our own checkpoints and any that were given. */
-  public void check(List<String> given, Findings findings) {
+  /**
+   * Seals what waits, and checks the chain against our own checkpoints and any that were given: all
+   * of it, or what was sealed since a time.
+   */
+  public void check(List<String> given, OptionalLong sinceUs, Findings findings) {
     sumUp();
     chain.check(
-        Stream.concat(checkpoints.kept().stream(), given.stream()).distinct().toList(), findings);
+        Stream.concat(checkpoints.kept().stream(), given.stream()).distinct().toList(),
+        sinceUs,
+        findings);
   }
 
   private synchronized void seal() {
