@@ -28,12 +28,16 @@ import org.hl7.fhir.r4.model.Procedure;
 import org.hl7.fhir.r4.model.Provenance;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 import org.pulsegate.adapters.link.PseudoTerminal;
 import org.pulsegate.runtime.Database;
 
 /** {@code serve}, {@code import} and {@code agent} as processes. The tests share one server. */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ServeIT {
   @TempDir static Path folder;
 
@@ -238,7 +242,9 @@ class ServeIT {
     assertThat(orphans).allMatch(orphan -> orphan.info().command().isEmpty());
   }
 
+  /** It comes last, since the server reports it where another test expects silence. */
   @Test
+  @Order(Integer.MAX_VALUE)
   void aDatabaseThatDiesIsStartedAgain() throws IOException {
     ProcessHandle killed = postmaster();
 
