@@ -94,6 +94,13 @@ record Api(URI root, String token) {
             + "&_sort=date&_count=1000");
   }
 
+  Observation awaitFirst(String patient, String quantity) {
+    return await()
+        .atMost(PATIENCE)
+        .until(() -> results(patient, quantity), found -> !found.isEmpty())
+        .get(0);
+  }
+
   /**
    * Waits until the results of a quantity that still stand have exactly these values, earliest
    * first.

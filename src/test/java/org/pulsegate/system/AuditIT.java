@@ -142,12 +142,7 @@ class AuditIT extends FhirFixture {
         "/api/devices/" + source.deviceId() + "/associations",
         "{\"patient\":\"%s\",\"start\":\"%s\",\"reason\":\"seen at the bed\"}"
             .formatted(patient, device.start));
-    String id =
-        await()
-            .atMost(Api.PATIENCE)
-            .until(() -> api.results(patient, "spo2"), found -> !found.isEmpty())
-            .get(0)
-            .getIdPart();
+    String id = api.awaitFirst(patient, "spo2").getIdPart();
     clinician.exported(clinician.export("/fhir/$export?_type=Patient"), "output");
 
     Parameters trail =

@@ -49,6 +49,16 @@ final class LiveDevice {
             new Chunk(SPO2, 0, fromS, IntStream.generate(() -> percent).limit(seconds).toArray())));
   }
 
+  /** A quarter of an hour with the sensor on, for a patient's full id. */
+  void wear(Api server, String patientId, int fromS) throws IOException {
+    for (int second = fromS; second < fromS + 900; second += 300) {
+      Batch own = spo2(null, second, 300, 96);
+      server
+          .ingest()
+          .send(new Batch(own.stream(), own.sequence(), source, patientId, own.chunks()).encode());
+    }
+  }
+
   Batch batch(@Nullable String name, List<Chunk> chunks) {
     return new Batch(
         stream,

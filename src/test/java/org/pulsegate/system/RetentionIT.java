@@ -22,7 +22,6 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
-import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.runtime.Ports;
 
 /** What retention must not cost. The server keeps samples for a day. */
@@ -99,19 +98,9 @@ class RetentionIT {
       String retired = id(gateway, "sleeper");
       api.ingest().tune(retired, false, List.of("odi.erase=stored"));
       LiveDevice oximeter = new LiveDevice(Instant.now().minusSeconds(7200).toString());
-      for (int second : List.of(0, 300, 600, 5400, 5700, 6000)) {
-        Batch own = oximeter.spo2("a", second, 300, 96);
-        api.ingest()
-            .send(
-                new Batch(own.stream(), own.sequence(), own.source(), retired, own.chunks())
-                    .encode());
-      }
-      String first =
-          await()
-              .atMost(Api.PATIENCE)
-              .until(() -> api.results(retired, "spo2"), found -> !found.isEmpty())
-              .get(0)
-              .getIdPart();
+      oximeter.wear(api, retired, 0);
+      oximeter.wear(api, retired, 5400);
+      String first = api.awaitFirst(retired, "spo2").getIdPart();
       await().atMost(Api.PATIENCE).until(() -> api.verdict(first).contains("erased by policy"));
 
       gateway.accept("ADT^A40", 10, gateway.pid("real") + ";MRG|" + gateway.ward + "sleeper");

@@ -23,7 +23,6 @@ import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
-import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.Entry;
@@ -59,14 +58,6 @@ class SleepStudyIT {
 
   private Map<String, String> tune(boolean asPatient, String... lines) throws IOException {
     return api.ingest().tune(patient, asPatient, List.of(lines));
-  }
-
-  /** A quarter of an hour with the sensor on. */
-  private void wear(LiveDevice oximeter, int fromS) throws IOException {
-    for (int second = fromS; second < fromS + 900; second += 300) {
-      Batch own = oximeter.spo2("a", second, 300, 96);
-      oximeter.send(new Batch(own.stream(), own.sequence(), own.source(), patient, own.chunks()));
-    }
   }
 
   private List<DiagnosticReport> awaitReports(String statuses) {
@@ -116,8 +107,8 @@ class SleepStudyIT {
 
   @Test
   void aStudyEndsInAReportWhichLateDataTakesBack() throws IOException {
-    wear(device, 0);
-    wear(device, 5400);
+    device.wear(api, patient, 0);
+    device.wear(api, patient, 5400);
     DiagnosticReport report = awaitReports("final").get(0);
     assertThat(report.getConclusion()).contains("0.250 h", "0.00 /h");
     assertThat(report.getResult())
@@ -125,7 +116,7 @@ class SleepStudyIT {
         .containsExactly("odi3", "odi4", "t90");
 
     // The break was not so long after all.
-    wear(device, 2700);
+    device.wear(api, patient, 2700);
 
     awaitReports("entered-in-error");
     assertThat(api.read(Observation.class, report.getIdPart()).getStatus().toCode())
@@ -137,7 +128,7 @@ class SleepStudyIT {
     tune(false, "odi.nights-prescribed=3", "odi.night-least-hours=0.2");
     for (LiveDevice oximeter : List.of(device, new LiveDevice("2026-02-11T23:00:00Z"))) {
       int before = api.results(patient, "sleep-study-nights").size();
-      wear(oximeter, 0);
+      oximeter.wear(api, patient, 0);
       oximeter.send(oximeter.spo2(null, 1000, 1, 96));
       await()
           .atMost(Api.PATIENCE)
@@ -153,8 +144,8 @@ class SleepStudyIT {
   void rawDataAreErasedOnceTheIndexIsStoredAndTheResultsStay() throws IOException, SQLException {
     Instant began = Instant.now();
     tune(false, "odi.erase=stored");
-    wear(device, 0);
-    wear(device, 5400);
+    device.wear(api, patient, 0);
+    device.wear(api, patient, 5400);
     awaitReports("final");
     assertThat(storedSeconds()).isEqualTo(900);
     assertThat(api.verdict(api.results(patient, "spo2").get(0).getIdPart()))
@@ -180,7 +171,7 @@ class SleepStudyIT {
                 new Entry.Marker(Span.micros(device.start.plusSeconds(30)), Event.MEAL, ""),
                 patient))
         .execute();
-    wear(device, 6300);
+    device.wear(api, patient, 6300);
 
     await().atMost(Api.PATIENCE).until(() -> api.results(patient, "spo2").size() >= 44);
     assertThat(
@@ -195,11 +186,7 @@ class SleepStudyIT {
   void vascularAgeIsComparedWithTheAgeByTheBirthDate() throws IOException {
     device.send(device.batch("a", new Simulator(Scenario.RECOVERY, 1).chunks(0, 30)));
 
-    Observation age =
-        await()
-            .atMost(Api.PATIENCE)
-            .until(() -> api.results(patient, "vascular-age"), found -> !found.isEmpty())
-            .get(0);
+    Observation age = api.awaitFirst(patient, "vascular-age");
 
     assertThat(age.getComponent())
         .filteredOn(part -> Api.ownCode(part.getCode()).equals("vascular-age.age-difference"))
