@@ -68,13 +68,13 @@ public final class Server implements Closeable {
     Database database = Database.configured(login).orElse(null);
     DataFolder data = hold(() -> new DataFolder(folder));
     WildFly.stopOrphan(data);
-    int httpPort = Ports.free(port);
     if (settings.whole(Hl7Settings.PORT) > 0) {
       Ports.free(settings.whole(Hl7Settings.PORT));
     }
     if (settings.isSet(AccessSettings.ADDRESS)) {
       Ports.free(settings.whole(AccessSettings.PORT));
     }
+    int httpPort = Ports.free(port);
     if (database == null) {
       postgres = hold(() -> new EmbeddedPostgres(data));
       postgres.ensureRunning();
@@ -115,7 +115,7 @@ public final class Server implements Closeable {
     // Ctrl-C reaches WildFly and this process together, and either may notice it first.
     Thread.sleep(500);
     if (!closed) {
-      throw running.failure("stopped");
+      throw running.stopped();
     }
   }
 

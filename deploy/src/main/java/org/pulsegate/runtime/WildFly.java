@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
@@ -155,18 +154,20 @@ public final class WildFly implements Closeable {
     return root;
   }
 
-  /** Waits until the application answers and reaches its database. */
+  /** Waits until every listener is open, and the application answers and reaches its database. */
   void awaitReady() throws IOException, InterruptedException {
     HttpClient http = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
     HttpRequest health =
         HttpRequest.newBuilder(root.resolve("/health")).timeout(Duration.ofSeconds(10)).build();
+    Boot boot = new Boot(base, log);
     long startNs = System.nanoTime();
-    while (!Files.exists(base.resolve("deployments/pulsegate.war.deployed"))
-        || !answers(http, health)) {
-      if (hasEnded(Duration.ofMillis(100))
-          || Files.exists(base.resolve("deployments/pulsegate.war.failed"))
-          || System.nanoTime() - startNs > START_LIMIT.toNanos()) {
-        throw failure("did not start");
+    // Until the boot has succeeded, whatever answers on the port may be another program.
+    while (!boot.hasSucceeded() || !answers(http, health)) {
+      if (hasEnded(Duration.ofMillis(100)) || boot.hasFailed()) {
+        throw failure("did not start" + boot.cause().map(text -> ": " + text).orElse(status()));
+      }
+      if (System.nanoTime() - startNs > START_LIMIT.toNanos()) {
+        throw failure("was not ready after " + START_LIMIT.toMinutes() + " minutes");
       }
     }
   }
@@ -175,25 +176,21 @@ public final class WildFly implements Closeable {
     return process.waitFor(within.toMillis(), TimeUnit.MILLISECONDS);
   }
 
-  IOException failure(String what) throws IOException {
-    Optional<String> cause =
-        Logs.lastMatch(
-            base.resolve("deployments/pulsegate.war.failed"),
-            " *Caused by: (?:\\S+: )?(.{1,300}).*");
-    return new IOException(
-        "the server "
-            + what
-            + cause
-                .map(text -> ": " + text)
-                .orElse(process.isAlive() ? "" : " with status " + process.exitValue())
-            + " (see "
-            + log
-            + ")");
+  IOException stopped() {
+    return failure("stopped" + status());
   }
 
   @Override
   public void close() {
     stop(process.toHandle());
+  }
+
+  private String status() {
+    return process.isAlive() ? "" : " with status " + process.exitValue();
+  }
+
+  private IOException failure(String what) {
+    return new IOException("the server " + what + " (see " + log + ")");
   }
 
   private static boolean answers(HttpClient http, HttpRequest request) throws InterruptedException {
