@@ -241,15 +241,17 @@ class BedsideIT {
         "--spool",
         spool
       };
-      Program killed = Program.start(folder, command);
-      await().atMost(Api.PATIENCE).until(() -> storedChunks("pg-outage").size() > 20);
-      assertThat(Program.run(folder, "devices").out()).contains("pg-outage");
-      server.close();
-      await()
-          .atMost(Duration.ofMinutes(10))
-          .until(() -> spooled(spool).size() >= Integer.getInteger("outage.seconds", 6) / 2);
-      killed.kill();
-      long killedUs = Span.micros(Instant.now());
+      long killedUs;
+      try (Program killed = Program.start(folder, command)) {
+        await().atMost(Api.PATIENCE).until(() -> storedChunks("pg-outage").size() > 20);
+        assertThat(Program.run(folder, "devices").out()).contains("pg-outage");
+        server.close();
+        await()
+            .atMost(Duration.ofMinutes(10))
+            .until(() -> spooled(spool).size() >= Integer.getInteger("outage.seconds", 6) / 2);
+        killed.kill();
+        killedUs = Span.micros(Instant.now());
+      }
       Set<String> waiting = new HashSet<>();
       try (Program agent = Program.start(folder, command)) {
         await()

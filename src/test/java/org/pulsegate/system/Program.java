@@ -10,9 +10,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.awaitility.core.ConditionTimeoutException;
 
 /** The {@code pulsegate} script as a process, run as a user would from some other folder. */
 final class Program implements AutoCloseable {
@@ -70,12 +72,12 @@ final class Program implements AutoCloseable {
   }
 
   int exitStatus() {
-    await().atMost(Api.PATIENCE).until(() -> !process.isAlive());
+    awaitOrEnd("end", () -> !process.isAlive());
     return process.exitValue();
   }
 
   Api awaitReady(Path data) throws IOException {
-    await().atMost(Api.PATIENCE).until(() -> !process.isAlive() || READY.matcher(out()).find());
+    awaitOrEnd("get ready", () -> !process.isAlive() || READY.matcher(out()).find());
     Matcher ready = READY.matcher(out());
     assertThat(ready.find()).as(err()).isTrue();
     return new Api(
@@ -99,5 +101,16 @@ final class Program implements AutoCloseable {
   public void close() {
     process.destroy();
     exitStatus();
+  }
+
+  /** One that is stuck is ended, or it would hold its ports and terminals against later tests. */
+  private void awaitOrEnd(String what, Callable<Boolean> condition) {
+    try {
+      await().atMost(Api.PATIENCE).until(condition);
+    } catch (ConditionTimeoutException e) {
+      String report = Stuck.report(process.toHandle(), err);
+      process.destroy();
+      throw new AssertionError("the program did not " + what + " in time\n" + report, e);
+    }
   }
 }

@@ -180,8 +180,11 @@ class ServeIT {
         Program agent =
             Program.start(folder, "agent --patient bedside --device nonin@" + oximeter.path())) {
       await().atMost(Api.PATIENCE).until(() -> agent.err().contains("on Patient/bedside"));
-      Program second =
-          Program.start(folder, "agent --patient bedside --device nonin@" + oximeter.path());
+      try (Program second =
+          Program.start(folder, "agent --patient bedside --device nonin@" + oximeter.path())) {
+        assertThat(second.exitStatus()).isEqualTo(1);
+        assertThat(second.err()).contains("is in use by another program").hasLineCount(1);
+      }
 
       await()
           .atMost(Api.PATIENCE)
@@ -207,8 +210,6 @@ class ServeIT {
                           .getReference())
                   .getManufacturer())
           .isEqualTo("Nonin");
-      assertThat(second.exitStatus()).isEqualTo(1);
-      assertThat(second.err()).contains("is in use by another program").hasLineCount(1);
     }
   }
 
