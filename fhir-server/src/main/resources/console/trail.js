@@ -135,7 +135,7 @@ export async function trailPage({ root, id, me, signal }) {
           h(
             "summary",
             {},
-            `${hashes.length} stored chunks, with their SHA-256${hashes.length > MOST_HASHES ? ` (the first ${MOST_HASHES})` : ""}`,
+            `${hashes.length} stored ${hashes.length === 1 ? "chunk, with its" : "chunks, with their"} SHA-256${hashes.length > MOST_HASHES ? ` (the first ${MOST_HASHES})` : ""}`,
           ),
           table(
             ["From", "To", "SHA-256"],
