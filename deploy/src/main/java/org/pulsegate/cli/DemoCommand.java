@@ -67,7 +67,7 @@ final class DemoCommand extends ServeCommand {
     out.println(
         "Simulated patients: "
             + WARD.stream().map(Bed::patient).collect(Collectors.joining(", "))
-            + ". Try:");
+            + ". Their history is now loading. In a few seconds, try:");
     out.println(
         "curl -H \"Authorization: Bearer $(cat '"
             + address.tokenFile().toString().replace("'", "'\\''")
