@@ -33,7 +33,7 @@ import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
@@ -149,7 +149,7 @@ class AssociationIT {
     api.client()
         .create()
         .resource(
-            EntryResources.of(
+            EntryMapper.of(
                 new Entry.Marker(Span.micros(device.start.plusSeconds(70)), Event.INDUCTION, ""),
                 device.patient("a")))
         .execute();

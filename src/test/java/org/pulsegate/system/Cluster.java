@@ -20,7 +20,7 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.pulsegate.runtime.Database;
-import org.pulsegate.server.Environment;
+import org.pulsegate.server.boot.Environment;
 
 /**
  * Two {@code serve} processes on one database. The first has the embedded PostgreSQL, on a disk

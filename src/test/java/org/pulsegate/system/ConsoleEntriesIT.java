@@ -23,7 +23,7 @@ import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
 import tools.jackson.databind.JsonNode;
 
 /** A nurse enters, doubts, corrects and withdraws. The browser is in India, the site in UTC. */
@@ -119,7 +119,7 @@ class ConsoleEntriesIT extends ConsoleFixture {
   void aSecondInductionIsAskedAboutAndCanBeWithdrawnOrMadeAnotherEvent() {
     openPatient();
     api.create(
-        EntryResources.of(
+        EntryMapper.of(
             new Entry.Marker(
                 Span.micros(Instant.now().minusSeconds(5 * 3600)), Event.INDUCTION, ""),
             unit));
@@ -147,12 +147,12 @@ class ConsoleEntriesIT extends ConsoleFixture {
   @Test
   void anEntryThatAnotherHasChangedMeanwhileIsNotOverwritten() {
     long timeUs = Span.micros(Instant.now().truncatedTo(ChronoUnit.SECONDS));
-    String id = api.create(EntryResources.of(new Entry.Cuff(timeUs, 130, 80, ""), unit));
+    String id = api.create(EntryMapper.of(new Entry.Cuff(timeUs, 130, 80, ""), unit));
     openPatient();
     press("130/80", "Correct");
     api.client()
         .update()
-        .resource(EntryResources.of(new Entry.Cuff(timeUs, 135, 80, ""), unit).setId(id))
+        .resource(EntryMapper.of(new Entry.Cuff(timeUs, 135, 80, ""), unit).setId(id))
         .execute();
     TAB.answer("systolic", "120");
 

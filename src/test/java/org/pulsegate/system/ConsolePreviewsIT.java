@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
 import tools.jackson.databind.JsonNode;
 
 /** What is shown before data are given a patient or a time. The browser is in India. */
@@ -69,7 +69,7 @@ class ConsolePreviewsIT extends ConsoleFixture {
     name(loser, "Lyons");
     name(device.patient("b"), Chromium.MARKUP);
     api.create(
-        EntryResources.of(
+        EntryMapper.of(
             new Entry.Cuff(Span.micros(device.start.plusSeconds(90)), 120, 80, ""), loser));
     TAB.page().setViewportSize(390, 720);
     TAB.open(api, "devices/" + device.source.deviceId());

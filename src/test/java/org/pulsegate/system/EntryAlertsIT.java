@@ -24,7 +24,7 @@ import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
 
 /** Alerts follow the cuff readings and events that clients write, correct and withdraw. */
 class EntryAlertsIT extends FhirFixture {
@@ -67,7 +67,7 @@ class EntryAlertsIT extends FhirFixture {
 
   private Observation cuff(int second, int systolic, int diastolic) {
     return (Observation)
-        EntryResources.of(new Entry.Cuff(timeUs(second), systolic, diastolic, ""), patient);
+        EntryMapper.of(new Entry.Cuff(timeUs(second), systolic, diastolic, ""), patient);
   }
 
   private void correct(String id, Observation reading) {
@@ -328,7 +328,7 @@ class EntryAlertsIT extends FhirFixture {
     String id =
         api.create(
             (Procedure)
-                EntryResources.of(new Entry.Marker(timeUs(200), Event.INDUCTION, ""), patient));
+                EntryMapper.of(new Entry.Marker(timeUs(200), Event.INDUCTION, ""), patient));
     sendPulse(400, 760, 0);
     awaitAlerts("preliminary .*");
     api.ok("DELETE", "/fhir/Procedure/" + id, "");

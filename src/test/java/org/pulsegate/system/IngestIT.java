@@ -32,7 +32,7 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
 
 /** Ingest and derivation, in the provisioned WildFly on a real PostgreSQL. */
 @ExtendWith({TestStack.class, ArquillianExtension.class})
@@ -66,7 +66,7 @@ class IngestIT {
     return (IdType)
         api.client()
             .create()
-            .resource(EntryResources.of(entry.shifted(Span.micros(device.start)), patient))
+            .resource(EntryMapper.of(entry.shifted(Span.micros(device.start)), patient))
             .execute()
             .getId();
   }

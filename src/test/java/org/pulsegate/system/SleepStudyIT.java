@@ -28,7 +28,7 @@ import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.resources.EntryResources;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -167,7 +167,7 @@ class SleepStudyIT {
     api.client()
         .create()
         .resource(
-            EntryResources.of(
+            EntryMapper.of(
                 new Entry.Marker(Span.micros(device.start.plusSeconds(30)), Event.MEAL, ""),
                 patient))
         .execute();

@@ -23,7 +23,7 @@ import org.pulsegate.runtime.Database;
 import org.pulsegate.runtime.EmbeddedPostgres;
 import org.pulsegate.runtime.Ports;
 import org.pulsegate.runtime.WildFly;
-import org.pulsegate.server.Environment;
+import org.pulsegate.server.boot.Environment;
 
 /** Starts a real PostgreSQL, and tells Arquillian how to start the provisioned server on it. */
 final class TestStack implements BeforeAllCallback {
@@ -98,7 +98,7 @@ final class TestStack implements BeforeAllCallback {
     System.setProperty("stack.managementPort", Integer.toString(managementPort));
     System.setProperty(
         "stack.options",
-        "-Xmx1g \"-Djboss.server.base.dir="
+        "-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseParallelGC \"-Djboss.server.base.dir="
             + base
             + "\" -Djboss.http.port="
             + port

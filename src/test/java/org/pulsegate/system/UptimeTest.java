@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.cluster.Uptime;
+import org.pulsegate.server.support.IngestUptime;
 
 /** From when a device's silence counts. */
 class UptimeTest {
@@ -17,7 +17,7 @@ class UptimeTest {
     "5000 5002 1400 1402, 1400"
   })
   void aBreakInTheReadingsOrAStepOfTheClockStartsItAfresh(String readingsS, long sinceS) {
-    Uptime uptime = new Uptime();
+    IngestUptime uptime = new IngestUptime();
     long sinceUs = 0;
     for (String readingS : readingsS.split(" ")) {
       sinceUs = uptime.sinceUs(Long.parseLong(readingS) * Span.SECOND_US);

@@ -10,7 +10,7 @@ import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import org.pulsegate.persistence.Gauge;
+import org.pulsegate.persistence.operations.StorageStats;
 
 /** Writes and searches vital signs by the FHIR API, beside the floor that raw COPY sets. */
 public final class FhirBench {
@@ -28,12 +28,12 @@ public final class FhirBench {
     void send(int connection, byte[] body) throws IOException;
   }
 
-  private final Scratch scratch;
-  private final Link link;
+  private final ScratchServer scratch;
+  private final BenchClient link;
   private final Consumer<String> report;
   private int written;
 
-  public FhirBench(Scratch scratch, Consumer<String> report) throws IOException {
+  public FhirBench(ScratchServer scratch, Consumer<String> report) throws IOException {
     this.scratch = scratch;
     this.report = report;
     link = scratch.as("integration", "");
@@ -41,9 +41,9 @@ public final class FhirBench {
 
   /** A wrong answer is thrown. */
   public void run(int observations) throws IOException, InterruptedException {
-    for (int patient = 0; patient < Vitals.PATIENTS; patient++) {
+    for (int patient = 0; patient < VitalSignGenerator.PATIENTS; patient++) {
       for (String type : List.of("Patient", "Device")) {
-        String id = Vitals.id(patient);
+        String id = VitalSignGenerator.id(patient);
         link.call(
             "PUT",
             "/fhir/" + type + "/" + id,
@@ -55,15 +55,15 @@ public final class FhirBench {
     search(WINDOW);
     search(1);
     double floor = floor(Math.min(observations, 100_000));
-    try (Gauge gauge = scratch.gauge()) {
-      long before = gauge.bytes();
+    try (StorageStats storage = scratch.gauge()) {
+      long before = storage.bytes();
       double rate = bundles(observations);
       report.accept("Floor, raw COPY: %.0f rows/s".formatted(floor));
       report.accept(
           "Transactions: %.0f Observations/s, %.1f%% of the floor"
               .formatted(rate, 100 * rate / floor));
       report.accept(
-          "Database: %d bytes an Observation".formatted((gauge.bytes() - before) / observations));
+          "Database: %d bytes an Observation".formatted((storage.bytes() - before) / observations));
     }
     report.accept("Single POSTs: %.0f a second".formatted(singles(SINGLES)));
     report.accept("Range search of %d: %s".formatted(WINDOW, search(WINDOW)));
@@ -72,11 +72,12 @@ public final class FhirBench {
   }
 
   private double bundles(int count) throws IOException, InterruptedException {
-    return write(count, BUNDLE, Vitals::transaction, "/fhir", 200);
+    return write(count, BUNDLE, VitalSignGenerator::transaction, "/fhir", 200);
   }
 
   private double singles(int count) throws IOException, InterruptedException {
-    return write(count, 1, (from, to) -> Vitals.observation(from), "/fhir/Observation", 201);
+    return write(
+        count, 1, (from, to) -> VitalSignGenerator.observation(from), "/fhir/Observation", 201);
   }
 
   private double write(
@@ -88,7 +89,7 @@ public final class FhirBench {
             each,
             body,
             (connection, bytes) -> {
-              Link.Reply reply = link.send("POST", path, bytes);
+              BenchClient.Reply reply = link.send("POST", path, bytes);
               if (reply.status() != status) {
                 throw new IOException("a write got " + reply.status() + ": " + reply.body());
               }
@@ -98,18 +99,18 @@ public final class FhirBench {
   }
 
   private double floor(int count) throws IOException, InterruptedException {
-    List<Gauge> gauges = new ArrayList<>();
+    List<StorageStats> gauges = new ArrayList<>();
     try {
       while (gauges.size() < CONNECTIONS) {
         gauges.add(scratch.gauge());
       }
       gauges.get(0).createFloor();
       Sender copy = (connection, lines) -> gauges.get(connection).copyToFloor(lines);
-      rate(WARM_UP, BUNDLE, Vitals::lines, copy);
-      return rate(count, BUNDLE, Vitals::lines, copy);
+      rate(WARM_UP, BUNDLE, VitalSignGenerator::lines, copy);
+      return rate(count, BUNDLE, VitalSignGenerator::lines, copy);
     } finally {
-      for (Gauge gauge : gauges) {
-        gauge.close();
+      for (StorageStats storage : gauges) {
+        storage.close();
       }
     }
   }
@@ -125,7 +126,7 @@ public final class FhirBench {
         bodies.add(body.apply(from, Math.min(end, from + each)).getBytes(UTF_8));
       }
       long startNs = System.nanoTime();
-      Crew.run(
+      ParallelJobs.run(
           CONNECTIONS,
           connection -> {
             for (byte[] next = bodies.poll(); next != null; next = bodies.poll()) {
@@ -141,13 +142,14 @@ public final class FhirBench {
     SplittableRandom random = new SplittableRandom(written + (long) count);
     Timings timings = new Timings();
     for (int i = 0; i < SEARCHES; i++) {
-      int series = random.nextInt(Vitals.SERIES);
-      int toMinute = random.nextInt(WINDOW, written / Vitals.SERIES + 1);
-      String path = Vitals.search(series, toMinute - WINDOW, toMinute, count == 1 ? 1 : BUNDLE);
+      int series = random.nextInt(VitalSignGenerator.SERIES);
+      int toMinute = random.nextInt(WINDOW, written / VitalSignGenerator.SERIES + 1);
+      String path =
+          VitalSignGenerator.search(series, toMinute - WINDOW, toMinute, count == 1 ? 1 : BUNDLE);
       long startNs = System.nanoTime();
       String page = link.call("GET", path, "");
       timings.add(System.nanoTime() - startNs);
-      if (!Vitals.answers(page, series, toMinute, count)) {
+      if (!VitalSignGenerator.answers(page, series, toMinute, count)) {
         throw new IOException("the answer to " + path + " is wrong");
       }
     }

@@ -25,9 +25,9 @@ import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.Gauge;
-import org.pulsegate.server.resources.EntryResources;
-import org.pulsegate.server.resources.Fhir;
+import org.pulsegate.persistence.operations.StorageStats;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -57,27 +57,27 @@ public final class WardBench {
 
   private static final double HELD_LATE_MS = 2000;
 
-  private final Scratch scratch;
+  private final ScratchServer scratch;
   private final Consumer<String> report;
   private final int beds;
   private final int seconds;
   private final int joinS;
-  private final Link agent;
-  private final Link staff;
-  private final List<Monitor> monitors;
-  private final Monitor backlog = new Monitor(SEEDS, BACKLOG_S);
+  private final BenchClient agent;
+  private final BenchClient staff;
+  private final List<SimulatedMonitor> monitors;
+  private final SimulatedMonitor backlog = new SimulatedMonitor(SEEDS, BACKLOG_S);
   private final AtomicLong acknowledged = new AtomicLong();
   private final AtomicLong deferred = new AtomicLong();
   private final Timings answers = new Timings();
   private final Timings lastAnswers = new Timings();
   private final List<Double> lagsS = new ArrayList<>();
-  private final List<Scratch.Cpu> cpu = new ArrayList<>();
+  private final List<ScratchServer.Cpu> cpu = new ArrayList<>();
   private final Map<Integer, Long> alertDueNs = new ConcurrentHashMap<>();
   private long originNs;
   private long originUs;
   private volatile long caughtUpNs;
 
-  public WardBench(Scratch scratch, int beds, int seconds, Consumer<String> report)
+  public WardBench(ScratchServer scratch, int beds, int seconds, Consumer<String> report)
       throws IOException {
     this.scratch = scratch;
     this.beds = beds;
@@ -88,7 +88,7 @@ public final class WardBench {
     staff = scratch.as("integration", "");
     monitors =
         IntStream.range(0, Math.min(beds, SEEDS))
-            .mapToObj(seed -> new Monitor(seed, joinS + seconds))
+            .mapToObj(seed -> new SimulatedMonitor(seed, joinS + seconds))
             .toList();
   }
 
@@ -101,12 +101,12 @@ public final class WardBench {
 
   /** Tells whether the server kept up, and lost nothing. */
   public boolean run() throws IOException, InterruptedException {
-    try (Pager pager = new Pager(staff);
-        Gauge gauge = scratch.gauge()) {
-      long bytesBefore = gauge.bytes();
+    try (AlertSubscriber pager = new AlertSubscriber(staff);
+        StorageStats storage = scratch.gauge()) {
+      long bytesBefore = storage.bytes();
       originNs = System.nanoTime() + SECOND_NS;
       originUs = Span.micros(Instant.now()) + Span.SECOND_US;
-      Crew.run(
+      ParallelJobs.run(
           beds + 2,
           number -> {
             if (number < beds) {
@@ -119,16 +119,16 @@ public final class WardBench {
           });
       boolean keptUp = reportPace();
       boolean paged = reportAlerts(pager);
-      long sent = acknowledged.get() * Monitor.CHANNELS;
-      boolean whole = gauge.chunks() == sent && gauge.sampledUs() == sent * Span.SECOND_US;
+      long sent = acknowledged.get() * SimulatedMonitor.CHANNELS;
+      boolean whole = storage.chunks() == sent && storage.sampledUs() == sent * Span.SECOND_US;
       report.accept(
           "Samples: %d chunks acknowledged, %s"
               .formatted(sent, whole ? "all stored once" : "NOT as stored"));
       report.accept(
           "Stored: %.0f results a bed and hour; %.0f MB a bed and day"
               .formatted(
-                  gauge.results() * 3600.0 / acknowledged.get(),
-                  (gauge.bytes() - bytesBefore) * 86_400 / 1e6 / acknowledged.get()));
+                  storage.results() * 3600.0 / acknowledged.get(),
+                  (storage.bytes() - bytesBefore) * 86_400 / 1e6 / acknowledged.get()));
       Instant end = Span.instant(originUs).plusSeconds(joinS + seconds);
       boolean chained =
           reportChain("The chain's last minute", end.minusSeconds(60))
@@ -173,7 +173,8 @@ public final class WardBench {
 
   /** As an agent, which does not repeat a report that was turned away. */
   private void reportHealth(int bed) throws IOException {
-    Link.Reply reply = agent.send("POST", "/ingest/health/bench-" + bed, HEALTH.getBytes(UTF_8));
+    BenchClient.Reply reply =
+        agent.send("POST", "/ingest/health/bench-" + bed, HEALTH.getBytes(UTF_8));
     if (reply.status() == 503) {
       deferred.incrementAndGet();
     } else if (reply.status() != 200) {
@@ -183,7 +184,7 @@ public final class WardBench {
 
   private boolean reportChain(String what, Instant since) throws IOException {
     long startNs = System.nanoTime();
-    JsonNode found = Link.JSON.readTree(scratch.checkChain(since));
+    JsonNode found = BenchClient.JSON.readTree(scratch.checkChain(since));
     boolean whole = found.path("faults").isEmpty();
     report.accept(
         "%s: %s; %.0f s to check"
@@ -205,13 +206,14 @@ public final class WardBench {
     caughtUpNs = System.nanoTime();
   }
 
-  private void send(int bed, UUID stream, Monitor monitor, long startUs, int second, boolean low)
+  private void send(
+      int bed, UUID stream, SimulatedMonitor monitor, long startUs, int second, boolean low)
       throws IOException, InterruptedException {
     String name = "bench-" + bed;
     Source source = new Source(name, "Pulsegate", "Benchmark", true);
     byte[] batch =
         new Batch(stream, second, source, name, monitor.second(startUs, second, low)).encode();
-    Link.Reply reply = agent.send("POST", "/ingest", batch);
+    BenchClient.Reply reply = agent.send("POST", "/ingest", batch);
     for (int tries = 0; reply.status() == 503 && tries < HOPELESS_S / 2; tries++) {
       deferred.incrementAndGet();
       Thread.sleep(2000);
@@ -223,7 +225,7 @@ public final class WardBench {
     acknowledged.incrementAndGet();
     Entry entry = monitor.entry(second).orElse(null);
     if (entry != null) {
-      Resource resource = Fhir.labelled(EntryResources.of(entry.shifted(startUs), name), true);
+      Resource resource = Fhir.labelled(EntryMapper.of(entry.shifted(startUs), name), true);
       staff.call("POST", "/fhir/" + resource.fhirType(), Fhir.json(resource));
     }
   }
@@ -240,8 +242,8 @@ public final class WardBench {
   }
 
   private boolean reportPace() throws IOException {
-    Scratch.Cpu first = cpu.get(0);
-    Scratch.Cpu last = cpu.get(cpu.size() - 1);
+    ScratchServer.Cpu first = cpu.get(0);
+    ScratchServer.Cpu last = cpu.get(cpu.size() - 1);
     double spanS = 10.0 * (cpu.size() - 1);
     double lastLagS = lagsS.get(lagsS.size() - 1);
     report.accept("%d beds for %d s".formatted(beds, seconds));
@@ -265,7 +267,7 @@ public final class WardBench {
     return lastLagS <= HELD_LAG_S && lastAnswers.percentileMs(99) <= HELD_LATE_MS;
   }
 
-  private boolean reportAlerts(Pager pager) {
+  private boolean reportAlerts(AlertSubscriber pager) {
     Timings all = new Timings();
     Timings meanwhile = new Timings();
     long untilNs = caughtUpNs == 0 ? endNs() : caughtUpNs;

@@ -1,5 +1,6 @@
 package org.pulsegate.cli;
 
+import org.pulsegate.cli.commands.AgentCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;

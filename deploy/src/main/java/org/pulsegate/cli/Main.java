@@ -15,6 +15,26 @@ import java.util.Locale;
 import java.util.stream.Collectors;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.cli.commands.AgentCommand;
+import org.pulsegate.cli.commands.AnalyzeCommand;
+import org.pulsegate.cli.commands.AssociateCommand;
+import org.pulsegate.cli.commands.BackupCommand;
+import org.pulsegate.cli.commands.BenchCommand;
+import org.pulsegate.cli.commands.CalibrateCommand;
+import org.pulsegate.cli.commands.CredentialsCommand;
+import org.pulsegate.cli.commands.DeliveriesCommand;
+import org.pulsegate.cli.commands.DemoCommand;
+import org.pulsegate.cli.commands.DevicesCommand;
+import org.pulsegate.cli.commands.EvaluateCommand;
+import org.pulsegate.cli.commands.Hl7Command;
+import org.pulsegate.cli.commands.ImportCommand;
+import org.pulsegate.cli.commands.LinkCommand;
+import org.pulsegate.cli.commands.RestoreCommand;
+import org.pulsegate.cli.commands.ServeCommand;
+import org.pulsegate.cli.commands.SettingsCommand;
+import org.pulsegate.cli.commands.SimulateCommand;
+import org.pulsegate.cli.commands.VerifyCommand;
+import org.pulsegate.cli.terminal.Terminal;
 import org.pulsegate.computation.signal.BadInputException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -95,7 +115,7 @@ public final class Main {
             .setParameterExceptionHandler(
                 (e, given) -> {
                   CommandLine command = e.getCommandLine();
-                  tell(
+                  Terminal.tell(
                       err,
                       e.getMessage()
                           + " (see '"
@@ -108,21 +128,15 @@ public final class Main {
                 })
             .setExecutionExceptionHandler(
                 (e, command, parsed) -> {
-                  tell(err, cause(e));
+                  Terminal.tell(err, cause(e));
                   return CommandLine.ExitCode.SOFTWARE;
                 })
             .execute(args);
     if (out.checkError() && status == 0) {
-      tell(err, "the output could not be written in full");
+      Terminal.tell(err, "the output could not be written in full");
       return CommandLine.ExitCode.SOFTWARE;
     }
     return status;
-  }
-
-  /** Says one line to the user, whatever the text holds. */
-  static void tell(PrintWriter err, String text) {
-    err.println("pulsegate: " + text.strip().replaceAll("\\s*\\p{Cc}[\\s\\p{Cc}]*", " "));
-    err.flush();
   }
 
   private static String cause(Exception e) {

@@ -20,8 +20,8 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
-import org.pulsegate.persistence.Snapshot;
-import org.pulsegate.persistence.SnapshotLoader;
+import org.pulsegate.persistence.backup.Snapshot;
+import org.pulsegate.persistence.backup.SnapshotLoader;
 
 /** Saves and restores a database, with what its server keeps beside it in the data folder. */
 public final class Backups {

@@ -7,7 +7,7 @@ import java.sql.SQLException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
-import org.pulsegate.persistence.Migrations;
+import org.pulsegate.persistence.db.Migrations;
 
 /** How to reach a PostgreSQL database. */
 public record Database(String url, String user, String password) {

@@ -10,7 +10,7 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.UUID;
 import org.pulsegate.computation.analysis.Settings;
-import org.pulsegate.server.access.AccessSettings;
+import org.pulsegate.server.config.AccessSettings;
 
 /**
  * The listener on {@code listen.address}, as changes to WildFly's configuration. Values go by the

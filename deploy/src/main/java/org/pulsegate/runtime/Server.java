@@ -16,10 +16,9 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Sha256;
-import org.pulsegate.server.Environment;
-import org.pulsegate.server.access.AccessSettings;
-import org.pulsegate.server.hl7.Hl7Settings;
-import org.pulsegate.server.operations.OperatorLog;
+import org.pulsegate.server.boot.Environment;
+import org.pulsegate.server.config.AccessSettings;
+import org.pulsegate.server.config.Hl7Settings;
 
 /**
  * One running Pulsegate. It may be closed from another thread at any time, also while it starts.
@@ -86,7 +85,7 @@ public final class Server implements Closeable {
     environment.put(Environment.TOKEN_SHA256, Sha256.hex(token));
     environment.put(Environment.SETTINGS, settings.toString());
     environment.put(Environment.DATA, data.root().toString());
-    environment.put(OperatorLog.ECHO, echoLog ? "true" : "");
+    environment.put(Environment.ECHO, echoLog ? "true" : "");
     environment.put(Environment.NODE, UUID.randomUUID().toString());
     OutsideListener outside = new OutsideListener(settings);
     environment.putAll(outside.environment(data.privateFolder("wildfly")));

@@ -16,7 +16,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.pulsegate.server.operations.OperatorLog;
+import org.pulsegate.server.boot.Environment;
 
 /** The application server as a child process. All that it writes stays in the data folder. */
 public final class WildFly implements Closeable {
@@ -117,7 +117,7 @@ public final class WildFly implements Closeable {
             .directory(base.toFile())
             .redirectErrorStream(true)
             .redirectOutput(
-                environment.getOrDefault(OperatorLog.ECHO, "").isEmpty()
+                environment.getOrDefault(Environment.ECHO, "").isEmpty()
                     ? ProcessBuilder.Redirect.to(log.resolve("console.log").toFile())
                     : ProcessBuilder.Redirect.INHERIT);
     builder.environment().putAll(environment);

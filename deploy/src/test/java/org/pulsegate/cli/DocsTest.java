@@ -10,11 +10,12 @@ import java.util.regex.Matcher;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.pulsegate.cli.config.InstallationSettings;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.StandardCodes;
-import org.pulsegate.server.Environment;
+import org.pulsegate.server.boot.SiteSettings;
 
 /** Keeps the tables in the docs equal to those in the code. {@code -DrewriteDocs} rewrites them. */
 class DocsTest {
@@ -40,7 +41,7 @@ class DocsTest {
     check(
         "settings.md",
         "settings",
-        Installation.withLogin(Environment.defaults()).known().stream()
+        InstallationSettings.withLogin(SiteSettings.defaults()).known().stream()
             .sorted(Comparator.comparing(Setting::key))
             .map(
                 setting ->

@@ -11,11 +11,11 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** One run of the command line, in this process. */
-record Run(int status, String out, String err) {
+public record Run(int status, String out, String err) {
   /** A row of {@code --format csv}; the value is NaN where the cell is empty. */
   record Row(double startS, double endS, String quantity, double value) {}
 
-  static Run of(Object... words) {
+  public static Run of(Object... words) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     int status =

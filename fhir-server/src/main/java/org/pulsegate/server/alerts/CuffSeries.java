@@ -11,7 +11,7 @@ import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Series;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.CuffQueue.Reading;
+import org.pulsegate.persistence.alerts.CuffQueue.Reading;
 
 /**
  * A patient's cuff readings as the values of a rule. Those that clients wrote can begin an episode;

@@ -1,4 +1,4 @@
-/** Holds samples, results and the system's own state against the alert rules. */
+/** Evaluates alert rules, and raises, ends and corrects alerts. */
 @NullMarked
 package org.pulsegate.server.alerts;
 

@@ -10,13 +10,13 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.Assignment;
-import org.pulsegate.persistence.Association;
-import org.pulsegate.persistence.Associations;
-import org.pulsegate.persistence.Expiries;
-import org.pulsegate.persistence.Holdings;
-import org.pulsegate.persistence.Sighting;
-import org.pulsegate.persistence.Sightings;
+import org.pulsegate.persistence.association.Assignment;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.association.AssociationCounts;
+import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.association.DeviceSession;
+import org.pulsegate.persistence.association.DeviceSessionRepository;
+import org.pulsegate.persistence.retention.SampleExpiry;
 
 /** Says what an assignment would move, and changes nothing. */
 @ApplicationScoped
@@ -48,29 +48,29 @@ public class AssignmentPreview {
   /** What happens to the samples that are stored, and to those that are yet to come. */
   public record Preview(List<Effect> stored, List<Move> coming) {}
 
-  @Inject private Assigner assigner;
-  @Inject private Owners owners;
-  @Inject private Sightings sightings;
-  @Inject private Associations associations;
-  @Inject private Holdings holdings;
-  @Inject private Expiries expiries;
+  @Inject private AssignmentService assigner;
+  @Inject private AttributionRules attributionRules;
+  @Inject private DeviceSessionRepository deviceSessions;
+  @Inject private AssociationRepository associations;
+  @Inject private AssociationCounts counts;
+  @Inject private SampleExpiry expiries;
 
-  /** Refuses what {@link Assigner#assign} would. */
+  /** Refuses what {@link AssignmentService#assign} would. */
   @Transactional
   public Preview of(Assignment wanted, boolean correction) {
     assigner.check(wanted);
     String deviceId = wanted.deviceId();
     List<Effect> stored = new ArrayList<>();
-    for (Sighting sighting : sightings.of(deviceId, wanted.span(), Integer.MAX_VALUE)) {
-      moves(sighting, sighting.span(), wanted, correction)
-          .forEach(move -> stored.add(effect(sighting, move)));
+    for (DeviceSession session : deviceSessions.of(deviceId, wanted.span(), Integer.MAX_VALUE)) {
+      moves(session, session.span(), wanted, correction)
+          .forEach(move -> stored.add(effect(session, move)));
     }
     stored.sort(Comparator.comparingLong(effect -> effect.move().span().startUs()));
-    Sighting silence = new Sighting(deviceId, wanted.span(), null, null, false);
+    DeviceSession silence = new DeviceSession(deviceId, wanted.span(), null, null, false);
     if (!correction) {
       moves(silence, wanted.span(), wanted, false);
     }
-    Sighting last = sightings.latest(deviceId, Long.MAX_VALUE).orElse(null);
+    DeviceSession last = deviceSessions.latest(deviceId, Long.MAX_VALUE).orElse(null);
     long fromUs =
         Math.max(wanted.span().startUs(), last == null ? Long.MIN_VALUE : last.span().endUs());
     return new Preview(
@@ -84,9 +84,10 @@ public class AssignmentPreview {
                 true));
   }
 
-  private List<Move> moves(Sighting sighting, Span span, Assignment wanted, boolean correction) {
-    List<Tenure> before = owners.of(sighting, span);
-    List<Tenure> after = owners.of(sighting, span, List.of(wanted));
+  private List<Move> moves(
+      DeviceSession session, Span span, Assignment wanted, boolean correction) {
+    List<AttributedPeriod> before = attributionRules.of(session, span);
+    List<AttributedPeriod> after = attributionRules.of(session, span, List.of(wanted));
     if (!correction) {
       assigner.refuseLosses(before, after, wanted.deviceId());
     }
@@ -94,10 +95,10 @@ public class AssignmentPreview {
   }
 
   /** Both are of one span, earliest first. */
-  static List<Move> moves(List<Tenure> before, List<Tenure> after) {
+  static List<Move> moves(List<AttributedPeriod> before, List<AttributedPeriod> after) {
     List<Move> moves = new ArrayList<>();
-    for (Tenure old : before) {
-      for (Tenure now : after) {
+    for (AttributedPeriod old : before) {
+      for (AttributedPeriod now : after) {
         if (!old.span().overlaps(now.span()) || Objects.equals(old.patientId(), now.patientId())) {
           continue;
         }
@@ -119,20 +120,20 @@ public class AssignmentPreview {
     return moves;
   }
 
-  private Effect effect(Sighting sighting, Move move) {
+  private Effect effect(DeviceSession session, Move move) {
     Span span = move.span();
     long results = 0;
     long alerts = 0;
     long laterResults = 0;
     boolean lost = false;
-    for (Association one : associations.of(sighting)) {
+    for (Association one : associations.of(session)) {
       if (one.span().overlaps(span)) {
         long originUs = one.span().startUs();
         long toTick =
             span.endUs() < one.span().endUs() ? Ticks.at(span.endUs() - originUs) : Long.MAX_VALUE;
-        results += holdings.results(one.id(), Ticks.at(span.startUs() - originUs), toTick);
-        laterResults += holdings.results(one.id(), toTick, Long.MAX_VALUE);
-        alerts += holdings.alerts(one.id(), span);
+        results += counts.results(one.id(), Ticks.at(span.startUs() - originUs), toTick);
+        laterResults += counts.results(one.id(), toTick, Long.MAX_VALUE);
+        alerts += counts.alerts(one.id(), span);
         lost |= expiries.hasLostSamples(one.id());
       }
     }
@@ -142,8 +143,8 @@ public class AssignmentPreview {
         results,
         alerts,
         laterResults,
-        sighting.entries().size(),
-        loser == null ? 0 : holdings.writtenEntries(loser, span),
+        session.entries().size(),
+        loser == null ? 0 : counts.writtenEntries(loser, span),
         lost);
   }
 }

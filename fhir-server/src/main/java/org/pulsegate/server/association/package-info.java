@@ -1,4 +1,4 @@
-/** Deciding whose samples are whose, and correcting that. */
+/** Decides whose a device's samples are, and keeps each patient's own settings. */
 @NullMarked
 package org.pulsegate.server.association;
 

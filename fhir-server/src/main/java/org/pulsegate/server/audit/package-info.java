@@ -1,6 +1,4 @@
-/**
- * The audit trail, the chain of hashes over it and the samples, and the recomputation of results.
- */
+/** Records who did what. */
 @NullMarked
 package org.pulsegate.server.audit;
 

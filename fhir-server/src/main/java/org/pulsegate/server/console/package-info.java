@@ -1,4 +1,4 @@
-/** The web console's files, and the views that it draws. The HTML report shares them. */
+/** The data behind the pages of the console. */
 @NullMarked
 package org.pulsegate.server.console;
 

@@ -1,5 +1,6 @@
 package org.pulsegate.server.hl7;
 
+import jakarta.annotation.PostConstruct;
 import jakarta.enterprise.concurrent.ManagedThreadFactory;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -22,10 +23,10 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.hl7.Mllp;
-import org.pulsegate.server.Environment;
-import org.pulsegate.server.access.Caller;
-import org.pulsegate.server.audit.Deed;
-import org.pulsegate.server.audit.Tally;
+import org.pulsegate.server.audit.AuditAction;
+import org.pulsegate.server.audit.AuditCounter;
+import org.pulsegate.server.config.Hl7Settings;
+import org.pulsegate.server.identity.Caller;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -53,23 +54,29 @@ public class MllpListener {
   private static final long RETRY_NS = TimeUnit.SECONDS.toNanos(1);
 
   @jakarta.annotation.Resource private ManagedThreadFactory threadFactory;
-  @Inject private Inbox inbox;
+  @Inject private Hl7Settings settings;
+  @Inject private MessageReceiver receiver;
 
-  @Inject private Tally tally;
+  @Inject private AuditCounter auditCounter;
 
-  private final MllpGuard guard = new MllpGuard(new Hl7Settings(Environment.siteSettings()));
+  private MllpSecurity security;
   private final Set<Socket> connections = ConcurrentHashMap.newKeySet();
   private final Semaphore working = new Semaphore(MOST_AT_WORK, true);
   private final Semaphore largeFrames = new Semaphore(MOST_LARGE_FRAMES, true);
   private @Nullable ServerSocket server;
 
+  @PostConstruct
+  void configure() {
+    security = new MllpSecurity(settings);
+  }
+
   public void start() {
-    int port = guard.settings().port();
+    int port = security.settings().port();
     if (port == 0) {
       return;
     }
     try {
-      ServerSocket listening = guard.listen(MOST_CONNECTIONS);
+      ServerSocket listening = security.listen(MOST_CONNECTIONS);
       server = listening;
       threadFactory.newThread(() -> accept(listening)).start();
     } catch (IOException e) {
@@ -87,7 +94,7 @@ public class MllpListener {
     while (!listening.isClosed()) {
       try {
         Socket socket = listening.accept();
-        if (!guard.isListed(socket.getInetAddress())) {
+        if (!security.isListed(socket.getInetAddress())) {
           turnAway(socket);
         } else if (connections.size() < MOST_CONNECTIONS) {
           connections.add(socket);
@@ -105,7 +112,7 @@ public class MllpListener {
 
   private void greet(Socket socket) {
     try {
-      serve(socket, Caller.named(guard.name(socket), socket.getInetAddress().getHostAddress()));
+      serve(socket, Caller.named(security.name(socket), socket.getInetAddress().getHostAddress()));
     } catch (IOException e) {
       LOG.debug("An HL7 sender failed the TLS handshake", e);
       turnAway(socket);
@@ -113,7 +120,12 @@ public class MllpListener {
   }
 
   private void turnAway(Socket socket) {
-    tally.add(Caller.nobody(socket.getInetAddress().getHostAddress()), Deed.SIGN_IN, "", "mllp", 1);
+    auditCounter.add(
+        Caller.nobody(socket.getInetAddress().getHostAddress()),
+        AuditAction.SIGN_IN,
+        "",
+        "mllp",
+        1);
     connections.remove(socket);
     close(socket);
   }
@@ -167,8 +179,8 @@ public class MllpListener {
     for (long startNs = System.nanoTime(); ; ) {
       working.acquireUninterruptibly();
       try {
-        return inbox.receive(frame, arrival, sender);
-      } catch (PassingFaultException e) {
+        return receiver.receive(frame, arrival, sender);
+      } catch (TransientFailureException e) {
         if (socket.isClosed() || (e.willBeSentAgain() && System.nanoTime() - startNs > HOLD_NS)) {
           throw e;
         }

@@ -1,4 +1,4 @@
-/** The HL7 v2 interface: the MLLP listener, and what its messages do. */
+/** Receives HL7 v2 over MLLP: admissions, results, waves and alarms. */
 @NullMarked
 package org.pulsegate.server.hl7;
 

@@ -8,11 +8,11 @@ import java.util.Optional;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.Association;
-import org.pulsegate.persistence.Associations;
-import org.pulsegate.persistence.Census;
-import org.pulsegate.persistence.Sighting;
-import org.pulsegate.persistence.Sightings;
+import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.association.DeviceSession;
+import org.pulsegate.persistence.association.DeviceSessionRepository;
 
 /** Says where a recording would be stored, and stores nothing. */
 @ApplicationScoped
@@ -33,27 +33,27 @@ public class RecordingPreview {
       List<String> otherPatients,
       List<String> otherDevices) {}
 
-  @Inject private Associations associations;
-  @Inject private Sightings sightings;
-  @Inject private EarlierImports earlierImports;
-  @Inject private Census census;
+  @Inject private AssociationRepository associations;
+  @Inject private DeviceSessionRepository deviceSessions;
+  @Inject private DuplicateImportFinder earlierImports;
+  @Inject private AdmissionRepository admissions;
 
   @Transactional
   public Preview of(Upload upload, Recording recording) {
-    Span wanted = Intake.check(upload, recording);
-    String patientId = census.survivor(upload.patient());
+    Span wanted = RecordingImporter.check(upload, recording);
+    String patientId = admissions.survivor(upload.patient());
     String ownId = upload.source(recording).deviceId();
-    Optional<Sighting> known =
-        sightings
+    Optional<DeviceSession> known =
+        deviceSessions
             .latest(ownId, Long.MAX_VALUE)
             .or(
                 () ->
                     earlierImports
                         .find(patientId, upload.startUs(), recording)
-                        .filter(EarlierImports.Match::whole)
-                        .map(EarlierImports.Match::sighting));
-    String deviceId = known.map(Sighting::deviceId).orElse(ownId);
-    Optional<Span> stored = known.map(Sighting::span);
+                        .filter(DuplicateImportFinder.Match::whole)
+                        .map(DuplicateImportFinder.Match::sighting));
+    String deviceId = known.map(DeviceSession::deviceId).orElse(ownId);
+    Optional<Span> stored = known.map(DeviceSession::span);
     return new Preview(
         patientId,
         stored.orElse(wanted),

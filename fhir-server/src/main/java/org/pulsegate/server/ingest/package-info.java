@@ -1,4 +1,4 @@
-/** The way in for samples. An acknowledgement follows the commit. */
+/** Stores live samples and recordings. */
 @NullMarked
 package org.pulsegate.server.ingest;
 

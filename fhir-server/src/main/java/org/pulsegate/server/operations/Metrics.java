@@ -10,14 +10,14 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.Backlogs;
-import org.pulsegate.persistence.Outbox;
+import org.pulsegate.persistence.delivery.Outbox;
+import org.pulsegate.persistence.operations.BacklogQueries;
 
 /** What Prometheus reads. docs/operations.md says what to do about each. */
 @ApplicationScoped
 public class Metrics {
   @Inject private Readiness readiness;
-  @Inject private Backlogs backlogs;
+  @Inject private BacklogQueries backlogs;
   @Inject private Outbox outbox;
 
   /** The node's own figures, and the database's while it can be used. */
@@ -33,7 +33,7 @@ public class Metrics {
     return page.toString();
   }
 
-  private static void node(Exposition page, boolean ready) throws IOException {
+  private void node(Exposition page, boolean ready) throws IOException {
     Runtime jvm = Runtime.getRuntime();
     page.metric("build_info", "The release of this node.").value(1, "release", Source.RELEASE);
     page.metric("ready", "1 while /health/ready answers 200.").value(ready ? 1 : 0);
@@ -42,14 +42,14 @@ public class Metrics {
     page.metric("heap_used_bytes", "The heap in use, with its garbage.")
         .value(jvm.totalMemory() - jvm.freeMemory());
     page.metric("heap_limit_bytes", "The largest heap.").value(jvm.maxMemory());
-    page.metric("disk_free_bytes", "Free on the data folder's disk.").value(Readiness.freeBytes());
+    page.metric("disk_free_bytes", "Free on the data folder's disk.").value(readiness.freeBytes());
     ResponseCounter.expose(page);
   }
 
   private void devices(Exposition page) {
-    List<Backlogs.Device> devices = backlogs.devices();
+    List<BacklogQueries.Device> devices = backlogs.devices();
     page.metric("ingest_lag_seconds", "The age of a device's newest stored sample.");
-    for (Backlogs.Device device : devices) {
+    for (BacklogQueries.Device device : devices) {
       if (device.lagUs() != null) {
         page.seconds(device.lagUs(), "device", device.id());
       }
@@ -72,9 +72,9 @@ public class Metrics {
         "lost-s");
   }
 
-  private static void reported(Exposition metric, List<Backlogs.Device> devices, String key) {
+  private static void reported(Exposition metric, List<BacklogQueries.Device> devices, String key) {
     Pattern line = Pattern.compile("(?m)^" + key + "=(\\d{1,18})$");
-    for (Backlogs.Device device : devices) {
+    for (BacklogQueries.Device device : devices) {
       Matcher found = line.matcher(device.report());
       if (found.find()) {
         metric.value(Long.parseLong(found.group(1)), "device", device.id());
@@ -83,7 +83,7 @@ public class Metrics {
   }
 
   private void queues(Exposition page) {
-    Backlogs.Underived underived = backlogs.underived();
+    BacklogQueries.Underived underived = backlogs.underived();
     page.metric("derivation_lag_seconds", "Stored samples with no results yet, at the worst bed.")
         .seconds(underived.liveUs());
     page.metric("derivation_backlog_seconds", "The same for all beds and recordings together.")
@@ -92,7 +92,7 @@ public class Metrics {
         .value(underived.associations());
     page.metric("derivation_failing", "Associations whose last derivation failed.")
         .value(underived.failing());
-    Backlogs.Rest rest = backlogs.rest();
+    BacklogQueries.Rest rest = backlogs.rest();
     page.metric("alert_lag_seconds", "How long samples have waited for the alert rules.")
         .seconds(rest.alertsUs());
     page.metric("unsealed_writes", "Writes that are not yet in the chain.")

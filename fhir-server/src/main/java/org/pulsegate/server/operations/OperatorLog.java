@@ -22,15 +22,12 @@ import java.util.logging.Level;
 import java.util.logging.LogRecord;
 import java.util.logging.Logger;
 import java.util.stream.Stream;
-import org.pulsegate.server.Environment;
 
 /**
  * Pulsegate's own events, one line each with its first cause, and no stack trace. A fault that
  * repeats is written once a minute. WildFly's server.log has everything.
  */
 public final class OperatorLog extends Handler {
-  /** The variable by which the launcher has the lines go to standard output too. */
-  public static final String ECHO = "PULSEGATE_ECHO_LOG";
 
   /** Held, since a logger that nobody holds may be forgotten with its handlers. */
   private static final Logger OURS = Logger.getLogger("org.pulsegate");
@@ -53,14 +50,12 @@ public final class OperatorLog extends Handler {
   }
 
   /** Begins to write pulsegate.log, beside server.log, until it is closed. */
-  public static OperatorLog open() {
+  public static OperatorLog open(boolean echo) {
     OperatorLog log =
         new OperatorLog(
             Path.of(System.getProperty("jboss.server.log.dir", "."), "pulsegate.log"),
             10 << 20,
-            Environment.get(ECHO).isEmpty()
-                ? OutputStream.nullOutputStream()
-                : new FileOutputStream(FileDescriptor.out));
+            echo ? new FileOutputStream(FileDescriptor.out) : OutputStream.nullOutputStream());
     OURS.addHandler(log);
     return log;
   }

@@ -6,13 +6,12 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import org.pulsegate.persistence.Schema;
-import org.pulsegate.server.Environment;
-import org.pulsegate.server.Loop;
+import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.server.config.NodeConfig;
+import org.pulsegate.server.support.PollingLoop;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,9 +25,10 @@ public class Readiness {
   private static final long LEAST_FREE_MB = 32;
 
   @Resource private ManagedThreadFactory threadFactory;
+  @Inject private NodeConfig node;
   @Inject private Schema schema;
 
-  private final Loop watching = new Loop("Checking readiness", 5000);
+  private final PollingLoop watching = new PollingLoop("Checking readiness", 5000);
   private CompletableFuture<Optional<String>> probe =
       CompletableFuture.completedFuture(Optional.empty());
   private Optional<String> logged = Optional.empty();
@@ -57,11 +57,11 @@ public class Readiness {
   }
 
   /** Of the data folder's disk. */
-  static long freeBytes() throws IOException {
-    return Files.getFileStore(Path.of(Environment.get(Environment.DATA))).getUsableSpace();
+  long freeBytes() throws IOException {
+    return Files.getFileStore(node.dataFolder()).getUsableSpace();
   }
 
-  private static Optional<String> diskFault() {
+  private Optional<String> diskFault() {
     try {
       return freeBytes() < LEAST_FREE_MB << 20
           ? Optional.of("the data folder's disk has less than " + LEAST_FREE_MB + " MB free")

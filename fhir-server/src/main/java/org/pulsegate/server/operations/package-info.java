@@ -1,4 +1,4 @@
-/** What operators rely on: readiness, metrics, their log, and retention. */
+/** What an operator relies on: readiness, metrics, the log, the heartbeat and retention. */
 @NullMarked
 package org.pulsegate.server.operations;
 

@@ -1,4 +1,4 @@
-/** FHIR resources into and out of the database. */
+/** Reads and writes FHIR resources, and tells a listener of each write inside its transaction. */
 @NullMarked
 package org.pulsegate.server.store;
 

@@ -9,8 +9,8 @@ import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Spell;
 import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.Alerts;
-import org.pulsegate.persistence.CuffQueue.Reading;
+import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.CuffQueue.Reading;
 
 /** Which episodes written cuff readings give, and which they still support once corrected. */
 class CuffSeriesTest {
@@ -42,21 +42,21 @@ class CuffSeriesTest {
         .toList();
   }
 
-  private static Alerts.Row row(int fromMinute, long endUs) {
-    return new Alerts.Row(
+  private static AlertRepository.Row row(int fromMinute, long endUs) {
+    return new AlertRepository.Row(
         "a" + fromMinute,
         null,
         LOW.track(),
         fromMinute * MINUTE_US,
         endUs,
         endUs,
-        Alerts.Audience.SUBSCRIBERS);
+        AlertRepository.Audience.SUBSCRIBERS);
   }
 
   private static Optional<String> support(
-      Alerts.Row row, List<Alerts.Row> known, Reading... written) {
+      AlertRepository.Row row, List<AlertRepository.Row> known, Reading... written) {
     CuffSeries series = new CuffSeries(List.of(written), List.of(), NOW_US);
-    return Support.of(row, LOW, series.values(LOW, timeUs -> false), 0, known)
+    return AlertEvidence.of(row, LOW, series.values(LOW, timeUs -> false), 0, known)
         .map(CuffSeriesTest::brief);
   }
 
@@ -93,11 +93,11 @@ class CuffSeriesTest {
 
   @Test
   void anEpisodeIsSupportedOnlyByReadingsThatWouldRaiseItInItsOwnTime() {
-    Alerts.Row ended = row(10, 30 * MINUTE_US);
+    AlertRepository.Row ended = row(10, 30 * MINUTE_US);
     assertThat(support(ended, List.of(ended), at(20, 80, 50), at(30, 120, 80))).contains("20-30");
     assertThat(support(ended, List.of(ended), at(20, 88, 50), at(30, 120, 80))).isEmpty();
     assertThat(support(ended, List.of(ended), at(30, 120, 80), at(40, 70, 40))).isEmpty();
-    Alerts.Row later = row(50, Spell.OPEN);
+    AlertRepository.Row later = row(50, Spell.OPEN);
     assertThat(support(later, List.of(ended, later), at(10, 70, 40))).isEmpty();
   }
 }

@@ -1,0 +1,5 @@
+/** Messages, tables, progress and signals. */
+@NullMarked
+package org.pulsegate.cli.terminal;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,105 @@
+package org.pulsegate.server.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.List;
+import org.hl7.fhir.r4.model.Observation;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Spell;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.fhir.search.ResourceType;
+import org.pulsegate.server.store.ResourceReader;
+import org.pulsegate.server.store.ResourceWriter;
+
+/**
+ * Changes an alert after an entry or a reading behind it was corrected or withdrawn. Callers hold
+ * its lock.
+ */
+@ApplicationScoped
+class AlertCorrector {
+  @Inject private AlertRepository alerts;
+  @Inject private AlertService log;
+  @Inject private ResourceReader reader;
+  @Inject private ResourceWriter writer;
+
+  Observation read(AlertRepository.Row row) {
+    return (Observation) reader.read(ResourceType.OBSERVATION.type(), row.id(), null).orElseThrow();
+  }
+
+  /** An alert is judged by the rule that raised it, which may since have changed or gone. */
+  static Rule ruleOf(AlertRepository.Row row, Observation alert, List<Rule> current) {
+    String text = AlertMapper.ruleText(alert);
+    String[] words = row.track().split("[# ]", 3);
+    return current.stream()
+        .filter(rule -> rule.track().equals(row.track()) && rule.text().equals(text))
+        .findFirst()
+        .orElseGet(
+            () ->
+                Rule.parse(words[0], text)
+                    .get(Integer.parseInt(words[1]))
+                    .with(row.track(), series -> series));
+  }
+
+  /** For an alert that only the wrong entry raised. */
+  void retract(AlertRepository.Row row) {
+    long startUs = Span.micros(read(row).getEffectivePeriod().getStart().toInstant());
+    log.retract(
+        moved(row, startUs),
+        alert ->
+            alert
+                .addNote()
+                .setText(
+                    "It was false: the reading or the event that raised it has been corrected"
+                        + " or withdrawn."));
+  }
+
+  /**
+   * For an alert that the corrected values still support. One that goes on is not sent again, since
+   * that would page a second time.
+   *
+   * @param takesEnd whether it may end as found, even if that makes it active again
+   * @param untilUs up to when the values reach
+   */
+  void restate(AlertRepository.Row row, Rule rule, Spell found, boolean takesEnd, long untilUs) {
+    Observation alert = read(row);
+    AlertRepository.Row kept = moved(row, found.startUs());
+    AlertRepository.Row next =
+        takesEnd && !AlertMapper.wasEndedByNoReading(alert)
+            ? kept.ended(found.endUs(), found.settledUs())
+            : kept;
+    Observation evidence = AlertMapper.of(rule, found.evidence(), "");
+    if (row.isOpen() && next.isOpen()) {
+      AlertMapper.restate(alert, evidence);
+      AlertMapper.update(alert, next);
+      writer.put(alert, null);
+    } else if (next.isOpen()) {
+      log.change(
+          next.audience() == AlertRepository.Audience.NOBODY
+              ? next.to(AlertRepository.Audience.UNDECIDED)
+              : next,
+          untilUs,
+          stored -> AlertMapper.reopen(AlertMapper.restate(stored, evidence)));
+    } else {
+      log.change(next, untilUs, stored -> AlertMapper.restate(stored, evidence));
+    }
+  }
+
+  /** Gives an episode's row another start, and leaves its Observation. */
+  AlertRepository.Row moved(AlertRepository.Row row, long startUs) {
+    AlertRepository.Row moved =
+        new AlertRepository.Row(
+            row.id(),
+            row.associationId(),
+            row.track(),
+            startUs,
+            Math.max(startUs, row.endUs()),
+            Math.max(startUs, row.settledUs()),
+            row.audience());
+    if (!moved.equals(row)) {
+      alerts.put(moved);
+    }
+    return moved;
+  }
+}

@@ -1,0 +1,271 @@
+package org.pulsegate.server.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.LongPredicate;
+import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Reference;
+import org.pulsegate.computation.alerts.Point;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Spell;
+import org.pulsegate.computation.alerts.Walk;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.CuffQueue;
+import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.server.association.AttributionService;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.store.ResourceReader;
+
+/**
+ * Holds the cuff readings that clients write against the rules on blood pressure. Their alerts are
+ * the patient's and have no association, so a patient needs no device, and two devices double none.
+ */
+@ApplicationScoped
+public class CuffAlertEvaluator {
+  /** In the track of these alerts, between the rule's own and the patient's id. */
+  private static final String WRITTEN = " written for ";
+
+  private static final String HANDED_OVER = "It ended because a device's own cuff alerts instead.";
+
+  /**
+   * A device's reading or a discharge can end an alert, so an active one is looked at this often.
+   */
+  private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(3);
+
+  /** How long an alert waits for the one that a device's own reading is about to raise. */
+  private static final long LONGEST_WAIT_US = 20 * Span.SECOND_US;
+
+  /** No rule looks further back than this. */
+  private static final long LOOK_BACK_US = 3 * 3600 * Span.SECOND_US;
+
+  @Inject private CuffQueue queue;
+  @Inject private AlertRepository alerts;
+  @Inject private AlertService log;
+  @Inject private AlertCorrector corrections;
+  @Inject private RuleResolver ruleResolver;
+  @Inject private DeviceCuffReadings deviceCuffs;
+  @Inject private AttributionService attributions;
+  @Inject private AdmissionRepository admissions;
+  @Inject private ResourceReader reader;
+  @Inject private DerivationQueue clock;
+
+  static boolean owns(AlertRepository.Row row) {
+    return row.associationId() == null && row.track().contains(WRITTEN);
+  }
+
+  /** Gives false if another node has this patient's readings. */
+  @Transactional
+  public boolean watch(String patientId) {
+    Optional<CuffQueue.Changes> changes = queue.take(patientId);
+    changes.ifPresent(taken -> new Turn(admissions.survivor(patientId), taken).run());
+    return changes.isPresent();
+  }
+
+  /** One look at one patient. */
+  private final class Turn {
+    private final String patientId;
+    private final CuffQueue.Changes changes;
+    private final List<String> ids;
+    private final long nowUs = clock.nowUs();
+    private final long recentUs = nowUs - EntryRepository.RECENT_US;
+    private final long fromUs;
+    private final DeviceCuffReadings.Known devices;
+    private final CuffSeries series;
+    private final Optional<Association> present;
+    private final List<Rule> rules;
+
+    Turn(String patientId, CuffQueue.Changes changes) {
+      this.patientId = patientId;
+      this.changes = changes;
+      ids = admissions.idsOf(patientId);
+      fromUs =
+          queue.alerts(ids, changes.fromUs()).stream()
+              .mapToLong(AlertRepository.Row::startUs)
+              .reduce(recentUs, Math::min);
+      devices = deviceCuffs.of(patientId, fromUs - LOOK_BACK_US);
+      series =
+          new CuffSeries(queue.readings(ids, fromUs - LOOK_BACK_US), devices.readings(), nowUs);
+      present =
+          devices.devices().stream()
+              .filter(one -> !one.isClosed())
+              .filter(one -> patientId.equals(attributions.present(one.deviceId()).patientId()))
+              .max(Comparator.comparingLong(Association::arrivedUs));
+      rules =
+          present
+              .map(ruleResolver::of)
+              .orElseGet(() -> ruleResolver.of(patientId, admissions.bedOf(patientId).orElse(null)))
+              .stream()
+              .filter(CuffSeries::canFeed)
+              .toList();
+    }
+
+    void run() {
+      if (known().isEmpty()
+          && rules.stream().noneMatch(rule -> hasAbnormal(rule, timeUs -> true))) {
+        return;
+      }
+      alerts.lock(null);
+      if (changes.fromUs() != Long.MAX_VALUE) {
+        // Latest first, so that one which is taken back makes room for the one before it.
+        queue.alerts(ids, changes.fromUs()).stream()
+            .sorted(Comparator.comparingLong(AlertRepository.Row::startUs).reversed())
+            .forEach(this::review);
+      }
+      rules.forEach(this::follow);
+      queue.alerts(ids, Spell.OPEN).forEach(this::inspect);
+      if (!queue.alerts(ids, Spell.OPEN).isEmpty()
+          || rules.stream().anyMatch(this::leansOnDevice)) {
+        queue.lookAgain(patientId, changes.changedUs(), BETWEEN_LOOKS);
+      }
+    }
+
+    /** After a merge, the retired id's episodes count as the survivor's. */
+    private List<AlertRepository.Row> known() {
+      return queue.alerts(ids, fromUs - LOOK_BACK_US).stream()
+          .map(CuffAlertEvaluator::asOfRule)
+          .toList();
+    }
+
+    private void review(AlertRepository.Row row) {
+      AlertRepository.Row plain = asOfRule(row);
+      Rule rule = AlertCorrector.ruleOf(plain, corrections.read(row), rules);
+      LongPredicate outside = timeUs -> timeUs < row.startUs() || timeUs > row.endUs();
+      List<AlertRepository.Row> known = known();
+      AlertEvidence.of(
+              plain, rule, series.values(rule, toldByDevice(rule).and(outside)), fromUs, known)
+          .ifPresentOrElse(
+              found ->
+                  corrections.restate(
+                      row,
+                      rule,
+                      found,
+                      rules.contains(rule) && AlertEvidence.hasRoom(plain, found, known),
+                      nowUs),
+              () -> corrections.retract(row));
+    }
+
+    private void follow(Rule rule) {
+      List<Spell> known = AlertEvidence.spells(known(), rule.track(), Spell.OPEN);
+      for (Spell spell :
+          Walk.changes(rule, series.values(rule, toldByDevice(rule)), recentUs, known)) {
+        if (!spell.evidence().isEmpty()) {
+          raise(rule, spell);
+          continue;
+        }
+        queue.alerts(ids, Spell.OPEN).stream()
+            .filter(row -> ruleTrack(row).equals(rule.track()) && row.startUs() == spell.startUs())
+            .forEach(
+                row -> log.change(row.ended(spell.endUs(), spell.settledUs()), nowUs, alert -> {}));
+      }
+    }
+
+    private void raise(Rule rule, Spell spell) {
+      Observation alert = AlertMapper.of(rule, spell.evidence(), "").setSubject(subject());
+      alert.addNote().setText("A person or another system entered the cuff reading.");
+      // Subscribers choose a unit's alerts by where the device is.
+      present.ifPresent(one -> AlertMapper.on(one.deviceId(), alert));
+      alert.getDerivedFrom().stream()
+          .findFirst()
+          .map(cited -> new IdType(cited.getReference()))
+          .flatMap(id -> reader.read(id.getResourceType(), id.getIdPart(), null))
+          .ifPresent(reading -> alert.getMeta().setSecurity(reading.getMeta().getSecurity()));
+      Optional<Long> handedOverUs =
+          activeOnDevice(rule).filter(own -> spell.isOpen()).map(AlertRepository.Row::startUs);
+      handedOverUs.ifPresent(atUs -> alert.addNote().setText(HANDED_OVER));
+      Spell told = handedOverUs.map(atUs -> spell.ended(atUs, atUs)).orElse(spell);
+      queue.addAlert(
+          log.raise(null, rule.track() + WRITTEN + patientId, told, alert, nowUs).id(), patientId);
+    }
+
+    private Optional<AlertRepository.Row> activeOnDevice(Rule rule) {
+      return devices.alertsBy(rule).stream().filter(AlertRepository.Row::isOpen).findAny();
+    }
+
+    /** Ends an active alert that no reading will. */
+    private void inspect(AlertRepository.Row row) {
+      Optional<Rule> rule =
+          rules.stream().filter(one -> one.track().equals(ruleTrack(row))).findFirst();
+      long lastUs = series.written().stream().mapToLong(CuffQueue.Reading::timeUs).max().orElse(0);
+      Optional<AlertRepository.Row> own = rule.flatMap(this::activeOnDevice);
+      if (!row.track().endsWith(WRITTEN + patientId)
+          && !subject().getReference().equals(corrections.read(row).getSubject().getReference())) {
+        log.change(row, nowUs, alert -> alert.setSubject(subject()));
+      }
+      if (rule.isEmpty()) {
+        log.end(row, nowUs, "It ended because its rule was switched off.");
+      } else if (own.isPresent()) {
+        log.end(row, own.get().startUs(), HANDED_OVER);
+      } else if (lastUs < recentUs) {
+        log.end(row, nowUs, "It ended after a day with no cuff reading, not by a normal one.");
+      } else if (present.isEmpty() && wasDischargedAfter(lastUs)) {
+        log.end(row, nowUs, "It ended with the patient's discharge, not by a normal reading.");
+      }
+    }
+
+    private boolean wasDischargedAfter(long timeUs) {
+      return admissions.bedOf(patientId).isEmpty()
+          && admissions.movements(patientId).stream()
+              .filter(
+                  move -> move.kind() == AdmissionRepository.Kind.DISCHARGE && !move.cancelled())
+              .anyMatch(move -> move.timeUs() > timeUs && move.timeUs() <= nowUs);
+    }
+
+    private LongPredicate toldByDevice(Rule rule) {
+      List<AlertRepository.Row> own = devices.alertsBy(rule);
+      boolean waiting = isWaiting(rule);
+      return timeUs -> waiting || own.stream().anyMatch(row -> covers(row, timeUs));
+    }
+
+    private boolean isWaiting(Rule rule) {
+      return Math.abs(nowUs - changes.changedUs()) < LONGEST_WAIT_US
+          && devices.unwatched().stream().anyMatch(one -> CuffSeries.mayRaise(rule, one));
+    }
+
+    /** A device's alert can be taken back, and a reading that it covered must then page. */
+    private boolean leansOnDevice(Rule rule) {
+      return isWaiting(rule)
+          || devices.alertsBy(rule).stream()
+              .anyMatch(row -> row.isOpen() && hasAbnormal(rule, timeUs -> covers(row, timeUs)));
+    }
+
+    private boolean hasAbnormal(Rule rule, LongPredicate when) {
+      return series.written().stream()
+          .filter(one -> one.timeUs() >= recentUs && when.test(one.timeUs()))
+          .anyMatch(one -> CuffSeries.mayRaise(rule, one));
+    }
+
+    private Reference subject() {
+      return new Reference("Patient/" + patientId);
+    }
+  }
+
+  /** A reading that is copied from the monitor may be given a time a little before its own. */
+  private static boolean covers(AlertRepository.Row devicesOwn, long timeUs) {
+    return timeUs >= devicesOwn.startUs() - Point.HOLD_US && timeUs < devicesOwn.endUs();
+  }
+
+  private static String ruleTrack(AlertRepository.Row row) {
+    return row.track().split(WRITTEN, 2)[0];
+  }
+
+  private static AlertRepository.Row asOfRule(AlertRepository.Row row) {
+    return new AlertRepository.Row(
+        row.id(),
+        null,
+        ruleTrack(row),
+        row.startUs(),
+        row.endUs(),
+        row.settledUs(),
+        row.audience());
+  }
+}

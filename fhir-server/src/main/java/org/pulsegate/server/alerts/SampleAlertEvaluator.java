@@ -1,0 +1,222 @@
+package org.pulsegate.server.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
+import org.pulsegate.computation.alerts.Point;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Spell;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.ingest.SpoolRepository;
+import org.pulsegate.persistence.samples.ChunkRepository;
+import org.pulsegate.persistence.samples.DeviceClockRepository;
+import org.pulsegate.server.support.IngestUptime;
+
+/** Holds a device's own readings against the rules as soon as they are stored. */
+@ApplicationScoped
+public class SampleAlertEvaluator {
+  /** A long backlog is watched in turns, so that live beds do not wait for it. */
+  private static final long TURN_US = 1800 * Span.SECOND_US;
+
+  /** Between two looks at a device whose agent is filling in its backlog. */
+  private static final long BACKLOG_PAUSE_US = Span.SECOND_US;
+
+  /** Samples further than this past the time that a device's clock shows are of an earlier pass. */
+  private static final long SET_BACK_US = 30 * Span.SECOND_US;
+
+  @Inject private AlertRepository alerts;
+  @Inject private AssociationRepository associations;
+  @Inject private ChunkRepository chunks;
+  @Inject private SpoolRepository spools;
+  @Inject private DeviceClockRepository clocks;
+  @Inject private RuleResolver ruleResolver;
+  @Inject private DeviceAlarmForwarder alarms;
+  @Inject private SampleAlertReviewer review;
+  @Inject private AlertService log;
+  @Inject private DerivationQueue clock;
+  @Inject private IngestUptime uptime;
+
+  /** Watches one association, whose id it reports first. Gives false if none has new samples. */
+  @Transactional
+  public boolean takeTurn(LongConsumer claimed) {
+    Optional<Long> id = alerts.claim();
+    id.ifPresent(claimed::accept);
+    List<Long> changesUs = id.map(alerts::take).orElse(List.of());
+    if (!changesUs.isEmpty()) {
+      watch(associations.get(id.orElseThrow()), changesUs);
+    }
+    return id.isPresent();
+  }
+
+  /** By the rules as they are now. */
+  public AlertPrefilter calm(Association association) {
+    return new AlertPrefilter(ruleResolver.lanes(association));
+  }
+
+  /**
+   * History is walked in order, once it has no gap. Live samples beyond it do not wait for that.
+   */
+  private void watch(Association association, List<Long> changesUs) {
+    long fromUs = Math.max(changesUs.get(0), association.span().startUs());
+    long endUs = association.span().endUs();
+    if (association.isRetired() || fromUs >= endUs) {
+      return;
+    }
+    long nowUs = clock.nowUs();
+    RuleResolver.Lanes lanes = ruleResolver.lanes(association);
+    OptionalLong gapUs = spools.gapUs(association, uptime.sinceUs(nowUs));
+    long historyUntilUs = gapUs.orElse(fromUs + TURN_US) + SpoolRepository.SKEW_US;
+    changesUs.stream()
+        .filter(us -> us > historyUntilUs && us < endUs)
+        .findFirst()
+        .filter(us -> !association.isClosed() && log.isRecent(association.id(), endUs))
+        .ifPresent(us -> watchAhead(association, lanes, historyUntilUs, new Span(us, endUs)));
+    if (gapUs.isPresent()) {
+      alerts.watch(
+          association.id(),
+          Math.min(fromUs, gapUs.getAsLong() - SpoolRepository.SKEW_US),
+          BACKLOG_PAUSE_US);
+      return;
+    }
+    long lagUs = endUs - fromUs > SET_BACK_US ? clocks.lagUs(association.id()) : 0;
+    long shownUs = nowUs - lagUs;
+    boolean setBack =
+        lagUs >= 0 && !association.isClosed() && fromUs < shownUs && endUs - shownUs > SET_BACK_US;
+    long untilUs = setBack ? shownUs + SpoolRepository.SKEW_US : endUs;
+    // No turn ends shortly before the present, where an episode that it leaves open would page.
+    Span span = new Span(fromUs, untilUs - fromUs <= 2 * TURN_US ? untilUs : fromUs + TURN_US);
+    watchInOrder(association, lanes, span, setBack);
+    if (span.endUs() < untilUs) {
+      alerts.watch(association.id(), span.endUs(), 0);
+    }
+  }
+
+  private void watchInOrder(
+      Association association, RuleResolver.Lanes lanes, Span span, boolean setBack) {
+    List<AlertRepository.Row> known = known(association, lanes, span);
+    if (review.review(
+        association,
+        lanes.readings(),
+        span,
+        known,
+        (signal, sinceUs) ->
+            DeviceReadings.points(
+                signal, read(association, signal, new Span(sinceUs, span.endUs()))))) {
+      known = known(association, lanes, span);
+    }
+    follow(
+        association,
+        lanes.readings(),
+        span,
+        known.stream().filter(row -> row.startUs() < span.endUs()).toList(),
+        setBack);
+    if (lanes.signals().contains(Signal.ALARM) || span.startUs() == association.span().startUs()) {
+      alarms.passOn(association, span, known);
+    }
+    if (association.isClosed() || known.stream().anyMatch(AlertRepository.Row::isOpen)) {
+      log.conclude(
+          association,
+          track -> isOwn(lanes, track),
+          span.endUs(),
+          span.endUs() == association.span().endUs());
+    }
+  }
+
+  /**
+   * Watches live samples that lie beyond history which is yet to be walked. They say nothing of an
+   * episode that began in that history, so they neither end one nor continue it.
+   */
+  private void watchAhead(
+      Association association, RuleResolver.Lanes lanes, long historyUntilUs, Span span) {
+    List<AlertRepository.Row> all = known(association, lanes, span);
+    List<AlertRepository.Row> known =
+        all.stream().filter(row -> row.startUs() > historyUntilUs).toList();
+    // Across a short gap, an alert that is active has said what these samples could.
+    Set<String> active =
+        all.stream()
+            .filter(
+                row ->
+                    row.isOpen()
+                        && row.startUs() <= historyUntilUs
+                        && row.audience() == AlertRepository.Audience.SUBSCRIBERS)
+            .map(AlertRepository.Row::track)
+            .collect(Collectors.toSet());
+    boolean shortGap = span.endUs() - historyUntilUs < Point.HOLD_US;
+    follow(
+        association,
+        lanes.readings().stream()
+            .filter(rule -> !shortGap || !active.contains(rule.track()))
+            .toList(),
+        new Span(Math.max(span.startUs(), span.endUs() - Point.HOLD_US), span.endUs()),
+        known,
+        false);
+    if (lanes.signals().contains(Signal.ALARM)) {
+      alarms.passOnLatest(association, span, known, active);
+      alerts.of(association.id(), Spell.OPEN).stream()
+          .filter(
+              row ->
+                  row.startUs() > historyUntilUs
+                      && row.audience() == AlertRepository.Audience.UNDECIDED)
+          .forEach(row -> log.change(row, span.endUs(), alert -> {}));
+    }
+  }
+
+  private List<AlertRepository.Row> known(
+      Association association, RuleResolver.Lanes lanes, Span span) {
+    return alerts.of(
+        association.id(),
+        span.startUs() - lanes.readings().stream().mapToLong(Rule::reachUs).max().orElse(0));
+  }
+
+  private void follow(
+      Association association,
+      List<Rule> rules,
+      Span span,
+      List<AlertRepository.Row> known,
+      boolean setBack) {
+    Map<String, List<Point>> read = new HashMap<>();
+    for (Rule rule : rules) {
+      log.follow(
+          association,
+          rule,
+          span,
+          known,
+          (series, sinceUs) -> {
+            Signal signal = DeviceReadings.signal(rule, series).orElseThrow();
+            List<Point> points =
+                read.computeIfAbsent(
+                    signal.id() + " " + sinceUs,
+                    key ->
+                        DeviceReadings.points(
+                            signal, read(association, signal, new Span(sinceUs, span.endUs()))));
+            return setBack ? DeviceReadings.worst(rule, series, points) : points;
+          });
+    }
+  }
+
+  private static boolean isOwn(RuleResolver.Lanes lanes, String track) {
+    return track.startsWith(DeviceAlarmForwarder.TRACK)
+        || lanes.readings().stream().anyMatch(rule -> rule.track().equals(track));
+  }
+
+  private List<Chunk> read(Association association, Signal signal, Span wanted) {
+    Span own = new Span(Math.max(wanted.startUs(), association.span().startUs()), wanted.endUs());
+    return chunks.read(association.deviceId(), signal, own).stream()
+        .flatMap(chunk -> chunk.within(own).stream())
+        .toList();
+  }
+}

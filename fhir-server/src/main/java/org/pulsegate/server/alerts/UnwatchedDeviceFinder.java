@@ -1,0 +1,230 @@
+package org.pulsegate.server.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Reference;
+import org.pulsegate.adapters.hl7.Notes;
+import org.pulsegate.adapters.hl7.Report;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Series;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.alerts.UnwatchedDeviceRepository;
+import org.pulsegate.persistence.samples.ChunkRepository;
+import org.pulsegate.server.association.AttributedPeriod;
+import org.pulsegate.server.association.AttributionService;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.support.IngestUptime;
+
+/**
+ * Finds the devices that send numbers of which none is watched, and the vital signs that come in a
+ * form that cannot be read.
+ */
+@ApplicationScoped
+public class UnwatchedDeviceFinder {
+  private static final List<Signal> WATCHED =
+      List.of(
+          Signal.HEART_RATE,
+          Signal.PULSE_RATE,
+          Signal.SPO2,
+          Signal.RESPIRATION_RATE,
+          Signal.BODY_TEMPERATURE,
+          Signal.ETCO2,
+          Signal.BIS,
+          Signal.ABP_SYSTOLIC,
+          Signal.ABP_MEAN,
+          Signal.CUFF_SYSTOLIC,
+          Signal.CUFF_MEAN);
+
+  /** Vital signs are counted from these too. */
+  private static final List<Signal> WATCHED_OR_WAVES =
+      Stream.concat(WATCHED.stream(), Stream.of(Signal.ECG, Signal.PPG, Signal.ABP)).toList();
+
+  /** A device may send its vital signs once a minute, and its other numbers in between. */
+  private static final long GRACE_US = 90 * Span.SECOND_US;
+
+  /** A cause that has not come again for this long is gone. */
+  private static final long GONE_US = 900 * Span.SECOND_US;
+
+  private static final int MOST_CODES = 12;
+
+  /**
+   * A gauge's value for one device.
+   *
+   * @param subject the reference of its patient, or else of the device
+   * @param key tells it from the gauge's other values
+   */
+  record Finding(
+      Series gauge,
+      double seconds,
+      List<Rule> rules,
+      UnwatchedDeviceRepository.Cause cause,
+      String subject,
+      String key,
+      String text) {
+    void describe(Observation alert) {
+      Fhir.labelled(AlertMapper.on(cause.deviceId(), alert), cause.simulated())
+          .setSubject(new Reference(subject));
+    }
+  }
+
+  @Inject private UnwatchedDeviceRepository devices;
+  @Inject private ChunkRepository chunks;
+  @Inject private AttributionService attributions;
+  @Inject private RuleResolver ruleResolver;
+  @Inject private IngestUptime uptime;
+
+  /** For a report that has just been stored, in the same transaction. */
+  public void note(String sender, long messageId, Report report) {
+    clear(messageId, report);
+    List<Notes.Unread> unread = report.notes().unread();
+    Map<String, String> causes = new TreeMap<>();
+    unread.stream()
+        .filter(row -> !row.fault().isEmpty())
+        .limit(MOST_CODES)
+        .forEach(
+            row ->
+                causes.put(
+                    key(row.code()),
+                    "%s from the sender '%s' cannot be read: %s"
+                        .formatted(name(row), sender, row.fault())));
+    if (!unread.isEmpty()
+        && !report.chunks().isEmpty()
+        && !hasWatched(report.chunks())
+        && !hadWatched(report)) {
+      causes.put(
+          UnwatchedDeviceRepository.ALL,
+          "no number from the sender '%s' is watched: %s"
+              .formatted(
+                  sender,
+                  listed(
+                      unread.stream()
+                          .map(
+                              row ->
+                                  name(row)
+                                      + (row.fault().isEmpty() ? "" : " (" + row.fault() + ")")))));
+    }
+    if (!causes.isEmpty()) {
+      devices.note(
+          report.source().deviceId(),
+          report.source().simulated(),
+          messageId,
+          key(unread.get(0).code()),
+          causes);
+    }
+  }
+
+  /** Ends the causes of which a report shows that they are gone. */
+  public void clear(long messageId, Report report) {
+    Set<String> mended = new HashSet<>();
+    report.notes().understood().forEach(code -> mended.add(key(code)));
+    report.notes().unread().forEach(row -> mended.remove(key(row.code())));
+    if (hasWatched(report.chunks())) {
+      mended.add(UnwatchedDeviceRepository.ALL);
+    }
+    if (!mended.isEmpty()) {
+      devices.clear(
+          report.source().deviceId(), messageId, mended, report.notes().unread().isEmpty());
+    }
+  }
+
+  /** What holds now. Where an alert says that nothing is watched, single codes add nothing. */
+  List<Finding> findings(long nowUs) {
+    if (nowUs - uptime.sinceUs(nowUs) > GRACE_US) {
+      devices.expire(nowUs - GONE_US);
+    }
+    List<UnwatchedDeviceRepository.Cause> causes = new ArrayList<>(devices.ofMessages());
+    causes.addAll(devices.ofAgents(WATCHED_OR_WAVES, nowUs, GRACE_US));
+    Map<String, AttributedPeriod> tenures = new HashMap<>();
+    Set<String> covered = new HashSet<>();
+    List<Finding> findings = new ArrayList<>();
+    for (UnwatchedDeviceRepository.Cause cause : causes) {
+      AttributedPeriod now = tenures.computeIfAbsent(cause.deviceId(), attributions::present);
+      if (covered.contains(cause.deviceId())
+          || (now.patientId() == null && nowUs - cause.lastUs() > GRACE_US)) {
+        continue;
+      }
+      Finding finding = finding(cause, now, nowUs);
+      findings.add(finding);
+      if (finding.gauge.equals(Series.UNWATCHED)
+          && finding.rules.stream()
+              .map(rule -> rule.clauses().get(0))
+              .anyMatch(
+                  one ->
+                      one.series().equals(Series.UNWATCHED) && one.holds(finding.seconds, false))) {
+        covered.add(cause.deviceId());
+      }
+    }
+    return findings;
+  }
+
+  private Finding finding(UnwatchedDeviceRepository.Cause cause, AttributedPeriod now, long nowUs) {
+    String patientId = now.patientId();
+    String device = "Device/" + cause.deviceId();
+    String subject = patientId == null ? device : "Patient/" + patientId;
+    return new Finding(
+        cause.code().equals(UnwatchedDeviceRepository.ALL) ? Series.UNWATCHED : Series.UNREADABLE,
+        Math.floor(Span.seconds(nowUs - cause.sinceUs())),
+        patientId == null ? ruleResolver.of(now.bed()) : ruleResolver.of(patientId, now.bed()),
+        cause,
+        subject,
+        device + " " + subject + " " + cause.code(),
+        cause.text().isEmpty() ? describe(cause) : cause.text());
+  }
+
+  private String describe(UnwatchedDeviceRepository.Cause ofAgent) {
+    Span last = new Span(ofAgent.lastUs() - GRACE_US, ofAgent.lastUs());
+    return "no number from Device/%s is watched: %s"
+        .formatted(
+            ofAgent.deviceId(),
+            listed(
+                chunks
+                    .newest(ofAgent.deviceId(), List.of(Signal.OTHER_NUMERIC), last, MOST_CODES)
+                    .stream()
+                    .map(chunk -> Objects.requireNonNull(chunk.channel().code()).code().code())));
+  }
+
+  private boolean hadWatched(Report report) {
+    long timeUs = report.chunks().stream().mapToLong(chunk -> chunk.timeUs(0)).max().orElseThrow();
+    return hasWatched(
+        chunks.newest(
+            report.source().deviceId(),
+            WATCHED,
+            new Span(timeUs - GRACE_US, timeUs + GRACE_US),
+            10));
+  }
+
+  private static boolean hasWatched(List<Chunk> chunks) {
+    return chunks.stream()
+        .anyMatch(
+            chunk -> WATCHED.contains(chunk.signal()) && chunk.signal().isWatched(chunk.value(0)));
+  }
+
+  /** A row may have no code, and the empty one stands for all. */
+  private static String key(String code) {
+    return code.isEmpty() ? "?" : code;
+  }
+
+  private static String name(Notes.Unread row) {
+    return (key(row.code()) + " " + (row.name().equals(row.code()) ? "" : row.name())).strip();
+  }
+
+  private static String listed(Stream<String> codes) {
+    List<String> all = codes.distinct().toList();
+    return all.stream().limit(MOST_CODES).collect(Collectors.joining(", "))
+        + (all.size() > MOST_CODES ? " and " + (all.size() - MOST_CODES) + " more" : "");
+  }
+}

@@ -1,0 +1,46 @@
+package org.pulsegate.server.association;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import org.hl7.fhir.r4.model.CodeType;
+import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.server.fhir.mapping.EntryMapper;
+import org.pulsegate.server.store.ResourceReader;
+import org.pulsegate.server.store.ResourceRegistrar;
+import org.pulsegate.server.store.ResourceWriter;
+
+/** The cuff readings and events that came with a recording, as resources of its patient. */
+@ApplicationScoped
+public class ImportedEntries {
+  @Inject private EntryRepository entries;
+  @Inject private ResourceReader reader;
+  @Inject private ResourceWriter writer;
+
+  /** Those no longer given are marked as entered in error. Tells whether anything changed. */
+  public boolean replace(Association association, List<Entry> given) {
+    Set<String> surplus =
+        new TreeSet<>(entries.givenWith(association.patientId(), association.id()));
+    boolean changed = false;
+    for (Resource resource :
+        EntryMapper.givenWith(ResourceRegistrar.attribution(association), given)) {
+      surplus.remove(resource.fhirType() + "/" + resource.getIdPart());
+      changed |= writer.put(resource, association.id()).changed();
+    }
+    surplus.forEach(reference -> withdraw(reference, association));
+    return changed || !surplus.isEmpty();
+  }
+
+  void withdraw(String reference, Association association) {
+    IdType id = new IdType(reference);
+    Resource mistaken = reader.read(id.getResourceType(), id.getIdPart(), null).orElseThrow();
+    mistaken.setProperty("status", new CodeType("entered-in-error"));
+    writer.put(mistaken, association.id());
+  }
+}

@@ -1,0 +1,25 @@
+package org.pulsegate.server.console;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Optional;
+
+/** The console's files. */
+public final class ConsoleAssets {
+  /** Without a source for scripts and styles, which the console and the report each add. */
+  public static final String POLICY = "default-src 'none'; base-uri 'none'; form-action 'none'; ";
+
+  private ConsoleAssets() {}
+
+  /** Empty for a name that is not one of them. */
+  public static Optional<String> read(String name) throws IOException {
+    if (!name.matches("(\\w[\\w-]*\\.)+(js|css|html|svg)")) {
+      return Optional.empty();
+    }
+    try (InputStream in = ConsoleAssets.class.getResourceAsStream("/console/" + name)) {
+      return in == null ? Optional.empty() : Optional.of(new String(in.readAllBytes(), UTF_8));
+    }
+  }
+}

@@ -1,0 +1,138 @@
+package org.pulsegate.server.console;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.pulsegate.computation.analysis.Figure;
+import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.computation.signal.Unit;
+import org.pulsegate.server.fhir.format.Json;
+import org.pulsegate.server.fhir.mapping.ResultContext;
+import org.pulsegate.server.fhir.mapping.ResultMapper;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Results sorted into series, with the cuff readings and events beside them. Times are Unix
+ * seconds.
+ */
+public final class TrendSeries {
+  private final ObjectNode view = Json.object();
+  private final ArrayNode series = view.putArray("series");
+  private final ArrayNode entries = view.putArray("entries");
+  private final Map<String, ObjectNode> byKey = new HashMap<>();
+
+  /** Results of one series must come earliest first. */
+  public void add(String id, ResultMapper found) {
+    Result result = found.result();
+    ResultContext whose = found.whose();
+    String key =
+        String.join(
+            " ",
+            result.name(),
+            result.method(),
+            whose.deviceId(),
+            Boolean.toString(whose.simulated()));
+    ObjectNode line = byKey.computeIfAbsent(key, unused -> begin(key, found));
+    ObjectNode point =
+        line.withArrayProperty("points")
+            .addObject()
+            .put("id", id)
+            .put("start", Span.seconds(whose.startUs() + result.span().startUs()))
+            .put("end", Span.seconds(whose.startUs() + result.span().endUs()));
+    Optional.ofNullable(result.value()).ifPresent(value -> point.put("value", value));
+    Optional.ofNullable(result.absence()).ifPresent(absence -> point.put("absent", absence.text()));
+    // The signals of the newest result: once one of them stops, that result is no longer current.
+    result.inputs().stream()
+        .map(input -> input.signal().id())
+        .distinct()
+        .forEach(line.putArray("signals")::add);
+    if (result.preliminary()) {
+      point.put("preliminary", true);
+    }
+    result
+        .parts()
+        .forEach(
+            (part, value) -> {
+              point.withObjectProperty("parts").put(part.id(), value);
+              line.withObjectProperty("parts")
+                  .withObjectProperty(part.id())
+                  .put("title", part.title())
+                  .put("unit", unit(part.unit()));
+            });
+  }
+
+  /** The entry is in Unix time. */
+  public void add(Entry entry) {
+    ObjectNode one =
+        entries.addObject().put("time", Span.seconds(entry.timeUs())).put("source", entry.source());
+    if (entry instanceof Entry.Cuff cuff) {
+      one.put("title", "Cuff reading")
+          .put("systolic", cuff.systolicMmHg())
+          .put("diastolic", cuff.diastolicMmHg());
+    } else if (entry instanceof Entry.Marker marker) {
+      one.put("title", marker.event().title());
+    }
+  }
+
+  public ObjectNode json() {
+    return view;
+  }
+
+  public static ArrayNode json(List<Figure> figures) {
+    ArrayNode list = Json.object().arrayNode();
+    for (Figure figure : figures) {
+      ArrayNode lines =
+          list.addObject()
+              .put("title", figure.title())
+              .put("xLabel", figure.xLabel())
+              .put("yLabel", figure.yLabel())
+              .putArray("lines");
+      for (Figure.Line line : figure.lines()) {
+        ObjectNode one =
+            lines.addObject().put("label", line.label()).put("style", line.style().id());
+        line.spots()
+            .forEach(
+                spot -> {
+                  one.withArrayProperty("x").add(spot.x());
+                  one.withArrayProperty("y").add(spot.y());
+                });
+      }
+    }
+    return list;
+  }
+
+  static String unit(Unit unit) {
+    return unit == Unit.ONE ? "" : unit.symbol();
+  }
+
+  private ObjectNode begin(String key, ResultMapper found) {
+    Result result = found.result();
+    DeviceCode code = result.code();
+    ObjectNode line =
+        series
+            .addObject()
+            .put("key", key)
+            .put("quantity", result.quantity().id())
+            .put(
+                "title",
+                code == null
+                    ? result.quantity().title()
+                    : (code.code().display().isEmpty() ? code.code().code() : code.code().display())
+                        + (code.position().isEmpty() ? "" : " (" + code.position() + ")"))
+            .put("unit", code == null ? unit(result.quantity().unit()) : code.unit())
+            .put("method", result.method())
+            .put("device", found.whose().deviceId())
+            .put("estimate", result.kind() == Quantity.Kind.DERIVED)
+            .put("cuff", result.isCuffReading())
+            .put("simulated", found.whose().simulated())
+            .put("assumedTime", found.whose().assumedTime());
+    line.putObject("parts");
+    return line;
+  }
+}

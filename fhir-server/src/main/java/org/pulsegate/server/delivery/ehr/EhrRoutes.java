@@ -1,0 +1,152 @@
+package org.pulsegate.server.delivery.ehr;
+
+import jakarta.annotation.PostConstruct;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.persistence.delivery.DestinationRepository;
+import org.pulsegate.persistence.delivery.ForwardedResultRepository;
+import org.pulsegate.persistence.delivery.Outbox;
+import org.pulsegate.server.audit.AuditAction;
+import org.pulsegate.server.audit.AuditCounter;
+import org.pulsegate.server.delivery.outbox.DeliveryOutcome;
+import org.pulsegate.server.delivery.outbox.Sender;
+import org.pulsegate.server.delivery.outbox.SubscriptionMatcher;
+import org.pulsegate.server.identity.Caller;
+import org.pulsegate.server.support.RequestException;
+
+/** The site's routes, as outlets. */
+@ApplicationScoped
+public class EhrRoutes {
+  /** Takes parcels to the other system, all or none. */
+  interface Carrier {
+    int most();
+
+    DeliveryOutcome carry(List<OutboundResult> parcels) throws IOException, InterruptedException;
+
+    default void close() {}
+  }
+
+  @Inject private Settings site;
+  @Inject private DestinationRepository destinations;
+  @Inject private SubscriptionMatcher matcher;
+  @Inject private OutboundPlanner planner;
+  @Inject private AuditCounter auditCounter;
+  @Inject private ForwardedResultRepository forwarded;
+
+  private Map<String, EhrRoute> routes;
+  private final Map<String, RouteAuthenticator> signIns = new ConcurrentHashMap<>();
+
+  @PostConstruct
+  void configure() {
+    routes =
+        EhrRoute.all(site).stream().collect(Collectors.toMap(EhrRoute::outlet, route -> route));
+  }
+
+  /**
+   * A route that has left the settings is switched off. Its events are kept, should it come back.
+   */
+  @Transactional
+  public void register() {
+    destinations.all().stream()
+        .filter(
+            destination ->
+                destination.order().kind() == DestinationRepository.Kind.ROUTE
+                    && !routes.containsKey(destination.order().id()))
+        .forEach(
+            destination -> destinations.setState(destination, DestinationRepository.State.OFF, ""));
+    for (EhrRoute route : new TreeMap<>(routes).values()) {
+      try {
+        route.criteria().forEach(criteria -> matcher.filters(Caller.SITE, criteria, ""));
+      } catch (RequestException e) {
+        throw new BadInputException(
+            "the filter of route." + route.name() + ": " + e.getMessage(), e);
+      }
+      destinations.put(
+          new DestinationRepository.Order(
+              route.outlet(),
+              "",
+              DestinationRepository.Kind.ROUTE,
+              DestinationRepository.State.ACTIVE,
+              route.criteria(),
+              "",
+              List.of(),
+              0,
+              Long.MAX_VALUE));
+    }
+  }
+
+  public Sender sender(String id) {
+    EhrRoute route = Objects.requireNonNull(routes.get(id), "this node's settings lack the route");
+    Carrier carrier =
+        route.isHl7()
+            ? new Hl7RouteSender(route)
+            : new FhirRouteSender(
+                route, signIns.computeIfAbsent(id, key -> new RouteAuthenticator(route)));
+    return new Sender() {
+      @Override
+      public int most() {
+        return carrier.most();
+      }
+
+      @Override
+      public DeliveryOutcome send(
+          DestinationRepository.Destination destination, List<Outbox.Event> events)
+          throws InterruptedException {
+        try {
+          return carry(route, carrier, planner.pack(route, events));
+        } catch (BadInputException e) {
+          return DeliveryOutcome.refused(String.valueOf(e.getMessage()));
+        }
+      }
+
+      @Override
+      public void close() {
+        carrier.close();
+      }
+    };
+  }
+
+  private DeliveryOutcome carry(EhrRoute route, Carrier carrier, List<OutboundResult> parcels)
+      throws InterruptedException {
+    DeliveryOutcome outcome;
+    try {
+      outcome = parcels.isEmpty() ? DeliveryOutcome.DELIVERED : carrier.carry(parcels);
+    } catch (IOException e) {
+      outcome = DeliveryOutcome.failed(e);
+    }
+    if (outcome.kind() == DeliveryOutcome.Kind.DELIVERED) {
+      forwarded.confirm(
+          route.outlet(),
+          parcels.stream()
+              .collect(
+                  Collectors.toMap(
+                      outbound -> outbound.name().getValue(), OutboundResult::version)));
+      parcels.forEach(
+          outbound ->
+              auditCounter.add(
+                  Caller.SITE,
+                  AuditAction.DELIVERY,
+                  outbound.result().getSubject().getReferenceElement().getIdPart(),
+                  route.outlet(),
+                  1));
+    } else if (!outcome.inDoubt()) {
+      forwarded.forget(
+          route.outlet(),
+          parcels.stream()
+              .filter(OutboundResult::fresh)
+              .map(outbound -> outbound.name().getValue())
+              .toList());
+    }
+    return outcome;
+  }
+}

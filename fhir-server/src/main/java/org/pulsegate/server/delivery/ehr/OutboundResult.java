@@ -1,0 +1,63 @@
+package org.pulsegate.server.delivery.ehr;
+
+import java.time.Instant;
+import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.Device;
+import org.hl7.fhir.r4.model.Identifier;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Period;
+import org.hl7.fhir.r4.model.Provenance;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
+
+/**
+ * A result, ready to be put in the other system's terms.
+ *
+ * @param name the same for each version, and for no other result anywhere
+ * @param patient the value by which the other system knows the patient
+ * @param encounter the id of its Encounter; may be empty
+ * @param correction whether an earlier version may have arrived
+ * @param fresh whether this is the first attempt
+ * @param arrived whether any version has been acknowledged
+ */
+record OutboundResult(
+    Observation result,
+    Provenance trail,
+    Device device,
+    Identifier name,
+    String patient,
+    String encounter,
+    boolean correction,
+    boolean fresh,
+    boolean arrived) {
+  boolean isAlert() {
+    return result.getIdPart().startsWith(AlertMapper.ID_PREFIX);
+  }
+
+  boolean isVoid() {
+    return result.getStatus() == Observation.ObservationStatus.ENTEREDINERROR;
+  }
+
+  int version() {
+    return Integer.parseInt(result.getMeta().getVersionId());
+  }
+
+  /** Its time, or the end of its period. */
+  static Instant time(Observation result) {
+    Period period = result.hasEffectivePeriod() ? result.getEffectivePeriod() : null;
+    return (period == null
+            ? result.getEffectiveDateTimeType().getValue()
+            : period.hasEnd() ? period.getEnd() : period.getStart())
+        .toInstant();
+  }
+
+  /** Our name for a quantity or a part; empty for anything else. */
+  static String quantity(CodeableConcept code) {
+    return code.getCoding().stream()
+        .filter(coding -> Fhir.QUANTITY.equals(coding.getSystem()))
+        .map(Coding::getCode)
+        .findFirst()
+        .orElse("");
+  }
+}

@@ -1,0 +1,302 @@
+package org.pulsegate.server.delivery.outbox;
+
+import jakarta.annotation.Resource;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Status;
+import jakarta.transaction.Synchronization;
+import jakarta.transaction.TransactionSynchronizationRegistry;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.alerts.AlertRecipientRepository;
+import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.delivery.DestinationRepository;
+import org.pulsegate.persistence.delivery.Outbox;
+import org.pulsegate.persistence.search.SearchQuery;
+import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.fhir.search.PlusSignResolver;
+import org.pulsegate.server.fhir.search.ResourceType;
+import org.pulsegate.server.identity.Caller;
+import org.pulsegate.server.security.AuthorizedStore;
+import org.pulsegate.server.store.ResourceReader;
+import org.pulsegate.server.store.WriteListener;
+import org.pulsegate.server.support.RequestException;
+
+/**
+ * Puts new versions in the outbox of each outlet that wants them, in the writer's own transaction.
+ */
+@ApplicationScoped
+public class SubscriptionMatcher implements WriteListener {
+  /** The filters are null if they must be made anew for each write, as those of a chain are. */
+  private record Criteria(
+      DestinationRepository.Order order,
+      String criteria,
+      @Nullable List<SearchQuery.Filter> filters) {}
+
+  private record CriteriaSnapshot(long revision, List<Criteria> all) {}
+
+  @Resource private TransactionSynchronizationRegistry transaction;
+  @Inject private DestinationRepository destinations;
+  @Inject private Outbox outbox;
+  @Inject private AlertRecipientRepository recipients;
+  @Inject private AdmissionRepository admissions;
+  @Inject private ResourceReader reader;
+  @Inject private AuthorizedStore store;
+
+  /** The outlets whose criteria could not be tested, each with the reason, until that is shown. */
+  private final Map<String, String> untestable = new ConcurrentHashMap<>();
+
+  private volatile CriteriaSnapshot wishes = new CriteriaSnapshot(0, List.of());
+  private volatile Runnable listener = () -> {};
+
+  /** The listener runs after each commit that leaves something to be sent. */
+  public void listen(Runnable afterCommit) {
+    listener = afterCommit;
+  }
+
+  /**
+   * The filters of a search such as {@code Observation?code=x}. It is never lenient: a part that is
+   * ignored could match another patient. A chain is checked, but finds nothing here.
+   */
+  public List<SearchQuery.Filter> filters(Caller owner, String criteria, String base) {
+    return filters(owner, criteria, base, Map.of());
+  }
+
+  /** Gives each outlet whose criteria have lately been found untestable, and the reason, once. */
+  public void takeUntestable(BiConsumer<String, String> taker) {
+    untestable.forEach(
+        (id, reason) -> {
+          taker.accept(id, reason);
+          untestable.remove(id);
+        });
+  }
+
+  private List<SearchQuery.Filter> filters(
+      Caller owner, String criteria, String base, Map<ResourceType, List<String>> targets) {
+    Map<String, List<String>> parameters = parameters(criteria);
+    if (parameters.values().stream().anyMatch(values -> values.contains(""))) {
+      throw RequestException.invalid("no parameter of the criteria may be empty");
+    }
+    ResourceType resourceType = ResourceType.of(criteria.split("\\?", 2)[0]);
+    return store.limited(
+        owner,
+        resourceType,
+        'r',
+        store
+            .requestAmong(
+                owner,
+                resourceType,
+                parameters,
+                base,
+                MergedPatientCriteria.withRetired(parameters.keySet(), targets, admissions::idsOf))
+            .search()
+            .filters()
+            .stream()
+            .map(
+                filter ->
+                    MergedPatientCriteria.withSurvivors(resourceType, filter, admissions::survivor))
+            .toList());
+  }
+
+  /**
+   * Announces the current versions of some resources, in the order given.
+   *
+   * @param patientId the one patient that they are all about; null if that is not known
+   */
+  @Override
+  public void written(String type, List<String> ids, @Nullable String patientId) {
+    if (ids.isEmpty()) {
+      return;
+    }
+    Map<DestinationRepository.Order, Map<String, StoredResource>> wanted = new LinkedHashMap<>();
+    ChainedSearchTargets targets = new ChainedSearchTargets(reader, ResourceType.of(type), ids);
+    for (Criteria wish : current()) {
+      if (wish.criteria().split("\\?", 2)[0].equals(type) && !isForOthers(wish, patientId)) {
+        Map<String, StoredResource> found =
+            wanted.computeIfAbsent(wish.order(), key -> new HashMap<>());
+        matches(wish, type, ids, targets).forEach(stored -> found.put(stored.id(), stored));
+      }
+    }
+    ids.stream()
+        .filter(id -> id.startsWith(AlertMapper.ID_PREFIX))
+        .forEach(id -> addRecipients(id, wanted));
+    wanted.forEach(
+        (order, found) -> {
+          // A correction follows its result, whether or not it still passes the route's filter.
+          List<String> rest =
+              order.kind() == DestinationRepository.Kind.ROUTE
+                  ? ids.stream().filter(id -> !found.containsKey(id)).toList()
+                  : List.of();
+          if (!rest.isEmpty()) {
+            outbox
+                .followed(order.id(), rest)
+                .forEach(id -> found.put(id, reader.find(type, id, null).orElseThrow()));
+          }
+          if (!found.isEmpty()) {
+            outbox.add(
+                order.id(), type, ids.stream().map(found::get).filter(Objects::nonNull).toList());
+            afterCommit();
+          }
+        });
+  }
+
+  /** Whoever was told of an alert is told of its later versions, whether or not those match. */
+  private void addRecipients(
+      String alertId, Map<DestinationRepository.Order, Map<String, StoredResource>> wanted) {
+    Set<String> told = recipients.of(alertId);
+    wanted.forEach(
+        (order, found) -> {
+          if (found.containsKey(alertId)) {
+            // A route keeps its own record of what it has carried.
+            if (order.kind() != DestinationRepository.Kind.ROUTE && !told.contains(order.id())) {
+              recipients.add(alertId, order.id());
+            }
+          } else if (told.contains(order.id())) {
+            readable(order, alertId).forEach(stored -> found.put(alertId, stored));
+          }
+        });
+  }
+
+  private List<StoredResource> readable(DestinationRepository.Order order, String id) {
+    return owner(order)
+        .limits(ResourceType.OBSERVATION, 'r')
+        .map(
+            limits ->
+                Stream.concat(limits.stream(), Stream.of(new SearchQuery.Ids(List.of(id))))
+                    .toList())
+        .map(
+            filters ->
+                reader.search(ResourceType.OBSERVATION, SearchQuery.first(1, filters)).results())
+        .orElse(List.of());
+  }
+
+  private static Caller owner(DestinationRepository.Order order) {
+    return order.owner().isEmpty() ? Caller.SITE : Caller.restore(order.owner());
+  }
+
+  /** Has the listener run once this transaction is committed. */
+  public void afterCommit() {
+    if (transaction.getResource(SubscriptionMatcher.class) == null) {
+      transaction.putResource(SubscriptionMatcher.class, true);
+      afterCommit(() -> listener.run());
+    }
+  }
+
+  private void afterCommit(Runnable step) {
+    transaction.registerInterposedSynchronization(
+        new Synchronization() {
+          @Override
+          public void beforeCompletion() {}
+
+          @Override
+          public void afterCompletion(int status) {
+            if (status == Status.STATUS_COMMITTED) {
+              step.run();
+            }
+          }
+        });
+  }
+
+  private static Map<String, List<String>> parameters(String criteria) {
+    String[] parts = criteria.split("\\?", 2);
+    return PlusSignResolver.inText(parts.length == 1 ? "" : parts[1]).either();
+  }
+
+  private List<SearchQuery.Filter> filters(
+      DestinationRepository.Order order, String criteria, Map<ResourceType, List<String>> targets) {
+    return filters(owner(order), criteria, order.base(), targets);
+  }
+
+  private List<StoredResource> matches(
+      Criteria wish, String type, List<String> ids, ChainedSearchTargets targets) {
+    try {
+      List<SearchQuery.Filter> filters =
+          new ArrayList<>(
+              Objects.requireNonNullElseGet(
+                  wish.filters(),
+                  () ->
+                      filters(
+                          wish.order(),
+                          wish.criteria(),
+                          targets.along(parameters(wish.criteria()).keySet()))));
+      filters.add(new SearchQuery.Ids(ids));
+      return reader.search(ResourceType.of(type), SearchQuery.first(ids.size(), filters)).results();
+    } catch (RequestException e) {
+      // One subscriber's criteria must not stop the writes of all.
+      park(wish.order(), type, ids, "its criteria cannot be tested: " + e.getMessage());
+      return List.of();
+    }
+  }
+
+  /** Whatever might have matched is kept, and as a parked event raises an alert. */
+  private void park(
+      DestinationRepository.Order order, String type, List<String> ids, String reason) {
+    outbox.park(
+        order.id(),
+        type,
+        reader
+            .search(
+                ResourceType.of(type),
+                SearchQuery.first(ids.size(), List.of(new SearchQuery.Ids(ids))))
+            .results(),
+        reason);
+    afterCommit(() -> untestable.put(order.id(), reason));
+    afterCommit();
+  }
+
+  private Criteria wish(DestinationRepository.Order order, String criteria) {
+    boolean chained = parameters(criteria).keySet().stream().anyMatch(name -> name.contains("."));
+    try {
+      return new Criteria(order, criteria, chained ? null : filters(order, criteria, Map.of()));
+    } catch (RequestException e) {
+      // The first write that is tested meets the same refusal, and shows it.
+      return new Criteria(order, criteria, null);
+    }
+  }
+
+  private static boolean isForOthers(Criteria wish, @Nullable String patientId) {
+    return patientId != null
+        && wish.filters() != null
+        && wish.filters().stream()
+            .anyMatch(
+                filter ->
+                    filter instanceof SearchQuery.Tokens tokens
+                        && tokens.parameter().equals("patient")
+                        && tokens.anyOf().stream()
+                            .allMatch(
+                                match ->
+                                    (match.system() == null || match.system().equals("Patient"))
+                                        && !patientId.equals(match.code())));
+  }
+
+  private List<Criteria> current() {
+    CriteriaSnapshot known = wishes;
+    if (known.revision() != destinations.revision()) {
+      long lastMerge = admissions.lastMerge();
+      List<DestinationRepository.Destination> all = destinations.all();
+      known =
+          new CriteriaSnapshot(
+              all.stream()
+                  .mapToLong(DestinationRepository.Destination::revision)
+                  .reduce(lastMerge, (a, b) -> a ^ b),
+              all.stream()
+                  .map(DestinationRepository.Destination::order)
+                  .filter(order -> order.state() != DestinationRepository.State.OFF)
+                  .flatMap(
+                      order -> order.criteria().stream().map(criteria -> wish(order, criteria)))
+                  .toList());
+      wishes = known;
+    }
+    return known.all();
+  }
+}

@@ -1,0 +1,246 @@
+package org.pulsegate.server.delivery.subscription;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.delivery.DestinationRepository;
+import org.pulsegate.persistence.delivery.Outbox;
+import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.server.audit.AuditRecorder;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.fhir.format.Json;
+import org.pulsegate.server.fhir.search.SearchRequest;
+import org.pulsegate.server.identity.Caller;
+import org.pulsegate.server.store.ResourceReader;
+import org.pulsegate.server.support.RequestException;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The Backport's status and notification Bundles, for deliveries and for the operations. */
+@ApplicationScoped
+@Transactional
+public class NotificationBundles {
+  private static final int MOST_FETCHED = 1000;
+  private static final long TOKEN_US = 60 * Span.SECOND_US;
+
+  @Inject private DestinationRepository destinations;
+  @Inject private Outbox outbox;
+  @Inject private SubscriptionService subscriptions;
+  @Inject private ResourceReader reader;
+  @Inject private DerivationQueue clock;
+
+  /**
+   * The status Parameters of those of some subscriptions that are in any of some states. No state
+   * stands for all.
+   */
+  public List<String> statuses(List<String> ids, List<String> states) {
+    return destinations.all().stream()
+        .filter(
+            destination ->
+                destination.order().kind() != DestinationRepository.Kind.ROUTE
+                    && (states.isEmpty() || states.contains(destination.order().state().id())))
+        .map(destination -> destination.order().id())
+        .filter(id -> ids.contains(id.split("/", 2)[1]))
+        .flatMap(id -> destinations.count(id, null).stream())
+        .map(
+            destination -> {
+              ObjectNode status =
+                  status(destination, "query-status", destination.lastNumber(), List.of(), "");
+              Stream.concat(
+                      Stream.of(destination.error()).filter(error -> !error.isEmpty()),
+                      outbox.parked(destination.order().id(), 100).stream()
+                          .map(
+                              event -> "event " + event.number() + " is parked: " + event.reason()))
+                  .forEach(
+                      error ->
+                          parameter(status, "parameter", "error")
+                              .putObject("valueCodeableConcept")
+                              .put("text", error));
+              return Json.write(status);
+            })
+        .toList();
+  }
+
+  /** Events by their numbers, delivered or not. */
+  public String events(
+      String id,
+      long first,
+      long last,
+      @Nullable String content,
+      UnaryOperator<List<Outbox.Event>> readable) {
+    DestinationRepository.Destination destination = counted(id);
+    SubscriptionSpec.require(
+        content == null || content.matches(SubscriptionSpec.CONTENTS),
+        "content must be empty, id-only or full-resource");
+    String usual =
+        destination.order().state() == DestinationRepository.State.OFF
+            ? ""
+            : subscriptions.terms(destination).content();
+    String given = content != null ? content : usual.isEmpty() ? "full-resource" : usual;
+    List<Outbox.Event> events =
+        readable.apply(outbox.numbered(destination.order().id(), first, last, MOST_FETCHED));
+    return bundle(
+        destination,
+        "query-event",
+        given.equals("full-resource") ? fitting(events) : events,
+        given);
+  }
+
+  /** As many as have resources that fit a page, and the first in any case. */
+  private List<Outbox.Event> fitting(List<Outbox.Event> events) {
+    long bytes = 0;
+    for (int i = 0; i < events.size(); i++) {
+      bytes += resource(events.get(i)).getBytes(UTF_8).length;
+      if (bytes > SearchRequest.MOST_BYTES && i > 0) {
+        return events.subList(0, i);
+      }
+    }
+    return events;
+  }
+
+  /** Parameters with a token that binds a WebSocket, once. */
+  public String bindingToken(String id, String base, Caller caller) {
+    DestinationRepository.Order order = counted(id).order();
+    if (!order.owner().equals(caller.stored())) {
+      throw RequestException.forbidden(
+          "only its owner, with the scopes that it was made with, can bind " + order.id());
+    }
+    SubscriptionSpec.require(
+        order.kind() == DestinationRepository.Kind.WEBSOCKET
+            && order.state() == DestinationRepository.State.ACTIVE,
+        order.id() + " is not an active subscription by websocket");
+    String token = UUID.randomUUID().toString();
+    long untilUs = clock.nowUs() + TOKEN_US;
+    destinations.setToken(order.id(), Sha256.hex(token), untilUs);
+    ObjectNode answer = Json.resource("Parameters");
+    parameter(answer, "parameter", "token").put("valueString", token);
+    parameter(answer, "parameter", "expiration").put("valueDateTime", Fhir.text(untilUs));
+    parameter(answer, "parameter", "subscription").put("valueString", base + "/" + order.id());
+    parameter(answer, "parameter", "websocket-url").put("valueUrl", WebSocketSessions.url(base));
+    return Json.write(answer);
+  }
+
+  /** Whom an event is about; else empty. */
+  public String patient(Outbox.Event event) {
+    return reader.find(event.type(), event.resourceId(), event.version()).stream()
+        .flatMap(stored -> AuditRecorder.patients(event.type(), stored).stream())
+        .findFirst()
+        .orElse("");
+  }
+
+  /** The version that the event is about, whatever has become of the resource since. */
+  String resource(Outbox.Event event) {
+    return ResourceReader.json(
+        event.type(), reader.find(event.type(), event.resourceId(), event.version()).orElseThrow());
+  }
+
+  String bundle(
+      DestinationRepository.Destination destination,
+      String type,
+      List<Outbox.Event> events,
+      String content) {
+    String base = destination.order().base();
+    ObjectNode bundle = Json.resource("Bundle").put("id", UUID.randomUUID().toString());
+    bundle
+        .putObject("meta")
+        .putArray("profile")
+        .add(SubscriptionSpec.BACKPORT + "subscription-notification-r4");
+    bundle.put("type", "history").put("timestamp", Fhir.text(Span.micros(Instant.now())));
+    // A subscriber finds a gap by this count, so in a notification it stops at the last event that
+    // it holds.
+    long count =
+        type.equals("event-notification")
+            ? events.get(events.size() - 1).number()
+            : destination.lastNumber();
+    entry(
+        bundle,
+        "urn:uuid:" + UUID.randomUUID(),
+        status(destination, type, count, events, content),
+        "GET",
+        base + "/" + destination.order().id() + "/$status");
+    for (Outbox.Event event : content.equals("empty") ? List.<Outbox.Event>of() : events) {
+      entry(
+              bundle,
+              base + "/" + event.reference(),
+              content.equals("id-only") ? null : Json.raw(resource(event)),
+              "PUT",
+              event.reference())
+          .put("etag", "W/\"" + event.version() + '"');
+    }
+    return Json.write(bundle);
+  }
+
+  private DestinationRepository.Destination counted(String id) {
+    return Optional.of(id)
+        .filter(Ids::isFhirId)
+        .flatMap(given -> destinations.count(SubscriptionService.TYPE + "/" + given, null))
+        .orElseThrow(
+            () ->
+                RequestException.notFound(SubscriptionService.TYPE + "/" + TextFiles.excerpt(id)));
+  }
+
+  private ObjectNode status(
+      DestinationRepository.Destination destination,
+      String type,
+      long count,
+      List<Outbox.Event> events,
+      String content) {
+    DestinationRepository.Order order = destination.order();
+    ObjectNode status = Json.resource("Parameters");
+    status
+        .putObject("meta")
+        .putArray("profile")
+        .add(SubscriptionSpec.BACKPORT + "subscription-status-r4");
+    parameter(status, "parameter", "subscription")
+        .putObject("valueReference")
+        .put("reference", order.base() + "/" + order.id());
+    Optional.of(destination)
+        .filter(one -> order.state() != DestinationRepository.State.OFF)
+        .map(one -> subscriptions.terms(one).topic())
+        .ifPresent(
+            topic -> parameter(status, "parameter", "topic").put("valueCanonical", topic.url()));
+    parameter(status, "parameter", "status").put("valueCode", order.state().id());
+    parameter(status, "parameter", "type").put("valueCode", type);
+    parameter(status, "parameter", "events-since-subscription-start")
+        .put("valueString", Long.toString(count));
+    for (Outbox.Event event : events) {
+      ObjectNode parts = parameter(status, "parameter", "notification-event");
+      parameter(parts, "part", "event-number").put("valueString", Long.toString(event.number()));
+      parameter(parts, "part", "timestamp").put("valueInstant", Fhir.text(event.createdUs()));
+      if (!content.equals("empty")) {
+        parameter(parts, "part", "focus")
+            .putObject("valueReference")
+            .put("reference", order.base() + "/" + event.reference());
+      }
+    }
+    return status;
+  }
+
+  private static ObjectNode parameter(ObjectNode holder, String list, String name) {
+    return holder.withArrayProperty(list).addObject().put("name", name);
+  }
+
+  /** Gives its response. */
+  private static ObjectNode entry(
+      ObjectNode bundle, String fullUrl, @Nullable JsonNode resource, String method, String url) {
+    ObjectNode entry = bundle.withArrayProperty("entry").addObject().put("fullUrl", fullUrl);
+    if (resource != null) {
+      entry.set("resource", resource);
+    }
+    entry.putObject("request").put("method", method).put("url", url);
+    return entry.putObject("response").put("status", "200");
+  }
+}

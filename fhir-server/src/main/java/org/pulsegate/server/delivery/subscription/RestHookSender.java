@@ -1,0 +1,77 @@
+package org.pulsegate.server.delivery.subscription;
+
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.time.Duration;
+import java.util.List;
+import org.pulsegate.persistence.delivery.DestinationRepository;
+import org.pulsegate.persistence.delivery.Outbox;
+import org.pulsegate.server.config.DeliverySettings;
+import org.pulsegate.server.delivery.outbox.DeliveryOutcome;
+import org.pulsegate.server.delivery.outbox.Sender;
+import org.pulsegate.server.support.OutboundHttp;
+
+/** Delivers to a rest-hook. Any 2xx is a delivery, whatever its body. */
+public record RestHookSender(
+    SubscriptionSpec terms,
+    URI endpoint,
+    NotificationBundles notifications,
+    DeliverySettings settings)
+    implements Sender {
+  @Override
+  public int most() {
+    return terms.most();
+  }
+
+  @Override
+  public DeliveryOutcome send(
+      DestinationRepository.Destination destination, List<Outbox.Event> events)
+      throws InterruptedException {
+    if (!settings.allows(endpoint)) {
+      return DeliveryOutcome.failed(
+          "the endpoint's host is not in the setting subscriptions.allowed-hosts");
+    }
+    HttpRequest.Builder request = HttpRequest.newBuilder(endpoint);
+    destination.order().headers().stream()
+        .map(header -> header.split(":", 2))
+        .forEach(header -> request.header(header[0], header[1]));
+    if (terms.mediaType().isEmpty()) {
+      request.POST(HttpRequest.BodyPublishers.noBody());
+    } else if (terms.topic() == null) {
+      String[] url = endpoint.toString().split("\\?", 2);
+      request
+          .uri(
+              URI.create(
+                  url[0].replaceFirst("/+$", "")
+                      + "/"
+                      + events.get(0).reference()
+                      + (url.length == 1 ? "" : "?" + url[1])))
+          .header("Content-Type", terms.mediaType())
+          .PUT(
+              HttpRequest.BodyPublishers.ofString(
+                  terms.encode(notifications.resource(events.get(0)))));
+    } else {
+      String type =
+          destination.order().state() == DestinationRepository.State.REQUESTED
+              ? "handshake"
+              : events.isEmpty() ? "heartbeat" : "event-notification";
+      request
+          .header("Content-Type", terms.mediaType())
+          .POST(
+              HttpRequest.BodyPublishers.ofString(
+                  terms.encode(notifications.bundle(destination, type, events, terms.content()))));
+    }
+    try {
+      OutboundHttp.Reply reply =
+          OutboundHttp.send(request.build(), Duration.ofSeconds(terms.timeoutS()));
+      return reply.isSuccess()
+          ? DeliveryOutcome.DELIVERED
+          : reply.status() == 400 || reply.status() == 422
+              ? DeliveryOutcome.refused("the answer was " + reply.status())
+              : DeliveryOutcome.failure(reply);
+    } catch (IOException e) {
+      return DeliveryOutcome.failed(e);
+    }
+  }
+}

@@ -1,0 +1,127 @@
+package org.pulsegate.server.derivation;
+
+import jakarta.annotation.Resource;
+import jakarta.enterprise.concurrent.ManagedThreadFactory;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.time.Duration;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.CuffQueue;
+import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.operations.DueTimes;
+import org.pulsegate.server.alerts.CuffAlertEvaluator;
+import org.pulsegate.server.alerts.SampleAlertEvaluator;
+import org.pulsegate.server.alerts.TechnicalAlertMonitor;
+import org.pulsegate.server.support.PollingLoop;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One worker per processor derives, each taking turns at whichever association has waited longest.
+ * Alerts on a device's own readings have a worker to themselves, so they never wait for a
+ * derivation.
+ */
+@ApplicationScoped
+public class WorkerPool {
+  private static final Logger LOG = LoggerFactory.getLogger(WorkerPool.class);
+  private static final int MAX_WORKERS = 8;
+  private static final Duration AFTER_FAILURE = Duration.ofSeconds(10);
+
+  @Resource private ManagedThreadFactory threadFactory;
+  @Inject private DerivationWorker derivationWorker;
+  @Inject private DerivationQueue queue;
+  @Inject private SampleAlertEvaluator watch;
+  @Inject private CuffAlertEvaluator cuffAlerts;
+  @Inject private CuffQueue cuffQueue;
+  @Inject private AlertRepository alerts;
+  @Inject private TechnicalAlertMonitor technicalAlerts;
+
+  @Inject private DueTimes timers;
+
+  private final PollingLoop deriving = new PollingLoop("Derivation", 250);
+  private final PollingLoop watching = new PollingLoop("Watching for alerts", 250);
+  private final PollingLoop watchingCuffs = new PollingLoop("Watching cuff readings", 500);
+  private final PollingLoop patrolling = new PollingLoop("Watching for technical alerts", 2000);
+
+  public void start() {
+    deriving.start(
+        threadFactory,
+        Math.min(MAX_WORKERS, Runtime.getRuntime().availableProcessors()),
+        () ->
+            turn(
+                derivationWorker::takeTurn,
+                (id, cause) -> queue.failed(id, cause.toString(), AFTER_FAILURE)));
+    watching.start(
+        threadFactory,
+        1,
+        () ->
+            turn(
+                watch::takeTurn,
+                (id, cause) ->
+                    alerts.watch(id, Long.MAX_VALUE, AFTER_FAILURE.toSeconds() * Span.SECOND_US)));
+    watchingCuffs.start(threadFactory, 1, this::watchCuffs);
+    patrolling.start(
+        threadFactory,
+        1,
+        () -> {
+          derivationWorker.forgetIdle();
+          timers.rewind();
+          technicalAlerts.system().forEach(technicalAlerts::inspect);
+
+          return false;
+        });
+  }
+
+  /** Says that samples were just committed. */
+  public void wake() {
+    watching.wake();
+    deriving.wake();
+  }
+
+  /** The same for samples that only continue others. Their next tick is found by the poll. */
+  public void wakeWatch() {
+    watching.wake();
+  }
+
+  public void stop() {
+    Stream.of(patrolling, watchingCuffs, watching, deriving).forEach(PollingLoop::stop);
+  }
+
+  private boolean watchCuffs() {
+    boolean worked = false;
+    for (String patientId : cuffQueue.due()) {
+      try {
+        worked |= cuffAlerts.watch(patientId);
+      } catch (RuntimeException e) {
+        if (Schema.isOutage(e)) {
+          throw e;
+        }
+        LOG.error("Watching a patient's cuff readings failed; it will be tried again", e);
+        cuffQueue.postpone(patientId, AFTER_FAILURE);
+      }
+    }
+    return worked;
+  }
+
+  /** An association whose turn fails is set aside for a while, and holds up no other. */
+  private static boolean turn(Predicate<LongConsumer> work, BiConsumer<Long, Throwable> setAside) {
+    AtomicLong claimed = new AtomicLong(-1);
+    try {
+      return work.test(claimed::set);
+    } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+      if (claimed.get() < 0 || Schema.isOutage(e)) {
+        throw e;
+      }
+      LOG.error("The work on association {} failed; it will be tried again", claimed.get(), e);
+      setAside.accept(claimed.get(), e);
+      return true;
+    }
+  }
+}

@@ -1,0 +1,209 @@
+package org.pulsegate.server.fhir.format;
+
+import ca.uhn.fhir.context.BaseRuntimeElementDefinition;
+import java.io.StringReader;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import javax.xml.stream.XMLInputFactory;
+import javax.xml.stream.XMLStreamConstants;
+import javax.xml.stream.XMLStreamException;
+import javax.xml.stream.XMLStreamReader;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.server.support.RequestException;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * FHIR XML as FHIR JSON. Going by HAPI's definitions and not through its model, it keeps every
+ * digit, id and tag.
+ */
+public final class XmlReader {
+  static final String FHIR = "http://hl7.org/fhir";
+  static final String XHTML = "http://www.w3.org/1999/xhtml";
+
+  private final XMLStreamReader in;
+
+  private XmlReader(String text) throws XMLStreamException {
+    XMLInputFactory factory = XMLInputFactory.newDefaultFactory();
+    factory.setProperty(XMLInputFactory.SUPPORT_DTD, false);
+    factory.setProperty(XMLInputFactory.IS_SUPPORTING_EXTERNAL_ENTITIES, false);
+    in = factory.createXMLStreamReader(new StringReader(text));
+  }
+
+  /** The JSON text. Its values are yet to be checked. */
+  public static String read(String text) {
+    try {
+      XmlReader xml = new XmlReader(text);
+      xml.nextChild();
+      ObjectNode resource = xml.resource(1);
+      xml.nextChild();
+      return Json.write(resource);
+    } catch (XMLStreamException e) {
+      throw ElementRules.malformed(
+          "cannot parse the XML: " + DeviceCode.plain(String.valueOf(e.getMessage())));
+    }
+  }
+
+  static void checkNarrative(String div) {
+    try {
+      XmlReader xml = new XmlReader(div);
+      if (!xml.nextChild()
+          || !div.stripLeading().startsWith("<div")
+          || !xml.in.getLocalName().equals("div")) {
+        throw ElementRules.malformed("a narrative must be one div of XHTML");
+      }
+      xml.narrative();
+      xml.nextChild();
+    } catch (XMLStreamException e) {
+      throw ElementRules.malformed(
+          "a narrative must be well-formed XHTML: "
+              + DeviceCode.plain(String.valueOf(e.getMessage())));
+    }
+  }
+
+  static String escape(String text, boolean attribute) {
+    String safe =
+        text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;");
+    return attribute
+        ? safe.replace("\"", "&quot;").replace("\n", "&#10;").replace("\t", "&#9;")
+        : safe;
+  }
+
+  /** False at the end of the parent. */
+  private boolean nextChild() throws XMLStreamException {
+    while (in.hasNext()) {
+      int event = in.next();
+      if (event == XMLStreamConstants.DTD) {
+        throw RequestException.invalid(
+            "the XML may not have a DOCTYPE: entities are never resolved");
+      } else if (in.isStartElement() || in.isEndElement()) {
+        return in.isStartElement();
+      } else if (in.isCharacters() && !in.isWhiteSpace()) {
+        throw ElementRules.malformed(
+            "at line "
+                + in.getLocation().getLineNumber()
+                + " an element has text; FHIR has it in the attribute value");
+      }
+    }
+    return false;
+  }
+
+  private ObjectNode resource(int depth) throws XMLStreamException {
+    return children(
+        Json.resource(in.getLocalName()), ElementRules.resource(in.getLocalName()), depth);
+  }
+
+  private ObjectNode children(ObjectNode object, BaseRuntimeElementDefinition<?> type, int depth)
+      throws XMLStreamException {
+    Json.checkDepth(depth);
+    if (in.getNamespaceURI() != null && !in.getNamespaceURI().equals(FHIR)) {
+      throw ElementRules.malformed(where() + " is not in the namespace " + FHIR);
+    }
+    for (int i = 0; i < in.getAttributeCount(); i++) {
+      // What is in a namespace, such as a schema's location, is not of the resource.
+      if (Objects.toString(in.getAttributeNamespace(i), "").isEmpty()) {
+        object.put(in.getAttributeLocalName(i), in.getAttributeValue(i));
+      }
+    }
+    Set<String> seen = new HashSet<>(object.propertyNames());
+    while (nextChild()) {
+      String name = in.getLocalName();
+      ElementRules slot = ElementRules.of(type, name, this::where);
+      if (!seen.add(name) && (!slot.isList() || !object.path(name).isArray())) {
+        throw ElementRules.malformed(where() + " may be there only once");
+      }
+      child(object, name, slot, depth + 1);
+    }
+    object.retain(
+        object.properties().stream()
+            .filter(
+                field ->
+                    !field.getValue().isArray()
+                        || !field.getValue().valueStream().allMatch(JsonNode::isNull))
+            .map(Map.Entry::getKey)
+            .toList());
+    return object;
+  }
+
+  private void child(ObjectNode parent, String name, ElementRules slot, int depth)
+      throws XMLStreamException {
+    if (slot.isNarrative()) {
+      parent.put(name, narrative());
+    } else if (slot.isResource()) {
+      JsonNode resource = nextChild() ? resource(depth) : null;
+      if (resource == null || nextChild()) {
+        throw ElementRules.malformed(name + " must hold one resource");
+      }
+      put(parent, name, slot, resource);
+    } else if (slot.isPrimitive()) {
+      ObjectNode beside = children(Json.object(), ElementRules.BESIDE_PRIMITIVE, depth);
+      JsonNode value = beside.remove("value");
+      if (value == null && beside.isEmpty()) {
+        throw ElementRules.malformed(where() + " has no value");
+      }
+      put(
+          parent,
+          name,
+          slot,
+          value != null && slot.isBare() && StructureValidator.fits(slot, value.asString())
+              ? Json.raw(value.asString())
+              : value);
+      put(parent, "_" + name, slot, beside.isEmpty() ? null : beside);
+    } else {
+      put(parent, name, slot, children(Json.object(), slot.type(), depth));
+    }
+  }
+
+  private static void put(
+      ObjectNode parent, String name, ElementRules slot, @Nullable JsonNode value) {
+    if (slot.isList()) {
+      (parent.get(name) instanceof ArrayNode list ? list : parent.putArray(name)).add(value);
+    } else if (value != null) {
+      parent.set(name, value);
+    }
+  }
+
+  /** The element that has just begun, as text. */
+  private String narrative() throws XMLStreamException {
+    StringBuilder text = new StringBuilder();
+    int depth = 0;
+    for (int before = 0; ; before = in.getEventType(), in.next()) {
+      if (in.isStartElement()) {
+        Json.checkDepth(++depth);
+        text.append('<')
+            .append(in.getLocalName())
+            .append(depth == 1 ? " xmlns=\"" + XHTML + '"' : "");
+        for (int i = 0; i < in.getAttributeCount(); i++) {
+          text.append("xml".equals(in.getAttributePrefix(i)) ? " xml:" : " ")
+              .append(in.getAttributeLocalName(i))
+              .append("=\"")
+              .append(escape(in.getAttributeValue(i), true))
+              .append('"');
+        }
+        text.append('>');
+      } else if (in.isEndElement()) {
+        text =
+            before == XMLStreamConstants.START_ELEMENT
+                ? text.insert(text.length() - 1, '/')
+                : text.append("</").append(in.getLocalName()).append('>');
+        if (--depth == 0) {
+          return text.toString();
+        }
+      } else if (in.hasText() && in.getEventType() != XMLStreamConstants.COMMENT) {
+        text.append(escape(in.getText(), false));
+      }
+    }
+  }
+
+  private String where() {
+    return "<"
+        + TextFiles.excerpt(in.getLocalName())
+        + "> at line "
+        + in.getLocation().getLineNumber();
+  }
+}

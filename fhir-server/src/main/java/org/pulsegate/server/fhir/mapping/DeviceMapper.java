@@ -1,0 +1,222 @@
+package org.pulsegate.server.fhir.mapping;
+
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.hl7.fhir.r4.model.CodeableConcept;
+import org.hl7.fhir.r4.model.Coding;
+import org.hl7.fhir.r4.model.Device;
+import org.hl7.fhir.r4.model.DeviceMetric;
+import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.adapters.ingest.Source;
+import org.pulsegate.computation.analysis.Method;
+import org.pulsegate.computation.signal.Channel;
+import org.pulsegate.computation.signal.Code;
+import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.StandardCodes;
+import org.pulsegate.computation.signal.Unit;
+import org.pulsegate.server.fhir.format.Fhir;
+
+/** The Device and DeviceMetric resources that results point to. */
+public final class DeviceMapper {
+  static final Code WHOLE = new Code(Fhir.DEVICE_TYPE, "source", "Bedside device or recording");
+
+  private DeviceMapper() {}
+
+  static String metricId(String deviceId, Named measured) {
+    return metricId(deviceId, measured.id());
+  }
+
+  /**
+   * The metric that a result is of. A cuff is not an arterial line, nor a monitor's count of
+   * breaths our estimate.
+   */
+  static String metricId(String deviceId, Result result) {
+    DeviceCode code = result.code();
+    return code != null
+        ? codedId(deviceId, result.quantity(), code)
+        : metricId(deviceId, result.isCuffReading() ? "cuff" : measured(result).id());
+  }
+
+  static String methodId(String method, int version) {
+    return Ids.RESERVED_PREFIX + "method." + method + "." + version;
+  }
+
+  /** A bedside device or a recording, with the patient that it is on now, if any. */
+  public static Device device(Source source, @Nullable String patientId) {
+    Device device =
+        new Device()
+            .setStatus(Device.FHIRDeviceStatus.ACTIVE)
+            .setManufacturer(source.manufacturer())
+            .setSerialNumber(source.serial())
+            .setType(Fhir.concept(List.of(), WHOLE));
+    device.setId(source.deviceId());
+    device.addIdentifier().setSystem("urn:pulsegate:device").setValue(source.name());
+    if (!source.model().isBlank()) {
+      device
+          .addDeviceName()
+          .setName(source.model())
+          .setType(Device.DeviceNameType.USERFRIENDLYNAME);
+    }
+    if (!source.firmware().isEmpty()) {
+      device.addVersion().setValue(source.firmware()).getType().setText("firmware");
+    }
+    if (patientId != null) {
+      device.setPatient(new Reference("Patient/" + patientId));
+    }
+    return Fhir.labelled(device, source.simulated());
+  }
+
+  /** One version of a method, as the software device that Provenance names. */
+  public static Device method(Method method) {
+    Device device =
+        new Device().setStatus(Device.FHIRDeviceStatus.ACTIVE).setManufacturer("Pulsegate");
+    device.setId(methodId(method.id(), method.version()));
+    device.setType(Fhir.concept(List.of(), new Code(Fhir.METHOD, method.id(), method.title())));
+    device.addDeviceName().setName(method.id()).setType(Device.DeviceNameType.MODELNAME);
+    device.addVersion().setValue(Integer.toString(method.version()));
+    return device;
+  }
+
+  /**
+   * The metrics that a result's Observation and Provenance point to, by their ids. Each is made
+   * when it is asked for, after the module and the channel that it is in.
+   */
+  public static Map<String, Supplier<List<Resource>>> metrics(ResultContext whose, Result result) {
+    Map<String, Supplier<List<Resource>>> metrics = new LinkedHashMap<>();
+    metrics.put(metricId(whose.deviceId(), result), () -> metric(whose, result));
+    result.inputs().stream()
+        .map(Result.Input::signal)
+        .filter(signal -> !signal.isCoded())
+        .forEach(
+            signal ->
+                metrics.putIfAbsent(
+                    metricId(whose.deviceId(), signal), () -> metric(whose, signal)));
+    return metrics;
+  }
+
+  /** The module, the channel and last the metric of a wave. */
+  public static List<Resource> metric(ResultContext whose, Channel wave) {
+    DeviceCode code = wave.code();
+    return code == null
+        ? metric(whose, wave.signal())
+        : placed(
+            whose,
+            DeviceHierarchy.OTHER,
+            codedId(whose.deviceId(), wave.signal(), code),
+            concept(wave),
+            unit(code));
+  }
+
+  /** What a wave is. */
+  public static CodeableConcept concept(Channel wave) {
+    DeviceCode code = wave.code();
+    return code == null
+        ? concept(wave.signal())
+        : ResultMapper.concept(code, ownCode(wave.signal()));
+  }
+
+  static Code ownCode(Signal signal) {
+    return new Code(Fhir.SIGNAL, signal.id(), signal.id());
+  }
+
+  private static List<Resource> metric(ResultContext whose, Result result) {
+    Quantity quantity = result.quantity();
+    DeviceCode code = result.code();
+    String id = metricId(whose.deviceId(), result);
+    if (code != null) {
+      return placed(
+          whose,
+          DeviceHierarchy.OTHER,
+          id,
+          ResultMapper.concept(code, ResultMapper.ownCode(quantity)),
+          unit(code));
+    }
+    if (measured(result) instanceof Signal signal) {
+      return metric(whose, signal);
+    }
+    DeviceHierarchy part =
+        quantity.kind() == Quantity.Kind.DERIVED
+            ? DeviceHierarchy.COMPUTATION
+            : DeviceHierarchy.of(result.isCuffReading() ? "cuff" : quantity.id());
+    return placed(
+        whose, part, id, concept(StandardCodes.of(result), quantity), unit(quantity.unit()));
+  }
+
+  /** A signal and a quantity that share a name, such as SpO2, are one metric. */
+  private static List<Resource> metric(ResultContext whose, Signal signal) {
+    CodeableConcept type =
+        Named.find(Quantity.class, signal.id())
+            .map(quantity -> concept(StandardCodes.of(quantity), quantity))
+            .orElseGet(() -> concept(signal));
+    return placed(
+        whose,
+        DeviceHierarchy.of(signal.id()),
+        metricId(whose.deviceId(), signal),
+        type,
+        unit(signal.unit()));
+  }
+
+  private static List<Resource> placed(
+      ResultContext whose,
+      DeviceHierarchy part,
+      String id,
+      CodeableConcept type,
+      CodeableConcept unit) {
+    List<Device> above = part.devices(whose.deviceId(), whose.simulated());
+    DeviceMetric metric =
+        new DeviceMetric()
+            .setType(type)
+            .setUnit(unit)
+            .setCategory(
+                part == DeviceHierarchy.COMPUTATION
+                    ? DeviceMetric.DeviceMetricCategory.CALCULATION
+                    : DeviceMetric.DeviceMetricCategory.MEASUREMENT)
+            .setSource(new Reference("Device/" + whose.deviceId()))
+            .setParent(new Reference("Device/" + above.get(1).getIdPart()));
+    return List.of(above.get(0), above.get(1), Fhir.labelled(metric, whose.simulated()).setId(id));
+  }
+
+  private static CodeableConcept concept(List<Code> standard, Quantity quantity) {
+    return Fhir.concept(
+        standard.stream().filter(code -> code.system().equals(Code.MDC)).toList(),
+        ResultMapper.ownCode(quantity));
+  }
+
+  private static CodeableConcept concept(Signal signal) {
+    return Fhir.concept(StandardCodes.of(signal), ownCode(signal));
+  }
+
+  private static String codedId(String deviceId, Named kind, DeviceCode code) {
+    return metricId(deviceId, Sha256.hex(kind.name() + code.key()).substring(0, 16));
+  }
+
+  private static String metricId(String deviceId, String name) {
+    String id = deviceId + "." + name;
+    return Ids.isFhirId(id) ? id : deviceId + "." + Sha256.hex(name).substring(0, 16);
+  }
+
+  private static Named measured(Result result) {
+    return result.kind() == result.quantity().kind() ? result.quantity() : Signal.RESPIRATION_RATE;
+  }
+
+  private static CodeableConcept unit(DeviceCode code) {
+    CodeableConcept unit = new CodeableConcept().setText(code.unit());
+    return code.ucum().isEmpty() ? unit : unit.addCoding(new Coding(Fhir.UCUM, code.ucum(), null));
+  }
+
+  private static CodeableConcept unit(Unit unit) {
+    return Fhir.concept(StandardCodes.of(unit))
+        .addCoding(new Coding(Fhir.UCUM, unit.ucum(), null))
+        .setText(unit.symbol());
+  }
+}

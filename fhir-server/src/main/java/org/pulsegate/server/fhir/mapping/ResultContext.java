@@ -1,0 +1,45 @@
+package org.pulsegate.server.fhir.mapping;
+
+import org.hl7.fhir.r4.model.Reference;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.server.fhir.format.Fhir;
+
+/**
+ * Whose results these are, and where they come from.
+ *
+ * @param startUs the Unix time from which the results count their own
+ */
+public record ResultContext(
+    long associationId,
+    String patientId,
+    String deviceId,
+    long startUs,
+    boolean simulated,
+    boolean assumedTime) {
+  /** The id of one of this association's resources. */
+  String id(String suffix) {
+    return Ids.RESERVED_PREFIX + associationId + "-" + suffix;
+  }
+
+  Reference patient() {
+    return new Reference("Patient/" + patientId);
+  }
+
+  Reference metric(Named measured) {
+    return new Reference("DeviceMetric/" + DeviceMapper.metricId(deviceId, measured));
+  }
+
+  Reference metric(Result result) {
+    return new Reference("DeviceMetric/" + DeviceMapper.metricId(deviceId, result));
+  }
+
+  <R extends Resource> R labelled(R resource) {
+    if (assumedTime) {
+      resource.getMeta().addTag(Fhir.coding(Fhir.ASSUMED_TIME));
+    }
+    return Fhir.labelled(resource, simulated);
+  }
+}

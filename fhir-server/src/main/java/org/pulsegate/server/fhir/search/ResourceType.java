@@ -1,0 +1,188 @@
+package org.pulsegate.server.fhir.search;
+
+import ca.uhn.fhir.context.RuntimeSearchParam;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.persistence.fhir.ObservationSearch;
+import org.pulsegate.persistence.search.SearchQuery;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.support.RequestException;
+
+/**
+ * The resource types that are served. Indexing, searching and the CapabilityStatement all come from
+ * here.
+ */
+public enum ResourceType {
+  OBSERVATION("Observation"),
+  PATIENT("Patient"),
+  DEVICE("Device"),
+  DEVICE_METRIC("DeviceMetric"),
+  ENCOUNTER("Encounter"),
+  LOCATION("Location"),
+  PRACTITIONER("Practitioner"),
+  ORGANIZATION("Organization"),
+  PROCEDURE("Procedure"),
+  DIAGNOSTIC_REPORT("DiagnosticReport"),
+  PROVENANCE("Provenance"),
+  CODE_SYSTEM("CodeSystem"),
+  SUBSCRIPTION("Subscription"),
+  AUDIT_EVENT("AuditEvent");
+
+  /** Of the specification's parameters, those that we do not index. */
+  private static final Set<String> LEFT_OUT =
+      Set.of(
+          "phonetic",
+          "value-date",
+          "code-value-date",
+          "code-value-string",
+          "instantiates-canonical",
+          "supplements");
+
+  /**
+   * The Provenance of a result is made when it is read, and can be found only as its result can.
+   */
+  private static final Set<String> OF_PROVENANCE =
+      Set.of(SearchQuery.ID, SearchQuery.LAST_UPDATED, "target", "patient", "recorded");
+
+  private static final Set<String> OF_AUDIT =
+      Set.of(
+          SearchQuery.ID,
+          SearchQuery.LAST_UPDATED,
+          "date",
+          "patient",
+          "agent",
+          "altid",
+          "outcome",
+          "subtype",
+          "entity");
+
+  private static final Map<ResourceType, Map<String, SearchParam>> PARAMETERS =
+      new ConcurrentHashMap<>();
+
+  private final String type;
+
+  ResourceType(String type) {
+    this.type = type;
+  }
+
+  public static Optional<ResourceType> find(String type) {
+    return Stream.of(values()).filter(resourceType -> resourceType.type.equals(type)).findFirst();
+  }
+
+  /** Refuses a type that is not served, by its name. */
+  public static ResourceType of(String type) {
+    return find(type)
+        .orElseThrow(
+            () ->
+                new RequestException(
+                    404,
+                    "not-supported",
+                    "the resource type '%s' is not supported; these are: %s"
+                        .formatted(
+                            TextFiles.excerpt(type),
+                            Stream.of(values())
+                                .map(ResourceType::type)
+                                .collect(Collectors.joining(", ")))));
+  }
+
+  public String type() {
+    return type;
+  }
+
+  /** By name. They are the specification's own, as HAPI has them. */
+  public Map<String, SearchParam> parameters() {
+    return PARAMETERS.computeIfAbsent(this, ResourceType::define);
+  }
+
+  public boolean sortsBy(SearchParam parameter) {
+    return switch (this) {
+      case OBSERVATION -> ObservationSearch.SORTS.contains(parameter.name());
+      case PROVENANCE -> false;
+      case AUDIT_EVENT -> parameter.type() == SearchParamType.DATE;
+      default -> true;
+    };
+  }
+
+  private Map<String, SearchParam> define() {
+    Map<String, SearchParam> defined = new TreeMap<>();
+    for (RuntimeSearchParam known : Fhir.CONTEXT.getResourceDefinition(type).getSearchParams()) {
+      SearchParamType kind = SearchParamType.fromCode(known.getParamType().getCode());
+      boolean plain =
+          EnumSet.of(
+                  SearchParamType.TOKEN,
+                  SearchParamType.REFERENCE,
+                  SearchParamType.STRING,
+                  SearchParamType.DATE,
+                  SearchParamType.URI)
+              .contains(kind);
+      Optional<List<SearchParam.Path>> paths = SearchParam.parse(known.getPath());
+      if (!LEFT_OUT.contains(known.getName())
+          && (this == AUDIT_EVENT
+              ? OF_AUDIT.contains(known.getName())
+              : (this == OBSERVATION || (plain && paths.isPresent())))
+          && (this != PROVENANCE || OF_PROVENANCE.contains(known.getName()))) {
+        defined.put(
+            known.getName(),
+            new SearchParam(
+                known.getName(),
+                kind,
+                paths.orElse(List.of()),
+                known.getTargets().stream().sorted().toList(),
+                meaning(known)));
+      }
+    }
+    if (this == OBSERVATION) {
+      Stream.of("firmware", "serial-number")
+          .forEach(
+              name ->
+                  defined.put(
+                      name,
+                      new SearchParam(
+                          name,
+                          SearchParamType.TOKEN,
+                          List.of(),
+                          List.of(),
+                          "Of our results: the " + name + " that their device gave at the time")));
+    }
+    if (this == DEVICE) {
+      defined.put(
+          "parent",
+          new SearchParam(
+              "parent",
+              SearchParamType.REFERENCE,
+              SearchParam.parse("Device.parent").orElseThrow(),
+              List.of("Device"),
+              "The device that this one is part of"));
+      defined.put(
+          "serial-number",
+          new SearchParam(
+              "serial-number",
+              SearchParamType.STRING,
+              SearchParam.parse("Device.serialNumber").orElseThrow(),
+              List.of(),
+              "The serial number"));
+    }
+    return Collections.unmodifiableMap(defined);
+  }
+
+  /** A parameter that several types share has a line of description for each. */
+  private String meaning(RuntimeSearchParam known) {
+    String text = Objects.toString(known.getDescription(), known.getName());
+    return text.lines()
+        .filter(line -> line.contains("[" + type + "]"))
+        .findFirst()
+        .map(line -> line.replaceFirst(".*?\\): ", ""))
+        .orElse(text);
+  }
+}

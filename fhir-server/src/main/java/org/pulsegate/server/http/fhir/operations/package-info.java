@@ -1,0 +1,5 @@
+/** The FHIR operations, such as $lastn and $export. */
+@NullMarked
+package org.pulsegate.server.http.fhir.operations;
+
+import org.jspecify.annotations.NullMarked;

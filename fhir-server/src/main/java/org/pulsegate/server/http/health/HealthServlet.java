@@ -1,0 +1,46 @@
+package org.pulsegate.server.http.health;
+
+import jakarta.inject.Inject;
+import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.List;
+import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.persistence.delivery.Outbox;
+
+/** Answers 200 only while the application is deployed and its database answers. Needs no token. */
+@WebServlet("/health")
+public class HealthServlet extends HttpServlet {
+  private static final long serialVersionUID = 1L;
+
+  @Inject private transient Schema schema;
+  @Inject private transient Outbox outbox;
+
+  @Override
+  protected void doGet(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    boolean up = schema.isReachable();
+    response.setStatus(up ? HttpServletResponse.SC_OK : HttpServletResponse.SC_SERVICE_UNAVAILABLE);
+    response.setContentType("application/json");
+    response
+        .getWriter()
+        .println(
+            up
+                ? "{\"status\":\"UP\",\"deliveries\":" + deliveries() + "}"
+                : "{\"status\":\"DOWN\",\"reason\":\"the database does not answer\"}");
+  }
+
+  /**
+   * A receiver that is down is no reason to take this server out of service, so it changes no
+   * status.
+   */
+  private String deliveries() {
+    List<Outbox.Depth> depths = outbox.depths();
+    return "{\"waiting\":%d,\"parked\":%d}"
+        .formatted(
+            depths.stream().mapToLong(Outbox.Depth::waiting).sum(),
+            depths.stream().mapToLong(Outbox.Depth::parked).sum());
+  }
+}

@@ -1,0 +1,36 @@
+package org.pulsegate.server.http.health;
+
+import jakarta.inject.Inject;
+import jakarta.servlet.annotation.WebServlet;
+import jakarta.servlet.http.HttpServlet;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.util.Optional;
+import org.pulsegate.server.fhir.format.Json;
+import org.pulsegate.server.operations.Readiness;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Live tells a supervisor that a restart would not help, so it asks nothing of the database. Ready
+ * tells a load balancer to send requests here. Neither needs a token.
+ */
+@WebServlet({"/health/live", "/health/ready"})
+public class ProbeServlet extends HttpServlet {
+  private static final long serialVersionUID = 1L;
+
+  @Inject private transient Readiness readiness;
+
+  @Override
+  protected void doGet(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    Optional<String> fault =
+        request.getServletPath().endsWith("/ready") ? readiness.fault() : Optional.empty();
+    ObjectNode answer = Json.object().put("status", fault.isEmpty() ? "UP" : "DOWN");
+    fault.ifPresent(reason -> answer.put("reason", reason));
+    response.setStatus(
+        fault.isEmpty() ? HttpServletResponse.SC_OK : HttpServletResponse.SC_SERVICE_UNAVAILABLE);
+    response.setContentType("application/json");
+    response.getWriter().println(answer);
+  }
+}

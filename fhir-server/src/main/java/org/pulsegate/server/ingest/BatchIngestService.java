@@ -1,0 +1,171 @@
+package org.pulsegate.server.ingest;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Batch;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.persistence.ingest.BatchAppender;
+import org.pulsegate.server.alerts.DeviceClockMonitor;
+import org.pulsegate.server.audit.AuditCounter;
+import org.pulsegate.server.config.Hl7Settings;
+import org.pulsegate.server.derivation.WorkerPool;
+import org.pulsegate.server.identity.Caller;
+import org.pulsegate.server.support.RequestException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Nearly every batch only continues the one before it. Those are gathered and stored together, and
+ * any that is in doubt is stored alone.
+ */
+@ApplicationScoped
+public class BatchIngestService {
+  private static final Logger LOG = LoggerFactory.getLogger(BatchIngestService.class);
+
+  /** With few devices there is little to gain by waiting. */
+  private static final long GATHER_NS_PER_DEVICE = 100_000;
+
+  private static final long LONGEST_GATHER_NS = 50_000_000;
+
+  /** The batches of one transaction, by device. */
+  private static final class Group {
+    final Map<String, GroupedBatchWriter.Member> members = new HashMap<>();
+    final CompletableFuture<Set<BatchAppender.Lease>> stored = new CompletableFuture<>();
+  }
+
+  @Inject private SingleBatchWriter alone;
+  @Inject private GroupedBatchWriter together;
+  @Inject private RecordingImporter importer;
+  @Inject private AuditCounter auditCounter;
+  @Inject private DeviceClockMonitor clocks;
+  @Inject private WorkerPool workers;
+
+  @Inject private Hl7Settings settings;
+  private final Map<String, AttributionLease> courses = new ConcurrentHashMap<>();
+
+  /** Of the node's 30 connections, those for batches that are stored alone. */
+  private final Semaphore connections = new Semaphore(6, true);
+
+  private final Object writing = new Object();
+  private @Nullable Group gathering;
+
+  /**
+   * Gives false if the batch was stored before.
+   *
+   * @param unsentUs as {@link org.pulsegate.persistence.ingest.SpoolRepository#note} takes it
+   */
+  public boolean store(Batch batch, byte[] sha256, long unsentUs, Caller sender) {
+    LiveSampleWriter.Claim claim =
+        new LiveSampleWriter.Claim(
+            sender, batch.source(), batch.patient(), settings.name(batch.bed()));
+    AttributionLease lease = courses.get(batch.source().deviceId());
+    if (lease != null && lease.admits(claim, batch) && join(lease, batch, sha256, unsentUs)) {
+      claim.count(auditCounter);
+      clocks.arrived(batch.source().deviceId(), batch.chunks());
+      return true;
+    }
+    SingleBatchWriter.Outcome outcome = storeAlone(claim, batch, sha256, unsentUs);
+    AttributionLease next = outcome.course();
+    if (next != null) {
+      courses.values().removeIf(old -> next.begunNs() - old.begunNs() > TimeUnit.HOURS.toNanos(1));
+      courses.put(batch.source().deviceId(), next);
+    } else if (outcome.stored()) {
+      courses.remove(batch.source().deviceId());
+    }
+    if (outcome.stored()) {
+      clocks.arrived(batch.source().deviceId(), batch.chunks());
+    }
+    workers.wake();
+    return outcome.stored();
+  }
+
+  private SingleBatchWriter.Outcome storeAlone(
+      LiveSampleWriter.Claim claim, Batch batch, byte[] sha256, long unsentUs) {
+    try {
+      if (!connections.tryAcquire(3, TimeUnit.SECONDS)) {
+        throw overloaded();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw overloaded();
+    }
+    try {
+      importer.prepareFor(
+          new Span(
+              AttributionLease.earliestUs(batch.span(), unsentUs),
+              batch.span().endUs() + AttributionLease.LONGEST_US));
+      return alone.store(claim, batch, sha256, unsentUs);
+    } finally {
+      connections.release();
+    }
+  }
+
+  private static RequestException overloaded() {
+    return new RequestException(
+        503, "transient", "the server is overloaded; nothing was done, so send it again");
+  }
+
+  /** Tells whether a group has stored the batch. */
+  private boolean join(AttributionLease lease, Batch batch, byte[] sha256, long unsentUs) {
+    BatchAppender.Append append =
+        new BatchAppender.Append(
+            lease.grant(),
+            batch.stream(),
+            batch.sequence(),
+            HexFormat.of().formatHex(sha256),
+            batch.chunks(),
+            unsentUs);
+    Group group;
+    boolean first;
+    synchronized (this) {
+      first = gathering == null;
+      group = gathering == null ? new Group() : gathering;
+      gathering = group;
+      if (group.members.putIfAbsent(
+              lease.grant().deviceId(), new GroupedBatchWriter.Member(lease, append))
+          != null) {
+        return false;
+      }
+    }
+    if (first) {
+      lead(group);
+    }
+    return group.stored.join().contains(lease.grant());
+  }
+
+  /** The thread of a group's first batch writes for all. */
+  private void lead(Group group) {
+    LockSupport.parkNanos(Math.min(LONGEST_GATHER_NS, courses.size() * GATHER_NS_PER_DEVICE));
+    synchronized (writing) {
+      synchronized (this) {
+        gathering = null;
+      }
+      try {
+        GroupedBatchWriter.Outcome outcome = together.store(group.members.values());
+        group.stored.complete(outcome.stored());
+        if (outcome.anyToWatch()) {
+          workers.wakeWatch();
+        }
+      } catch (RuntimeException e) {
+        if (Schema.isOutage(e)) {
+          group.stored.completeExceptionally(e);
+        } else {
+          LOG.warn("A group of batches failed; each will be stored alone", e);
+        }
+      } finally {
+        group.stored.complete(Set.of());
+      }
+    }
+  }
+}

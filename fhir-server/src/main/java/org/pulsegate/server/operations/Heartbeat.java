@@ -1,0 +1,111 @@
+package org.pulsegate.server.operations;
+
+import jakarta.annotation.PostConstruct;
+import jakarta.annotation.Resource;
+import jakarta.enterprise.concurrent.ManagedThreadFactory;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.persistence.db.ClusterNodes;
+import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.server.support.PollingLoop;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Beats once a second, and frees the locks of any node that has stopped beating. A process that
+ * dies closes its connections; one that hangs, or whose machine is gone, would hold its beds for
+ * hours.
+ */
+@ApplicationScoped
+public class Heartbeat {
+  private static final Logger LOG = LoggerFactory.getLogger(Heartbeat.class);
+
+  /**
+   * Silence is counted in this node's own beats. So no clock comes into it, and neither does time
+   * in which this node or the database was away.
+   */
+  private static final int SILENT_BEATS = 8;
+
+  /** How one node is reached may differ from the next. All other settings must not. */
+  private static final Pattern OWN_SETTING =
+      Pattern.compile(
+          "(listen|tls)\\..*|hl7\\.(port|address|tls|client-certificates)|audit\\.other-keys");
+
+  private record Seen(String activity, int silentBeats) {}
+
+  @Resource private ManagedThreadFactory threadFactory;
+  @Inject private Settings site;
+  @Inject private ClusterNodes peers;
+
+  private final PollingLoop beating = new PollingLoop("The heartbeat", 1000);
+  private String settings;
+  private final Map<String, Seen> seen = new HashMap<>();
+  private final Set<String> differing = new HashSet<>();
+
+  @PostConstruct
+  void configure() {
+    settings =
+        Sha256.hex(
+                site.under("").entrySet().stream()
+                    .filter(setting -> !OWN_SETTING.matcher(setting.getKey()).matches())
+                    .map(Object::toString)
+                    .sorted()
+                    .collect(Collectors.joining(";")))
+            .substring(0, 12);
+  }
+
+  public void start() {
+    beating.start(threadFactory, 1, this::beat);
+  }
+
+  public void stop() {
+    beating.stop();
+  }
+
+  private boolean beat() {
+    try {
+      List<ClusterNodes.Peer> others =
+          peers.beat(settings).stream().filter(peer -> !peer.self()).toList();
+      seen.keySet().retainAll(others.stream().map(ClusterNodes.Peer::node).toList());
+      others.forEach(this::judge);
+    } catch (IllegalStateException e) {
+      seen.clear();
+      // The workers say that the database is away.
+      if (!Schema.isOutage(e)) {
+        throw e;
+      }
+    }
+    return false;
+  }
+
+  private void judge(ClusterNodes.Peer peer) {
+    Seen before = seen.get(peer.node());
+    int silentBeats =
+        before != null && before.activity().equals(peer.activity()) ? before.silentBeats() + 1 : 0;
+    seen.put(peer.node(), new Seen(peer.activity(), silentBeats));
+    if (silentBeats >= SILENT_BEATS && peer.holding()) {
+      LOG.warn(
+          "Node {} has been silent for {} s, so its {} open transactions were rolled back",
+          peer.node(),
+          silentBeats,
+          peers.evict(peer.node()));
+    }
+    if (!peer.settings().isEmpty()
+        && !peer.settings().equals(settings)
+        && differing.add(peer.node())) {
+      LOG.warn(
+          "Node {} has other settings than this one, so results, alerts and routes depend on which"
+              + " node does the work",
+          peer.node());
+    }
+  }
+}

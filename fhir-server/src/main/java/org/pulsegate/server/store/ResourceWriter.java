@@ -1,0 +1,208 @@
+package org.pulsegate.server.store;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Resource;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.persistence.fhir.HistoryRepository;
+import org.pulsegate.persistence.fhir.ObservationRepository;
+import org.pulsegate.persistence.fhir.ResourceRepository;
+import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.fhir.format.Json;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.fhir.search.ResourceType;
+import org.pulsegate.server.fhir.search.SearchIndexer;
+import org.pulsegate.server.support.RequestException;
+
+/** Stores versions of resources, and keeps the entries that they state in step with them. */
+@ApplicationScoped
+@Transactional
+public class ResourceWriter {
+  /** As the expected version: that there is none. */
+  public static final String ABSENT = "0";
+
+  private static final String OBSERVATION = ResourceType.OBSERVATION.type();
+
+  @Inject private ResourceRepository resources;
+  @Inject private ObservationRepository observations;
+  @Inject private HistoryRepository history;
+  @Inject private EntryRepository entries;
+  @Inject private ResourceReader reader;
+  @Inject private WriteListener listener;
+
+  /**
+   * A resource to be stored under its id.
+   *
+   * @param body its {@link Json#stored} text, of which the resource is the model
+   * @param fresh whether the id has just been made, so that nothing can be under it
+   * @param expectedVersion the version that the writer means to replace, if it says
+   * @param recording the association that an entry came with, if any
+   */
+  public record Write(
+      Resource resource,
+      String body,
+      boolean fresh,
+      @Nullable String expectedVersion,
+      @Nullable Long recording) {}
+
+  /**
+   * A resource as it is now stored.
+   *
+   * @param changed false if it already was exactly so, and no version was added
+   * @param warning empty unless it looks like a cuff reading that cannot be used as one
+   */
+  public record Written(StoredResource stored, boolean created, boolean changed, String warning) {}
+
+  /** Stores a resource of our own making. */
+  public Written put(Resource resource, @Nullable Long recording) {
+    resources.lock(resource.fhirType(), resource.getIdPart());
+    return putAll(
+            List.of(
+                new Write(
+                    resource,
+                    Json.stored(Json.read(Fhir.json(resource)), resource.getIdPart()),
+                    false,
+                    null,
+                    recording)),
+            "")
+        .get(0);
+  }
+
+  /** Stores a resource unless its id is taken. */
+  public void putIfAbsent(Resource resource) {
+    if (!resources.exists(resource.fhirType(), resource.getIdPart())) {
+      resources.lock(resource.fhirType(), resource.getIdPart());
+      if (!resources.exists(resource.fhirType(), resource.getIdPart())) {
+        put(resource, null);
+      }
+    }
+  }
+
+  /**
+   * The caller holds the lock of each that is not fresh. References that start with the base are to
+   * this server.
+   */
+  public List<Written> putAll(List<Write> writes, String base) {
+    long nowUs = writes.isEmpty() ? 0 : resources.versionTimeUs();
+    List<Written> written = new ArrayList<>();
+    List<ObservationRepository.Row> added = new ArrayList<>();
+    List<ObservationRepository.Row> updated = new ArrayList<>();
+    List<String> withdrawn = new ArrayList<>();
+    List<EntryRepository.Stated> stated = new ArrayList<>();
+    for (Write write : writes) {
+      Resource resource = write.resource();
+      String type = resource.fhirType();
+      String id = resource.getIdPart();
+      Optional<StoredResource> last =
+          write.fresh() ? Optional.empty() : reader.find(type, id, null);
+      StoredResource old = last.filter(version -> !version.isDeletion()).orElse(null);
+      checkVersion(type + "/" + id, old, write.expectedVersion());
+      ClinicalInputParser statement = ClinicalInputParser.of(resource, base);
+      if (old != null && old.body().equals(write.body())) {
+        written.add(new Written(old, false, false, statement.warning()));
+        continue;
+      }
+      StoredResource stored =
+          new StoredResource(
+              id,
+              last.map(StoredResource::version).orElse(0) + 1,
+              nowUs,
+              resource instanceof Observation observation
+                  ? Objects.toString(observation.getStatusElement().getValueAsString(), "")
+                  : "",
+              write.body());
+      if (old != null) {
+        history.keep(type, List.of(old));
+        withdrawn.add(type + "/" + id);
+      }
+      if (resource instanceof Observation observation) {
+        (old == null ? added : updated)
+            .add(
+                new ObservationRepository.Row(
+                    stored, SearchIndexer.facets(observation, base), null));
+      } else {
+        resources.put(type, stored, SearchIndexer.tokens(resource, base));
+      }
+      Optional.ofNullable(statement.entry())
+          .ifPresent(
+              entry ->
+                  stated.add(
+                      new EntryRepository.Stated(
+                          type + "/" + id,
+                          stored.version(),
+                          statement.patientId(),
+                          write.recording(),
+                          entry,
+                          ClinicalInputParser.meanMmHg(resource))));
+      written.add(new Written(stored, old == null, true, statement.warning()));
+    }
+    withdrawn.removeIf(reference -> !reference.matches("(Observation|Procedure)/.*"));
+    // Entries first: a new association waits for their locks, and may itself need that of the
+    // concepts.
+    entries.replace(withdrawn, stated);
+    observations.insert(added);
+    observations.update(updated);
+    announce(writes, written);
+    return written;
+  }
+
+  /** The caller holds the lock. Gives the deletion, if the resource was ever there. */
+  public Optional<StoredResource> delete(String type, String id, @Nullable String expectedVersion) {
+    Optional<StoredResource> last = reader.find(type, id, null);
+    StoredResource old = last.filter(version -> !version.isDeletion()).orElse(null);
+    checkVersion(type + "/" + id, old, expectedVersion);
+    if (old == null) {
+      return last;
+    }
+    StoredResource deletion =
+        new StoredResource(id, old.version() + 1, resources.versionTimeUs(), "", "");
+    history.keep(type, List.of(old, deletion));
+    if (type.equals(OBSERVATION)) {
+      observations.remove(id);
+    } else {
+      resources.remove(type, id);
+    }
+    entries.replace(List.of(type + "/" + id), List.of());
+    return Optional.of(deletion);
+  }
+
+  /** Whether anybody hears of an alert is for its log to say. */
+  private void announce(List<Write> writes, List<Written> written) {
+    IntStream.range(0, writes.size())
+        .filter(i -> written.get(i).changed())
+        .mapToObj(i -> writes.get(i).resource())
+        .filter(resource -> !resource.getIdPart().startsWith(AlertMapper.ID_PREFIX))
+        .collect(
+            Collectors.groupingBy(
+                Resource::fhirType,
+                LinkedHashMap::new,
+                Collectors.mapping(Resource::getIdPart, Collectors.toList())))
+        .forEach((type, ids) -> listener.written(type, ids, null));
+  }
+
+  private static void checkVersion(
+      String reference, @Nullable StoredResource old, @Nullable String expected) {
+    if (ABSENT.equals(expected) && old != null) {
+      throw new RequestException(412, "conflict", reference + " exists");
+    }
+    if (expected != null
+        && !expected.equals(ABSENT)
+        && (old == null
+            || !(expected.equals("*") || expected.equals(Integer.toString(old.version()))))) {
+      throw new RequestException(
+          412, "conflict", reference + " is not at version " + TextFiles.excerpt(expected));
+    }
+  }
+}

@@ -1,0 +1,140 @@
+package org.pulsegate.server.store;
+
+import java.math.BigDecimal;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Optional;
+import org.pulsegate.computation.signal.Absence;
+import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Part;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.server.fhir.mapping.ResultContext;
+import org.pulsegate.server.fhir.mapping.ResultMapper;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * The stored form of a derived result: a few hundred bytes, from which its Observation and its
+ * Provenance are made on each read. Every release must read what an earlier one wrote.
+ */
+final class ResultCodec {
+  private static final JsonMapper JSON = new JsonMapper();
+  private static final int FORMAT = 1;
+
+  private ResultCodec() {}
+
+  /** Tells a result from an Observation that is stored as FHIR. */
+  static boolean isOne(String body) {
+    return body.startsWith("{\"format\":");
+  }
+
+  static String write(ResultContext whose, Result result) {
+    ObjectNode body =
+        JSON.createObjectNode()
+            .put("format", FORMAT)
+            .put("association", whose.associationId())
+            .put("patient", whose.patientId())
+            .put("device", whose.deviceId())
+            .put("origin", whose.startUs())
+            .put("simulated", whose.simulated())
+            .put("assumedTime", whose.assumedTime())
+            .put("quantity", result.quantity().id())
+            .put("start", result.span().startUs())
+            .put("end", result.span().endUs())
+            .put("method", result.method())
+            .put("version", result.methodVersion())
+            .put("settings", result.settings())
+            .put("preliminary", result.preliminary());
+    // Numbers are kept as text, which keeps their precision: 98.0 stays 98.0.
+    BigDecimal value = result.value();
+    if (value != null) {
+      body.put("value", value.toPlainString());
+    }
+    result
+        .parts()
+        .forEach(
+            (part, partValue) ->
+                body.withObjectProperty("parts").put(part.id(), partValue.toPlainString()));
+    Absence absence = result.absence();
+    if (absence != null) {
+      body.putArray("absent").add(absence.reason().id()).add(absence.text());
+    }
+    result.notes().forEach(note -> body.withArrayProperty("notes").add(note));
+    result.entries().forEach(entry -> body.withArrayProperty("entries").add(entry));
+    Optional.ofNullable(result.code())
+        .ifPresent(code -> code.fields().forEach(body.putArray("code")::add));
+    if (!result.site().isEmpty()) {
+      body.put("site", result.site());
+    }
+    ArrayNode inputs = body.putArray("inputs");
+    result
+        .inputs()
+        .forEach(
+            input ->
+                inputs
+                    .addArray()
+                    .add(input.signal().id())
+                    .add(input.span().startUs())
+                    .add(input.span().endUs()));
+    return JSON.writeValueAsString(body);
+  }
+
+  static ResultMapper read(String text) {
+    JsonNode body = JSON.readTree(text);
+    if (body.path("format").asInt() != FORMAT) {
+      throw new IllegalStateException(
+          "result format " + body.path("format") + " is unknown to this release");
+    }
+    Map<Part, BigDecimal> parts = new EnumMap<>(Part.class);
+    body.path("parts")
+        .properties()
+        .forEach(
+            part ->
+                parts.put(
+                    Named.parse(Part.class, part.getKey()),
+                    new BigDecimal(part.getValue().asString())));
+    JsonNode absent = body.path("absent");
+    return new ResultMapper(
+        new ResultContext(
+            body.path("association").asLong(),
+            body.path("patient").asString(),
+            body.path("device").asString(),
+            body.path("origin").asLong(),
+            body.path("simulated").asBoolean(),
+            body.path("assumedTime").asBoolean()),
+        new Result(
+            Named.parse(Quantity.class, body.path("quantity").asString()),
+            new Span(body.path("start").asLong(), body.path("end").asLong()),
+            body.path("method").asString(),
+            body.path("version").asInt(),
+            body.path("settings").asString(),
+            body.path("preliminary").asBoolean(),
+            body.has("value") ? new BigDecimal(body.path("value").asString()) : null,
+            parts,
+            absent.isMissingNode()
+                ? null
+                : new Absence(
+                    Named.parse(Absence.Reason.class, absent.path(0).asString()),
+                    absent.path(1).asString()),
+            body.path("notes").valueStream().map(JsonNode::asString).toList(),
+            body.path("inputs").valueStream().map(ResultCodec::input).toList(),
+            body.path("entries").valueStream().map(JsonNode::asString).toList(),
+            body.has("code")
+                ? DeviceCode.from(
+                    body.path("code").valueStream().map(JsonNode::asString).iterator()::next)
+                : null,
+            body.path("site").asString("")));
+  }
+
+  private static Result.Input input(JsonNode input) {
+    return new Result.Input(
+        Named.parse(Signal.class, input.path(0).asString()),
+        new Span(input.path(1).asLong(), input.path(2).asLong()));
+  }
+}

@@ -1,0 +1,193 @@
+package org.pulsegate.server.store;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Resource;
+import org.pulsegate.computation.Derivation;
+import org.pulsegate.computation.analysis.Archive;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.fhir.ObservationRepository;
+import org.pulsegate.persistence.fhir.ObservationSearch;
+import org.pulsegate.persistence.fhir.ResourceRepository;
+import org.pulsegate.persistence.search.SearchQuery;
+import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.fhir.mapping.DeviceMapper;
+import org.pulsegate.server.fhir.mapping.ResultContext;
+import org.pulsegate.server.fhir.mapping.ResultMapper;
+import org.pulsegate.server.fhir.mapping.StudyReportMapper;
+import org.pulsegate.server.fhir.search.ResourceType;
+import org.pulsegate.server.fhir.search.SearchIndexer;
+
+/**
+ * Stores derived results, with the metrics that they point to and the reports that they make up.
+ */
+@ApplicationScoped
+public class ResultPublisher {
+  private static final String REPORT = "DiagnosticReport";
+
+  @Inject private ObservationRepository observations;
+  @Inject private ObservationSearch search;
+  @Inject private ResourceRepository resources;
+
+  @Inject private ResourceWriter writer;
+  @Inject private ResourceReader reader;
+  @Inject private WriteListener listener;
+
+  /** Makes the stored results of a range of ticks equal to those just derived. */
+  public void publish(
+      ResultContext whose, long fromTick, long toTick, List<Derivation.Step> steps) {
+    List<ObservationRepository.Derived> drafts = new ArrayList<>();
+
+    Map<String, Supplier<List<Resource>>> metrics = new TreeMap<>();
+    for (Derivation.Step step : steps) {
+      for (Result result : step.results()) {
+        ResultMapper view = new ResultMapper(whose, result);
+        drafts.add(
+            new ObservationRepository.Derived(
+                step.tick(),
+                view.id(step.tick()),
+                view.status(),
+                ResultCodec.write(whose, result),
+                SearchIndexer.facets(view.observation(view.status()), "")));
+        DeviceMapper.metrics(whose, result).forEach(metrics::putIfAbsent);
+      }
+    }
+    // In order of their names, so that two workers never wait for each other's.
+    metrics.keySet().removeAll(resources.existing("DeviceMetric", metrics.keySet()));
+    metrics.values().stream()
+        .flatMap(metric -> metric.get().stream())
+        .sorted(Comparator.comparing(Resource::getIdPart))
+        .toList()
+        .forEach(writer::putIfAbsent);
+    announce(whose, observations.reconcile(whose.associationId(), fromTick, toTick, drafts));
+    steps.forEach(step -> StudyReportMapper.of(whose, step).ifPresent(this::publish));
+  }
+
+  /** Marks an association's results from a tick on, and their reports, as entered in error. */
+  public void retractFrom(ResultContext whose, long tick) {
+    announce(whose, observations.retractFrom(whose.associationId(), tick));
+  }
+
+  private void announce(ResultContext whose, ObservationRepository.Changed changed) {
+    listener.written(ResourceType.OBSERVATION.type(), changed.ids(), whose.patientId());
+    changed.reports().forEach(this::retractReport);
+  }
+
+  private void retractReport(String id) {
+    stored(id)
+        .ifPresent(
+            report ->
+                writer.put(
+                    report.setStatus(DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR),
+                    null));
+  }
+
+  /**
+   * What has been published for a patient, as one of their episodes sees it. Test data stay apart.
+   */
+  public Archive archive(ResultContext asking) {
+    return archive(
+        asking,
+        filters ->
+            search
+                .search(
+                    new SearchQuery(
+                        filters,
+                        List.of(new SearchQuery.Sort("date", true, false)),
+                        null,
+                        Integer.MAX_VALUE - 1,
+                        false))
+                .results());
+  }
+
+  /** The same, but of some versions alone: the archive as it was for a result that cites them. */
+  public Archive archive(ResultContext asking, List<String> cited) {
+    List<StoredResource> versions =
+        cited.stream()
+            .map(IdType::new)
+            .filter(IdType::hasVersionIdPart)
+            .flatMap(
+                id ->
+                    reader
+                        .find(
+                            id.getResourceType(),
+                            id.getIdPart(),
+                            Integer.valueOf(id.getVersionIdPart()))
+                        .stream())
+            .filter(stored -> ResultCodec.isOne(stored.body()))
+            .toList();
+    return (quantity, span) ->
+        archive(asking, filters -> versions).find(quantity, span).stream()
+            .filter(item -> item.result().quantity() == quantity)
+            .toList();
+  }
+
+  /** Whether a stored version is exactly this result. */
+  public static boolean isStoredAs(ResultMapper result, StoredResource stored) {
+    return ResultCodec.write(result.whose(), result.result()).equals(stored.body())
+        && stored.status().replace("amended", "final").equals(result.status());
+  }
+
+  private static Archive archive(
+      ResultContext asking, Function<List<SearchQuery.Filter>, List<StoredResource>> finder) {
+    return (quantity, span) -> {
+      List<SearchQuery.Filter> filters =
+          List.of(
+              new SearchQuery.Tokens("patient", "Patient", asking.patientId()),
+              new SearchQuery.Tokens("code", Fhir.QUANTITY, quantity.id()),
+              new SearchQuery.Tokens("status", null, "final", "amended"),
+              new SearchQuery.Dates(
+                  "date",
+                  List.of(
+                      new SearchQuery.DateMatch(
+                          SearchQuery.Prefix.SA, new Span(0, asking.startUs() + span.startUs())))),
+              new SearchQuery.Dates(
+                  "date",
+                  List.of(
+                      new SearchQuery.DateMatch(
+                          SearchQuery.Prefix.LT,
+                          new Span(asking.startUs() + span.endUs(), Long.MAX_VALUE)))));
+      List<Archive.Item> items = new ArrayList<>();
+      for (StoredResource stored : finder.apply(filters)) {
+        ResultMapper found = ResultCodec.read(stored.body());
+        if (found.result().value() != null && found.whose().simulated() == asking.simulated()) {
+          items.add(
+              new Archive.Item(
+                  found.result().span().shifted(found.whose().startUs() - asking.startUs()),
+                  found.result(),
+                  "Observation/" + stored.id() + "/_history/" + stored.version()));
+        }
+      }
+      return items;
+    };
+  }
+
+  private void publish(DiagnosticReport report) {
+    DiagnosticReport old = stored(report.getIdPart()).orElse(null);
+    if (old == null) {
+      writer.put(report, null);
+    } else if (old.getStatus() == DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR
+        || !old.getConclusion().equals(report.getConclusion())
+        || old.getResult().size() != report.getResult().size()) {
+      writer.put(report.setStatus(DiagnosticReport.DiagnosticReportStatus.AMENDED), null);
+    }
+  }
+
+  private Optional<DiagnosticReport> stored(String id) {
+    return resources
+        .find(REPORT, id)
+        .map(found -> (DiagnosticReport) ResourceReader.render(REPORT, found));
+  }
+}

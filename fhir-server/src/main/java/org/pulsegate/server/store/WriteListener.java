@@ -1,0 +1,17 @@
+package org.pulsegate.server.store;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Is told of new versions of resources inside the transaction that writes them, so what it stores
+ * commits or rolls back with them. An exception fails the write.
+ */
+public interface WriteListener {
+  /**
+   * Takes the ids of resources of one type that have just got a new version.
+   *
+   * @param patientId the patient whom all of them are about; null if that is not known
+   */
+  void written(String type, List<String> ids, @Nullable String patientId);
+}

@@ -1,0 +1,27 @@
+package org.pulsegate.server.support;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import org.pulsegate.computation.signal.Span;
+
+/**
+ * Since when samples could be stored without a break. A device is not silent for having been unable
+ * to send, so its silence counts from then at the earliest.
+ */
+@ApplicationScoped
+public class IngestUptime {
+  /** The workers read the clock at least every 2 s, unless they or the database are away. */
+  private static final long BREAK_US = 10 * Span.SECOND_US;
+
+  private long sinceUs;
+  private long lastUs;
+
+  /** Takes a reading of the database's clock. A step of that clock counts as a break. */
+  public synchronized long sinceUs(long nowUs) {
+    if (Math.abs(nowUs - lastUs) > BREAK_US) {
+      sinceUs = nowUs;
+      lastUs = nowUs;
+    }
+    lastUs = Math.max(lastUs, nowUs);
+    return sinceUs;
+  }
+}

@@ -1,0 +1,267 @@
+package org.pulsegate.server.verification;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Provenance;
+import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.association.Assignment;
+import org.pulsegate.persistence.association.AssignmentRepository;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.association.DeviceSession;
+import org.pulsegate.persistence.association.DeviceSessionRepository;
+import org.pulsegate.persistence.derivation.DerivationLog;
+import org.pulsegate.persistence.retention.SampleExpiry;
+import org.pulsegate.persistence.samples.ChunkRepository;
+import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.association.AttributedPeriod;
+import org.pulsegate.server.association.AttributionService;
+import org.pulsegate.server.fhir.format.Fhir;
+import org.pulsegate.server.fhir.format.Json;
+import org.pulsegate.server.fhir.search.ResourceType;
+import org.pulsegate.server.identity.Caller;
+import org.pulsegate.server.security.AuthorizedStore;
+import org.pulsegate.server.store.ResourceReader;
+import tools.jackson.databind.node.ObjectNode;
+
+/** All that one of our Observations was made from, as one Parameters resource. */
+@ApplicationScoped
+public class ProvenanceTrail {
+  /** More than a night's, at a chunk a second. */
+  private static final int MOST_CHUNKS = 100_000;
+
+  @Inject private AuthorizedStore store;
+  @Inject private DerivationLog derivations;
+  @Inject private AssociationRepository associations;
+  @Inject private AlertRepository alerts;
+  @Inject private DeviceSessionRepository deviceSessions;
+  @Inject private AssignmentRepository assignments;
+  @Inject private AttributionService attributions;
+  @Inject private ChunkRepository chunks;
+  @Inject private SampleExpiry expiries;
+
+  /**
+   * The caller may read the Observation. Of what it points to, they are given what they may read.
+   */
+  @Transactional
+  public ObjectNode of(Caller caller, StoredResource stored) {
+    ObjectNode trail = Json.resource("Parameters");
+    add(trail, "observation")
+        .set("resource", Json.raw(ResourceReader.json(ResourceType.OBSERVATION.type(), stored)));
+    Optional<StoredResource> own =
+        stored.id().startsWith(Ids.RESERVED_PREFIX)
+            ? store.find(caller, ResourceType.PROVENANCE, 'r', stored.id(), stored.version())
+            : Optional.empty();
+    if (own.isEmpty()) {
+      return trail;
+    }
+    Provenance provenance =
+        (Provenance) ResourceReader.render(ResourceType.PROVENANCE.type(), own.get());
+    add(trail, "provenance").set("resource", Json.raw(Fhir.json(provenance)));
+    Optional<DerivationLog.Place> place = derivations.place(stored.id());
+    place.ifPresent(
+        at -> {
+          Result result = ResourceReader.result(stored);
+          parts(
+              add(trail, "method"),
+              "id",
+              result.method(),
+              "version",
+              Integer.toString(result.methodVersion()),
+              "settings",
+              result.settings(),
+              "all-settings",
+              Optional.ofNullable(derivations.tunings(at.associationId()).floorEntry(at.tick()))
+                  .map(Map.Entry::getValue)
+                  .orElse(""));
+        });
+    List<String[]> stretches =
+        provenance.getEntity().stream()
+            .map(entity -> entity.getWhat().getIdentifier())
+            .filter(name -> "urn:pulsegate:samples".equals(name.getSystem()))
+            .map(name -> name.getValue().split("/", -1))
+            .toList();
+    Span read = stretches.stream().map(ProvenanceTrail::span).reduce(Span::hull).orElse(null);
+    Optional<Long> associationId =
+        place
+            .map(DerivationLog.Place::associationId)
+            .or(() -> alerts.find(stored.id()).map(AlertRepository.Row::associationId));
+    associationId
+        .filter(id -> caller.limits(ResourceType.DEVICE, 'r').isPresent())
+        .map(associations::get)
+        .ifPresent(
+            association -> origin(trail, association, read == null ? association.span() : read));
+    provenance.getEntity().stream()
+        .map(entity -> entity.getWhat().getReferenceElement())
+        .filter(IdType.class::isInstance)
+        .filter(cited -> cited.hasVersionIdPart())
+        .forEach(
+            cited -> {
+              ResourceType resourceType = ResourceType.of(cited.getResourceType());
+              Optional.of(resourceType)
+                  .filter(type -> caller.limits(type, 'r').isPresent())
+                  .flatMap(
+                      type ->
+                          store.find(
+                              caller,
+                              type,
+                              'r',
+                              cited.getIdPart(),
+                              Integer.valueOf(cited.getVersionIdPart())))
+                  .ifPresent(
+                      used ->
+                          add(trail, "used")
+                              .set(
+                                  "resource",
+                                  Json.raw(ResourceReader.json(resourceType.type(), used))));
+            });
+    Optional<SampleExpiry.Loss> loss = associationId.flatMap(expiries::of);
+    stretches.forEach(stretch -> samples(add(trail, "samples"), stretch, loss));
+    return trail;
+  }
+
+  private void origin(ObjectNode trail, Association association, Span read) {
+    DeviceSession session = deviceSessions.of(association);
+    parts(
+        add(trail, "device"),
+        "reference",
+        "Device/" + association.deviceId(),
+        "model",
+        session.model(),
+        "serial-number",
+        session.serial(),
+        "firmware",
+        session.firmware());
+    session
+        .carriers(read)
+        .forEach(
+            carrier ->
+                parts(
+                    add(trail, "agent"),
+                    "from",
+                    Fhir.text(carrier.fromUs()),
+                    "credential",
+                    carrier.credential(),
+                    "software",
+                    carrier.software()));
+    parts(
+        add(trail, "association"),
+        "patient",
+        "Patient/" + association.patientId(),
+        "start",
+        Fhir.text(association.span().startUs()),
+        "end",
+        Fhir.text(association.span().endUs()),
+        "withdrawn",
+        association.isRetired() ? "true" : "");
+    for (AttributedPeriod period :
+        association.isRetired() ? List.<AttributedPeriod>of() : attributions.periods(session)) {
+      if (period.span().overlaps(read) && association.patientId().equals(period.patientId())) {
+        Optional<Assignment> said =
+            assignments.of(association.deviceId(), period.span()).stream().findFirst();
+        parts(
+            add(trail, "basis"),
+            "start",
+            Fhir.text(period.span().startUs()),
+            "end",
+            Fhir.text(period.span().endUs()),
+            "kind",
+            period.basis().id(),
+            "bed",
+            Objects.toString(period.bed(), ""),
+            "made-by",
+            said.map(Assignment::madeBy)
+                .orElse(
+                    period.basis() == AttributedPeriod.Basis.BED
+                        ? "the admissions"
+                        : session.carriers(period.span()).stream()
+                            .map(DeviceSession.Transport::credential)
+                            .findFirst()
+                            .orElse("")),
+            "made",
+            said.map(one -> Fhir.text(one.madeUs())).orElse(""),
+            "reason",
+            said.map(Assignment::reason).orElse(""));
+      }
+    }
+  }
+
+  /** The stretch is the device, the signal, the start and the end. */
+  private void samples(ObjectNode samples, String[] stretch, Optional<SampleExpiry.Loss> loss) {
+    List<ChunkRepository.Digest> digests =
+        chunks.digests(
+            stretch[0], Named.parse(Signal.class, stretch[1]), span(stretch), MOST_CHUNKS + 1);
+    parts(
+        samples,
+        "device",
+        "Device/" + stretch[0],
+        "signal",
+        stretch[1],
+        "start",
+        stretch[2],
+        "end",
+        stretch[3],
+        "expired",
+        loss.filter(lost -> isTouched(span(stretch), digests, lost))
+            .map(
+                lost ->
+                    "The samples that began before "
+                        + Span.instant(lost.beforeUs())
+                        + " have expired by retention, and were dropped.")
+            .orElse(""),
+        "cut-off",
+        digests.size() > MOST_CHUNKS ? "after " + MOST_CHUNKS + " chunks" : "");
+    digests.stream()
+        .limit(MOST_CHUNKS)
+        .forEach(
+            digest ->
+                parts(
+                    samples,
+                    "chunk",
+                    Span.instant(digest.span().startUs())
+                        + " "
+                        + Span.instant(digest.span().endUs())
+                        + " "
+                        + digest.sha256()));
+  }
+
+  /** Just after a dropped month, it depends on where the chunk with the first sample began. */
+  private static boolean isTouched(
+      Span stretch, List<ChunkRepository.Digest> left, SampleExpiry.Loss loss) {
+    return stretch.startUs() < loss.wholeFromUs()
+        && (left.isEmpty() || left.get(0).span().startUs() > stretch.startUs());
+  }
+
+  private static Span span(String[] stretch) {
+    return new Span(Span.micros(Instant.parse(stretch[2])), Span.micros(Instant.parse(stretch[3])));
+  }
+
+  private static ObjectNode add(ObjectNode trail, String name) {
+    return trail.withArrayProperty("parameter").addObject().put("name", name);
+  }
+
+  /** Pairs of name and text. An empty one is left out. */
+  private static void parts(ObjectNode parameter, String... pairs) {
+    for (int i = 0; i < pairs.length; i += 2) {
+      if (!pairs[i + 1].isEmpty()) {
+        parameter
+            .withArrayProperty("part")
+            .addObject()
+            .put("name", pairs[i])
+            .put("valueString", pairs[i + 1]);
+      }
+    }
+  }
+}

@@ -1,0 +1,311 @@
+package org.pulsegate.server.verification;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.hl7.fhir.r4.model.Observation;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.Derivation;
+import org.pulsegate.computation.Methods;
+import org.pulsegate.computation.analysis.Archive;
+import org.pulsegate.computation.analysis.Ticks;
+import org.pulsegate.computation.oximetry.Erasure;
+import org.pulsegate.computation.oximetry.SleepStudy;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Chunk;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.chain.ChainBlockRepository;
+import org.pulsegate.persistence.derivation.DerivationLog;
+import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.persistence.fhir.ObservationRepository;
+import org.pulsegate.persistence.retention.SampleExpiry;
+import org.pulsegate.persistence.samples.ChunkRepository;
+import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.derivation.StoredEpisode;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.fhir.mapping.ResultContext;
+import org.pulsegate.server.fhir.mapping.ResultMapper;
+import org.pulsegate.server.fhir.search.ResourceType;
+import org.pulsegate.server.fhir.search.SearchIndexer;
+import org.pulsegate.server.store.ResourceReader;
+import org.pulsegate.server.store.ResourceRegistrar;
+import org.pulsegate.server.store.ResultPublisher;
+
+/**
+ * Derives stored results again, from the stored samples and with the settings that they were made
+ * with.
+ */
+@ApplicationScoped
+public class Recomputer {
+  private static final int TICKS_AT_ONCE = 60;
+  private static final RecomputeVerdict PENDING =
+      RecomputeVerdict.cannot("newer data are being worked into it; ask again in a moment");
+  private static final RecomputeVerdict ERASED =
+      RecomputeVerdict.cannot("its samples have been erased by policy");
+  private static final RecomputeVerdict EXPIRED =
+      RecomputeVerdict.cannot("its samples have expired by retention");
+
+  @Inject private ChainBlockRepository blocks;
+  @Inject private DerivationLog derivations;
+  @Inject private AssociationRepository associations;
+  @Inject private ObservationRepository observations;
+  @Inject private ChunkRepository chunks;
+  @Inject private EntryRepository entries;
+  @Inject private SampleExpiry expiries;
+  @Inject private ResultPublisher publisher;
+
+  /** Of an Observation's current version. */
+  @Transactional(Transactional.TxType.REQUIRES_NEW)
+  public RecomputeVerdict one(String id) {
+    blocks.holdStill();
+    DerivationLog.Place place = derivations.place(id).orElse(null);
+    if (place == null) {
+      return RecomputeVerdict.cannot(
+          id.startsWith(AlertMapper.ID_PREFIX)
+              ? "it is an alert, not a result; its trail has its evidence"
+              : "it was given to the server, and not derived by it");
+    }
+    if (observations.standing(place.associationId(), place.tick(), place.tick() + 1).stream()
+        .noneMatch(stored -> stored.id().equals(id))) {
+      return RecomputeVerdict.cannot("it has been withdrawn as entered in error");
+    }
+    return Objects.requireNonNull(
+        new Run(associations.get(place.associationId()))
+            .compare(place.tick(), place.tick() + 1)
+            .get(id));
+  }
+
+  /** Those in force that overlap a span; of one patient, unless that is empty. */
+  @Transactional
+  public List<Long> associations(String patientId, Span span) {
+    return derivations.associations(patientId, span);
+  }
+
+  /**
+   * All of an association's results that fell due in a span, or those of a random share of its
+   * stretches of ten minutes.
+   */
+  @Transactional(Transactional.TxType.REQUIRES_NEW)
+  public void all(long associationId, Span span, double share, VerificationReport findings) {
+    blocks.holdStill();
+    Association association = associations.get(associationId);
+    Run run = new Run(association);
+    long originUs = association.span().startUs();
+    long end =
+        association.isRetired()
+            ? 0
+            : Math.min(run.standing.nextTick(), Ticks.at(span.endUs() - originUs) + 1);
+    for (long from = Math.max(0, Ticks.at(span.startUs() - originUs) - 1), to;
+        from < end;
+        from = to) {
+      to =
+          Math.min(
+              Math.min(end, from + TICKS_AT_ONCE),
+              Objects.requireNonNullElse(run.tunings.higherKey(from), Long.MAX_VALUE));
+      if (java.util.concurrent.ThreadLocalRandom.current().nextDouble() < share) {
+        run.compare(from, to)
+            .forEach(
+                (id, verdict) -> {
+                  findings.count(
+                      verdict.kind() == RecomputeVerdict.Kind.CANNOT_BE_REPRODUCED
+                          ? "cannot be reproduced: " + verdict.reason()
+                          : verdict.kind().id(),
+                      1);
+                  if (verdict.kind() == RecomputeVerdict.Kind.DIFFERS) {
+                    findings.fault("Observation/" + id + " differs: " + verdict.reason());
+                  }
+                });
+      }
+    }
+  }
+
+  /** One association, as of one moment. */
+  private final class Run {
+    final Association association;
+    final ResultContext whose;
+    final DerivationLog.Standing standing;
+    final long expiredTick;
+    final NavigableMap<Long, String> tunings;
+    final Map<String, StoredEpisode> episodes = new HashMap<>();
+
+    Run(Association association) {
+      this.association = association;
+      whose = ResourceRegistrar.attribution(association);
+      standing = derivations.standing(association.id());
+      expiredTick = expiries.of(association.id()).map(SampleExpiry.Loss::tick).orElse(0L);
+      tunings = derivations.tunings(association.id());
+    }
+
+    /** The ticks have one tuning. A result that should be there and is not has a verdict too. */
+    Map<String, RecomputeVerdict> compare(long from, long to) {
+      Map<String, RecomputeVerdict> verdicts = new TreeMap<>();
+      Map<String, StoredResource> stored =
+          observations.standing(association.id(), from, to).stream()
+              .collect(Collectors.toMap(StoredResource::id, one -> one));
+      List<StoredResource> all = List.copyOf(stored.values());
+      try {
+        StoredEpisode episode =
+            episodes.computeIfAbsent(
+                tuning(from), settings -> episode(settings, publisher.archive(whose)));
+        for (Derivation.Step step : episode.derive(entries, from, to)) {
+          step.results().stream()
+              .map(result -> new ResultMapper(whose, result))
+              .forEach(
+                  fresh ->
+                      verdicts.put(
+                          fresh.id(step.tick()),
+                          judge(stored.remove(fresh.id(step.tick())), fresh, step.tick())));
+        }
+        stored.forEach((id, left) -> verdicts.put(id, judge(left, null, tickOf(id))));
+      } catch (IllegalStateException | BadInputException e) {
+        episodes.clear();
+        stored
+            .keySet()
+            .forEach(
+                id -> verdicts.put(id, RecomputeVerdict.differs(String.valueOf(e.getMessage()))));
+      }
+      observations
+          .misfiled(
+              all.stream()
+                  .filter(one -> RecomputeVerdict.REPRODUCED.equals(verdicts.get(one.id())))
+                  .map(
+                      one ->
+                          new ObservationRepository.Row(
+                              one,
+                              SearchIndexer.facets(
+                                  (Observation)
+                                      ResourceReader.render(ResourceType.OBSERVATION.type(), one),
+                                  ""),
+                              null))
+                  .toList())
+          .forEach(
+              id ->
+                  verdicts.put(
+                      id,
+                      RecomputeVerdict.differs(
+                          "the values, codes or times by which it is searched are not its own")));
+      return verdicts;
+    }
+
+    private RecomputeVerdict judge(
+        @Nullable StoredResource stored, @Nullable ResultMapper fresh, long tick) {
+      if (stored != null && fresh != null && ResultPublisher.isStoredAs(fresh, stored)) {
+        return RecomputeVerdict.REPRODUCED;
+      }
+      if (association.isRetired()
+          || tick >= standing.nextTick()
+          || (standing.changedUs() != Long.MAX_VALUE
+              && tick >= Ticks.firstReading(standing.changedUs() - whose.startUs()))) {
+        return PENDING;
+      }
+      Result result;
+      try {
+        result = stored == null ? null : ResourceReader.result(stored);
+      } catch (RuntimeException e) {
+        return RecomputeVerdict.differs("what is stored cannot be read");
+      }
+      Result made =
+          Objects.requireNonNullElseGet(result, () -> Objects.requireNonNull(fresh).result());
+      if (Methods.all().stream()
+          .noneMatch(
+              method ->
+                  method.id().equals(made.method()) && method.version() <= made.methodVersion())) {
+        return RecomputeVerdict.cannot(
+            "version " + made.methodVersion() + " of " + made.method() + " has been retired");
+      }
+      if (tick < expiredTick) {
+        return EXPIRED;
+      }
+      if (isErased(made, tick)) {
+        return ERASED;
+      }
+      return stored != null
+              && result != null
+              && (isIndexOfSlowSamples(stored, result, tick)
+                  || isMadeFromWhatItCites(stored, result, tick))
+          ? RecomputeVerdict.REPRODUCED
+          : RecomputeVerdict.differs(
+              "it is stored as "
+                  + show(result)
+                  + ", and the samples give "
+                  + show(fresh == null ? null : fresh.result()));
+    }
+
+    /** Nothing of an erased time is derived again, so late data may also have come since. */
+    private boolean isErased(Result made, long tick) {
+      return tick < standing.erasedTick()
+          || (standing.erasedTick() > 0
+              && made.inputs().stream()
+                  .anyMatch(
+                      input ->
+                          Erasure.SIGNALS.contains(input.signal())
+                              && input.span().startUs()
+                                  < Ticks.readsUntilUs(standing.erasedTick())));
+    }
+
+    /**
+     * A result that builds on a patient's earlier ones must not see those that have been added
+     * since.
+     */
+    private boolean isMadeFromWhatItCites(StoredResource stored, Result result, long tick) {
+      return gives(episode(tuning(tick), publisher.archive(whose, result.entries())), stored, tick);
+    }
+
+    /** Earlier releases counted desaturations however far apart the readings were. */
+    private boolean isIndexOfSlowSamples(StoredResource stored, Result result, long tick) {
+      if (!result.method().equals(SleepStudy.METHOD.id())) {
+        return false;
+      }
+      String lifted =
+          Methods.defaults()
+              .with(tuning(tick))
+              .with(SleepStudy.LONGEST_PERIOD_S.key() + "=" + Chunk.MAX_SECONDS)
+              .toString();
+      return gives(
+          result.entries().isEmpty()
+              ? episodes.computeIfAbsent(lifted, settings -> episode(settings, Archive.EMPTY))
+              : episode(lifted, publisher.archive(whose, result.entries())),
+          stored,
+          tick);
+    }
+
+    private boolean gives(StoredEpisode episode, StoredResource stored, long tick) {
+      return episode.derive(entries, tick, tick + 1).get(0).results().stream()
+          .anyMatch(other -> ResultPublisher.isStoredAs(new ResultMapper(whose, other), stored));
+    }
+
+    private String tuning(long tick) {
+      return Optional.ofNullable(tunings.floorEntry(tick)).map(Map.Entry::getValue).orElse("");
+    }
+
+    private StoredEpisode episode(String settings, Archive archive) {
+      return new StoredEpisode(chunks, association, Methods.defaults().with(settings), archive);
+    }
+
+    private long tickOf(String id) {
+      return derivations.place(id).orElseThrow().tick();
+    }
+  }
+
+  private static String show(@Nullable Result result) {
+    return result == null
+        ? "nothing"
+        : result.absence() != null
+            ? "no value"
+            : (Objects.toString(result.value(), "")
+                    + " "
+                    + (result.parts().isEmpty() ? "" : result.parts().values()))
+                .strip();
+  }
+}

@@ -1,0 +1,25 @@
+package org.pulsegate.persistence.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.Set;
+import org.pulsegate.persistence.db.Sql;
+
+/** The subscriptions that each alert has been sent to. */
+@ApplicationScoped
+public class AlertRecipientRepository {
+  @Inject private Sql sql;
+
+  public Set<String> of(String alertId) {
+    return Set.copyOf(
+        sql.query(
+            row -> row.getString(1),
+            "select outlet from alert_recipient where alert_id = ?",
+            alertId));
+  }
+
+  public void add(String alertId, String outlet) {
+    sql.execute(
+        "insert into alert_recipient values (?, ?) on conflict do nothing", alertId, outlet);
+  }
+}

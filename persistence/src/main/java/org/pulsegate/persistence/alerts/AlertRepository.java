@@ -1,0 +1,226 @@
+package org.pulsegate.persistence.alerts;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.Named;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.db.Sql;
+
+/** The episodes of alerts, and the samples that have yet to be watched for them. */
+@ApplicationScoped
+public class AlertRepository {
+  private static final String OPEN = "end_us = " + Long.MAX_VALUE;
+
+  /** Who hears of an episode. */
+  public enum Audience implements Named {
+    /** It was going on when the data end, but those are old, and more may follow. */
+    UNDECIDED,
+    SUBSCRIBERS,
+    NOBODY
+  }
+
+  /**
+   * The association is null for one that is about no patient. An open one ends and settles at the
+   * largest long.
+   */
+  public record Row(
+      String id,
+      @Nullable Long associationId,
+      String track,
+      long startUs,
+      long endUs,
+      long settledUs,
+      Audience audience) {
+    public boolean isOpen() {
+      return endUs == Long.MAX_VALUE;
+    }
+
+    public Row ended(long atUs, long certainUs) {
+      return new Row(
+          id,
+          associationId,
+          track,
+          startUs,
+          Math.max(startUs, atUs),
+          Math.max(startUs, certainUs),
+          audience);
+    }
+
+    public Row from(long earlierUs) {
+      return new Row(id, associationId, track, earlierUs, endUs, settledUs, audience);
+    }
+
+    public Row to(Audience other) {
+      return new Row(id, associationId, track, startUs, endUs, settledUs, other);
+    }
+  }
+
+  /** A device whose newest samples have no patient, and when the last of them arrived. */
+  public record Unassigned(String deviceId, Span span, long arrivedUs, boolean simulated) {}
+
+  /**
+   * When a device last sent samples for any patient.
+   *
+   * @param newest whether the association that was asked about is the device's last
+   */
+  public record Heard(long arrivedUs, boolean newest) {}
+
+  @Inject private Sql sql;
+
+  /** Keeps others from the alerts of an association, or with null from those of none. */
+  public void lock(@Nullable Long associationId) {
+    sql.lock(name(associationId));
+  }
+
+  /** The same, unless another has the lock. */
+  public boolean tryLock(@Nullable Long associationId) {
+    return sql.tryLock(name(associationId));
+  }
+
+  /** Makes the caller the one who reads the gauges, unless another is. */
+  public boolean tryLockGauges() {
+    return sql.tryLock("gauges of alerts");
+  }
+
+  /** Locks the association whose samples have waited longest to be watched. */
+  public Optional<Long> claim() {
+    return sql
+        .query(
+            row -> row.getLong(1),
+            "select association_id from watch group by 1 having max(due_us) <= "
+                + Sql.NOW_US
+                + " order by min(due_us) limit 16")
+        .stream()
+        .filter(this::tryLock)
+        .findFirst();
+  }
+
+  /**
+   * Takes the times from which there are new samples, earliest first; none if another node just
+   * has.
+   */
+  public List<Long> take(long associationId) {
+    return sql.query(
+        row -> row.getLong(1),
+        "with taken as (delete from watch where association_id = ? returning from_us) select"
+            + " distinct from_us from taken order by 1",
+        associationId);
+  }
+
+  /** Has the samples from a time on watched, after a pause. */
+  @Transactional
+  public void watch(long associationId, long fromUs, long pauseUs) {
+    sql.execute(
+        "insert into watch values (?, ?, " + Sql.NOW_US + " + ?)", associationId, fromUs, pauseUs);
+  }
+
+  /** An association's that were not settled by a time, earliest first. */
+  public List<Row> of(long associationId, long sinceUs) {
+    return rows("association_id = ? and settled_us >= ?", associationId, sinceUs);
+  }
+
+  public List<Row> open() {
+    return rows(OPEN);
+  }
+
+  public Optional<Row> find(String id) {
+    return rows("id = ?", id).stream().findFirst();
+  }
+
+  public void put(Row row) {
+    sql.execute(
+        "insert into alert values (?, cast(? as bigint), ?, ?, ?, ?, ?) on conflict (id) do update"
+            + " set (start_us, end_us, settled_us, audience) = (excluded.start_us, excluded.end_us,"
+            + " excluded.settled_us, excluded.audience)",
+        row.id(),
+        row.associationId(),
+        row.track(),
+        row.startUs(),
+        row.endUs(),
+        row.settledUs(),
+        row.audience().id());
+  }
+
+  public void remove(String id) {
+    sql.execute("delete from alert where id = ?", id);
+  }
+
+  /** Whether all of an association's samples have been watched, and all results so far derived. */
+  public boolean isCaughtUp(long associationId) {
+    return !sql.query(
+            row -> true,
+            """
+            select 1 from derivation d join association a on a.id = d.association_id
+            where a.id = ? and (d.due_us is null or d.failure is not null or (not a.closed and d.read_until_us >= a.end_us))
+              and not exists (select 1 from watch where association_id = a.id)
+            """,
+            associationId)
+        .isEmpty();
+  }
+
+  /** The associations that wait for more samples, and whose last came within a span. */
+  public List<Long> silent(Span arrived) {
+    return sql.query(
+        row -> row.getLong(1),
+        "select id from association where not closed and arrived_us >= ? and arrived_us < ?",
+        arrived.startUs(),
+        arrived.endUs());
+  }
+
+  public Heard heard(Association association) {
+    return sql.query(
+            row -> new Heard(row.getLong(1), row.getLong(2) <= association.span().startUs()),
+            "select max(arrived_us), max(start_us) from association where device_id = ? and not"
+                + " retired",
+            association.deviceId())
+        .get(0);
+  }
+
+  /** When an episode was first stored. */
+  public long foundUs(String id) {
+    return sql.query(row -> row.getLong(1), "select found_us from alert where id = ?", id).get(0);
+  }
+
+  /** Of the devices with samples that are dated, or arrived, after a time. */
+  public List<Unassigned> unassigned(long sinceUs) {
+    return sql.query(
+        row ->
+            new Unassigned(
+                row.getString(1),
+                new Span(row.getLong(2), row.getLong(3)),
+                row.getLong(4),
+                row.getBoolean(5)),
+        """
+        select * from (select device_id, coalesce((select max(end_us) from association a where a.sighting_id = s.id and not retired), start_us) as from_us, end_us,
+          greatest(end_us, arrived_us), simulated
+          from sighting s where not closed and greatest(end_us, arrived_us) > ?) live where from_us < end_us
+        """,
+        sinceUs);
+  }
+
+  private static String name(@Nullable Long associationId) {
+    return "alerts of " + associationId;
+  }
+
+  List<Row> rows(String condition, Object... values) {
+    return sql.query(
+        row ->
+            new Row(
+                row.getString(1),
+                row.getObject(2, Long.class),
+                row.getString(3),
+                row.getLong(4),
+                row.getLong(5),
+                row.getLong(6),
+                Named.parse(Audience.class, row.getString(7))),
+        "select id, association_id, track, start_us, end_us, settled_us, audience from alert where "
+            + condition
+            + " order by start_us",
+        values);
+  }
+}

@@ -1,0 +1,113 @@
+package org.pulsegate.persistence.association;
+
+import jakarta.persistence.Entity;
+import jakarta.persistence.GeneratedValue;
+import jakarta.persistence.GenerationType;
+import jakarta.persistence.Id;
+import org.pulsegate.computation.signal.Span;
+
+/** The part of a sighting that is one patient's. Its ticks count from its start. */
+@Entity
+public class Association {
+  @Id
+  @GeneratedValue(strategy = GenerationType.IDENTITY)
+  private long id;
+
+  private String deviceId;
+  private String patientId;
+  private long startUs;
+  private long endUs;
+  private boolean closed;
+  private boolean simulated;
+  private boolean assumedTime;
+  private String settings;
+
+  private long arrivedUs;
+
+  private long sightingId;
+
+  private boolean retired;
+
+  protected Association() {}
+
+  public Association(DeviceSession session, String patientId, Span span) {
+    sightingId = session.id();
+    deviceId = session.deviceId();
+    this.patientId = patientId;
+    startUs = span.startUs();
+    endUs = span.endUs();
+    simulated = session.isSimulated();
+    assumedTime = session.hasAssumedTime();
+    settings = session.settings();
+  }
+
+  public long id() {
+    return id;
+  }
+
+  long sightingId() {
+    return sightingId;
+  }
+
+  public String deviceId() {
+    return deviceId;
+  }
+
+  public String patientId() {
+    return patientId;
+  }
+
+  /** From the first sample to the end of the last so far. */
+  public Span span() {
+    return new Span(startUs, endUs);
+  }
+
+  public boolean isClosed() {
+    return closed;
+  }
+
+  public boolean isSimulated() {
+    return simulated;
+  }
+
+  public boolean hasAssumedTime() {
+    return assumedTime;
+  }
+
+  /** The settings that differ from the site's, as {@code key=value} joined by semicolons. */
+  public String settings() {
+    return settings;
+  }
+
+  /** When samples last arrived, by the database's clock. */
+  public long arrivedUs() {
+    return arrivedUs;
+  }
+
+  /** A closed one waits for no more samples. */
+  public void setClosed(boolean isClosed) {
+    closed = isClosed;
+  }
+
+  /** Whether it turned out that its samples are not its patient's. */
+  public boolean isRetired() {
+    return retired;
+  }
+
+  public void changeSettings(String changed) {
+    settings = changed;
+  }
+
+  void receive(long nowUs) {
+    arrivedUs = nowUs;
+  }
+
+  void endAt(long us) {
+    endUs = us;
+  }
+
+  void retire() {
+    retired = true;
+    closed = true;
+  }
+}

@@ -1,0 +1,122 @@
+package org.pulsegate.persistence.chain;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
+import org.pulsegate.persistence.db.Sql;
+
+/** The chain: blocks of the lines that writers have left. */
+@ApplicationScoped
+public class ChainBlockRepository {
+  private static final int NOTES_A_BLOCK = 2000;
+
+  /** The checkpoint is the signed statement of its hash. */
+  public record Block(long number, long timeUs, String lines, String sha256, String checkpoint) {}
+
+  @Inject private Sql sql;
+
+  /** Has the rest of this transaction see one moment of the database. It must come first. */
+  public void holdStill() {
+    sql.execute("set transaction isolation level repeatable read");
+    // That moment would not keep a month of samples that retention drops.
+    sql.execute("lock table expiry in access share mode");
+  }
+
+  /** Takes some of the lines that wait; none if another node is sealing. */
+  public String takeLines() {
+    return !sql.tryLock("sealing")
+        ? ""
+        : String.join(
+            "\n",
+            sql.query(
+                row -> row.getString(1),
+                "delete from unsealed where ctid = any(array(select ctid from unsealed limit "
+                    + NOTES_A_BLOCK
+                    + ")) returning lines"));
+  }
+
+  /** Whether enough lines wait to fill a block. */
+  public boolean hasBacklog() {
+    return !sql.query(row -> true, "select 1 from unsealed offset " + NOTES_A_BLOCK + " limit 1")
+        .isEmpty();
+  }
+
+  /** Without its lines. */
+  public Optional<Block> last() {
+    return header("order by number desc");
+  }
+
+  public void add(Block block) {
+    ByteArrayOutputStream packed = new ByteArrayOutputStream();
+    try (OutputStream out = new GZIPOutputStream(packed)) {
+      out.write(block.lines().getBytes(UTF_8));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    sql.execute(
+        "insert into block values (?, ?, ?, ?, ?)",
+        block.number(),
+        block.timeUs(),
+        packed.toByteArray(),
+        block.sha256(),
+        block.checkpoint());
+  }
+
+  /**
+   * The block after which a check from a time begins, without its lines; none if it begins with the
+   * first. It is the last but one before that time: the last is checked too, since only its hash
+   * shows that it really is earlier.
+   */
+  public Optional<Block> baseOf(long sinceUs) {
+    return header(
+        "where number < coalesce((select min(number) from block where time_us >= ?), ?) order by"
+            + " number desc offset 1",
+        sinceUs,
+        Long.MAX_VALUE);
+  }
+
+  private Optional<Block> header(String which, Object... values) {
+    return sql
+        .query(
+            row ->
+                new Block(row.getLong(1), row.getLong(2), "", row.getString(3), row.getString(4)),
+            "select number, time_us, sha256, checkpoint from block " + which + " limit 1",
+            values)
+        .stream()
+        .findFirst();
+  }
+
+  /** The next few blocks. */
+  List<Block> after(long number) {
+    return sql.query(
+        row ->
+            new Block(
+                row.getLong(1),
+                row.getLong(2),
+                unpack(row.getBytes(3)),
+                row.getString(4),
+                row.getString(5)),
+        "select * from block where number > ? order by number limit 20",
+        number);
+  }
+
+  /** What cannot be unpacked is empty, which no block's hash is of. */
+  private static String unpack(byte[] packed) {
+    try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(packed))) {
+      return new String(in.readAllBytes(), UTF_8).replace('\0', ' ');
+    } catch (IOException e) {
+      return "";
+    }
+  }
+}

@@ -1,0 +1,136 @@
+package org.pulsegate.persistence.db;
+
+import jakarta.annotation.Resource;
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.resource.ResourceException;
+import jakarta.transaction.HeuristicMixedException;
+import jakarta.transaction.Transactional;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.YearMonth;
+import java.time.ZoneOffset;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import javax.sql.DataSource;
+import javax.transaction.xa.XAException;
+import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+
+/** Keeps the database's shape: migrations, and the monthly partitions of the samples. */
+@ApplicationScoped
+public class Schema {
+  @Resource(lookup = "java:jboss/datasources/Pulsegate")
+  private DataSource dataSource;
+
+  @Inject private Sql sql;
+
+  /**
+   * Brings the schema up to date, outside any transaction. One newer than this program is refused.
+   */
+  public void migrate() {
+    try (Connection connection = dataSource.getConnection()) {
+      Migrations.refuseNewer(connection);
+    } catch (SQLException e) {
+      throw new IllegalStateException("the database does not answer", e);
+    }
+    Migrations.flyway().dataSource(dataSource).load().migrate();
+  }
+
+  /** Why this node could not store samples now, in words that anybody may see. */
+  public Optional<String> fault() {
+    try (Connection connection = dataSource.getConnection()) {
+      Migrations.refuseNewer(connection);
+      return new Jdbc(connection).texts("show transaction_read_only").contains("on")
+          ? Optional.of("the database is read-only, as a standby is")
+          : Optional.empty();
+    } catch (BadInputException e) {
+      return Optional.of("the database is newer than this program");
+    } catch (SQLException e) {
+      return Optional.of("the database does not answer");
+    }
+  }
+
+  /**
+   * Whether PostgreSQL ended a transaction to let another go on, so that it can simply be tried
+   * again.
+   */
+  public static boolean isDeadlock(Throwable failure) {
+    return Sql.hasState(failure, "40P01");
+  }
+
+  /**
+   * Whether a failure is the database's and will pass: no connection was to be had or it was lost,
+   * the disk is full, or a standby has yet to be promoted.
+   */
+  public static boolean isOutage(Throwable failure) {
+    return causes(failure)
+        .anyMatch(
+            cause ->
+                cause instanceof ResourceException
+                    || cause instanceof XAException
+                    || cause instanceof HeuristicMixedException
+                    || (cause instanceof SQLException sql
+                        && String.valueOf(sql.getSQLState())
+                            .matches("08...|57P0.|53[13]00|25006")));
+  }
+
+  /**
+   * Whether the same work may succeed later: after an outage, a deadlock or a conflict, a timeout,
+   * a lack of some resource, or an error of the disk.
+   */
+  public static boolean isPassing(Throwable failure) {
+    return isOutage(failure)
+        || causes(failure)
+            .anyMatch(
+                cause ->
+                    cause instanceof SQLException sql
+                        && String.valueOf(sql.getSQLState())
+                            .matches("40...|53...|57...|58...|55P03|55006|25P0[34]"));
+  }
+
+  private static Stream<Throwable> causes(Throwable failure) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(20)
+        .flatMap(cause -> Stream.concat(Stream.of(cause), Stream.of(cause.getSuppressed())));
+  }
+
+  /** Whether the database answers now. */
+  public boolean isReachable() {
+    try (Connection connection = dataSource.getConnection()) {
+      return connection.isValid(2);
+    } catch (SQLException e) {
+      return false;
+    }
+  }
+
+  /** Makes room for chunks that start within a span, in a short transaction of its own. */
+  @Transactional(Transactional.TxType.REQUIRES_NEW)
+  public void prepareFor(Span span) {
+    YearMonth last = month(span.endUs());
+    for (YearMonth month = month(span.startUs());
+        !month.isAfter(last);
+        month = month.plusMonths(1)) {
+      ChunkPartition partition = new ChunkPartition(month);
+      if (!exists(partition.name())) {
+        sql.lock("partitions");
+        if (!exists(partition.name())) {
+          partition.creation().forEach(sql::update);
+        }
+      }
+    }
+  }
+
+  private boolean exists(String table) {
+    return !sql.rows(
+            "select 1 from pg_class where relname = ? and relnamespace = cast(current_schema() as"
+                + " regnamespace)",
+            table)
+        .isEmpty();
+  }
+
+  private static YearMonth month(long us) {
+    return YearMonth.from(Span.instant(us).atOffset(ZoneOffset.UTC));
+  }
+}

@@ -1,0 +1,73 @@
+package org.pulsegate.persistence.delivery;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.db.Sql;
+
+/** What each route has delivered, or may have. */
+@ApplicationScoped
+@Transactional
+public class ForwardedResultRepository {
+  /** The version that was first attempted, and the last that was acknowledged, or 0. */
+  public record Versions(int first, int sent) {}
+
+  @Inject private Sql sql;
+
+  /** What tells this installation from any other. */
+  public UUID site() {
+    return sql.query(row -> row.getObject(1, UUID.class), "select id from site").get(0);
+  }
+
+  public Optional<Versions> find(String outlet, String id) {
+    return sql
+        .query(
+            row -> new Versions(row.getInt(1), row.getInt(2)),
+            "select first_version, sent_version from forwarded where outlet = ? and observation_id"
+                + " = ?",
+            outlet,
+            id)
+        .stream()
+        .findFirst();
+  }
+
+  /** Says that a result is about to be sent. False if one that still stands has its slot. */
+  public boolean intend(String outlet, String id, int version, @Nullable String slot) {
+    return !sql.query(
+            row -> true,
+            """
+            insert into forwarded select ?, ?, cast(? as text), ? where not exists (select 1 from forwarded f join observation o on o.id = f.observation_id
+              where f.outlet = ? and f.slot = cast(? as text) and o.status <> 'entered-in-error') returning 1
+            """,
+            outlet,
+            id,
+            slot,
+            version,
+            outlet,
+            slot)
+        .isEmpty();
+  }
+
+  public void confirm(String outlet, Map<String, Integer> versions) {
+    versions.forEach(
+        (id, version) ->
+            sql.execute(
+                "update forwarded set sent_version = ? where outlet = ? and observation_id = ?",
+                version,
+                outlet,
+                id));
+  }
+
+  /** For those that have certainly not arrived. */
+  public void forget(String outlet, List<String> ids) {
+    sql.execute(
+        "delete from forwarded where outlet = ? and observation_id = any(cast(? as text[]))",
+        outlet,
+        ids.toArray(String[]::new));
+  }
+}

@@ -1,0 +1,89 @@
+package org.pulsegate.persistence.derivation;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.Sql;
+
+/** What it takes to derive a stored result again: where it fell due, and with which settings. */
+@ApplicationScoped
+public class DerivationLog {
+  /** Where a result fell due. */
+  public record Place(long associationId, long tick) {}
+
+  /**
+   * How far an association's stored results can be held against its samples.
+   *
+   * @param nextTick no later tick has been derived from the samples as they are
+   * @param changedUs from when data have changed that the results have not yet seen; else the
+   *     largest long
+   * @param erasedTick ticks before this one may have read samples that have since been erased
+   */
+  public record Standing(long nextTick, long changedUs, long erasedTick) {}
+
+  @Inject private Sql sql;
+
+  /** Records the settings with which ticks from one on are being derived. */
+  public void tune(long associationId, long fromTick, String settings) {
+    sql.execute(
+        "delete from tuning where association_id = ? and from_tick >= ?", associationId, fromTick);
+    sql.execute(
+        "insert into tuning select ?, ?, ? where ? is distinct from (select settings from tuning"
+            + " where association_id = ? order by from_tick desc limit 1)",
+        associationId,
+        fromTick,
+        settings,
+        settings,
+        associationId);
+  }
+
+  /** By the tick from which they hold. */
+  public NavigableMap<Long, String> tunings(long associationId) {
+    NavigableMap<Long, String> found = new TreeMap<>();
+    sql.query(
+            row -> Map.entry(row.getLong(1), row.getString(2)),
+            "select from_tick, settings from tuning where association_id = ?",
+            associationId)
+        .forEach(entry -> found.put(entry.getKey(), entry.getValue()));
+    return found;
+  }
+
+  /** Empty for an Observation that we did not derive. */
+  public Optional<Place> place(String observationId) {
+    return sql
+        .query(
+            row -> new Place(row.getLong(1), row.getLong(2)),
+            "select association_id, tick from observation where id = ? and association_id is not"
+                + " null",
+            observationId)
+        .stream()
+        .findFirst();
+  }
+
+  public Standing standing(long associationId) {
+    return sql.query(
+            row -> new Standing(row.getLong(1), row.getLong(2), row.getLong(3)),
+            """
+            select next_tick, coalesce((select min(from_us) from change c where c.association_id = d.association_id), ?), floor_tick from derivation d where association_id = ?
+            """,
+            Long.MAX_VALUE,
+            associationId)
+        .get(0);
+  }
+
+  /** Those in force that overlap a span; of one patient, unless that is empty. */
+  public List<Long> associations(String patientId, Span span) {
+    return sql.query(
+        row -> row.getLong(1),
+        "select id from association where not retired and ? in ('', patient_id) and start_us < ?"
+            + " and end_us > ? order by id",
+        patientId,
+        span.endUs(),
+        span.startUs());
+  }
+}

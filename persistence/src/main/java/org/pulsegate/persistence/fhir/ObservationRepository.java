@@ -1,0 +1,261 @@
+package org.pulsegate.persistence.fhir;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.chain.ChainEntry;
+import org.pulsegate.persistence.db.Sql;
+import org.pulsegate.persistence.db.Where;
+import org.pulsegate.persistence.search.JsonDictionary;
+import org.pulsegate.persistence.search.SearchToken;
+import org.pulsegate.persistence.search.StoredResource;
+
+/**
+ * Writes and reads Observations, in a table shaped for "this patient, this code, this time range".
+ */
+@ApplicationScoped
+public class ObservationRepository {
+  static final String TYPE = "Observation";
+  public static final String COLUMNS = "id, version, updated_us, status, body";
+
+  private static final String RETRACTED = "entered-in-error";
+  private static final String GIVEN =
+      """
+      unnest(cast(? as text[]), cast(? as integer[]), cast(? as bigint[]), cast(? as text[]), cast(? as text[]), cast(? as text[]), cast(? as text[]),
+        cast(? as text[]), cast(? as bigint[]), cast(? as bigint[]), cast(? as bigint[]), cast(? as text[]), cast(? as text[]), cast(? as text[]),
+        cast(? as bigint[]), cast(? as bigint[]))
+        given (id, version, updated_us, status, body, patient_id, device_id, metric_id, concept, start_us, end_us, keys, numbers, text_value, association_id, tick)
+      """;
+  private static final String WRITTEN =
+      "version, updated_us, status, body, patient_id, device_id, metric_id, concept, start_us,"
+          + " end_us, keys, numbers, text_value";
+  private static final String VALUES =
+      """
+      given.version, given.updated_us, given.status, given.body, given.patient_id, given.device_id, given.metric_id, given.concept,
+      given.start_us, given.end_us, cast(given.keys as bigint[]), cast(given.numbers as double precision[]), given.text_value
+      """;
+
+  /** A version to be stored. The tick is null unless it is a derived result. */
+  public record Row(StoredResource stored, ObservationIndex facets, @Nullable Long tick) {}
+
+  /** A derived result, and the tick that it fell due in. */
+  public record Derived(
+      long tick, String id, String status, String body, ObservationIndex facets) {}
+
+  /** The results that have a new version, and those of them that are gone and have a report. */
+  public record Changed(List<String> ids, List<String> reports) {}
+
+  @Inject private Sql sql;
+  @Inject private HistoryRepository history;
+  @Inject private CodingSetRepository codingSets;
+
+  public Optional<StoredResource> find(String id) {
+    return sql
+        .query(StoredResource::read, "select " + COLUMNS + " from observation where id = ?", id)
+        .stream()
+        .findFirst();
+  }
+
+  /** Stores Observations whose ids are not in use. */
+  public void insert(List<Row> rows) {
+    insert(rows, null);
+  }
+
+  /**
+   * Stores over the current versions. The caller holds their locks, and has kept them in the
+   * history.
+   */
+  public void update(List<Row> rows) {
+    write(
+        "update observation set ("
+            + WRITTEN
+            + ") = ("
+            + VALUES
+            + ") from "
+            + GIVEN
+            + " where observation.id = given.id",
+        rows,
+        null);
+  }
+
+  /** The ids of those whose columns for searching are not what these rows would have. */
+  public List<String> misfiled(List<Row> rows) {
+    return run(
+        "select given.id from "
+            + GIVEN
+            + " join observation o on o.id = given.id where ("
+            + WRITTEN.replaceAll("\\w+", "o.$0")
+            + ") is distinct from ("
+            + VALUES
+            + ")",
+        rows,
+        null);
+  }
+
+  public void remove(String id) {
+    sql.execute("delete from observation where id = ?", id);
+  }
+
+  /**
+   * Makes the stored results of a range of ticks equal to those just derived. One that is the same
+   * is left alone, one that differs is amended, and one that is gone is marked as entered in error.
+   */
+  public Changed reconcile(long associationId, long fromTick, long toTick, List<Derived> results) {
+    Map<String, StoredResource> stored = new HashMap<>();
+    sql.query(
+            StoredResource::read,
+            "select "
+                + COLUMNS
+                + " from observation where association_id = ? and tick >= ? and tick < ?",
+            associationId,
+            fromTick,
+            toTick)
+        .forEach(row -> stored.put(row.id(), row));
+    long nowUs = sql.versionTimeUs();
+    List<Row> added = new ArrayList<>();
+    List<Row> amended = new ArrayList<>();
+    List<StoredResource> replaced = new ArrayList<>();
+    for (Derived result : results) {
+      StoredResource old = stored.remove(result.id());
+      if (old == null) {
+        added.add(
+            new Row(
+                new StoredResource(result.id(), 1, nowUs, result.status(), result.body()),
+                result.facets(),
+                result.tick()));
+      } else if (!old.body().equals(result.body()) || old.status().equals(RETRACTED)) {
+        String status = result.status().equals("final") ? "amended" : result.status();
+        amended.add(
+            new Row(
+                new StoredResource(result.id(), old.version() + 1, nowUs, status, result.body()),
+                result.facets(),
+                result.tick()));
+        replaced.add(old);
+      }
+    }
+    insert(added, associationId);
+    history.keep(TYPE, replaced);
+    update(amended);
+    Changed gone =
+        stored.isEmpty()
+            ? new Changed(List.of(), List.of())
+            : retract(new Where().andIn("id", stored.keySet()));
+    return new Changed(
+        Stream.concat(
+                gone.ids().stream(),
+                Stream.concat(amended.stream(), added.stream()).map(row -> row.stored().id()))
+            .toList(),
+        gone.reports());
+  }
+
+  /** An association's results of a range of ticks that are not in error. */
+  public List<StoredResource> standing(long associationId, long fromTick, long toTick) {
+    return sql.query(
+        StoredResource::read,
+        "select "
+            + COLUMNS
+            + " from observation where association_id = ? and tick >= ? and tick < ? and status <>"
+            + " ?",
+        associationId,
+        fromTick,
+        toTick,
+        RETRACTED);
+  }
+
+  /** Marks all results from a tick on as entered in error. */
+  public Changed retractFrom(long associationId, long tick) {
+    return retract(Where.of("association_id = ? and tick >= ?", associationId, tick));
+  }
+
+  private Changed retract(Where which) {
+    List<Map.Entry<String, Boolean>> gone =
+        sql.query(
+            row -> Map.entry(row.getString(1), row.getBoolean(2)),
+            """
+            with old as (
+              select * from observation where status <> '%1$s' and %2$s),
+            kept as (
+              insert into history select 'Observation/' || id, version, updated_us, status, body from old),
+            marked as (
+              update observation o set version = o.version + 1, updated_us = %3$d, status = '%1$s' from old where o.id = old.id returning o.*),
+                noted as (%4$s)
+                select id, exists (select 1 from resource where reference = 'DiagnosticReport/' || id) from old order by seq
+            """
+                .formatted(
+                    RETRACTED, which.text(), sql.versionTimeUs(), ChainEntry.RESULT.note("marked")),
+            which.values());
+    return new Changed(
+        gone.stream().map(Map.Entry::getKey).toList(),
+        gone.stream().filter(Map.Entry::getValue).map(Map.Entry::getKey).toList());
+  }
+
+  private void insert(List<Row> rows, @Nullable Long associationId) {
+    write(
+        "insert into observation (id, "
+            + WRITTEN
+            + ", association_id, tick) select given.id, "
+            + VALUES
+            + ", given.association_id, given.tick from "
+            + GIVEN,
+        rows,
+        associationId);
+  }
+
+  /**
+   * Only what is ours is chained. A version that is merely indexed anew leaves the same line again.
+   */
+  private void write(String statement, List<Row> rows, @Nullable Long associationId) {
+    boolean ours = rows.stream().anyMatch(row -> row.stored().id().startsWith("pg-"));
+    run(
+        !ours
+            ? statement
+            : "with written as ("
+                + statement
+                + " returning observation.*) "
+                + ChainEntry.RESULT.note("written where starts_with(id, 'pg-')"),
+        rows,
+        associationId);
+  }
+
+  /** All rows go in one statement, as an array for each column. */
+  private List<String> run(String statement, List<Row> rows, @Nullable Long associationId) {
+    if (rows.isEmpty()) {
+      return List.of();
+    }
+    Map<List<SearchToken>, Long> numbers =
+        codingSets.register(rows.stream().map(row -> row.facets().concept()));
+    Function<Row, Span> time =
+        row ->
+            Objects.requireNonNullElse(
+                row.facets().effective(),
+                new Span(ObservationIndex.NO_TIME, ObservationIndex.NO_TIME));
+    return sql.query(
+        row -> row.getString(1),
+        statement,
+        Sql.texts(rows, row -> row.stored().id()),
+        Sql.texts(rows, row -> row.stored().version()),
+        Sql.texts(rows, row -> row.stored().updatedUs()),
+        Sql.texts(rows, row -> row.stored().status()),
+        Sql.texts(rows, row -> JsonDictionary.pack(row.stored().id(), row.stored().body())),
+        Sql.texts(rows, row -> row.facets().patientId()),
+        Sql.texts(rows, row -> row.facets().deviceId()),
+        Sql.texts(rows, row -> row.facets().metricId()),
+        Sql.texts(rows, row -> numbers.get(row.facets().concept())),
+        Sql.texts(rows, row -> time.apply(row).startUs()),
+        Sql.texts(rows, row -> time.apply(row).endUs()),
+        Sql.texts(rows, row -> row.facets().keysArray()),
+        Sql.texts(rows, row -> row.facets().numbersArray()),
+        Sql.texts(rows, row -> row.facets().text()),
+        Sql.texts(rows, row -> associationId),
+        Sql.texts(rows, Row::tick));
+  }
+}

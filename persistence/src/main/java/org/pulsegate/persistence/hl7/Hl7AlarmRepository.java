@@ -1,0 +1,43 @@
+package org.pulsegate.persistence.hl7;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.persistence.db.Sql;
+
+/** Each HL7 device's active alarms, by the sender's id. Callers hold the lock of the device. */
+@ApplicationScoped
+public class Hl7AlarmRepository {
+  @Inject private Sql sql;
+
+  /** In the order in which they were put. */
+  public Map<String, DeviceCode> of(String deviceId) {
+    Iterator<String> fields =
+        sql.query(
+                row -> row.getString(1),
+                "select field from hl7_open_alarms, unnest(fields) with ordinality given (field,"
+                    + " place) where device_id = ? order by place",
+                deviceId)
+            .iterator();
+    Map<String, DeviceCode> byId = new LinkedHashMap<>();
+    while (fields.hasNext()) {
+      byId.put(fields.next(), DeviceCode.from(fields::next));
+    }
+    return byId;
+  }
+
+  public void put(String deviceId, Map<String, DeviceCode> byId) {
+    sql.execute(
+        "insert into hl7_open_alarms values (?, cast(? as text[])) on conflict (device_id) do"
+            + " update set fields = excluded.fields",
+        deviceId,
+        byId.entrySet().stream()
+            .flatMap(
+                one -> Stream.concat(Stream.of(one.getKey()), one.getValue().fields().stream()))
+            .toArray(String[]::new));
+  }
+}

@@ -1,0 +1,74 @@
+package org.pulsegate.persistence.retention;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import jakarta.persistence.Tuple;
+import java.util.List;
+import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.chain.ChainEntry;
+import org.pulsegate.persistence.db.Sql;
+import org.pulsegate.persistence.db.Where;
+import org.pulsegate.persistence.derivation.DerivationCursor;
+
+/** Erases raw data when its time has come. The caller holds the association's cursor. */
+@ApplicationScoped
+public class ErasureRepository {
+  /** The samples of a span, to be erased at a time because of a result in a tick. Unix time. */
+  public record Order(long tick, Span span, long dueUs) {}
+
+  @Inject private Sql sql;
+
+  /** Replaces the open orders of a range of ticks, whose results were just derived. */
+  public void plan(long associationId, long fromTick, long toTick, List<Order> orders) {
+    sql.update(
+        "delete from erasure where association_id = ? and tick >= ? and tick < ? and done_us is"
+            + " null",
+        associationId,
+        fromTick,
+        toTick);
+    for (Order order : orders) {
+      sql.update(
+          "insert into erasure values (?, ?, ?, ?, ?, null)",
+          associationId,
+          order.tick(),
+          order.span().startUs(),
+          order.span().endUs(),
+          order.dueUs());
+    }
+  }
+
+  /** Carries out what is due, and seals the results so far, which could not be derived again. */
+  public void carryOut(
+      Association association, DerivationCursor cursor, List<Signal> signals, long nowUs) {
+    for (Tuple order :
+        sql.rows(
+            """
+            with done as (
+              update erasure set done_us = ?1
+              where association_id = ?2 and tick < ?3 and due_us <= ?1 and done_us is null returning *)
+            select tick, start_us, end_us from done
+            """,
+            nowUs,
+            association.id(),
+            cursor.nextTick())) {
+      Where where =
+          new Where()
+              .and(
+                  "device_id = ? and start_us >= ? and start_us < ? and end_us > ?",
+                  association.deviceId(),
+                  association.span().startUs(),
+                  order.get(2, Long.class),
+                  order.get(1, Long.class))
+              .andIn("signal", signals.stream().map(Signal::id).toList());
+      sql.execute(
+          "with gone as (delete from chunk where "
+              + where.text()
+              + " returning *) "
+              + ChainEntry.CHUNK.note(ChainEntry.ERASED, "gone"),
+          where.values());
+      cursor.seal(order.get(0, Long.class) + 1);
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package org.pulsegate.persistence.search;
+
+import java.util.List;
+
+/**
+ * Shortens the text of a client's Observation, of which two thirds are the same in nearly all. Each
+ * phrase becomes one control character, which JSON text never holds. Stored rows depend on the
+ * list, so it may only grow at its end.
+ */
+public final class JsonDictionary {
+  private static final char START = 1;
+  private static final char FIRST = 2;
+  private static final String LOINC =
+      "\"code\":{\"coding\":[{\"system\":\"http://loinc.org\",\"code\":\"";
+  private static final String CATEGORY =
+      "\"category\":[{\"coding\":[{\"system\":\"http://terminology.hl7.org/CodeSystem/observation-category\",\"code\":\"";
+
+  /** A longer one comes before any that it holds. */
+  private static final List<String> ALL =
+      List.of(
+          CATEGORY + "vital-signs\"",
+          CATEGORY,
+          "\"component\":[{" + LOINC,
+          LOINC,
+          "\",\"system\":\"http://unitsofmeasure.org\",\"code\":\"",
+          "\"identifier\":[{\"system\":\"",
+          "\"status\":\"final\",",
+          "\"}]},\"subject\":{\"reference\":\"Patient/",
+          "\"subject\":{\"reference\":\"Patient/",
+          "\"},\"device\":{\"reference\":\"Device/",
+          "\"encounter\":{\"reference\":\"Encounter/",
+          "\"},\"effectiveDateTime\":\"",
+          "\"effectiveDateTime\":\"",
+          "\"valueQuantity\":{\"value\":",
+          ",\"unit\":\"",
+          "\",\"display\":\"",
+          "\",\"value\":\"",
+          "\",\"code\":\"",
+          "{\"coding\":[{\"system\":\"",
+          "{\"reference\":\"",
+          "urn:iso:std:iso:11073:10101",
+          "http://snomed.info/sct",
+          "http://terminology.hl7.org/CodeSystem/",
+          "http://hl7.org/fhir/StructureDefinition/",
+          "\"}]},",
+          "\"}],");
+
+  private JsonDictionary() {}
+
+  /** What is ours stays as it is, since the chain hashes it in the database. */
+  public static String pack(String id, String body) {
+    String start = start(id);
+    if (id.startsWith("pg-") || !body.startsWith(start) || body.chars().anyMatch(c -> c < ' ')) {
+      return body;
+    }
+    String packed = body.substring(start.length());
+    for (int i = 0; i < ALL.size(); i++) {
+      packed = packed.replace(ALL.get(i), String.valueOf((char) (FIRST + i)));
+    }
+    return START + packed;
+  }
+
+  static String unpack(String id, String stored) {
+    if (stored.isEmpty() || stored.charAt(0) != START) {
+      return stored;
+    }
+    StringBuilder body = new StringBuilder(4 * stored.length()).append(start(id));
+    for (int at = 1; at < stored.length(); at++) {
+      char letter = stored.charAt(at);
+      if (letter < ' ') {
+        body.append(ALL.get(letter - FIRST));
+      } else {
+        body.append(letter);
+      }
+    }
+    return body.toString();
+  }
+
+  private static String start(String id) {
+    return "{\"resourceType\":\"Observation\",\"id\":\"" + id + "\",";
+  }
+}
