@@ -25,7 +25,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
-import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.samples.DeviceClockRepository;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.fhir.search.ResourceType;
@@ -50,7 +50,7 @@ public class AlertService {
   @Inject private ResourceReader reader;
   @Inject private ResourceWriter writer;
   @Inject private WriteListener listener;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
 
   /**
    * Records an episode that someone has seen, and with {@code end} ends one that no data ever will.

@@ -20,7 +20,7 @@ import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.CuffQueue;
 import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Association;
-import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
@@ -57,7 +57,7 @@ public class CuffAlertEvaluator {
   @Inject private AttributionService attributions;
   @Inject private AdmissionRepository admissions;
   @Inject private ResourceReader reader;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
 
   static boolean owns(AlertRepository.Row row) {
     return row.associationId() == null && row.track().contains(WRITTEN);

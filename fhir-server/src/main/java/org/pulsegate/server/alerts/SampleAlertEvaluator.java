@@ -20,7 +20,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
-import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.ingest.SpoolRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
 import org.pulsegate.persistence.samples.DeviceClockRepository;
@@ -47,7 +47,7 @@ public class SampleAlertEvaluator {
   @Inject private DeviceAlarmForwarder alarms;
   @Inject private SampleAlertReviewer review;
   @Inject private AlertService log;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
   @Inject private IngestUptime uptime;
 
   /** Watches one association, whose id it reports first. Gives false if none has new samples. */

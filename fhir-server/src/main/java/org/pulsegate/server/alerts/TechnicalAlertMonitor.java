@@ -26,9 +26,9 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
-import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.hl7.Hl7MessageRepository;
 import org.pulsegate.persistence.samples.DeviceClockRepository;
 import org.pulsegate.server.association.AttributedPeriod;
@@ -74,7 +74,7 @@ public class TechnicalAlertMonitor {
   @Inject private Outbox outbox;
   @Inject private RuleResolver ruleResolver;
   @Inject private AlertService log;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
   @Inject private IngestUptime uptime;
 
   /**

@@ -48,7 +48,7 @@ public class ImportedEntryCorrector {
   public void correct(String patientId, String source, @Nullable Entry right, Caller by) {
     ResourceType resourceType =
         source.startsWith("Procedure/") ? ResourceType.of("Procedure") : ResourceType.OBSERVATION;
-    if (by.limits(resourceType, 'u').filter(List::isEmpty).isEmpty()) {
+    if (!by.mayWithoutLimits(resourceType, 'u')) {
       throw RequestException.forbidden(
           "this needs a token that may update every " + resourceType.type());
     }

@@ -30,7 +30,7 @@ import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository.Row;
-import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.fhir.ResourceRepository;
 import org.pulsegate.persistence.ingest.BatchAppender;
 import org.pulsegate.server.audit.AuditAction;
@@ -55,7 +55,7 @@ public class PatientSettingsService {
   @Inject private PatientSettingRepository rows;
   @Inject private StayRuleUpdater inForce;
   @Inject private AdmissionRepository admissions;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
   @Inject private ResourceRepository resources;
   @Inject private AuditRecorder audit;
   @Inject private BatchAppender appender;

@@ -14,7 +14,7 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository.Row;
-import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.db.DatabaseClock;
 
 /**
  * Keeps a patient's settings in step with their admissions. A rule of an ended stay is kept, so
@@ -25,7 +25,7 @@ public class StayRuleUpdater {
   @Inject private PatientSettingRepository rows;
   @Inject private AdmissionRepository admissions;
   @Inject private AssociationRepository associations;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
 
   /** A patient's, less the alert rules of stays that have ended. */
   public List<Row> of(String patientId) {

@@ -10,6 +10,7 @@ import org.pulsegate.server.config.DeliverySettings;
 import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.config.NodeConfig;
+import org.pulsegate.server.fhir.search.SearchIndexer;
 
 /** Reads the environment once, so that every other class has its settings injected. */
 @Dependent
@@ -40,6 +41,11 @@ class ConfigProducer {
   @Produces
   FhirSettings fhir(Settings site) {
     return new FhirSettings(site);
+  }
+
+  @Produces
+  SearchIndexer indexer(FhirSettings fhir) {
+    return new SearchIndexer(fhir.zone());
   }
 
   @Produces

@@ -1,7 +1,6 @@
 package org.pulsegate.server.boot;
 
 import java.util.Objects;
-import org.pulsegate.computation.analysis.Settings;
 
 /** What the launcher tells the server. As in WildFly's own files, {@code -Denv.NAME} overrides. */
 public final class Environment {
@@ -21,10 +20,6 @@ public final class Environment {
   public static final String ECHO = "PULSEGATE_ECHO_LOG";
 
   private Environment() {}
-
-  public static Settings siteSettings() {
-    return SiteSettings.defaults().with(get(SETTINGS));
-  }
 
   public static String get(String name) {
     return System.getProperty("env." + name, Objects.requireNonNullElse(System.getenv(name), ""));

@@ -9,7 +9,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.pulsegate.adapters.ingest.Bed;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.analysis.Archive;
@@ -21,6 +20,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
@@ -116,7 +116,7 @@ public class PatientChartView {
     List<SearchQuery.Filter> filters =
         List.of(
             new SearchQuery.Tokens("patient", "Patient", patientId),
-            new SearchQuery.Own(Ids.RESERVED_PREFIX),
+            new SearchQuery.Own(ServerIds.PREFIX),
             new SearchQuery.Tokens("status", null, "preliminary", "final", "amended"),
             new SearchQuery.Dates(
                 "date",
@@ -210,7 +210,7 @@ public class PatientChartView {
             .map(Map.Entry::getValue)
             .orElse("");
     Archive all = publisher.archive(found.whose());
-    String own = "Observation/" + Ids.RESERVED_PREFIX + place.associationId() + "-";
+    String own = "Observation/" + ServerIds.PREFIX + place.associationId() + "-";
     return new StoredEpisode(
             chunks, associations.get(place.associationId()), Methods.defaults().with(settings), all)
         .figures(

@@ -21,6 +21,7 @@ import org.pulsegate.computation.oximetry.Erasure;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.derivation.DerivationCursor;
 import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.derivation.DerivationQueue;
@@ -53,6 +54,7 @@ class DerivationWorker {
   private static final long BACKLOG_POLL_US = 3 * Span.SECOND_US;
 
   @Inject private Settings site;
+  @Inject private DatabaseClock clock;
   @Inject private DerivationQueue queue;
   @Inject private AssociationRepository associations;
   @Inject private ChunkRepository chunks;
@@ -99,7 +101,7 @@ class DerivationWorker {
   /** Derives for one association, whose id it reports first. Gives false if none has work. */
   @Transactional
   boolean takeTurn(LongConsumer claimed) {
-    long nowUs = queue.nowUs();
+    long nowUs = clock.nowUs();
     long upSinceUs = uptime.sinceUs(nowUs);
     DerivationCursor cursor = queue.claim(nowUs).orElse(null);
     if (cursor == null) {

@@ -4,7 +4,6 @@ import jakarta.annotation.Resource;
 import jakarta.enterprise.concurrent.ManagedThreadFactory;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
-import java.time.Duration;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.LongConsumer;
@@ -13,13 +12,13 @@ import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.CuffQueue;
-import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.operations.DueTimes;
 import org.pulsegate.server.alerts.CuffAlertEvaluator;
 import org.pulsegate.server.alerts.SampleAlertEvaluator;
 import org.pulsegate.server.alerts.TechnicalAlertMonitor;
 import org.pulsegate.server.support.PollingLoop;
+import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -32,7 +31,6 @@ import org.slf4j.LoggerFactory;
 public class WorkerPool {
   private static final Logger LOG = LoggerFactory.getLogger(WorkerPool.class);
   private static final int MAX_WORKERS = 8;
-  private static final Duration AFTER_FAILURE = Duration.ofSeconds(10);
 
   @Resource private ManagedThreadFactory threadFactory;
   @Inject private DerivationWorker derivationWorker;
@@ -57,7 +55,7 @@ public class WorkerPool {
         () ->
             turn(
                 derivationWorker::takeTurn,
-                (id, cause) -> queue.failed(id, cause.toString(), AFTER_FAILURE)));
+                (id, cause) -> queue.failed(id, cause.toString(), RetryPolicy.SET_ASIDE)));
     watching.start(
         threadFactory,
         1,
@@ -65,7 +63,8 @@ public class WorkerPool {
             turn(
                 watch::takeTurn,
                 (id, cause) ->
-                    alerts.watch(id, Long.MAX_VALUE, AFTER_FAILURE.toSeconds() * Span.SECOND_US)));
+                    alerts.watch(
+                        id, Long.MAX_VALUE, RetryPolicy.SET_ASIDE.toSeconds() * Span.SECOND_US)));
     watchingCuffs.start(threadFactory, 1, this::watchCuffs);
     patrolling.start(
         threadFactory,
@@ -100,11 +99,11 @@ public class WorkerPool {
       try {
         worked |= cuffAlerts.watch(patientId);
       } catch (RuntimeException e) {
-        if (Schema.isOutage(e)) {
+        if (!RetryPolicy.setsAside(e)) {
           throw e;
         }
         LOG.error("Watching a patient's cuff readings failed; it will be tried again", e);
-        cuffQueue.postpone(patientId, AFTER_FAILURE);
+        cuffQueue.postpone(patientId, RetryPolicy.SET_ASIDE);
       }
     }
     return worked;
@@ -116,7 +115,7 @@ public class WorkerPool {
     try {
       return work.test(claimed::set);
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
-      if (claimed.get() < 0 || Schema.isOutage(e)) {
+      if (claimed.get() < 0 || !RetryPolicy.setsAside(e)) {
         throw e;
       }
       LOG.error("The work on association {} failed; it will be tried again", claimed.get(), e);

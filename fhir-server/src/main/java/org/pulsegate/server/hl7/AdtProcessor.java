@@ -16,12 +16,12 @@ import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Encounter;
 import org.pulsegate.adapters.hl7.Adt;
 import org.pulsegate.adapters.hl7.Person;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.association.StayRuleUpdater;
@@ -214,7 +214,7 @@ class AdtProcessor {
   }
 
   private static String visitId(String key) {
-    return Ids.RESERVED_PREFIX + "visit-" + Sha256.hex(key).substring(0, 24);
+    return ServerIds.of("visit-" + Sha256.hex(key).substring(0, 24));
   }
 
   /**

@@ -26,6 +26,7 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.persistence.hl7.Hl7MessageRepository;
 import org.pulsegate.server.audit.AuditAction;
@@ -34,6 +35,7 @@ import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.derivation.WorkerPool;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.support.ConflictException;
+import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -93,7 +95,7 @@ public class MessageReceiver {
                       fault));
       return batch.answer(answers, arrival);
     } catch (RuntimeException e) {
-      throw Schema.isPassing(e) || schema.fault().isPresent()
+      throw DatabaseFailures.isTransient(e) || schema.fault().isPresent()
           ? new TransientFailureException(e, parts.stream().anyMatch(this::awaitsAnswer))
           : e;
     }
@@ -198,20 +200,23 @@ public class MessageReceiver {
           poisonMessages.forgetAll();
           throw e;
         }
-        // Most senders skip a message that is refused, so only one that always fails may be.
-        boolean passing = Schema.isPassing(e);
-        if (passing
-            && !poisonMessages.isHopeless(
-                HexFormat.of().formatHex(Sha256.of(received.bytes())), Instant.now())) {
+        RetryPolicy.MessageAction action =
+            RetryPolicy.forMessage(
+                e,
+                attempt,
+                () ->
+                    poisonMessages.isHopeless(
+                        HexFormat.of().formatHex(Sha256.of(received.bytes())), Instant.now()));
+        if (action == RetryPolicy.MessageAction.HOLD) {
           throw e;
         }
-        if (passing || attempt == 2) {
+        if (action == RetryPolicy.MessageAction.REFUSE) {
           LOG.error("An HL7 message could not be applied", e);
           return refuse(
               received,
               Acknowledgement.ERROR,
               "it could not be applied"
-                  + (passing ? " within hl7.retry-s" : "")
+                  + (DatabaseFailures.isTransient(e) ? " within hl7.retry-s" : "")
                   + "; the server's log says why");
         }
       }

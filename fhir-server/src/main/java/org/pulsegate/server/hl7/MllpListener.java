@@ -27,6 +27,7 @@ import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditCounter;
 import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.identity.Caller;
+import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -50,8 +51,6 @@ public class MllpListener {
 
   /** How long a message waits for a fault to pass, if its sender would send it again. */
   private static final long HOLD_NS = TimeUnit.SECONDS.toNanos(4);
-
-  private static final long RETRY_NS = TimeUnit.SECONDS.toNanos(1);
 
   @jakarta.annotation.Resource private ManagedThreadFactory threadFactory;
   @Inject private Hl7Settings settings;
@@ -187,7 +186,7 @@ public class MllpListener {
       } finally {
         working.release();
       }
-      LockSupport.parkNanos(RETRY_NS);
+      LockSupport.parkNanos(RetryPolicy.HELD_MESSAGE_PAUSE.toNanos());
     }
   }
 

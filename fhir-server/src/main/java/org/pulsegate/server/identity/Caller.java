@@ -2,6 +2,7 @@ package org.pulsegate.server.identity;
 
 import jakarta.servlet.http.HttpServletRequest;
 import java.security.Principal;
+import java.time.ZoneId;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
@@ -113,8 +114,7 @@ public record Caller(
   /** Whether they may read and search every Patient, Observation and Procedure. */
   public boolean seesEveryChart() {
     return Stream.of(ResourceType.OBSERVATION, ResourceType.PATIENT, ResourceType.PROCEDURE)
-        .flatMap(resourceType -> Stream.of(limits(resourceType, 'r'), limits(resourceType, 's')))
-        .allMatch(filters -> filters.filter(List::isEmpty).isPresent());
+        .allMatch(type -> mayWithoutLimits(type, 'r') && mayWithoutLimits(type, 's'));
   }
 
   public boolean maySendFor(String deviceName) {
@@ -127,16 +127,31 @@ public record Caller(
                         : own.equals(deviceName));
   }
 
-  /** The filters that a resource must pass for an interaction, by its letter. Empty if none can. */
-  public Optional<List<SearchQuery.Filter>> limits(ResourceType resourceType, char letter) {
+  /** Whether an interaction, by its letter, is allowed on any resource of a type. */
+  public boolean may(ResourceType resourceType, char letter) {
+    return limits(resourceType, letter, SmartScope.ANY_ZONE).isPresent();
+  }
+
+  /** Whether it is allowed on every resource of the type. */
+  public boolean mayWithoutLimits(ResourceType resourceType, char letter) {
+    return limits(resourceType, letter, SmartScope.ANY_ZONE).filter(List::isEmpty).isPresent();
+  }
+
+  /**
+   * The filters that a resource must pass for an interaction, by its letter. Empty if none can.
+   *
+   * @param zone of the dates in a scope's query that have none
+   */
+  public Optional<List<SearchQuery.Filter>> limits(
+      ResourceType resourceType, char letter, ZoneId zone) {
     if (resourceType == ResourceType.AUDIT_EVENT
         && (!role.oversees() || "rs".indexOf(letter) < 0)) {
       return Optional.empty();
     }
-    return limits(role.most(), resourceType, letter)
+    return limits(role.most(), resourceType, letter, zone)
         .flatMap(
             most ->
-                limits(scopes, resourceType, letter)
+                limits(scopes, resourceType, letter, zone)
                     .map(own -> Stream.concat(most.stream(), own.stream()).distinct().toList()));
   }
 
@@ -158,14 +173,14 @@ public record Caller(
   }
 
   private Optional<List<SearchQuery.Filter>> limits(
-      List<SmartScope> layer, ResourceType resourceType, char letter) {
+      List<SmartScope> layer, ResourceType resourceType, char letter, ZoneId zone) {
     List<List<SearchQuery.Filter>> ways =
         layer.stream()
             .filter(scope -> scope.allows(resourceType.type(), letter))
             .flatMap(
                 scope ->
                     scope
-                        .filters(resourceType)
+                        .filters(resourceType, zone)
                         .flatMap(
                             filters ->
                                 compartment(scope, resourceType, letter)

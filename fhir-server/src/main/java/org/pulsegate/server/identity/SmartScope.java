@@ -1,5 +1,7 @@
 package org.pulsegate.server.identity;
 
+import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -22,6 +24,9 @@ import org.pulsegate.server.support.RequestException;
  * @param query search parameters that a resource must match; may be empty
  */
 public record SmartScope(String context, String type, String letters, String query) {
+  /** For asking whether a query can be tested at all, which no zone changes. */
+  static final ZoneId ANY_ZONE = ZoneOffset.UTC;
+
   private static final Pattern FORM =
       Pattern.compile(
           "(patient|user|system)/(\\*|[A-Z][A-Za-z]+)\\.(?:(read|write|\\*)|(?=[cruds])(c?r?u?d?s?)(?:\\?(.+))?)");
@@ -78,11 +83,15 @@ public record SmartScope(String context, String type, String letters, String que
                     .collect(Collectors.joining("&"))));
   }
 
+  public boolean canBeTestedOn(ResourceType resourceType) {
+    return filters(resourceType, ANY_ZONE).isPresent();
+  }
+
   /**
    * Empty if the query is not one that can be tested on the type. Such a scope allows nothing,
    * rather than everything.
    */
-  public Optional<List<SearchQuery.Filter>> filters(ResourceType resourceType) {
+  public Optional<List<SearchQuery.Filter>> filters(ResourceType resourceType, ZoneId zone) {
     try {
       Map<String, List<String>> parameters = QueryString.read(query);
       List<SearchQuery.Filter> filters =
@@ -91,6 +100,7 @@ public record SmartScope(String context, String type, String letters, String que
                   parameters,
                   new FilterParser(
                       "",
+                      zone,
                       (linked, filter) -> {
                         throw RequestException.invalid("a scope cannot have a chain");
                       }),

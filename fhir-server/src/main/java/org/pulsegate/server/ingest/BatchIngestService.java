@@ -14,7 +14,6 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.persistence.ingest.BatchAppender;
 import org.pulsegate.server.alerts.DeviceClockMonitor;
 import org.pulsegate.server.audit.AuditCounter;
@@ -22,6 +21,7 @@ import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.derivation.WorkerPool;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.support.RequestException;
+import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -158,10 +158,10 @@ public class BatchIngestService {
           workers.wakeWatch();
         }
       } catch (RuntimeException e) {
-        if (Schema.isOutage(e)) {
-          group.stored.completeExceptionally(e);
-        } else {
+        if (RetryPolicy.setsAside(e)) {
           LOG.warn("A group of batches failed; each will be stored alone", e);
+        } else {
+          group.stored.completeExceptionally(e);
         }
       } finally {
         group.stored.complete(Set.of());

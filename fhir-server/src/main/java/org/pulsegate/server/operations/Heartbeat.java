@@ -15,7 +15,7 @@ import java.util.stream.Collectors;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.persistence.db.ClusterNodes;
-import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.server.support.PollingLoop;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -80,7 +80,7 @@ public class Heartbeat {
     } catch (IllegalStateException e) {
       seen.clear();
       // The workers say that the database is away.
-      if (!Schema.isOutage(e)) {
+      if (!DatabaseFailures.isOutage(e)) {
         throw e;
       }
     }

@@ -9,7 +9,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.fhir.HistoryRepository;
@@ -18,6 +18,7 @@ import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
 import org.pulsegate.persistence.security.CredentialRepository;
 import org.pulsegate.server.audit.AuditRecorder;
+import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.fhir.search.FilterParser;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.fhir.search.SearchRequest;
@@ -31,6 +32,7 @@ public class AuthorizedStore {
   /** The most resources of one type that a link of a search's chain may find. */
   private static final int MOST_CHAINED = 10_000;
 
+  @Inject private FhirSettings settings;
   @Inject private ResourceReader reader;
   @Inject private DestinationRepository destinations;
   @Inject private CredentialRepository credentials;
@@ -41,7 +43,7 @@ public class AuthorizedStore {
   public List<SearchQuery.Filter> limits(Caller caller, ResourceType resourceType, char letter) {
     List<SearchQuery.Filter> limits =
         caller
-            .limits(resourceType, letter)
+            .limits(resourceType, letter, settings.zone())
             .orElseThrow(
                 () ->
                     RequestException.forbidden(
@@ -78,7 +80,8 @@ public class AuthorizedStore {
     return new SearchRequest(
         resourceType,
         parameters,
-        new FilterParser(base, (linked, filter) -> allLinked(caller, linked, filter)),
+        new FilterParser(
+            base, settings.zone(), (linked, filter) -> allLinked(caller, linked, filter)),
         lenient);
   }
 
@@ -97,6 +100,7 @@ public class AuthorizedStore {
         parameters,
         new FilterParser(
             base,
+            settings.zone(),
             (linked, filter) -> {
               List<String> ids = targets.getOrDefault(linked, List.of());
               return ids(caller, linked, ids.size(), List.of(new SearchQuery.Ids(ids), filter));
@@ -204,7 +208,7 @@ public class AuthorizedStore {
                     && (current.get(one.id()) == one.version()
                         || (ResourceReader.storedAs(resourceType.type(), one.id())
                                 .equals(ResourceType.OBSERVATION.type())
-                            && one.id().startsWith(Ids.RESERVED_PREFIX))))
+                            && ServerIds.isOne(one.id()))))
         .toList();
   }
 
@@ -236,7 +240,7 @@ public class AuthorizedStore {
         .filter(
             event ->
                 caller
-                    .limits(ResourceType.of(event.type()), 'r')
+                    .limits(ResourceType.of(event.type()), 'r', settings.zone())
                     .filter(
                         limits ->
                             limits.isEmpty()

@@ -82,7 +82,7 @@ public class CredentialService {
               .anyMatch(
                   resourceType ->
                       scope.allows(resourceType.type(), scope.letters().charAt(0))
-                          && scope.filters(resourceType).isPresent()),
+                          && scope.canBeTestedOn(resourceType)),
           "the scope '"
               + TextFiles.excerpt(word)
               + "' names a type or a parameter that is not supported");

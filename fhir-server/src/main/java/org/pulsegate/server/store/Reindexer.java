@@ -30,6 +30,7 @@ import org.pulsegate.server.fhir.search.SearchIndexer;
 public class Reindexer {
   private static final int PAGE = 1000;
 
+  @Inject private SearchIndexer indexer;
   @Inject private AccessSettings access;
   @Inject private ResourceRepository resources;
   @Inject private ObservationRepository observations;
@@ -40,10 +41,10 @@ public class Reindexer {
   @Transactional
   public void catchUp() {
     List<String> bases = access.knownBases();
-    if (!resources.indexVersion().equals(SearchIndexer.version())) {
+    if (!resources.indexVersion().equals(indexer.version())) {
       Stream.of(ResourceType.values())
           .forEach(resourceType -> indexAll(resourceType, List.of(), bases));
-      resources.setIndexVersion(SearchIndexer.version());
+      resources.setIndexVersion(indexer.version());
     }
     // What was once indexed without this address has its references to it as another server's.
     bases.stream()
@@ -93,12 +94,11 @@ public class Reindexer {
           (stored, model) ->
               rows.add(
                   new ObservationRepository.Row(
-                      stored, SearchIndexer.facets((Observation) model, ""), null)));
+                      stored, indexer.index((Observation) model, ""), null)));
       observations.update(rows);
     } else {
       models.forEach(
-          (stored, model) ->
-              resources.put(resourceType.type(), stored, SearchIndexer.tokens(model, "")));
+          (stored, model) -> resources.put(resourceType.type(), stored, indexer.tokens(model, "")));
     }
   }
 

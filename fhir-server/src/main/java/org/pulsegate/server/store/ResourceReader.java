@@ -9,10 +9,10 @@ import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.audit.AuditLog;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.fhir.HistoryRepository;
 import org.pulsegate.persistence.fhir.ObservationRepository;
 import org.pulsegate.persistence.fhir.ObservationSearch;
@@ -49,7 +49,7 @@ public class ResourceReader {
 
   /** The table that a resource's versions are kept under. */
   public static String storedAs(String type, String id) {
-    return type.equals(PROVENANCE) && id.startsWith(Ids.RESERVED_PREFIX) ? OBSERVATION : type;
+    return type.equals(PROVENANCE) && ServerIds.isOne(id) ? OBSERVATION : type;
   }
 
   /** The current version, or the one asked for. That may be a deletion. */
@@ -150,7 +150,7 @@ public class ResourceReader {
     int left = full ? 0 : search.count() - theirs.results().size();
     List<SearchQuery.Filter> filters =
         Stream.concat(
-                Stream.of(new SearchQuery.Own(Ids.RESERVED_PREFIX)),
+                Stream.of(new SearchQuery.Own(ServerIds.PREFIX)),
                 search.filters().stream().map(ResourceReader::ofResult))
             .toList();
     SearchPage ours =

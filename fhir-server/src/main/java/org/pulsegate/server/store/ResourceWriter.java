@@ -35,6 +35,7 @@ public class ResourceWriter {
 
   private static final String OBSERVATION = ResourceType.OBSERVATION.type();
 
+  @Inject private SearchIndexer indexer;
   @Inject private ResourceRepository resources;
   @Inject private ObservationRepository observations;
   @Inject private HistoryRepository history;
@@ -129,11 +130,9 @@ public class ResourceWriter {
       }
       if (resource instanceof Observation observation) {
         (old == null ? added : updated)
-            .add(
-                new ObservationRepository.Row(
-                    stored, SearchIndexer.facets(observation, base), null));
+            .add(new ObservationRepository.Row(stored, indexer.index(observation, base), null));
       } else {
-        resources.put(type, stored, SearchIndexer.tokens(resource, base));
+        resources.put(type, stored, indexer.tokens(resource, base));
       }
       Optional.ofNullable(statement.entry())
           .ifPresent(

@@ -37,6 +37,7 @@ import org.pulsegate.server.fhir.search.SearchIndexer;
 public class ResultPublisher {
   private static final String REPORT = "DiagnosticReport";
 
+  @Inject private SearchIndexer indexer;
   @Inject private ObservationRepository observations;
   @Inject private ObservationSearch search;
   @Inject private ResourceRepository resources;
@@ -60,7 +61,7 @@ public class ResultPublisher {
                 view.id(step.tick()),
                 view.status(),
                 ResultCodec.write(whose, result),
-                SearchIndexer.facets(view.observation(view.status()), "")));
+                indexer.index(view.observation(view.status()), "")));
         DeviceMapper.metrics(whose, result).forEach(metrics::putIfAbsent);
       }
     }

@@ -12,7 +12,7 @@ import org.slf4j.LoggerFactory;
 /** Threads that take turns at some work until they are stopped, and sleep while there is none. */
 public final class PollingLoop {
   private static final Logger LOG = LoggerFactory.getLogger(PollingLoop.class);
-  private static final long AFTER_FAILURE_MS = 2000;
+
   private static final long STOP_MS = 10_000;
 
   private final String name;
@@ -76,7 +76,7 @@ public final class PollingLoop {
       return turn.getAsBoolean() ? 0 : pollMs;
     } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
       LOG.error("{} failed; it will be tried again", name, e);
-      return AFTER_FAILURE_MS;
+      return RetryPolicy.LOOP_PAUSE.toMillis();
     }
   }
 }

@@ -18,7 +18,7 @@ import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.chain.ChainBlockRepository;
 import org.pulsegate.persistence.chain.ChainEntryVerifier;
-import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.db.DatabaseClock;
 
 /** Links blocks by their hashes, and checks them against the rows and the checkpoints. */
 @ApplicationScoped
@@ -26,7 +26,7 @@ class HashChain {
   @Inject private ChainBlockRepository blocks;
   @Inject private ChainEntryVerifier sealed;
   @Inject private CheckpointLog checkpoints;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
 
   /** Gives the new block's checkpoint; nothing if no lines wait. */
   @Transactional

@@ -10,7 +10,6 @@ import java.util.Objects;
 import java.util.Optional;
 import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Provenance;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
@@ -22,6 +21,7 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.association.DeviceSession;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.retention.SampleExpiry;
 import org.pulsegate.persistence.samples.ChunkRepository;
@@ -61,7 +61,7 @@ public class ProvenanceTrail {
     add(trail, "observation")
         .set("resource", Json.raw(ResourceReader.json(ResourceType.OBSERVATION.type(), stored)));
     Optional<StoredResource> own =
-        stored.id().startsWith(Ids.RESERVED_PREFIX)
+        ServerIds.isOne(stored.id())
             ? store.find(caller, ResourceType.PROVENANCE, 'r', stored.id(), stored.version())
             : Optional.empty();
     if (own.isEmpty()) {
@@ -99,7 +99,7 @@ public class ProvenanceTrail {
             .map(DerivationLog.Place::associationId)
             .or(() -> alerts.find(stored.id()).map(AlertRepository.Row::associationId));
     associationId
-        .filter(id -> caller.limits(ResourceType.DEVICE, 'r').isPresent())
+        .filter(id -> caller.may(ResourceType.DEVICE, 'r'))
         .map(associations::get)
         .ifPresent(
             association -> origin(trail, association, read == null ? association.span() : read));
@@ -111,7 +111,7 @@ public class ProvenanceTrail {
             cited -> {
               ResourceType resourceType = ResourceType.of(cited.getResourceType());
               Optional.of(resourceType)
-                  .filter(type -> caller.limits(type, 'r').isPresent())
+                  .filter(type -> caller.may(type, 'r'))
                   .flatMap(
                       type ->
                           store.find(

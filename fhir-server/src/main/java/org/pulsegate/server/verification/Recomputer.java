@@ -56,6 +56,7 @@ public class Recomputer {
   private static final RecomputeVerdict EXPIRED =
       RecomputeVerdict.cannot("its samples have expired by retention");
 
+  @Inject private SearchIndexer indexer;
   @Inject private ChainBlockRepository blocks;
   @Inject private DerivationLog derivations;
   @Inject private AssociationRepository associations;
@@ -183,7 +184,7 @@ public class Recomputer {
                       one ->
                           new ObservationRepository.Row(
                               one,
-                              SearchIndexer.facets(
+                              indexer.index(
                                   (Observation)
                                       ResourceReader.render(ResourceType.OBSERVATION.type(), one),
                                   ""),

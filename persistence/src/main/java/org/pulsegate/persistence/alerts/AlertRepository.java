@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
 /** The episodes of alerts, and the samples that have yet to be watched for them. */
@@ -74,17 +75,17 @@ public class AlertRepository {
 
   /** Keeps others from the alerts of an association, or with null from those of none. */
   public void lock(@Nullable Long associationId) {
-    sql.lock(name(associationId));
+    sql.lock(AdvisoryLock.alertsOf(associationId));
   }
 
   /** The same, unless another has the lock. */
   public boolean tryLock(@Nullable Long associationId) {
-    return sql.tryLock(name(associationId));
+    return sql.tryLock(AdvisoryLock.alertsOf(associationId));
   }
 
   /** Makes the caller the one who reads the gauges, unless another is. */
   public boolean tryLockGauges() {
-    return sql.tryLock("gauges of alerts");
+    return sql.tryLock(AdvisoryLock.SYSTEM_ALERTS);
   }
 
   /** Locks the association whose samples have waited longest to be watched. */
@@ -201,10 +202,6 @@ public class AlertRepository {
           from sighting s where not closed and greatest(end_us, arrived_us) > ?) live where from_us < end_us
         """,
         sinceUs);
-  }
-
-  private static String name(@Nullable Long associationId) {
-    return "alerts of " + associationId;
   }
 
   List<Row> rows(String condition, Object... values) {

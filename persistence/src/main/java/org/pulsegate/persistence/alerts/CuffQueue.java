@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
 /**
@@ -47,7 +48,7 @@ public class CuffQueue {
 
   /** Empty if another node has them, or just had. */
   public Optional<Changes> take(String patientId) {
-    if (!sql.tryLock("cuff readings of " + patientId)) {
+    if (!sql.tryLock(AdvisoryLock.cuffReadingsOf(patientId))) {
       return Optional.empty();
     }
     return sql

@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Objects;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.derivation.DerivationQueue;
@@ -22,7 +23,7 @@ public class AssociationRepository {
 
   /** One import at a time for a patient, so that each sees the signals of those before it. */
   public void lockImports(String patientId) {
-    sql.lock("imports for " + patientId);
+    sql.lock(AdvisoryLock.importsFor(patientId));
   }
 
   public Association get(long id) {

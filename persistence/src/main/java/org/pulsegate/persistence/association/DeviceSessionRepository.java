@@ -9,26 +9,25 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 
 /** When each device sent samples, and what was said with them. */
 @ApplicationScoped
 public class DeviceSessionRepository {
-  private static final String WHEREABOUTS = "whereabouts";
-  private static final String SAMPLES = "samples of ";
 
   @Inject private Sql sql;
 
   /** Keeps who is where as it is until the transaction ends. */
   public void holdStill() {
-    sql.lock(List.of(WHEREABOUTS), true);
+    sql.lockShared(List.of(AdvisoryLock.ATTRIBUTION));
   }
 
   /** For adding samples: keeps who is where still, and other writers from the device. */
   public void lockDevice(String deviceId) {
     holdStill();
-    sql.lock(SAMPLES + deviceId);
+    sql.lock(AdvisoryLock.samplesOf(deviceId));
   }
 
   /** The same for those of some devices that no other writer has. */
@@ -37,15 +36,15 @@ public class DeviceSessionRepository {
     return Set.copyOf(
         sql.query(
             row -> row.getString(1),
-            "select id from unnest(?) id where pg_try_advisory_xact_lock(hashtextextended(? || id,"
-                + " 0))",
+            "select id from unnest(?, ?) wanted (id, name) where"
+                + " pg_try_advisory_xact_lock(hashtextextended(name, 0))",
             deviceIds.toArray(String[]::new),
-            SAMPLES));
+            Sql.texts(deviceIds, id -> AdvisoryLock.samplesOf(id).name())));
   }
 
   /** For changing who is where. No samples are added until the transaction ends. */
   public void lockAll() {
-    sql.lock(WHEREABOUTS);
+    sql.lock(AdvisoryLock.ATTRIBUTION);
   }
 
   public DeviceSession of(Association association) {

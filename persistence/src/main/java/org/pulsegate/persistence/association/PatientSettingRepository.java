@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
 /** Each patient's own settings, in two tiers. */
@@ -33,12 +34,12 @@ public class PatientSettingRepository {
 
   /** Keeps other writers from a patient's settings until the transaction ends. */
   public void lock(String patientId) {
-    sql.lock("settings of " + patientId);
+    sql.lock(AdvisoryLock.settingsOf(patientId));
   }
 
   /** Keeps them as they are until the transaction ends, unless they are being written. */
   public boolean tryHold(String patientId) {
-    return sql.tryLock("settings of " + patientId);
+    return sql.tryLock(AdvisoryLock.settingsOf(patientId));
   }
 
   public List<Row> of(String patientId) {

@@ -12,6 +12,7 @@ import java.util.stream.Collectors;
 import org.flywaydb.core.api.FlywayException;
 import org.postgresql.PGConnection;
 import org.pulsegate.persistence.audit.AuditLog;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.ChunkPartition;
 import org.pulsegate.persistence.db.Jdbc;
 import org.pulsegate.persistence.db.Migrations;
@@ -41,7 +42,9 @@ public final class SnapshotLoader {
   public List<String> load(String url, String user, String password) throws IOException {
     try (Connection connection = DriverManager.getConnection(url, user, password)) {
       Jdbc jdbc = new Jdbc(connection);
-      if (!jdbc.texts("select 1 where pg_try_advisory_lock(hashtextextended('restore', 0))")
+      if (!jdbc.texts(
+                  "select 1 where pg_try_advisory_lock(hashtextextended('%s', 0))"
+                      .formatted(AdvisoryLock.RESTORE.name()))
               .contains("1")
           || !jdbc.tables().isEmpty()) {
         throw new IOException("the database is not empty; restore into a new one");

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
 /** The chain: blocks of the lines that writers have left. */
@@ -35,7 +36,7 @@ public class ChainBlockRepository {
 
   /** Takes some of the lines that wait; none if another node is sealing. */
   public String takeLines() {
-    return !sql.tryLock("sealing")
+    return !sql.tryLock(AdvisoryLock.CHAIN_SEALING)
         ? ""
         : String.join(
             "\n",

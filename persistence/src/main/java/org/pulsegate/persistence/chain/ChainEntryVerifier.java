@@ -7,6 +7,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.pulsegate.persistence.chain.ChainBlockRepository.Block;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.db.Sql;
 
 /** Compares the chain's lines with the rows as they are now. */
@@ -15,9 +16,9 @@ public class ChainEntryVerifier {
   /** Stands before every block, even one that was given a false number. */
   public static final long WHOLE_CHAIN = Long.MIN_VALUE;
 
-  private static final String OWN_RESULTS = "observation where starts_with(id, 'pg-')";
+  private static final String OWN_RESULTS = "observation where " + ServerIds.in("id");
   private static final String OLD_RESULTS =
-      "history where starts_with(reference, 'Observation/pg-')";
+      "history where " + ServerIds.referredToIn("reference", "Observation");
 
   /** A row that is not as it was written. The fault is changed, missing, unsealed or misfiled. */
   public record Damage(String kind, String key, String fault) {}

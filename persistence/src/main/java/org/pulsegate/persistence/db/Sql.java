@@ -88,28 +88,36 @@ public class Sql {
     query(row -> true, text, values);
   }
 
-  /** Holds a name against every node until the transaction ends. */
-  public void lock(String name) {
-    lock(List.of(name), false);
+  /** Holds a lock against every node until the transaction ends. */
+  public void lock(AdvisoryLock lock) {
+    lockAll(List.of(lock));
   }
 
   /** The same, unless another holds it. */
-  public boolean tryLock(String name) {
+  public boolean tryLock(AdvisoryLock lock) {
     return query(
             row -> row.getBoolean(1),
             "select pg_try_advisory_xact_lock(hashtextextended(?, 0))",
-            name)
+            lock.name())
         .get(0);
   }
 
-  /** Takes the names in one order, so that two callers never wait for each other. */
-  public void lock(Collection<String> names, boolean shared) {
-    if (!names.isEmpty()) {
+  public void lockAll(Collection<AdvisoryLock> locks) {
+    lockInOrder("pg_advisory_xact_lock", locks);
+  }
+
+  /** Others may share these, but nobody can take one alone until the transaction ends. */
+  public void lockShared(Collection<AdvisoryLock> locks) {
+    lockInOrder("pg_advisory_xact_lock_shared", locks);
+  }
+
+  /** Every caller takes them in the same order, so two callers never wait for each other. */
+  private void lockInOrder(String function, Collection<AdvisoryLock> locks) {
+    if (!locks.isEmpty()) {
       execute(
-          "select pg_advisory_xact_lock"
-              + (shared ? "_shared" : "")
-              + "(hashtextextended(name, 0)) from unnest(cast(? as text[])) name",
-          (Object) names.stream().distinct().sorted().toArray(String[]::new));
+          "select " + function + "(hashtextextended(name, 0)) from unnest(cast(? as text[])) name",
+          (Object)
+              locks.stream().map(AdvisoryLock::name).distinct().sorted().toArray(String[]::new));
     }
   }
 

@@ -73,10 +73,6 @@ public class DerivationQueue {
   /** Looking at every bed costs more than a turn, so one look serves many turns. */
   private final Queue<Long> listed = new ConcurrentLinkedQueue<>();
 
-  public long nowUs() {
-    return sql.nowUs();
-  }
-
   /** Locks the cursor of an association that has work, until the transaction ends. */
   public Optional<DerivationCursor> claim(long nowUs) {
     Optional<DerivationCursor> claimed = claimListed(nowUs);

@@ -13,6 +13,7 @@ import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 
@@ -71,7 +72,7 @@ public class EntryRepository {
    * For a new association: it either sees an entry that is being written, or is seen by its writer.
    */
   public void lock(String patientId) {
-    sql.lock("entries of " + patientId);
+    sql.lock(AdvisoryLock.entriesOf(patientId));
   }
 
   /** Takes back what some resources stated, and puts in force what they or others state now. */
@@ -84,11 +85,10 @@ public class EntryRepository {
                 row -> row.getString(1),
                 "select patient_id from entry where " + old.text(),
                 old.values());
-    sql.lock(
+    sql.lockShared(
         Stream.concat(before.stream(), stated.stream().map(Stated::patientId))
-            .map(patient -> "entries of " + patient)
-            .toList(),
-        true);
+            .map(AdvisoryLock::entriesOf)
+            .toList());
     if (!before.isEmpty()) {
       sql.execute(
           """

@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.search.SearchConditions;
@@ -158,7 +159,7 @@ final class ObservationFilters {
     Map<Boolean, List<String>> metrics =
         codes(tokens, match -> match.system() == null || match.system().equals("DeviceMetric"))
             .stream()
-            .collect(Collectors.partitioningBy(id -> id.matches("pg-.*\\..*")));
+            .collect(Collectors.partitioningBy(id -> ServerIds.deviceOfMetric(id).isPresent()));
     List<String> own = Objects.requireNonNull(metrics.get(true));
     Where sources =
         SearchConditions.tokens(
@@ -171,14 +172,16 @@ final class ObservationFilters {
                         match -> match.system() != null && !match.system().startsWith("Device")),
                 Stream.concat(
                         Objects.requireNonNull(metrics.get(false)).stream()
-                            .filter(id -> !id.startsWith("pg-")),
+                            .filter(id -> !ServerIds.isOne(id)),
                         sql
                             .query(
                                 row -> row.getString(1),
                                 "select substr(reference, 14) from resource_token where parameter"
                                     + " in ('source', 'parent') and starts_with(reference,"
                                     + " 'DeviceMetric/') and (parameter = 'parent' or not"
-                                    + " starts_with(reference, 'DeviceMetric/pg-')) and "
+                                    + " "
+                                    + ServerIds.referredToIn("reference", "DeviceMetric")
+                                    + ") and "
                                     + sources.text(),
                                 sources.values())
                             .stream())
@@ -190,7 +193,7 @@ final class ObservationFilters {
                 own.stream(),
                 others.stream()
                     .map(SearchQuery.Match::code)
-                    .filter(id -> id != null && id.startsWith("pg-")))
+                    .filter(id -> id != null && ServerIds.isOne(id)))
             .toList();
     return Where.any(
         Stream.of(
@@ -222,9 +225,10 @@ final class ObservationFilters {
         """
         with recursive part (id) as (select unnest(cast(? as text[])) collate "C" union
           select substr(t.reference, 8) from part join resource_token t on t.parameter = 'parent' and left(t.code, 200) = part.id
-          where t.system = 'Device' and starts_with(t.reference, 'Device/') and not (part.id ~ '^pg-[^.]*$' and starts_with(t.reference, 'Device/pg-')))
+          where t.system = 'Device' and starts_with(t.reference, 'Device/') and not (%s and strpos(part.id, '.') = 0 and %s))
         select id from part
-        """,
+        """
+            .formatted(ServerIds.in("part.id"), ServerIds.referredToIn("t.reference", "Device")),
         (Object) devices.toArray(String[]::new));
   }
 

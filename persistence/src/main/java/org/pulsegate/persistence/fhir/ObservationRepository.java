@@ -13,6 +13,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.chain.ChainEntry;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.search.JsonDictionary;
@@ -214,14 +215,14 @@ public class ObservationRepository {
    * Only what is ours is chained. A version that is merely indexed anew leaves the same line again.
    */
   private void write(String statement, List<Row> rows, @Nullable Long associationId) {
-    boolean ours = rows.stream().anyMatch(row -> row.stored().id().startsWith("pg-"));
+    boolean ours = rows.stream().anyMatch(row -> ServerIds.isOne(row.stored().id()));
     run(
         !ours
             ? statement
             : "with written as ("
                 + statement
                 + " returning observation.*) "
-                + ChainEntry.RESULT.note("written where starts_with(id, 'pg-')"),
+                + ChainEntry.RESULT.note("written where " + ServerIds.in("id")),
         rows,
         associationId);
   }

@@ -6,6 +6,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.search.SearchConditions;
@@ -25,12 +26,12 @@ public class ResourceRepository {
 
   /** Keeps other writers from a resource, existing or not, until the transaction ends. */
   public void lock(String type, String id) {
-    sql.lock(type + "/" + id);
+    sql.lock(AdvisoryLock.resource(type + "/" + id));
   }
 
   /** The same for several references, or for the searches of conditional writes. */
   public void lockAll(Collection<String> names) {
-    sql.lock(names, false);
+    sql.lockAll(names.stream().map(AdvisoryLock::resource).toList());
   }
 
   /** The time to give the versions that are about to be written, once their locks are held. */
@@ -130,7 +131,7 @@ public class ResourceRepository {
 
   /** How the stored rows were indexed; empty if they never were. */
   public String indexVersion() {
-    sql.lock("search index");
+    sql.lock(AdvisoryLock.SEARCH_INDEX);
     return sql.query(row -> row.getString(1), "select version from search_index").stream()
         .findFirst()
         .orElse("");

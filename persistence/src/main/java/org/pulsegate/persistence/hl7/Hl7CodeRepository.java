@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.List;
 import java.util.Optional;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
 /** The site's code map, and the codes that it has yet to give a meaning. */
@@ -72,7 +73,7 @@ public class Hl7CodeRepository {
 
   /** Adds an entry, in place of any with the same key. */
   public Mapping put(Key key, String quantity, String readAs) {
-    sql.lock("hl7 code map");
+    sql.lock(AdvisoryLock.HL7_CODE_MAP);
     sql.execute(
         "update hl7_code set retired = true where not retired and (lower(sender), lower(code),"
             + " lower(unit)) = (lower(?), lower(?), lower(?))",
@@ -106,7 +107,7 @@ public class Hl7CodeRepository {
 
   /** Adds to the counts. No two may have the same key. */
   public void count(List<Unread> rows) {
-    sql.lock("hl7 unread codes");
+    sql.lock(AdvisoryLock.HL7_UNREAD_CODES);
     sql.execute(
         """
         insert into hl7_unread select * from unnest(cast(? as text[]), cast(? as text[]), cast(? as text[]), cast(? as text[]),

@@ -9,6 +9,7 @@ import java.util.Optional;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.chain.ChainEntry;
+import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.ChunkPartition;
 import org.pulsegate.persistence.db.Sql;
 
@@ -72,7 +73,7 @@ public class SampleExpiry {
     if (!partitions().contains(partition)) {
       return false;
     }
-    if (!sql.tryLock("sealing") || !sql.tryLock("partitions")) {
+    if (!sql.tryLock(AdvisoryLock.CHAIN_SEALING) || !sql.tryLock(AdvisoryLock.CHUNK_PARTITIONS)) {
       throw new HeldException("the samples are in use");
     }
     requireSettled(span);

@@ -1,6 +1,7 @@
 package org.pulsegate.persistence.search;
 
 import java.util.List;
+import org.pulsegate.persistence.db.ServerIds;
 
 /**
  * Shortens the text of a client's Observation, of which two thirds are the same in nearly all. Each
@@ -50,7 +51,7 @@ public final class JsonDictionary {
   /** What is ours stays as it is, since the chain hashes it in the database. */
   public static String pack(String id, String body) {
     String start = start(id);
-    if (id.startsWith("pg-") || !body.startsWith(start) || body.chars().anyMatch(c -> c < ' ')) {
+    if (ServerIds.isOne(id) || !body.startsWith(start) || body.chars().anyMatch(c -> c < ' ')) {
       return body;
     }
     String packed = body.substring(start.length());

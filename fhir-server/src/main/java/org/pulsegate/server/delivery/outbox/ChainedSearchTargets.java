@@ -9,7 +9,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Resource;
-import org.pulsegate.adapters.ingest.Ids;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.fhir.search.SearchParam;
@@ -52,7 +52,7 @@ final class ChainedSearchTargets {
   private Set<Target> withWholes(Set<Target> parts) {
     Set<Target> all = new HashSet<>(parts);
     parts.stream()
-        .filter(part -> part.id().startsWith(Ids.RESERVED_PREFIX))
+        .filter(part -> ServerIds.isOne(part.id()))
         .forEach(part -> all.add(new Target(ResourceType.DEVICE, part.id().split("\\.", 2)[0])));
     for (Set<Target> level = Set.copyOf(all); !level.isEmpty(); ) {
       Set<Target> above = follow(level, "parent");

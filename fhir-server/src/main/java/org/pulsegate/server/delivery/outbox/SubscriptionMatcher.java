@@ -23,6 +23,7 @@ import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.fhir.search.PlusSignResolver;
 import org.pulsegate.server.fhir.search.ResourceType;
@@ -46,6 +47,7 @@ public class SubscriptionMatcher implements WriteListener {
   private record CriteriaSnapshot(long revision, List<Criteria> all) {}
 
   @Resource private TransactionSynchronizationRegistry transaction;
+  @Inject private FhirSettings fhirSettings;
   @Inject private DestinationRepository destinations;
   @Inject private Outbox outbox;
   @Inject private AlertRecipientRepository recipients;
@@ -169,7 +171,7 @@ public class SubscriptionMatcher implements WriteListener {
 
   private List<StoredResource> readable(DestinationRepository.Order order, String id) {
     return owner(order)
-        .limits(ResourceType.OBSERVATION, 'r')
+        .limits(ResourceType.OBSERVATION, 'r', fhirSettings.zone())
         .map(
             limits ->
                 Stream.concat(limits.stream(), Stream.of(new SearchQuery.Ids(List.of(id))))

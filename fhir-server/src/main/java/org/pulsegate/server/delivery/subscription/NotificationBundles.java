@@ -16,9 +16,9 @@ import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
-import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.format.Json;
@@ -40,7 +40,7 @@ public class NotificationBundles {
   @Inject private Outbox outbox;
   @Inject private SubscriptionService subscriptions;
   @Inject private ResourceReader reader;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
 
   /**
    * The status Parameters of those of some subscriptions that are in any of some states. No state

@@ -11,9 +11,9 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
-import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.server.config.DeliverySettings;
 import org.pulsegate.server.delivery.outbox.SubscriptionMatcher;
 import org.pulsegate.server.delivery.subscription.SubscriptionService;
@@ -39,7 +39,7 @@ public class DeliveryScheduler {
   @Inject private SubscriptionService subscriptions;
   @Inject private WebSocketSessions sockets;
   @Inject private SubscriptionMatcher matcher;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
 
   private final PollingLoop dispatching = new PollingLoop("Delivery", 250);
   private final PollingLoop purging = new PollingLoop("Forgetting old events", 10_000);

@@ -8,10 +8,9 @@ import java.util.UUID;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
-import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditCounter;
 import org.pulsegate.server.config.DeliverySettings;
@@ -26,6 +25,7 @@ import org.pulsegate.server.delivery.subscription.WebSocketSessions;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.AuthorizedStore;
+import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,10 +33,6 @@ import org.slf4j.LoggerFactory;
 @ApplicationScoped
 class DeliveryWorker {
   private static final Logger LOG = LoggerFactory.getLogger(DeliveryWorker.class);
-  private static final long SHORTEST_PAUSE_US = Span.SECOND_US / 4;
-
-  /** With the poll that follows, retries are then at most 30 s apart. */
-  private static final long LONGEST_PAUSE_US = 29 * Span.SECOND_US;
 
   @Inject private DestinationRepository destinations;
   @Inject private Outbox outbox;
@@ -46,7 +42,7 @@ class DeliveryWorker {
   @Inject private EhrRoutes routes;
   @Inject private AuthorizedStore store;
   @Inject private AuditCounter auditCounter;
-  @Inject private DerivationQueue clock;
+  @Inject private DatabaseClock clock;
 
   @Inject private DeliverySettings settings;
 
@@ -100,12 +96,14 @@ class DeliveryWorker {
 
   /** An outage of the database is not the outlet's fault, and its lease runs out by itself. */
   private void putOff(String id, RuntimeException failure) {
-    if (Schema.isOutage(failure)) {
+    if (!RetryPolicy.setsAside(failure)) {
       throw failure;
     }
     LOG.error("A delivery for {} failed; it will be tried again", id, failure);
     destinations.failed(
-        id, "it could not be prepared; the server's log says why", LONGEST_PAUSE_US / 4);
+        id,
+        "it could not be prepared; the server's log says why",
+        RetryPolicy.UNPREPARED_DELIVERY_PAUSE_US);
   }
 
   /**
@@ -169,12 +167,12 @@ class DeliveryWorker {
     } else if (!answered) {
       long failingUs = destination.failingUs() == 0 ? 0 : clock.nowUs() - destination.failingUs();
       long askedUs = outcome.pauseS() * Span.SECOND_US;
-      long pauseUs =
-          Math.min(LONGEST_PAUSE_US, Math.max(SHORTEST_PAUSE_US, Math.max(askedUs, failingUs / 2)));
       destinations.failed(
           order.id(),
           outcome.reason(),
-          order.kind() == DestinationRepository.Kind.ROUTE ? Math.max(pauseUs, askedUs) : pauseUs);
+          order.kind() == DestinationRepository.Kind.ROUTE
+              ? RetryPolicy.ehrRoutePauseUs(failingUs, askedUs)
+              : RetryPolicy.subscriptionPauseUs(failingUs, askedUs));
       if (destination.failingUs() == 0) {
         LOG.warn("Deliveries for {} are failing: {}", order.id(), outcome.reason());
       }

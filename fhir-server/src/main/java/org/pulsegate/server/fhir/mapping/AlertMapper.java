@@ -14,7 +14,6 @@ import org.hl7.fhir.r4.model.Period;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.StringType;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.alerts.Clause;
 import org.pulsegate.computation.alerts.Point;
 import org.pulsegate.computation.alerts.Rule;
@@ -28,6 +27,7 @@ import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.computation.signal.Unit;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /**
@@ -35,7 +35,7 @@ import org.pulsegate.server.fhir.format.Fhir;
  * ended.
  */
 public final class AlertMapper {
-  public static final String ID_PREFIX = Ids.RESERVED_PREFIX + "alert-";
+  public static final String ID_PREFIX = ServerIds.of("alert-");
   public static final String RULE = "urn:pulsegate:alert";
   public static final String PART = "urn:pulsegate:alert-part";
   public static final Code ALERT = new Code("urn:pulsegate:category", "alert", "Alert");

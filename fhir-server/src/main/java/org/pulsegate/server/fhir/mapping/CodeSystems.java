@@ -4,13 +4,13 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CodeSystem;
 import org.hl7.fhir.r4.model.Enumerations;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /** Our own code systems, made from the same tables as the resources that use them. */
@@ -86,7 +86,7 @@ public final class CodeSystems {
             .setDescription(description)
             .setCaseSensitive(true)
             .setContent(CodeSystem.CodeSystemContentMode.COMPLETE);
-    system.setId(Ids.RESERVED_PREFIX + name);
+    system.setId(ServerIds.PREFIX + name);
     codes.forEach(code -> system.addConcept().setCode(code.code()).setDisplay(code.display()));
     return system;
   }

@@ -24,6 +24,7 @@ import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.StandardCodes;
 import org.pulsegate.computation.signal.Unit;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /** The Device and DeviceMetric resources that results point to. */
@@ -48,7 +49,7 @@ public final class DeviceMapper {
   }
 
   static String methodId(String method, int version) {
-    return Ids.RESERVED_PREFIX + "method." + method + "." + version;
+    return ServerIds.of("method." + method + "." + version);
   }
 
   /** A bedside device or a recording, with the patient that it is on now, if any. */

@@ -8,9 +8,9 @@ import org.hl7.fhir.r4.model.Encounter;
 import org.hl7.fhir.r4.model.Location;
 import org.hl7.fhir.r4.model.Reference;
 import org.pulsegate.adapters.ingest.Bed;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /** A visit as an Encounter, and a bed as a Location within its room and its unit. */
@@ -75,7 +75,7 @@ public final class EncounterMapper {
 
   public static Reference reference(String place) {
     return new Reference(
-        "Location/" + Ids.RESERVED_PREFIX + "place-" + Sha256.hex(place).substring(0, 24));
+        "Location/" + ServerIds.PREFIX + "place-" + Sha256.hex(place).substring(0, 24));
   }
 
   /** The bed's unit and room, where it has them, and last the bed. */

@@ -2,9 +2,9 @@ package org.pulsegate.server.fhir.mapping;
 
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Result;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /**
@@ -21,7 +21,7 @@ public record ResultContext(
     boolean assumedTime) {
   /** The id of one of this association's resources. */
   String id(String suffix) {
-    return Ids.RESERVED_PREFIX + associationId + "-" + suffix;
+    return ServerIds.of(associationId + "-" + suffix);
   }
 
   Reference patient() {

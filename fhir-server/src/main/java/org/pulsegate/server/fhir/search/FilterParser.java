@@ -1,6 +1,7 @@
 package org.pulsegate.server.fhir.search;
 
 import java.math.BigDecimal;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -37,13 +38,15 @@ public final class FilterParser {
   }
 
   private final String base;
+  private final ZoneId zone;
   private final BiFunction<ResourceType, SearchQuery.Filter, List<String>> finder;
   private int values;
 
   /** The finder gives the ids that a link of a chain matches. */
   public FilterParser(
-      String base, BiFunction<ResourceType, SearchQuery.Filter, List<String>> finder) {
+      String base, ZoneId zone, BiFunction<ResourceType, SearchQuery.Filter, List<String>> finder) {
     this.base = base;
+    this.zone = zone;
     this.finder = finder;
   }
 
@@ -164,7 +167,7 @@ public final class FilterParser {
                               choice,
                               (prefix, text) ->
                                   new SearchQuery.DateMatch(
-                                      prefix, DateRanges.given(name, text, SearchIndexer.zone()))))
+                                      prefix, DateRanges.given(name, text, zone))))
                   .toList());
       case "quantity:" -> quantities(name, choices);
       case "composite:" ->

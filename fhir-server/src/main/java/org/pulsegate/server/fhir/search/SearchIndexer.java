@@ -19,34 +19,27 @@ import org.hl7.fhir.r4.model.Resource;
 import org.hl7.fhir.r4.model.StringType;
 import org.hl7.fhir.r4.model.Type;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.fhir.ObservationIndex;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.SearchToken;
-import org.pulsegate.server.boot.Environment;
-import org.pulsegate.server.config.FhirSettings;
 
-/** What a resource can be found by. */
-public final class SearchIndexer {
-
-  private static final ZoneId SITE_ZONE = new FhirSettings(Environment.siteSettings()).zone();
-
-  private SearchIndexer() {}
-
-  public static ZoneId zone() {
-    return SITE_ZONE;
-  }
-
+/**
+ * What a resource can be found by.
+ *
+ * @param zone of the dates that have none
+ */
+public record SearchIndexer(ZoneId zone) {
   /** Changes whenever the same resource would be indexed otherwise. */
-  public static String version() {
+  public String version() {
     return "1 " + zone();
   }
 
   /**
    * For any resource but an Observation. References that start with the base are to this server.
    */
-  public static List<SearchToken> tokens(Resource resource, String base) {
+  public List<SearchToken> tokens(Resource resource, String base) {
     return ResourceType.of(resource.fhirType()).parameters().values().stream()
         .filter(
             parameter ->
@@ -61,7 +54,7 @@ public final class SearchIndexer {
         .toList();
   }
 
-  public static ObservationIndex facets(Observation observation, String base) {
+  public ObservationIndex index(Observation observation, String base) {
     List<SearchToken> concept = new ArrayList<>();
     List<@Nullable Double> numbers = new ArrayList<>();
     slot(
@@ -108,9 +101,11 @@ public final class SearchIndexer {
     // device's.
     String patientId = take(keys, "subject", "Patient", id -> true);
     String metricId =
-        take(keys, "device", "DeviceMetric", id -> id.matches(Ids.RESERVED_PREFIX + ".*\\..*"));
+        take(keys, "device", "DeviceMetric", id -> ServerIds.deviceOfMetric(id).isPresent());
     String deviceId =
-        metricId != null ? metricId.split("\\.", 2)[0] : take(keys, "device", "Device", id -> true);
+        metricId != null
+            ? ServerIds.deviceOfMetric(metricId).orElseThrow()
+            : take(keys, "device", "Device", id -> true);
     Span effective = DateRanges.of(observation.getEffective(), zone()).orElse(null);
     if (effective != null && effective.endUs() - effective.startUs() > ObservationIndex.BRIEF_US) {
       concept.add(new SearchToken(ObservationIndex.LONG, "", ""));

@@ -45,9 +45,9 @@ public class MeServlet extends HttpServlet {
             .put("zone", site.text(Site.ZONE));
     ObjectNode may =
         me.putObject("may")
-            .put("audit", caller.limits(ResourceType.AUDIT_EVENT, 's').isPresent())
-            .put("enter", caller.limits(ResourceType.OBSERVATION, 'c').isPresent())
-            .put("acknowledge", caller.limits(ResourceType.OBSERVATION, 'u').isPresent());
+            .put("audit", caller.may(ResourceType.AUDIT_EVENT, 's'))
+            .put("enter", caller.may(ResourceType.OBSERVATION, 'c'))
+            .put("acknowledge", caller.may(ResourceType.OBSERVATION, 'u'));
     ROUTES.forEach(
         (name, route) -> {
           String[] parts = route.split(" ", 2);

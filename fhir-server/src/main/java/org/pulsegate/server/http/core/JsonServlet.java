@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.db.Schema;
+import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.support.ConflictException;
 import org.pulsegate.server.support.RequestException;
@@ -104,7 +104,7 @@ public abstract class JsonServlet extends HttpServlet {
           refusal(
               response,
               HttpServletResponse.SC_SERVICE_UNAVAILABLE,
-              Schema.isOutage(e)
+              DatabaseFailures.isOutage(e)
                   ? "the database does not answer, is full or is busy; a change was made whole or"
                       + " not at all"
                   : "nothing was changed; the server's log says why");

@@ -12,6 +12,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.support.ConflictException;
@@ -77,7 +78,7 @@ public abstract class LineServlet extends HttpServlet {
       answer =
           Map.of(
               "error",
-              !Schema.isOutage(e) && schema.isReachable()
+              !DatabaseFailures.isOutage(e) && schema.isReachable()
                   ? "nothing was stored; the server's log says why"
                   : "the database does not answer, is full or is busy");
     }

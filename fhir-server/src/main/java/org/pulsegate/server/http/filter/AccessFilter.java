@@ -15,6 +15,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Sha256;
+import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditCounter;
@@ -121,7 +122,8 @@ public class AccessFilter extends HttpFilter {
       }
       refuse(e, response);
     } catch (RuntimeException | OutOfMemoryError e) {
-      if (response.isCommitted() || !(e instanceof OutOfMemoryError || Schema.isOutage(e))) {
+      if (response.isCommitted()
+          || !(e instanceof OutOfMemoryError || DatabaseFailures.isOutage(e))) {
         throw e;
       }
       LOG.error("A request failed", e);
@@ -198,7 +200,7 @@ public class AccessFilter extends HttpFilter {
             RequestException.of(cause)
                 .orElseGet(
                     () -> {
-                      if (!Schema.isOutage(cause) && schema.isReachable()) {
+                      if (!DatabaseFailures.isOutage(cause) && schema.isReachable()) {
                         LOG.error("A sign-in failed", cause);
                       }
                       return new RequestException(

@@ -1,6 +1,7 @@
 package org.pulsegate.server.http.fhir.endpoint;
 
 import java.lang.management.ManagementFactory;
+import java.time.ZoneId;
 import java.util.EnumSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -17,7 +18,6 @@ import org.pulsegate.server.delivery.subscription.WebSocketSessions;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.ResourceType;
-import org.pulsegate.server.fhir.search.SearchIndexer;
 import org.pulsegate.server.fhir.search.SearchRequest;
 import org.pulsegate.server.http.fhir.request.RequestBodyReader;
 import org.pulsegate.server.http.fhir.write.BundleProcessor;
@@ -33,7 +33,7 @@ final class CapabilityStatementBuilder {
 
   private CapabilityStatementBuilder() {}
 
-  static String json(String base) {
+  static String json(String base, ZoneId zone) {
     CapabilityStatement statement =
         new CapabilityStatement()
             .setName("Pulsegate")
@@ -63,7 +63,7 @@ final class CapabilityStatementBuilder {
                         Json.DEEPEST,
                         BundleProcessor.MOST_ENTRIES,
                         SearchRequest.MOST_COUNT,
-                        SearchIndexer.zone()));
+                        zone));
     rest.addExtension(
         "http://hl7.org/fhir/StructureDefinition/capabilitystatement-websocket",
         new UriType(WebSocketSessions.url(base)));

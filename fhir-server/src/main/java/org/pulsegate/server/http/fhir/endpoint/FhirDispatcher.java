@@ -8,8 +8,10 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.server.audit.AuditRecorder;
+import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.http.fhir.operations.BulkExportOperation;
@@ -30,6 +32,7 @@ import org.pulsegate.server.http.fhir.write.RequestAuditMapper;
 import org.pulsegate.server.http.fhir.write.TransactionProcessor;
 import org.pulsegate.server.http.fhir.write.WriteRequest;
 import org.pulsegate.server.support.RequestException;
+import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
@@ -38,8 +41,8 @@ import tools.jackson.databind.node.ObjectNode;
 @ApplicationScoped
 class FhirDispatcher {
   private static final Logger LOG = LoggerFactory.getLogger(FhirDispatcher.class);
-  private static final int ATTEMPTS = 3;
 
+  @Inject private FhirSettings settings;
   @Inject private ReadInteraction versions;
   @Inject private SearchInteraction searches;
   @Inject private SearchDeadline time;
@@ -67,9 +70,11 @@ class FhirDispatcher {
         if (refusal.isPresent()) {
           return refused(request, refusal.get());
         }
-        if (!Schema.isDeadlock(e) || attempt == ATTEMPTS) {
+        if (!RetryPolicy.repeatsRequest(e, attempt)) {
           LOG.error("A FHIR request failed", e);
-          return !Schema.isOutage(e) && !Schema.isDeadlock(e) && schema.isReachable()
+          return !DatabaseFailures.isOutage(e)
+                  && !DatabaseFailures.isDeadlock(e)
+                  && schema.isReachable()
               ? refused(
                   request,
                   new RequestException(
@@ -141,7 +146,8 @@ class FhirDispatcher {
     String method = request.method().equals("HEAD") ? "GET" : request.method();
     if (path.get(0).equals("metadata") && path.size() == 1 && method.equals("GET")) {
       return FhirResponse.ok(
-          ElementFilter.of(CapabilityStatementBuilder.json(request.base()), request, false));
+          ElementFilter.of(
+              CapabilityStatementBuilder.json(request.base(), settings.zone()), request, false));
     }
     if (path.get(0).startsWith("$export")) {
       return export.answer(method, request);

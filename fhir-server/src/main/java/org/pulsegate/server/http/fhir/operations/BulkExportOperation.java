@@ -21,11 +21,11 @@ import org.pulsegate.persistence.fhir.HistoryRepository;
 import org.pulsegate.persistence.search.StoredResource;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditRecorder;
+import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.DateRanges;
 import org.pulsegate.server.fhir.search.ResourceType;
-import org.pulsegate.server.fhir.search.SearchIndexer;
 import org.pulsegate.server.http.fhir.request.FhirRequest;
 import org.pulsegate.server.http.fhir.request.FhirResponse;
 import org.pulsegate.server.http.fhir.write.RequestAuditMapper;
@@ -62,6 +62,7 @@ public class BulkExportOperation {
     void writeTo(Writer out) throws IOException;
   }
 
+  @Inject private FhirSettings settings;
   @Inject private ExportJobRepository exports;
   @Inject private ResourceReader reader;
   @Inject private AuthorizedStore store;
@@ -127,14 +128,14 @@ public class BulkExportOperation {
     long sinceUs =
         request
             .one("_since")
-            .map(text -> DateRanges.given("_since", text, SearchIndexer.zone()).startUs() + 1)
+            .map(text -> DateRanges.given("_since", text, settings.zone()).startUs() + 1)
             .orElse(0L);
     List<String> types =
         offered.stream()
             .filter(
                 type ->
                     asked.isEmpty()
-                        ? request.caller().limits(ResourceType.of(type), 's').isPresent()
+                        ? request.caller().may(ResourceType.of(type), 's')
                         : asked.contains(type))
             .toList();
     (types.isEmpty() ? offered : types)

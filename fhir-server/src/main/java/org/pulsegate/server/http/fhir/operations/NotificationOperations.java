@@ -125,7 +125,7 @@ public class NotificationOperations {
     String json = request.show(ResourceType.OBSERVATION.type(), alert);
     return FhirResponse.about(
         200,
-        request.caller().limits(ResourceType.OBSERVATION, 'r').isPresent()
+        request.caller().may(ResourceType.OBSERVATION, 'r')
                 && !store
                     .within(request.caller(), ResourceType.OBSERVATION, 'r', List.of(alert))
                     .isEmpty()

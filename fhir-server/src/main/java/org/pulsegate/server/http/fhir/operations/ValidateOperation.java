@@ -49,9 +49,7 @@ public class ValidateOperation {
   /** A resource that is invalid is a success of the operation, and so a 200. */
   public FhirResponse answer(ResourceType resourceType, FhirRequest request) {
     request.allowOnly("profile", "mode");
-    if ("crus"
-        .chars()
-        .allMatch(letter -> request.caller().limits(resourceType, (char) letter).isEmpty())) {
+    if ("crus".chars().allMatch(letter -> !request.caller().may(resourceType, (char) letter))) {
       throw RequestException.forbidden("$validate needs a scope for " + resourceType.type());
     }
     List<String> profiles = new ArrayList<>(request.all("profile"));

@@ -20,12 +20,12 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
+import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.mapping.DeviceMapper;
 import org.pulsegate.server.fhir.mapping.ResultContext;
 import org.pulsegate.server.fhir.mapping.WaveformMapper;
 import org.pulsegate.server.fhir.search.DateRanges;
-import org.pulsegate.server.fhir.search.SearchIndexer;
 import org.pulsegate.server.http.fhir.request.BundleBuilder;
 import org.pulsegate.server.http.fhir.request.FhirRequest;
 import org.pulsegate.server.http.fhir.request.FhirResponse;
@@ -44,6 +44,7 @@ public class WaveformOperation {
   /** A FHIR string may have a megabyte, and a client should not need one. */
   private static final long OBSERVATION_US = 10 * Span.SECOND_US;
 
+  @Inject private FhirSettings settings;
   @Inject private AssociationRepository associations;
   @Inject private ChunkRepository chunks;
   @Inject private ResourceWriter writer;
@@ -63,8 +64,8 @@ public class WaveformOperation {
             .replaceFirst("^(" + Pattern.quote(request.base()) + "/)?Patient/", "");
     Span span =
         new Span(
-            DateRanges.given("start", needed.apply("start"), SearchIndexer.zone()).startUs(),
-            DateRanges.given("end", needed.apply("end"), SearchIndexer.zone()).startUs());
+            DateRanges.given("start", needed.apply("start"), settings.zone()).startUs(),
+            DateRanges.given("end", needed.apply("end"), settings.zone()).startUs());
     if (span.lengthS() <= 0 || span.lengthS() > LONGEST_S || !Ids.isFhirId(patient)) {
       throw new RequestException(
           400,

@@ -15,11 +15,11 @@ import org.pulsegate.persistence.fhir.HistoryRepository;
 import org.pulsegate.persistence.search.PageSizeLimit;
 import org.pulsegate.persistence.search.StoredResource;
 import org.pulsegate.server.audit.AuditRecorder;
+import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.DateRanges;
 import org.pulsegate.server.fhir.search.ResourceType;
-import org.pulsegate.server.fhir.search.SearchIndexer;
 import org.pulsegate.server.fhir.search.SearchRequest;
 import org.pulsegate.server.http.fhir.request.BundleBuilder;
 import org.pulsegate.server.http.fhir.request.ElementFilter;
@@ -35,6 +35,7 @@ import tools.jackson.databind.node.ObjectNode;
 @ApplicationScoped
 @Transactional
 public class ReadInteraction {
+  @Inject private FhirSettings settings;
   @Inject private AuthorizedStore store;
 
   /** The version is null for the current one. */
@@ -115,7 +116,7 @@ public class ReadInteraction {
     long sinceUs =
         request
             .one("_since")
-            .map(text -> DateRanges.given("_since", text, SearchIndexer.zone()))
+            .map(text -> DateRanges.given("_since", text, settings.zone()))
             .orElse(DateRanges.ALWAYS)
             .startUs();
     StoredResource after =

@@ -164,7 +164,7 @@ public class SearchInteraction {
       List<SearchRequest.Include> includes, List<Found> from, FhirRequest fhirRequest) {
     return includes.stream()
         .flatMap(one -> one.reverse() ? pointingAt(one, from) : pointedAt(one, from, fhirRequest))
-        .filter(lookup -> fhirRequest.caller().limits(lookup.served(), 'r').isPresent())
+        .filter(lookup -> fhirRequest.caller().may(lookup.served(), 'r'))
         .toList();
   }
 

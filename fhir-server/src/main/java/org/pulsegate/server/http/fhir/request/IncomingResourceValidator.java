@@ -11,8 +11,8 @@ import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.DeviceCode;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.format.StructureValidator;
@@ -65,7 +65,7 @@ public final class IncomingResourceValidator {
         .filter(Provenance.class::isInstance)
         .flatMap(provenance -> ((Provenance) provenance).getTarget().stream())
         .map(Reference::getReferenceElement)
-        .filter(target -> target.hasIdPart() && target.getIdPart().startsWith(Ids.RESERVED_PREFIX))
+        .filter(target -> target.hasIdPart() && ServerIds.isOne(target.getIdPart()))
         .findFirst()
         .ifPresent(
             target -> {
@@ -91,7 +91,7 @@ public final class IncomingResourceValidator {
               && resource instanceof Observation reading
               && (!reading.hasDevice()
                   || !String.valueOf(reading.getDevice().getReference())
-                      .contains("DeviceMetric/" + Ids.RESERVED_PREFIX))
+                      .contains("DeviceMetric/" + ServerIds.PREFIX))
               && reading.getCode().getCoding().stream()
                   .noneMatch(
                       code ->

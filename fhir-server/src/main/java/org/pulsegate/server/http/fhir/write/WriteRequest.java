@@ -11,6 +11,7 @@ import org.hl7.fhir.r4.model.Enumerations.SearchParamType;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.search.StoredResource;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditRecorder;
@@ -160,12 +161,12 @@ public final class WriteRequest {
               + TextFiles.excerpt(id)
               + "' has not");
     }
-    if (id.startsWith(Ids.RESERVED_PREFIX)) {
+    if (ServerIds.isOne(id)) {
       throw new RequestException(
           403,
           "forbidden",
           "ids that start with '"
-              + Ids.RESERVED_PREFIX
+              + ServerIds.PREFIX
               + "' belong to resources that only the server writes");
     }
   }

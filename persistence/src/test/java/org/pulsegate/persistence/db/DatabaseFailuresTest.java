@@ -9,7 +9,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The codes are those of PostgreSQL's manual, appendix A. */
-class SchemaTest {
+class DatabaseFailuresTest {
   private static Throwable failure(String state) {
     return new IllegalStateException(new RuntimeException(new SQLException("", state)));
   }
@@ -21,17 +21,17 @@ class SchemaTest {
         "08006", "58030", "25P03"
       })
   void aFaultOfTheDatabasePasses(String state) {
-    assertThat(Schema.isPassing(failure(state))).isTrue();
+    assertThat(DatabaseFailures.isTransient(failure(state))).isTrue();
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"23505", "22021", "42P01", "54000", "P0001"})
   void aFaultOfTheWorkDoesNot(String state) {
-    assertThat(Schema.isPassing(failure(state))).isFalse();
+    assertThat(DatabaseFailures.isTransient(failure(state))).isFalse();
   }
 
   @Test
   void anExhaustedPoolPasses() {
-    assertThat(Schema.isPassing(new SQLException(new ResourceException()))).isTrue();
+    assertThat(DatabaseFailures.isTransient(new SQLException(new ResourceException()))).isTrue();
   }
 }
