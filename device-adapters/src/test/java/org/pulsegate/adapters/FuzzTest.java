@@ -41,9 +41,9 @@ import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.intellivue.IntelliVueDriver;
+import org.pulsegate.adapters.playback.OfflinePlayback;
 import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.Recording;
-import org.pulsegate.adapters.simulator.Rehearsal;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.BadInputException;
@@ -102,7 +102,7 @@ class FuzzTest {
 
   private static byte[] capture(Driver driver, int seconds) throws IOException {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    Rehearsal.play(
+    OfflinePlayback.play(
         driver.speaker(new Simulator(Scenario.OPERATION, 1), 1_800_000_000),
         driver.decoder(Sink.NONE),
         seconds,

@@ -24,10 +24,10 @@ import org.pulsegate.adapters.hl7.Hl7Speaker;
 import org.pulsegate.adapters.hl7.Mllp;
 import org.pulsegate.adapters.hl7.MllpClient;
 import org.pulsegate.adapters.link.PseudoTerminal;
-import org.pulsegate.adapters.simulator.Outlet;
-import org.pulsegate.adapters.simulator.Rehearsal;
+import org.pulsegate.adapters.playback.DevicePort;
+import org.pulsegate.adapters.playback.OfflinePlayback;
+import org.pulsegate.adapters.playback.UdpDevicePort;
 import org.pulsegate.adapters.simulator.Simulator;
-import org.pulsegate.adapters.simulator.UdpOutlet;
 import org.pulsegate.cli.terminal.ShutdownHook;
 import org.pulsegate.cli.terminal.Terminal;
 import org.pulsegate.computation.signal.BadInputException;
@@ -55,7 +55,7 @@ public record SimulatedDevice(
           capture.write(speaker.speak(second));
         }
       } else {
-        Rehearsal.play(speaker, driver().decoder(Sink.NONE), seconds, capture);
+        OfflinePlayback.play(speaker, driver().decoder(Sink.NONE), seconds, capture);
       }
     }
   }
@@ -63,10 +63,10 @@ public record SimulatedDevice(
   /** Without a port, on a pseudo-terminal. */
   public void speak(@Nullable Integer port) throws IOException, InterruptedException {
     Driver driver = driver();
-    Outlet outlet =
+    DevicePort devicePort =
         port == null
             ? new PseudoTerminal()
-            : new UdpOutlet(
+            : new UdpDevicePort(
                 port,
                 driver
                     .datagrams()
@@ -74,17 +74,17 @@ public record SimulatedDevice(
                         () ->
                             new BadInputException(
                                 "--port is for intellivue, over UDP, and for hl7")));
-    try (ShutdownHook unused = new ShutdownHook(outlet, err)) {
-      out.println(outlet.path());
+    try (ShutdownHook unused = new ShutdownHook(devicePort, err)) {
+      out.println(devicePort.path());
       out.flush();
       Terminal.tell(
           err,
           "read it with: pulsegate agent --device "
               + protocol
               + "@"
-              + outlet.path()
+              + devicePort.path()
               + " --simulated --patient ID");
-      outlet.play(driver.speaker(simulator, localS(Instant.now().getEpochSecond())), seconds);
+      devicePort.play(driver.speaker(simulator, localS(Instant.now().getEpochSecond())), seconds);
       // Closing the line would discard what the reader has not yet taken.
       Thread.sleep(500);
     }

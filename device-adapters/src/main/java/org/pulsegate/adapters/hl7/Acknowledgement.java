@@ -10,6 +10,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
+import org.pulsegate.adapters.hl7.syntax.Segment;
+import org.pulsegate.adapters.hl7.syntax.Syntax;
 import org.pulsegate.computation.signal.DeviceCode;
 
 /** What became of a message, and the answers that its sender asked for. */

@@ -10,6 +10,8 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.hl7.syntax.Segment;
+import org.pulsegate.adapters.hl7.syntax.Times;
 import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.DeviceCode;
@@ -137,7 +139,7 @@ public record Adt(
   /** Reads a message that has a {@link #kindOf kind}. A swap of beds is two events. */
   public static List<Adt> read(Message message, ZoneId zone, Instant arrival) {
     List<Segment> segments = message.segments();
-    Times times = new Times(message, zone, arrival);
+    Times times = new Times(message.header(), zone, arrival);
     Kind kind = kindOf(message).orElseThrow();
     if (kind == Kind.REASSIGN) {
       return reassignments(message, segments, times);

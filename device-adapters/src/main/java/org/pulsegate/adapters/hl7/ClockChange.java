@@ -20,6 +20,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.hl7.TimeFields.Field;
 import org.pulsegate.adapters.hl7.TimeFields.Role;
+import org.pulsegate.adapters.hl7.syntax.Times;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 
@@ -76,7 +77,7 @@ public final class ClockChange {
   /** Empty for all other messages. The arrival is null for one from a file. */
   public static Optional<ClockChange> near(
       Message message, ZoneId sendersZone, @Nullable Instant arrival) {
-    ZoneId zone = Times.zoneOf(message, sendersZone);
+    ZoneId zone = Times.zoneOf(message.header(), sendersZone);
     if (zone.getRules().isFixedOffset()) {
       return Optional.empty();
     }

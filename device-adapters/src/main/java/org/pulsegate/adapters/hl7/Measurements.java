@@ -12,6 +12,8 @@ import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.driver.Scaled;
+import org.pulsegate.adapters.hl7.syntax.Times;
+import org.pulsegate.adapters.hl7.syntax.Value;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;

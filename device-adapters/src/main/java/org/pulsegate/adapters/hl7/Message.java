@@ -11,6 +11,8 @@ import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.pulsegate.adapters.hl7.syntax.Segment;
+import org.pulsegate.adapters.hl7.syntax.Syntax;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.DeviceCode;

@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.driver.MdcUnit;
+import org.pulsegate.adapters.hl7.syntax.Value;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Unit;

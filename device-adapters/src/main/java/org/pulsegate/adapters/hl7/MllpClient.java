@@ -10,6 +10,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import org.pulsegate.adapters.hl7.syntax.Segment;
 import org.pulsegate.computation.signal.BadInputException;
 
 /**

@@ -13,6 +13,7 @@ import java.util.function.Predicate;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.hl7.syntax.Times;
 import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.computation.signal.BadInputException;
@@ -65,7 +66,7 @@ public record Report(
    */
   public static List<Report> read(
       Message message, ZoneId zone, @Nullable Instant arrival, CodeMap map) {
-    Times times = new Times(message, zone, arrival);
+    Times times = new Times(message.header(), zone, arrival);
     // Of two corrections the one that came later stands.
     long revision = arrival == null ? 1 : Math.max(1, Span.micros(arrival));
     List<Report> reports =

@@ -9,6 +9,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.driver.MdcUnit;
+import org.pulsegate.adapters.hl7.syntax.Segment;
+import org.pulsegate.adapters.hl7.syntax.Value;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.DeviceCode;
 

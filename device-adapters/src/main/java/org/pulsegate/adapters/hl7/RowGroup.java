@@ -9,6 +9,8 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.hl7.syntax.Segment;
+import org.pulsegate.adapters.hl7.syntax.Times;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Span;

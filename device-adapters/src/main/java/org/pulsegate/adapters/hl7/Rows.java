@@ -6,6 +6,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.hl7.syntax.Segment;
+import org.pulsegate.adapters.hl7.syntax.Times;
 
 /** Makes rows of the OBX segments below one OBR, by the containment that OBX-4 gives. */
 final class Rows {

@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.pulsegate.adapters.hl7.syntax.Segment;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Signal;

@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import org.pulsegate.adapters.hl7.syntax.Times;
 
 /** The fields of a message that date its values and events, straight from its text. */
 final class TimeFields {

@@ -10,6 +10,7 @@ import java.util.Arrays;
 import org.pulsegate.adapters.simulator.Outlet;
 
 /** The device's end of a simulated serial line. A program opens {@link #path()} as a real port. */
+@SuppressWarnings("deprecation") // Released programs hold one as an Outlet.
 public final class PseudoTerminal implements Outlet {
   private static final int READ_WRITE = 2;
   private static final int NON_BLOCKING = Platform.isMac() ? 0x4 : 0x800;

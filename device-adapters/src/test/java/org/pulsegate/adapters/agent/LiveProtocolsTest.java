@@ -31,13 +31,13 @@ import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.intellivue.IntelliVueDriver;
 import org.pulsegate.adapters.link.PseudoTerminal;
+import org.pulsegate.adapters.playback.DevicePort;
+import org.pulsegate.adapters.playback.UdpDevicePort;
 import org.pulsegate.adapters.recording.FileFacts;
 import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.Recording;
-import org.pulsegate.adapters.simulator.Outlet;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
-import org.pulsegate.adapters.simulator.UdpOutlet;
 import org.pulsegate.computation.signal.Signal;
 
 /**
@@ -49,18 +49,18 @@ class LiveProtocolsTest {
 
   private final List<String> log = new CopyOnWriteArrayList<>();
   private final List<Agent.Attachment> devices = new ArrayList<>();
-  private final List<Outlet> outlets = new ArrayList<>();
+  private final List<DevicePort> outlets = new ArrayList<>();
   private final ExecutorService speakers = Executors.newCachedThreadPool();
 
   @AfterEach
   void stop() throws IOException {
     speakers.shutdownNow();
-    for (Outlet outlet : outlets) {
+    for (DevicePort outlet : outlets) {
       outlet.close();
     }
   }
 
-  private void plug(String name, List<Driver> tried, Speaker speaker, Outlet outlet) {
+  private void plug(String name, List<Driver> tried, Speaker speaker, DevicePort outlet) {
     outlets.add(outlet);
     devices.add(
         new Agent.Attachment(
@@ -92,7 +92,7 @@ class LiveProtocolsTest {
     }
     IntelliVueDriver philips = new IntelliVueDriver();
     spoken.put("udp", philips);
-    plug("udp", List.of(philips), speaker(philips), new UdpOutlet(0, philips));
+    plug("udp", List.of(philips), speaker(philips), new UdpDevicePort(0, philips));
     plug("mute", Drivers.named("contec"), second -> new byte[0], new PseudoTerminal());
 
     try (StandIn server = new StandIn();

@@ -25,10 +25,10 @@ import org.pulsegate.adapters.Drivers;
 import org.pulsegate.adapters.RecordingFiles;
 import org.pulsegate.adapters.driver.Driver;
 import org.pulsegate.adapters.driver.Sink;
+import org.pulsegate.adapters.playback.OfflinePlayback;
 import org.pulsegate.adapters.recording.FileFacts;
 import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.Recording;
-import org.pulsegate.adapters.simulator.Rehearsal;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.Chunk;
@@ -68,7 +68,8 @@ class CaptureReaderTest {
     Driver driver = Drivers.named(variant).get(0);
     Signal signal = Named.parse(Signal.class, name);
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    Rehearsal.play(driver.speaker(simulator, 1_800_000_000), driver.decoder(Sink.NONE), 120, bytes);
+    OfflinePlayback.play(
+        driver.speaker(simulator, 1_800_000_000), driver.decoder(Sink.NONE), 120, bytes);
     try (Recording recording = new Recording()) {
       assertThat(read(bytes.toByteArray(), driver.protocol(), recording).notes()).isEmpty();
       List<Chunk> chunks = recording.read(signal, new Span(0, recording.lengthUs()));

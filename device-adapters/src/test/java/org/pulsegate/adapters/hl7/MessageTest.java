@@ -18,6 +18,7 @@ import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.pulsegate.adapters.hl7.syntax.Times;
 import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.computation.signal.Span;
 
@@ -169,7 +170,8 @@ class MessageTest {
     Function<String, Instant> read =
         arrival ->
             Span.instant(
-                new Times(message, ZoneId.of("Europe/Berlin"), Instant.parse(arrival)).firstUs());
+                new Times(message.header(), ZoneId.of("Europe/Berlin"), Instant.parse(arrival))
+                    .firstUs());
 
     assertThat(read.apply("2026-10-25T00:30:02Z")).isEqualTo("2026-10-25T00:30:00Z");
     assertThat(read.apply("2026-10-25T01:30:02Z")).isEqualTo("2026-10-25T01:30:00Z");

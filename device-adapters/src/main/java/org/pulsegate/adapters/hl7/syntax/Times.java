@@ -1,4 +1,4 @@
-package org.pulsegate.adapters.hl7;
+package org.pulsegate.adapters.hl7.syntax;
 
 import java.time.DateTimeException;
 import java.time.Instant;
@@ -19,8 +19,8 @@ import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 
-/** Reads the times of one message. {@link ClockChange} settles those that it alone cannot. */
-final class Times {
+/** Reads the times of one message. {@code ClockChange} settles those that it alone cannot. */
+public final class Times {
   /** Some devices leave out the dot before the fraction. */
   private static final Pattern FORM =
       Pattern.compile(
@@ -31,18 +31,18 @@ final class Times {
   private final @Nullable Instant arrival;
 
   /** The arrival is null for a message from a file. */
-  Times(Message message, ZoneId sendersZone, @Nullable Instant arrival) {
+  public Times(Segment header, ZoneId sendersZone, @Nullable Instant arrival) {
     this.arrival = arrival;
-    sent = message.header().get(7);
-    zone = zoneOf(message, sendersZone);
+    sent = header.get(7);
+    zone = zoneOf(header, sendersZone);
   }
 
   /**
    * The sender's zone, unless MSH-7 has an offset which that zone did not have then. An offset
    * alone would be an hour off for a value from before a change of the clocks.
    */
-  static ZoneId zoneOf(Message message, ZoneId sendersZone) {
-    String sent = message.header().get(7);
+  public static ZoneId zoneOf(Segment header, ZoneId sendersZone) {
+    String sent = header.get(7);
     if (!hasOffset(sent)) {
       return sendersZone;
     }
@@ -53,7 +53,7 @@ final class Times {
   }
 
   /** Whether a text is a time, to the minute at least. */
-  static boolean givesMinute(String text) {
+  public static boolean givesMinute(String text) {
     Matcher form = FORM.matcher(text);
     if (!form.matches() || form.group(5) == null) {
       return false;
@@ -67,14 +67,14 @@ final class Times {
   }
 
   /** What the sender's clock showed, if a time has no offset. */
-  static Optional<LocalDateTime> withoutOffset(String text) {
+  public static Optional<LocalDateTime> withoutOffset(String text) {
     return hasOffset(text)
         ? Optional.empty()
         : Optional.of(parse(text, ZoneOffset.UTC).toLocalDateTime());
   }
 
   /** The first of some times that gives the minute; failing that MSH-7, or the arrival. */
-  long firstUs(String... candidates) {
+  public long firstUs(String... candidates) {
     List<String> given =
         Stream.concat(Stream.of(candidates), Stream.of(sent))
             .filter(text -> !text.isEmpty() && !text.equals(Segment.ERASE))
@@ -108,7 +108,7 @@ final class Times {
     return form.matches() && form.group(8) != null;
   }
 
-  static ZonedDateTime parse(String text, ZoneId fallback) {
+  public static ZonedDateTime parse(String text, ZoneId fallback) {
     Matcher form = FORM.matcher(text);
     try {
       if (!form.matches()) {

@@ -1,4 +1,4 @@
-package org.pulsegate.adapters.hl7;
+package org.pulsegate.adapters.hl7.syntax;
 
 import ca.uhn.hl7v2.DefaultHapiContext;
 import ca.uhn.hl7v2.HL7Exception;
@@ -16,37 +16,37 @@ import java.util.regex.Pattern;
 import org.pulsegate.adapters.recording.TextFiles;
 
 /** The delimiters of one message, and HAPI's parser set up to take what devices really send. */
-final class Syntax {
+public final class Syntax {
   private static final PipeParser PARSER = parser();
 
   private final EncodingCharacters characters;
   private final GenericMessage holder = new GenericMessage.V26(PARSER.getFactory());
 
   /** The delimiters are the four characters of MSH-2. */
-  Syntax(char fieldSeparator, String delimiters) {
+  public Syntax(char fieldSeparator, String delimiters) {
     characters = new EncodingCharacters(fieldSeparator, delimiters);
     holder.setParser(PARSER);
   }
 
-  char fieldSeparator() {
+  public char fieldSeparator() {
     return characters.getFieldSeparator();
   }
 
-  char componentSeparator() {
+  public char componentSeparator() {
     return characters.getComponentSeparator();
   }
 
-  GenericSegment blank(String name) {
+  public GenericSegment blank(String name) {
     return new GenericSegment(holder, name);
   }
 
-  GenericSegment parse(String name, String text) throws HL7Exception {
+  public GenericSegment parse(String name, String text) throws HL7Exception {
     GenericSegment segment = blank(name);
     PARSER.parse(segment, text, characters);
     return segment;
   }
 
-  String encode(GenericSegment segment) {
+  public String encode(GenericSegment segment) {
     return PipeParser.encode(segment, characters);
   }
 

@@ -1,4 +1,4 @@
-package org.pulsegate.adapters.hl7;
+package org.pulsegate.adapters.hl7.syntax;
 
 import java.math.BigDecimal;
 import java.util.List;
@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param number null where there is none; of a bound, the bound
  */
-record Value(Kind kind, @Nullable BigDecimal number) {
-  static final Value NONE = new Value(Kind.NONE, null);
-  static final Value TEXT = new Value(Kind.TEXT, null);
+public record Value(Kind kind, @Nullable BigDecimal number) {
+  public static final Value NONE = new Value(Kind.NONE, null);
+  public static final Value TEXT = new Value(Kind.TEXT, null);
 
   private static final Pattern NUMBER =
       Pattern.compile(
@@ -25,7 +25,8 @@ record Value(Kind kind, @Nullable BigDecimal number) {
   private static final Pattern SENTINEL =
       Pattern.compile("-(10{2,}|9{3,}|9{2,}\\.9+)|-?(3276[78]|838860[678]|214748364[78])|65535");
 
-  enum Kind {
+  /** The forms that a value can take. */
+  public enum Kind {
     NONE,
     NUMBER,
     BELOW,
@@ -35,7 +36,7 @@ record Value(Kind kind, @Nullable BigDecimal number) {
     TEXT
   }
 
-  static Value of(String text) {
+  public static Value of(String text) {
     Matcher form = NUMBER.matcher(text);
     if (!form.matches()) {
       return NO_NUMBER.matcher(text).matches() ? NONE : TEXT;
@@ -56,14 +57,14 @@ record Value(Kind kind, @Nullable BigDecimal number) {
   }
 
   /** The systolic, the diastolic and maybe the mean of a text such as 120/80 (93); else none. */
-  static List<Value> pressures(String text) {
+  public static List<Value> pressures(String text) {
     return text.matches("[\\d.,]+ ?/ ?[\\d.,]+( ?/ ?[\\d.,]+| ?\\([\\d.,]+\\))?")
         ? Pattern.compile("[ /()]+").splitAsStream(text).map(Value::of).toList()
         : List.of();
   }
 
   /** 1,200 is one number in England and another in France. */
-  static boolean mayGroupThousands(String text) {
+  public static boolean mayGroupThousands(String text) {
     return text.matches("[-+]?[1-9]\\d{0,2},\\d{3}");
   }
 }

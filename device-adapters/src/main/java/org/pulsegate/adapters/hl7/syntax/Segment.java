@@ -1,4 +1,4 @@
-package org.pulsegate.adapters.hl7;
+package org.pulsegate.adapters.hl7.syntax;
 
 import ca.uhn.hl7v2.HL7Exception;
 import ca.uhn.hl7v2.model.GenericSegment;
@@ -12,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.BadInputException;
 
 /** One segment, read by field number. Whatever is absent is empty. */
-final class Segment {
+public final class Segment {
   /** The value that says "erase what you have". */
-  static final String ERASE = "\"\"";
+  public static final String ERASE = "\"\"";
 
   private static final int LONGEST = 16_384;
   private static final int LONGEST_TEXT_VALUE = 1000;
@@ -23,24 +23,24 @@ final class Segment {
   private final String text;
   private @Nullable GenericSegment parsed;
 
-  Segment(Syntax syntax, String text) {
+  public Segment(Syntax syntax, String text) {
     this.syntax = syntax;
     this.text = text;
   }
 
-  String name() {
+  public String name() {
     return text.substring(0, Math.min(3, text.length()));
   }
 
-  String get(int field) {
+  public String get(int field) {
     return get(field, 1);
   }
 
-  String get(int field, int component) {
+  public String get(int field, int component) {
     return get(field, 0, component, 1);
   }
 
-  String get(int field, int repetition, int component, int subcomponent) {
+  public String get(int field, int repetition, int component, int subcomponent) {
     try {
       return repetition >= repetitions(field)
           ? ""
@@ -52,7 +52,7 @@ final class Segment {
     }
   }
 
-  int repetitions(int field) {
+  public int repetitions(int field) {
     try {
       return field > parsed().numFields() ? 0 : parsed().getField(field).length;
     } catch (HL7Exception e) {
@@ -61,14 +61,14 @@ final class Segment {
   }
 
   /** The first component of each repetition. */
-  List<String> all(int field) {
+  public List<String> all(int field) {
     return IntStream.range(0, repetitions(field))
         .mapToObj(repetition -> get(field, repetition, 1, 1))
         .toList();
   }
 
   /** The components of OBX-5, straight from the text: a wave has too many for an object each. */
-  Stream<String> samples() {
+  public Stream<String> samples() {
     String[] fields = fields();
     return fields.length <= 5 || fields[5].isEmpty()
         ? Stream.empty()
