@@ -20,7 +20,7 @@ record BenchClient(URI root, String token) {
 
   record Reply(int status, String body) {}
 
-  /** Any answer but success is thrown. An empty body is none. */
+  /** Throws unless the answer is a success. An empty body is not sent. */
   String call(String method, String path, String json) throws IOException {
     Reply reply = send(method, path, json.getBytes(UTF_8));
     if (reply.status() / 100 != 2) {

@@ -39,7 +39,7 @@ public final class FhirBench {
     link = scratch.as("integration", "");
   }
 
-  /** A wrong answer is thrown. */
+  /** Throws if the server gives a wrong answer. */
   public void run(int observations) throws IOException, InterruptedException {
     for (int patient = 0; patient < VitalSignGenerator.PATIENTS; patient++) {
       for (String type : List.of("Patient", "Device")) {
@@ -115,7 +115,7 @@ public final class FhirBench {
     }
   }
 
-  /** Observations a second, of the next ones in bodies of some size. */
+  /** Writes the next Observations in requests of some size, and gives the rate per second. */
   private double rate(int count, int each, BiFunction<Integer, Integer, String> body, Sender sender)
       throws IOException, InterruptedException {
     long spentNs = 0;

@@ -79,7 +79,7 @@ public final class ScratchServer implements Closeable {
         cpuS(process("wildfly/pid"), false), databaseS, cpuS(ProcessHandle.current(), false));
   }
 
-  /** The most that WildFly has had resident. */
+  /** The peak of WildFly's resident memory. */
   double peakMemoryMb() throws IOException {
     return Files.readAllLines(Path.of("/proc/" + process("wildfly/pid").pid() + "/status")).stream()
             .filter(line -> line.startsWith("VmHWM:"))

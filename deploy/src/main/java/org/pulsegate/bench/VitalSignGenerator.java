@@ -12,7 +12,7 @@ import java.util.stream.IntStream;
 import tools.jackson.databind.JsonNode;
 
 /**
- * An endless row of Observations: each patient's device gives a heart rate, a saturation and a
+ * An endless series of Observations: each patient's device gives a heart rate, a saturation and a
  * blood pressure once a minute. Any of them can be made again from its number, to check an answer.
  */
 final class VitalSignGenerator {

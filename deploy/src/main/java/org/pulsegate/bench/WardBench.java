@@ -52,7 +52,7 @@ public final class WardBench {
   /** A bed that is this far behind has failed, and gives up so that the run ends. */
   private static final int HOPELESS_S = 60;
 
-  /** Results wait for the end of their tick, so up to 10 s of lag is none. */
+  /** Results wait for the end of their tick, so a lag of up to 10 s is normal. */
   private static final double HELD_LAG_S = 20;
 
   private static final double HELD_LATE_MS = 2000;
@@ -154,7 +154,7 @@ public final class WardBench {
       }
       boolean low = second >= dipFrom && second < dipFrom + DIP_S;
       send(bed, stream, monitors.get(bed % SEEDS), startUs, second, low);
-      // From when it was due, so that a stall counts for every batch that it holds up.
+      // Timed from when the batch was due, so a stall counts for every batch it holds up.
       long lateNs = System.nanoTime() - dueNs;
       if (second >= length - seconds) {
         answers.add(lateNs);
@@ -171,7 +171,7 @@ public final class WardBench {
     }
   }
 
-  /** As an agent, which does not repeat a report that was turned away. */
+  /** Reports health as an agent does: a report that is refused is not repeated. */
   private void reportHealth(int bed) throws IOException {
     BenchClient.Reply reply =
         agent.send("POST", "/ingest/health/bench-" + bed, HEALTH.getBytes(UTF_8));

@@ -48,8 +48,9 @@ public final class EegDepth implements Analyzer {
           1,
           20,
           "An amplitude under this is suppression. The usual definition.");
-  private static final Course COURSE =
-      Course.of("depth-eeg", 10, 40, 60, "The usual range of such indices for general anesthesia.");
+  private static final DepthTrend COURSE =
+      DepthTrend.of(
+          "depth-eeg", 10, 40, 60, "The usual range of such indices for general anesthesia.");
 
   public static final Method METHOD =
       new Method(

@@ -47,8 +47,9 @@ public final class PulseDepth implements Analyzer {
               Input.EEG)
           .map(Term::of)
           .toList();
-  private static final Course COURSE =
-      Course.of(ID, 5, Double.NaN, Double.NaN, "No range is established, so there is no default.");
+  private static final DepthTrend COURSE =
+      DepthTrend.of(
+          ID, 5, Double.NaN, Double.NaN, "No range is established, so there is no default.");
   private static final Setting CONSTANTS =
       Setting.table(
           "depth-sum.k",

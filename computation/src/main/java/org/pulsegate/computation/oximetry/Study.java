@@ -66,9 +66,9 @@ final class Study {
 
   private final Settings settings;
   private final BiFunction<Quantity, Span, Result.Builder> starter;
-  private final Tally whole;
+  private final StudyTotals whole;
   private final long deadline;
-  private final List<Tally> periods = new ArrayList<>();
+  private final List<StudyTotals> periods = new ArrayList<>();
   private final Readings readings = new Readings();
   private final DipCounter dips3;
   private final DipCounter dips4;
@@ -83,7 +83,7 @@ final class Study {
     this.settings = settings;
     this.starter = starter;
     this.deadline = deadline;
-    whole = new Tally(second);
+    whole = new StudyTotals(second);
     DipCounter.Limits limits =
         new DipCounter.Limits(
             settings.whole(BASELINE_S), settings.whole(SHORTEST_S), settings.whole(LONGEST_S));
@@ -91,7 +91,7 @@ final class Study {
     dips4 = new DipCounter(4, limits);
   }
 
-  Tally whole() {
+  StudyTotals whole() {
     return whole;
   }
 
@@ -113,7 +113,7 @@ final class Study {
     double steady = readings.steady(second, around);
     if (!worn) {
       worn = true;
-      periods.add(new Tally(second));
+      periods.add(new StudyTotals(second));
     }
     Optional<DipCounter.Dip> dip3 = slow ? Optional.empty() : dips3.accept(second, steady);
     boolean dip4 = !slow && dips4.accept(second, steady).isPresent();
@@ -142,7 +142,8 @@ final class Study {
 
   List<Result> report(boolean preliminary) {
     List<Result> results = new ArrayList<>();
-    for (Tally period : preliminary || periods.size() == 1 ? List.<Tally>of() : periods) {
+    for (StudyTotals period :
+        preliminary || periods.size() == 1 ? List.<StudyTotals>of() : periods) {
       results.add(conclude(Quantity.ODI3_PERIOD, period, false, result -> period.index(result, 3)));
       results.add(conclude(Quantity.ODI4_PERIOD, period, false, result -> period.index(result, 4)));
     }
@@ -153,7 +154,10 @@ final class Study {
   }
 
   private Result conclude(
-      Quantity quantity, Tally tally, boolean preliminary, Function<Result.Builder, Result> value) {
+      Quantity quantity,
+      StudyTotals tally,
+      boolean preliminary,
+      Function<Result.Builder, Result> value) {
     Result.Builder result = starter.apply(quantity, tally.span()).preliminary(preliminary);
     int leastS = settings.whole(LEAST_MIN) * 60;
     if (tally.validSeconds() >= leastS) {

@@ -122,7 +122,7 @@ public final class StudyRules {
         : firstSecond + Math.round(settings.number(HOURS) * 3600);
   }
 
-  boolean isOver(Tally whole, long deadline, boolean worn, long second) {
+  boolean isOver(StudyTotals whole, long deadline, boolean worn, long second) {
     if (second - whole.firstSecond() >= settings.whole(MAX_HOURS) * 3600L) {
       return true;
     }

@@ -90,7 +90,7 @@ public final class DemoCommand extends ServeCommand {
         try {
           resume(bed, address, note);
         } catch (IOException e) {
-          // The first failures are those of a server that is being stopped, or of a short outage.
+          // The first few failures are not reported: the server may be stopping, or briefly down.
           if (++failures == 10) {
             Terminal.tell(err, bed.patient() + ": " + TextFiles.cause(e));
           }

@@ -21,7 +21,7 @@ import org.pulsegate.runtime.Database;
 final class EnvironmentSettings {
   private static final String PREFIX = "PULSEGATE_";
 
-  /** Those that are read where they are used. */
+  /** Variables that are no settings. The code that needs one reads it itself. */
   private static final List<String> OTHERS =
       List.of(
           Database.URL,
@@ -38,7 +38,7 @@ final class EnvironmentSettings {
 
   /**
    * Lays the variables over some settings. A misspelt one is refused. One that resembles none of
-   * ours is only told of, since Kubernetes and people's own scripts set such variables too.
+   * ours only gets a warning, since Kubernetes and people's own scripts set such variables too.
    */
   static Settings over(Settings base, Map<String, String> environment, Consumer<String> warn) {
     Settings settings = base;
@@ -77,7 +77,10 @@ final class EnvironmentSettings {
                     .findFirst());
   }
 
-  /** A name of the user's choice is spelt as in their file, or else with hyphens. */
+  /**
+   * The part of a key that the user names, such as a route's, is spelt as in their file, or else
+   * with hyphens.
+   */
   private static Optional<String> member(String family, String name, Collection<String> given) {
     Matcher parts =
         Pattern.compile(PREFIX + spelt(family).replace("*", "([A-Z0-9][A-Z0-9_]*)")).matcher(name);

@@ -46,7 +46,7 @@ public record InstallationSettings(Settings site, Map<String, String> login) {
     Settings all =
         EnvironmentSettings.over(SettingsFile.read(file, withLogin(base)), environment, warn);
     Map<String, String> login = new HashMap<>();
-    // A variable that is there but empty, as a compose file leaves one, says nothing.
+    // A variable that is there but empty, as a compose file leaves one, counts as not set.
     Stream.of(Database.URL, Database.USER, Database.PASSWORD)
         .filter(name -> !environment.getOrDefault(name, "").isEmpty())
         .forEach(name -> login.put(name, environment.get(name)));
@@ -70,7 +70,7 @@ public record InstallationSettings(Settings site, Map<String, String> login) {
     return new InstallationSettings(withoutLogin(all, base), login);
   }
 
-  /** The same settings, but knowing the login's keys too. */
+  /** The same settings, which now also accept the keys of the database's login. */
   public static Settings withLogin(Settings site) {
     return new Settings(Stream.concat(site.known().stream(), LOGIN.stream()).toList())
         .with(site.under(""));

@@ -42,7 +42,7 @@ public final class ServerOptions {
     return new IngestClient(roots, token(roots));
   }
 
-  /** A client for each node alone. */
+  /** One client for each node, with no failover to the others. */
   public List<IngestClient> nodes() throws IOException {
     List<URI> roots = roots();
     String token = token(roots);

@@ -39,7 +39,7 @@ import tools.jackson.databind.node.ObjectNode;
  * draw.
  */
 public final class HtmlReport implements Report {
-  /** Each uses only those before it. */
+  /** In the order of their imports: each script uses only those before it. */
   private static final List<String> MODULES =
       List.of(
           "dom.js",

@@ -42,7 +42,7 @@ public record SimulatedDevice(
     return protocol.equalsIgnoreCase(Hl7File.PROTOCOL);
   }
 
-  /** The capture ends now. */
+  /** Writes a capture whose last sample is dated now. */
   public void write(Path file, String patient) throws IOException {
     long startS = Instant.now().getEpochSecond() - seconds;
     Speaker speaker =
@@ -117,7 +117,7 @@ public record SimulatedDevice(
     }
   }
 
-  /** Of a make with several protocols, the last is its newest or its plainest. */
+  /** Where a make has several protocols this takes the last, which is its newest or simplest. */
   private Driver driver() {
     List<Driver> drivers = Drivers.named(protocol);
     return drivers.get(drivers.size() - 1);

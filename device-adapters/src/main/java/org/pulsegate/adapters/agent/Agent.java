@@ -68,7 +68,7 @@ public final class Agent implements Closeable {
     this.log = log;
     try {
       for (Attachment device : devices) {
-        Search.Attempt first = new Search(device).current();
+        ProtocolDetector.Attempt first = new ProtocolDetector(device).current();
         links.put(device, hold(Link.open(device.port(), first.driver(), first.line())));
       }
     } catch (IOException | RuntimeException e) {

@@ -30,7 +30,7 @@ final class DeviceReader implements Runnable {
   private static final long GRACE_MS = 6000;
 
   private final Agent.Attachment device;
-  private final Search search;
+  private final ProtocolDetector search;
   private final Batcher batcher;
   private final RawCapture capture;
   private final StatusLine status;
@@ -55,7 +55,7 @@ final class DeviceReader implements Runnable {
     this.capture = capture;
     this.status = status;
     this.stop = stop;
-    search = new Search(device);
+    search = new ProtocolDetector(device);
     firstLink = link;
   }
 
@@ -65,7 +65,7 @@ final class DeviceReader implements Runnable {
       long pauseMs;
       do {
         pauseMs = 0;
-        Search.Attempt attempt = search.current();
+        ProtocolDetector.Attempt attempt = search.current();
         try (Link link =
             firstLink != null
                 ? firstLink
@@ -112,7 +112,7 @@ final class DeviceReader implements Runnable {
     return health;
   }
 
-  private void connect(Link link, Search.Attempt attempt) throws IOException {
+  private void connect(Link link, ProtocolDetector.Attempt attempt) throws IOException {
     sink.connected(Span.micros(Instant.now()));
     Probe probe = new Probe(device.drivers());
     long startNs = System.nanoTime();

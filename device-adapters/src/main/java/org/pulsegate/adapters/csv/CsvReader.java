@@ -48,7 +48,7 @@ public final class CsvReader {
     this.table = table;
     this.options = options;
     numbers = new Numbers(table.delimiter());
-    timeColumns = Clockwork.columns(table.labels());
+    timeColumns = TimeColumnReader.columns(table.labels());
     choice = ChannelChoice.of(table.labels(), Set.copyOf(timeColumns), options);
   }
 
@@ -60,11 +60,11 @@ public final class CsvReader {
   private FileFacts read(Consumer<Chunk> out) throws IOException {
     List<Table.Row> studied = study();
     List<String> notes = new ArrayList<>(choice.notes());
-    Clockwork clock = null;
+    TimeColumnReader clock = null;
     Cadence cadence;
     Double givenHz = options.rateHz();
     if (!timeColumns.isEmpty()) {
-      Supplier<Clockwork> clocks = clocks(studied, notes);
+      Supplier<TimeColumnReader> clocks = clocks(studied, notes);
       long[] timesUs = studied.stream().mapToLong(clocks.get()::timeUs).toArray();
       cadence = Cadence.of(timesUs, givenHz);
       if (cadence.rateHz() > FASTEST_NUMERICS_HZ && mustBeSlow(timesUs[0])) {
@@ -114,7 +114,7 @@ public final class CsvReader {
           choice.picks().forEach(pick -> numbers.learn(row.cell(pick.column())));
           timeColumns.forEach(column -> numbers.learn(row.cell(column)));
           width = Math.max(width, Math.min(row.cells().size(), table.labels().size()));
-          rows.add(Clockwork.timeCells(row, timeColumns));
+          rows.add(TimeColumnReader.timeCells(row, timeColumns));
           return rows.size() < STUDIED_ROWS;
         });
     if (rows.isEmpty()) {
@@ -124,16 +124,16 @@ public final class CsvReader {
   }
 
   /** Settles what can be read in two ways. Each clock then reads the rows from the first on. */
-  private Supplier<Clockwork> clocks(List<Table.Row> studied, List<String> notes)
+  private Supplier<TimeColumnReader> clocks(List<Table.Row> studied, List<String> notes)
       throws IOException {
     Label label = table.labels().get(timeColumns.get(timeColumns.size() - 1));
     Boolean given = options.dayFirst();
     boolean dayFirst = given != null ? given : DateOrder.isDayFirst(table, timeColumns, notes);
     boolean minutesFirst = Elapsed.isMinutesFirst(studied, label, options.rateHz(), notes);
-    return () -> new Clockwork(label, numbers, options.zone(), dayFirst, minutesFirst);
+    return () -> new TimeColumnReader(label, numbers, options.zone(), dayFirst, minutesFirst);
   }
 
-  private void readRows(@Nullable Clockwork clock, Cadence cadence) throws IOException {
+  private void readRows(@Nullable TimeColumnReader clock, Cadence cadence) throws IOException {
     AtomicReference<Table.@Nullable Row> last = new AtomicReference<>();
     table.forEachRow(
         row -> {
@@ -143,7 +143,8 @@ public final class CsvReader {
                     .formatted(row.cells().size(), table.labels().size()));
           }
           if (clock != null) {
-            place(row, clock.timeUs(Clockwork.timeCells(row, timeColumns)) - firstUs, cadence);
+            place(
+                row, clock.timeUs(TimeColumnReader.timeCells(row, timeColumns)) - firstUs, cadence);
           }
           for (DecimalColumn column : columns) {
             column.add(value(row, column.column()));

@@ -50,7 +50,7 @@ final class DateOrder {
   }
 
   private boolean isOpenAfter(Table.Row whole) {
-    Table.Row row = Clockwork.timeCells(whole, columns);
+    Table.Row row = TimeColumnReader.timeCells(whole, columns);
     LocalDateTime byDay = read(row, true);
     LocalDateTime byMonth = read(row, false);
     if (byDay == null || byMonth == null) {
@@ -81,7 +81,7 @@ final class DateOrder {
   /** Null unless the row has a date that depends on the order, and is possible in this one. */
   private static @Nullable LocalDateTime read(Table.Row row, boolean dayFirst) {
     try {
-      Stamp stamp = Stamp.parse(Clockwork.joined(row), dayFirst);
+      Stamp stamp = Stamp.parse(TimeColumnReader.joined(row), dayFirst);
       LocalDate date = stamp.date();
       return date == null || !stamp.ordered() ? null : date.atTime(stamp.time());
     } catch (DateTimeException e) {

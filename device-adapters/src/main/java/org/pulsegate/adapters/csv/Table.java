@@ -69,7 +69,7 @@ record Table(
                     .filter(
                         label ->
                             ChannelChoice.recognise(label, options).isPresent()
-                                || Clockwork.isTime(label))
+                                || TimeColumnReader.isTime(label))
                     .count();
         boolean prose = lines.get(at).startsWith("#") && known == 0;
         // Known names count most, then width; so a title loses, and so does every row of data.
@@ -178,7 +178,7 @@ record Table(
     boolean data = cells.stream().anyMatch(cell -> cell.matches("[-+.,]?\\d(?!/min).*|#.*"));
     // Without a time column, a line of dashes is a sample that is missing.
     boolean blank =
-        Clockwork.columns(labels).isEmpty() && cells.stream().allMatch(Numbers::isMissing);
+        TimeColumnReader.columns(labels).isEmpty() && cells.stream().allMatch(Numbers::isMissing);
     if (cells.size() != labels.size() || data || blank) {
       return this;
     }

@@ -73,13 +73,13 @@ final class Measurements {
             .collect(Collectors.toSet());
     metrics.removeIf(
         one -> !one.row.isCorrection() && corrected.contains(one.code.key() + one.row.timeUs()));
-    List<List<Metric>> readings = Choice.of(metrics);
+    List<List<Metric>> readings = RowSelector.of(metrics);
     readings.forEach(this::choose);
     metrics.forEach(this::add);
     Set<Signal> rivalled =
         metrics.stream()
             .filter(one -> one.signal != null && !chosen.contains(one))
-            .map(Choice::leading)
+            .map(RowSelector::leading)
             .collect(Collectors.toSet());
     readings.forEach(reading -> noteVital(reading, rivalled));
   }
@@ -89,8 +89,8 @@ final class Measurements {
     if (first.row.isWave() || reading.stream().anyMatch(part -> part.row.isCorrection())) {
       return;
     }
-    Signal leading = Choice.leading(first);
-    if (Danger.isKnownOf(leading) && leading != Signal.CUFF_SYSTOLIC) {
+    Signal leading = RowSelector.leading(first);
+    if (VitalSignLimits.isKnownOf(leading) && leading != Signal.CUFF_SYSTOLIC) {
       vitals.add(
           new Notes.Vital(
               leading,
@@ -108,7 +108,7 @@ final class Measurements {
   private void choose(List<Metric> reading) {
     chosen.addAll(reading);
     Metric first = reading.get(0);
-    Signal leading = Choice.leading(first);
+    Signal leading = RowSelector.leading(first);
     if ((leading != Signal.CUFF_SYSTOLIC && leading != Signal.ABP_SYSTOLIC)
         || reading.stream().anyMatch(part -> part.row.isCorrection())) {
       return;

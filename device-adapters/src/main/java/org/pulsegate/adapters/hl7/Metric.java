@@ -119,7 +119,7 @@ final class Metric {
   /** Least for a sensor that gives nothing. */
   double danger() {
     return signal != null && value != null && isWorking()
-        ? Danger.of(signal, value.doubleValue())
+        ? VitalSignLimits.of(signal, value.doubleValue())
         : -1;
   }
 
@@ -183,7 +183,8 @@ final class Metric {
         kind == Value.Kind.BELOW
             ? bound.subtract(JUST_PAST)
             : kind == Value.Kind.ABOVE ? bound.add(JUST_PAST) : bound;
-    if (Danger.isBeyond(meant, bound.doubleValue(), below) && meant.isWatched(past.doubleValue())) {
+    if (VitalSignLimits.isBeyond(meant, bound.doubleValue(), below)
+        && meant.isWatched(past.doubleValue())) {
       signal = meant;
       value = past;
       approximate = true;

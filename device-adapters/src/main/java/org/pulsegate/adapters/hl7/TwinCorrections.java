@@ -98,7 +98,7 @@ public final class TwinCorrections {
   }
 
   private static double danger(Signal signal, double value) {
-    return signal.isWatched(value) ? Danger.of(signal, value) : -1;
+    return signal.isWatched(value) ? VitalSignLimits.of(signal, value) : -1;
   }
 
   /**

@@ -75,7 +75,7 @@ final class IntelliVueDecoder extends Decoder {
               "association",
               List.of(
                   Alarm.technical(
-                      Terms.PROTOCOL, "refused", "The monitor refuses to export data")));
+                      Nomenclature.PROTOCOL, "refused", "The monitor refuses to export data")));
         }
         case 0x0a, 0x19 -> dialogue.parted();
         case 0xe1 -> data(new Mder(message));
@@ -97,7 +97,7 @@ final class IntelliVueDecoder extends Decoder {
           "association",
           List.of(
               Alarm.technical(
-                  Terms.PROTOCOL,
+                  Nomenclature.PROTOCOL,
                   "error-" + command,
                   command == 2
                       ? "The monitor denies access; another client may have its waves"
@@ -219,7 +219,7 @@ final class IntelliVueDecoder extends Decoder {
     String text = hasText ? details.skip(10).text(UTF_16BE) : "";
     int level = (type | type >> 8) & 7;
     DeviceCode named =
-        Terms.code(code, text, 0)
+        Nomenclature.code(code, text, 0)
             .at(Messages.u16(source).toUpperCase(Locale.ROOT))
             .saying(type >= 0x100 ? "physiological" : "technical");
     Priority priority =

@@ -16,7 +16,7 @@ import org.pulsegate.adapters.simulator.Simulator;
 public final class IntelliVueDriver implements Driver, Datagrams {
   @Override
   public String protocol() {
-    return Terms.PROTOCOL;
+    return Nomenclature.PROTOCOL;
   }
 
   @Override

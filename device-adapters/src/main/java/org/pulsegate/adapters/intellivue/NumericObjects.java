@@ -36,11 +36,11 @@ final class NumericObjects {
 
   private record Value(int id, int state, int unit, @Nullable BigDecimal number) {
     @Nullable BigDecimal usable() {
-      return (state & Terms.UNUSABLE) == 0 ? number : null;
+      return (state & Nomenclature.UNUSABLE) == 0 ? number : null;
     }
 
     boolean isDoubtful() {
-      return usable() != null && (state & Terms.DOUBTFUL) != 0;
+      return usable() != null && (state & Nomenclature.DOUBTFUL) != 0;
     }
   }
 
@@ -147,7 +147,7 @@ final class NumericObjects {
 
   /** Empty for a value that is none of our signals, by its id or by its unit. */
   private static Optional<Selection.Offer> offer(int object, Value value) {
-    Terms.Meaning meaning = Terms.NUMERICS.get(value.id());
+    Nomenclature.Meaning meaning = Nomenclature.NUMERICS.get(value.id());
     MdcUnit unit = MdcUnit.of(MdcUnit.PARTITION + (long) value.unit());
     // Philips gives the perfusion index, which is a percentage, no unit.
     if (meaning != null && meaning.signal() == Signal.PERFUSION_INDEX && unit.ucum().equals("1")) {
@@ -160,8 +160,9 @@ final class NumericObjects {
         new Selection.Offer(
             meaning.signal(),
             object,
-            value.id() == Terms.AIRWAY_RATE
-                ? Selection.rankOfAirwayRate(value.usable(), (value.state() & Terms.IN_ALARM) != 0)
+            value.id() == Nomenclature.AIRWAY_RATE
+                ? Selection.rankOfAirwayRate(
+                    value.usable(), (value.state() & Nomenclature.IN_ALARM) != 0)
                 : meaning.rank(),
             unit.convert(value.usable(), meaning.signal()),
             meaning.site(),
@@ -186,7 +187,7 @@ final class NumericObjects {
   }
 
   private void publish(Report report, Value value) {
-    if ((value.state() & Terms.NOT_REAL) != 0) {
+    if ((value.state() & Nomenclature.NOT_REAL) != 0) {
       sink.demo();
     }
     boolean sent =
@@ -202,7 +203,7 @@ final class NumericObjects {
       boolean first = firstWithId.computeIfAbsent(value.id(), id -> object) == object;
       Scaled scaled = Scaled.of(value.usable());
       DeviceCode code =
-          Terms.code(value.id(), report.label(), value.unit())
+          Nomenclature.code(value.id(), report.label(), value.unit())
               .at(first ? "" : Messages.u32(object));
       sink.reading(
           Channel.spot(code, scaled.gain()).doubted(value.isDoubtful()),

@@ -92,7 +92,7 @@ final class WaveObjects {
   }
 
   private boolean holds(int object, Known known, Block block, long nowUs) {
-    Signal signal = Terms.WAVES.get(block.id());
+    Signal signal = Nomenclature.WAVES.get(block.id());
     boolean works =
         IntStream.of(block.raw()).anyMatch(raw -> count(known, block, raw) != Chunk.MISSING);
     return signal != null && claims.holds(signal, (long) object << 16 | block.id(), nowUs, works);
@@ -102,24 +102,25 @@ final class WaveObjects {
     int significant = (1 << known.bits) - 1;
     int marker = (known.invalidPattern & significant) == 0 ? known.invalidPattern : 0;
     boolean invalid =
-        (block.state() & Terms.UNUSABLE) != 0 || (marker != 0 && (raw & ~significant) == marker);
+        (block.state() & Nomenclature.UNUSABLE) != 0
+            || (marker != 0 && (raw & ~significant) == marker);
     return invalid ? Chunk.MISSING : raw & significant;
   }
 
   private void publish(int object, Known known, Scale scale, Block block, long nowUs) {
     double rateHz = 8000.0 / known.ticksPerSample;
-    Signal signal = Terms.WAVES.get(block.id());
+    Signal signal = Nomenclature.WAVES.get(block.id());
     MdcUnit unit = MdcUnit.of(MdcUnit.PARTITION + (long) known.unit);
     Channel channel =
         signal != null && unit.suits(signal) && holds(object, known, block, nowUs)
             ? new Channel(signal, rateHz, scale.gain() / unit.factorTo(signal), scale.baseline())
             : Channel.wave(
-                Terms.code(block.id(), known.label, Math.max(0, known.unit))
+                Nomenclature.code(block.id(), known.label, Math.max(0, known.unit))
                     .at(Messages.u32(object)),
                 rateHz,
                 scale.gain(),
                 scale.baseline());
-    if ((block.state() & Terms.NOT_REAL) != 0) {
+    if ((block.state() & Nomenclature.NOT_REAL) != 0) {
       sink.demo();
     }
     if (known.nextUs.size() > MOST_OBJECTS) {

@@ -43,7 +43,7 @@ public final class Recording implements SampleSource, Closeable {
   private static final int MOST_CHUNKS = 1_000_000;
 
   private final FileChannel file;
-  private final Map<Signal, Places> places = new EnumMap<>(Signal.class);
+  private final Map<Signal, ChunkOffsets> places = new EnumMap<>(Signal.class);
   private long size;
   private int chunkCount;
   private volatile long lengthUs;
@@ -76,7 +76,7 @@ public final class Recording implements SampleSource, Closeable {
     }
     ByteBuffer bytes = ByteBuffer.wrap(ChunkCodec.encode(chunk));
     places
-        .computeIfAbsent(chunk.signal(), signal -> new Places())
+        .computeIfAbsent(chunk.signal(), signal -> new ChunkOffsets())
         .add(span, size, bytes.remaining());
     try {
       while (bytes.hasRemaining()) {
@@ -100,7 +100,7 @@ public final class Recording implements SampleSource, Closeable {
 
   /** Every chunk, signal by signal, read as it is asked for. */
   public Iterable<Chunk> chunks() {
-    List<Places> all = List.copyOf(places.values());
+    List<ChunkOffsets> all = List.copyOf(places.values());
     return () ->
         new Iterator<>() {
           private int signal;
@@ -125,7 +125,7 @@ public final class Recording implements SampleSource, Closeable {
 
   /** One signal's chunks, earliest first, read as they are asked for. */
   public Iterable<Chunk> chunks(Signal signal) {
-    Places list = places.getOrDefault(signal, new Places());
+    ChunkOffsets list = places.getOrDefault(signal, new ChunkOffsets());
     return () -> IntStream.range(0, list.size()).mapToObj(at -> load(list, at)).iterator();
   }
 
@@ -139,7 +139,7 @@ public final class Recording implements SampleSource, Closeable {
 
   @Override
   public List<Chunk> read(Signal signal, Span span) {
-    Places list = places.get(signal);
+    ChunkOffsets list = places.get(signal);
     List<Chunk> chunks = new ArrayList<>();
     if (list == null) {
       return chunks;
@@ -199,7 +199,7 @@ public final class Recording implements SampleSource, Closeable {
     file.close();
   }
 
-  private Chunk load(Places list, int at) {
+  private Chunk load(ChunkOffsets list, int at) {
     ByteBuffer bytes = ByteBuffer.allocate(list.length(at));
     try {
       while (bytes.hasRemaining()) {

@@ -18,13 +18,13 @@ import org.pulsegate.computation.signal.Span;
  * Decides which of a device's rows are our signals, where several mean the same. Of a vital sign it
  * is the most dangerous. Of anything else it is the preferred code, and neither of two equals.
  */
-final class Choice {
+final class RowSelector {
   private static final long ECG_HEART_RATE = 147_842;
 
   /** Rows further apart are readings of their own, and no twins. */
   private static final long TWINS_US = 30 * Span.SECOND_US;
 
-  private Choice() {}
+  private RowSelector() {}
 
   /** Each list is one reading: a row, or the parts of a pressure. */
   static List<List<Metric>> of(List<Metric> metrics) {
@@ -37,13 +37,16 @@ final class Choice {
             .sorted(Comparator.comparingLong(one -> one.row.timeUs()))
             .toList();
     List<List<Metric>> chosen = new ArrayList<>();
-    for (List<Metric> rivals : grouped(claiming, Choice::leading)) {
+    for (List<Metric> rivals : grouped(claiming, RowSelector::leading)) {
       Signal signal = leading(rivals.get(0));
       if (signal.isWave()) {
         unrivalled(rivals).forEach(wave -> chosen.add(List.of(wave)));
       } else {
         for (List<Metric> twins : rounds(rivals)) {
-          chosen.add(Danger.isKnownOf(signal) ? mostDangerous(twins) : unrivalled(working(twins)));
+          chosen.add(
+              VitalSignLimits.isKnownOf(signal)
+                  ? mostDangerous(twins)
+                  : unrivalled(working(twins)));
         }
       }
     }

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import org.pulsegate.computation.signal.Span;
 
 /** Where one signal's chunks lie in a file, in order of their start, in 24 bytes for each. */
-final class Places {
+final class ChunkOffsets {
   private static final int LENGTH_BITS = 24;
 
   private long[] startsUs = new long[16];

@@ -12,11 +12,11 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
 
 /** Says of a depth index whether it has settled, and whether it is where it should be. */
-record Course(Setting tolerance, Setting low, Setting high) {
+record DepthTrend(Setting tolerance, Setting low, Setting high) {
   private static final int TICKS = 18;
 
-  static Course of(String method, double tolerance, double low, double high, String source) {
-    return new Course(
+  static DepthTrend of(String method, double tolerance, double low, double high, String source) {
+    return new DepthTrend(
         Setting.number(
             method + ".stable-points",
             tolerance,

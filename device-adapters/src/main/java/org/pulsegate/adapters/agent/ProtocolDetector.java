@@ -10,7 +10,7 @@ import org.pulsegate.adapters.driver.Sink;
 import org.pulsegate.adapters.link.Link;
 
 /** The drivers and line settings that are tried on a port, one attempt after the other. */
-final class Search {
+final class ProtocolDetector {
   /** Long enough for a BIS record, or for six frames of Nonin's format 8. */
   private static final Duration FIRST_LISTEN = Duration.ofMillis(7500);
 
@@ -27,7 +27,7 @@ final class Search {
   private int failures;
   private boolean heardBytes;
 
-  Search(Agent.Attachment device) {
+  ProtocolDetector(Agent.Attachment device) {
     network = Link.isNetwork(device.port());
     for (Driver driver : device.drivers()) {
       for (Line line : network ? driver.lines().subList(0, 1) : driver.lines()) {

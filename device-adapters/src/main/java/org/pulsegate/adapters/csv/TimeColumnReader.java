@@ -17,7 +17,7 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 
 /** Turns the time columns of a table into microseconds, row after row. */
-final class Clockwork {
+final class TimeColumnReader {
   private static final List<String> TIME =
       List.of(
           "time",
@@ -51,7 +51,8 @@ final class Clockwork {
   private boolean dated;
 
   /** The label is that of the last time column. */
-  Clockwork(Label label, Numbers numbers, ZoneId zone, boolean dayFirst, boolean minutesFirst) {
+  TimeColumnReader(
+      Label label, Numbers numbers, ZoneId zone, boolean dayFirst, boolean minutesFirst) {
     unit = label.unit();
     this.numbers = numbers;
     localTimes = new LocalTimes(zone);

@@ -5,7 +5,7 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
 
 /** The running totals of a study, or of one period of wear. Time is in seconds of the episode. */
-final class Tally {
+final class StudyTotals {
   private final long firstSecond;
   private long lastSecond;
   private int validSeconds;
@@ -16,7 +16,7 @@ final class Tally {
   private double sum;
   private double nadir = Double.POSITIVE_INFINITY;
 
-  Tally(long firstSecond) {
+  StudyTotals(long firstSecond) {
     this.firstSecond = firstSecond;
     lastSecond = firstSecond;
   }

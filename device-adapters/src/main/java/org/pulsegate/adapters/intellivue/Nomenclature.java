@@ -10,7 +10,7 @@ import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Signal;
 
 /** The monitor's ids that are signals of ours, and the states of a value. */
-final class Terms {
+final class Nomenclature {
   static final String PROTOCOL = "intellivue";
 
   /**
@@ -47,7 +47,7 @@ final class Terms {
   /** Invalid, unavailable, calibrating, or a reason that is not documented. */
   static final int UNUSABLE = 0xff00 & ~DOUBTFUL & ~NOT_REAL;
 
-  private Terms() {}
+  private Nomenclature() {}
 
   private static Map<Integer, Meaning> numerics() {
     Map<Integer, Meaning> meanings = new HashMap<>();
