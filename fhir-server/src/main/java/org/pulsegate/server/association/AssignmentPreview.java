@@ -10,6 +10,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Assignment;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationCounts;
@@ -22,19 +23,22 @@ import org.pulsegate.persistence.retention.SampleExpiry;
 @ApplicationScoped
 public class AssignmentPreview {
   /**
-   * A time that changes hands. A patient is null for nobody.
+   * A span whose samples go from one patient to another. Null stands for nobody.
    *
-   * @param span ends at the largest long if it goes on
+   * @param span ends at {@link Long#MAX_VALUE} if it is open
    */
   public record Move(Span span, @Nullable String from, @Nullable String to) {}
 
   /**
    * Stored samples that change hands, and what the patient who loses them has of that time.
    *
-   * @param laterResults those after it, which stay that patient's but are derived afresh
-   * @param importedEntries move with a recording
-   * @param writtenEntries stay with the patient whom they name
-   * @param samplesLost whether some are erased or expired, so that no new results can come of them
+   * @param laterResults the results after that time, which stay that patient's but are derived
+   *     afresh
+   * @param importedEntries the entries that move with a recording
+   * @param writtenEntries the entries that clients wrote, which stay with the patient whom they
+   *     name
+   * @param samplesLost whether some samples are erased or expired, so that no new results can come
+   *     of them
    */
   public record Effect(
       Move move,
@@ -48,17 +52,18 @@ public class AssignmentPreview {
   /** What happens to the samples that are stored, and to those that are yet to come. */
   public record Preview(List<Effect> stored, List<Move> coming) {}
 
-  @Inject private AssignmentService assigner;
-  @Inject private AttributionRules attributionRules;
+  @Inject private AssignmentService assignmentService;
+  @Inject private AttributionLoader loader;
+  @Inject private AdmissionRepository admissions;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AssociationRepository associations;
   @Inject private AssociationCounts counts;
   @Inject private SampleExpiry expiries;
 
-  /** Refuses what {@link AssignmentService#assign} would. */
+  /** Throws for any request that {@link AssignmentService#assign} would refuse. */
   @Transactional
   public Preview of(Assignment wanted, boolean correction) {
-    assigner.check(wanted);
+    assignmentService.check(wanted);
     String deviceId = wanted.deviceId();
     List<Effect> stored = new ArrayList<>();
     for (DeviceSession session : deviceSessions.of(deviceId, wanted.span(), Integer.MAX_VALUE)) {
@@ -66,9 +71,10 @@ public class AssignmentPreview {
           .forEach(move -> stored.add(effect(session, move)));
     }
     stored.sort(Comparator.comparingLong(effect -> effect.move().span().startUs()));
-    DeviceSession silence = new DeviceSession(deviceId, wanted.span(), null, null, false);
+    DeviceSession emptySession = new DeviceSession(deviceId, wanted.span(), null, null, false);
     if (!correction) {
-      moves(silence, wanted.span(), wanted, false);
+      // This throws if an earlier assignment gives the time to a patient, even one with no samples.
+      moves(emptySession, wanted.span(), wanted, false);
     }
     DeviceSession last = deviceSessions.latest(deviceId, Long.MAX_VALUE).orElse(null);
     long fromUs =
@@ -78,7 +84,7 @@ public class AssignmentPreview {
         fromUs >= wanted.span().endUs() || (last != null && last.isRecording())
             ? List.of()
             : moves(
-                Objects.requireNonNullElse(last, silence),
+                Objects.requireNonNullElse(last, emptySession),
                 new Span(fromUs, wanted.span().endUs()),
                 wanted,
                 true));
@@ -86,38 +92,12 @@ public class AssignmentPreview {
 
   private List<Move> moves(
       DeviceSession session, Span span, Assignment wanted, boolean correction) {
-    List<AttributedPeriod> before = attributionRules.of(session, span);
-    List<AttributedPeriod> after = attributionRules.of(session, span, List.of(wanted));
+    List<AttributedPeriod> before = loader.periods(session, span);
+    List<AttributedPeriod> after = loader.periods(session, span, List.of(wanted));
     if (!correction) {
-      assigner.refuseLosses(before, after, wanted.deviceId());
+      AttributionChanges.refuseLosses(before, after, wanted.deviceId(), admissions::survivor);
     }
-    return moves(before, after);
-  }
-
-  /** Both are of one span, earliest first. */
-  static List<Move> moves(List<AttributedPeriod> before, List<AttributedPeriod> after) {
-    List<Move> moves = new ArrayList<>();
-    for (AttributedPeriod old : before) {
-      for (AttributedPeriod now : after) {
-        if (!old.span().overlaps(now.span()) || Objects.equals(old.patientId(), now.patientId())) {
-          continue;
-        }
-        long startUs = Math.max(old.span().startUs(), now.span().startUs());
-        Move last = moves.isEmpty() ? null : moves.get(moves.size() - 1);
-        if (last != null
-            && last.equals(
-                new Move(
-                    new Span(last.span().startUs(), startUs), old.patientId(), now.patientId()))) {
-          startUs = moves.remove(moves.size() - 1).span().startUs();
-        }
-        moves.add(
-            new Move(
-                new Span(startUs, Math.min(old.span().endUs(), now.span().endUs())),
-                old.patientId(),
-                now.patientId()));
-      }
-    }
-    return moves;
+    return AttributionChanges.moves(before, after);
   }
 
   private Effect effect(DeviceSession session, Move move) {

@@ -3,6 +3,7 @@ package org.pulsegate.server.association;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,13 +20,11 @@ import org.pulsegate.persistence.association.AssignmentRepository;
 import org.pulsegate.persistence.association.DeviceSession;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
 import org.pulsegate.persistence.fhir.ResourceRepository;
-import org.pulsegate.persistence.ingest.BatchAppender;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.identity.Caller;
-import org.pulsegate.server.support.ConflictException;
 
-/** Takes a person's word on whose a device is. */
+/** Stores a person's statement of whose a device is, and applies it. */
 @ApplicationScoped
 public class AssignmentService {
   private static final Span ALWAYS = new Span(Long.MIN_VALUE / 2, Long.MAX_VALUE);
@@ -33,60 +32,32 @@ public class AssignmentService {
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AssignmentRepository assignments;
   @Inject private AttributionService attributions;
-  @Inject private AttributionRules attributionRules;
+  @Inject private AttributionLoader loader;
   @Inject private ResourceRepository resources;
   @Inject private AdmissionRepository admissions;
   @Inject private AuditRecorder audit;
-  @Inject private BatchAppender appender;
 
-  /** Unless it is a correction, it may take no time away from a patient. */
+  /** Makes an assignment. Unless it is a correction, it may take no time away from a patient. */
   @Transactional
   public void assign(Assignment wanted, boolean correction, Caller by) {
-    deviceSessions.lockAll();
     String deviceId = wanted.deviceId();
+    deviceSessions.lockToAssign(deviceId);
     check(wanted);
     List<DeviceSession> touched = deviceSessions.of(deviceId, wanted.span(), Integer.MAX_VALUE);
     Map<DeviceSession, List<AttributedPeriod>> before = new LinkedHashMap<>();
     touched.forEach(session -> before.put(session, attributions.periods(session)));
-    // What a person said before counts even where the device has sent nothing.
-    DeviceSession silence = new DeviceSession(deviceId, wanted.span(), null, null, false);
-    before.put(silence, attributionRules.of(silence, wanted.span()));
+    // An earlier assignment counts even for a time in which the device has sent nothing.
+    DeviceSession emptySession = new DeviceSession(deviceId, wanted.span(), null, null, false);
+    before.put(emptySession, loader.periods(emptySession, wanted.span()));
     assignments.add(wanted);
-    // It may be of a time to come, which no sighting has reached.
-    appender.end(deviceId);
-    Set<String> patients =
-        Stream.concat(
-                before.values().stream()
-                    .flatMap(List::stream)
-                    .filter(old -> old.span().overlaps(wanted.span()))
-                    .map(AttributedPeriod::patientId)
-                    .filter(Objects::nonNull),
-                Stream.of(wanted.target())
-                    .filter(target -> wanted.kind() == Assignment.Kind.PATIENT))
-            .collect(Collectors.toSet());
-    audit.record(
-        by,
-        List.of(
-            new AuditRecorder.Entry(
-                AuditAction.ASSOCIATION,
-                200,
-                patients,
-                "Device/" + deviceId,
-                "",
-                "%s %s from %s%s: %s"
-                    .formatted(
-                        wanted.kind().id(),
-                        wanted.target(),
-                        Span.instant(wanted.span().startUs()),
-                        wanted.span().endUs() == Long.MAX_VALUE
-                            ? ""
-                            : " to " + Span.instant(wanted.span().endUs()),
-                        wanted.reason()))));
+    audit(wanted, before.values(), by);
     if (!correction) {
       before.forEach(
-          (session, periods) -> refuseLosses(periods, attributions.periods(session), deviceId));
+          (session, periods) ->
+              AttributionChanges.refuseLosses(
+                  periods, attributions.periods(session), deviceId, admissions::survivor));
     }
-    attributions.settle(touched);
+    attributions.reconcile(touched);
     attributions.publishPlace(deviceId);
   }
 
@@ -116,21 +87,38 @@ public class AssignmentService {
     }
   }
 
-  void refuseLosses(List<AttributedPeriod> before, List<AttributedPeriod> after, String deviceId) {
-    for (AttributedPeriod old : before) {
-      String patient = old.patientId();
-      for (AttributedPeriod now : after) {
-        if (patient != null
-            && old.span().overlaps(now.span())
-            && !admissions.survivor(patient).equals(now.patientId())) {
-          throw new ConflictException(
-              "at %s Device/%s is on Patient/%s, and ranges cannot overlap; if that is wrong, make this a correction"
-                  .formatted(
-                      Span.instant(Math.max(old.span().startUs(), now.span().startUs())),
-                      deviceId,
-                      patient));
-        }
-      }
-    }
+  /**
+   * Records the assignment for the patient whom it names, and for all who had the device in its
+   * span.
+   */
+  private void audit(Assignment wanted, Collection<List<AttributedPeriod>> before, Caller by) {
+    Set<String> patients =
+        Stream.concat(
+                before.stream()
+                    .flatMap(List::stream)
+                    .filter(old -> old.span().overlaps(wanted.span()))
+                    .map(AttributedPeriod::patientId)
+                    .filter(Objects::nonNull),
+                Stream.of(wanted.target())
+                    .filter(target -> wanted.kind() == Assignment.Kind.PATIENT))
+            .collect(Collectors.toSet());
+    audit.record(
+        by,
+        List.of(
+            new AuditRecorder.Entry(
+                AuditAction.ASSOCIATION,
+                200,
+                patients,
+                "Device/" + wanted.deviceId(),
+                "",
+                "%s %s from %s%s: %s"
+                    .formatted(
+                        wanted.kind().id(),
+                        wanted.target(),
+                        Span.instant(wanted.span().startUs()),
+                        wanted.span().endUs() == Long.MAX_VALUE
+                            ? ""
+                            : " to " + Span.instant(wanted.span().endUs()),
+                        wanted.reason()))));
   }
 }

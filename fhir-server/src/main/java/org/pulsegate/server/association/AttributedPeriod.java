@@ -24,4 +24,9 @@ public record AttributedPeriod(
     /** Two of these disagree, and we do not guess. */
     DISPUTED
   }
+
+  /** The same attribution for another span. */
+  AttributedPeriod during(Span other) {
+    return new AttributedPeriod(other, patientId, bed, basis);
+  }
 }

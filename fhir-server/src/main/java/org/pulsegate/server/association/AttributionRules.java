@@ -1,247 +1,242 @@
 package org.pulsegate.server.association;
 
-import jakarta.enterprise.context.ApplicationScoped;
-import jakarta.inject.Inject;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.NavigableSet;
-import java.util.Objects;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.association.AdmissionRepository.Kind;
+import org.pulsegate.persistence.association.AdmissionRepository.Movement;
+import org.pulsegate.persistence.association.AdmissionRepository.Stay;
 import org.pulsegate.persistence.association.Assignment;
-import org.pulsegate.persistence.association.AssignmentRepository;
 import org.pulsegate.persistence.association.DeviceSession;
-import org.pulsegate.persistence.association.DeviceSessionRepository;
 import org.pulsegate.persistence.association.MovementRules;
+import org.pulsegate.server.association.AttributedPeriod.Basis;
 
-/** The rules that give a device's samples their patient. docs/association.md states them. */
-@ApplicationScoped
-class AttributionRules {
-  @Inject private AssignmentRepository assignments;
-  @Inject private AdmissionRepository admissions;
-  @Inject private DeviceSessionRepository deviceSessions;
+/**
+ * Decides whose a device's samples are, by the rules in docs/association.md. The answer depends
+ * only on the arguments.
+ *
+ * <p>The span is cut at every time at which a fact changes. Each piece is decided alone, and
+ * neighbours with the same answer are joined.
+ */
+final class AttributionRules {
+  private final DeviceSession session;
+  private final AttributionFacts facts;
 
-  /** Cuts a span into periods, as if a sighting covered all of it. */
-  List<AttributedPeriod> of(DeviceSession session, Span span) {
-    return of(session, span, List.of());
+  /** The patient whom the sender names, after merges. */
+  private final @Nullable String senderPatient;
+
+  private AttributionRules(DeviceSession session, AttributionFacts facts) {
+    this.session = session;
+    this.facts = facts;
+    String patientId = session.patientId();
+    senderPatient = patientId == null ? null : facts.survivor(patientId);
   }
 
-  /** The same, as if some further assignments had just been made. */
-  List<AttributedPeriod> of(DeviceSession session, Span span, List<Assignment> supposed) {
-    List<Assignment> made =
-        Stream.concat(supposed.stream(), assignments.of(session.deviceId(), span).stream())
-            .toList();
-    NavigableSet<Long> cuts = new TreeSet<>(List.of(span.startUs(), span.endUs()));
-    Map<String, List<AdmissionRepository.Stay>> stays = new HashMap<>();
-    Stream.concat(
-            Stream.ofNullable(session.bed()),
-            made.stream().filter(one -> one.kind() == Assignment.Kind.BED).map(Assignment::target))
-        .forEach(bed -> stays.computeIfAbsent(bed, key -> admissions.inBed(key, span)));
-    stays.values().stream()
-        .flatMap(List::stream)
-        .forEach(stay -> cuts.addAll(List.of(stay.span().startUs(), stay.span().endUs())));
-    stays.forEach((bed, inBed) -> cuts.addAll(otherCuts(bed, inBed, span)));
-    Map<Assignment, Long> lapses = new HashMap<>();
-    for (Assignment one : made) {
-      lapses.put(one, lapseUs(one));
-      cuts.addAll(
-          List.of(
-              one.span().startUs(), one.span().endUs(), lapses.getOrDefault(one, Long.MAX_VALUE)));
-    }
-    String named = session.patientId() == null ? null : admissions.survivor(session.patientId());
+  /** Cuts a span into periods, earliest first, as if the session covered all of it. */
+  static List<AttributedPeriod> periods(DeviceSession session, Span span, AttributionFacts facts) {
+    AttributionRules rules = new AttributionRules(session, facts);
     List<AttributedPeriod> periods = new ArrayList<>();
     long fromUs = span.startUs();
-    for (long toUs : cuts.subSet(span.startUs(), false, span.endUs(), true)) {
-      Span piece = new Span(fromUs, toUs);
-      Assignment said =
-          made.stream().filter(one -> one.span().overlaps(piece)).findFirst().orElse(null);
-      AttributedPeriod period =
-          said == null
-              ? automatic(piece, named, session.bed(), stays)
-              : assigned(
-                  piece, said, lapses.getOrDefault(said, Long.MAX_VALUE), session, named, stays);
-      AttributedPeriod last = periods.isEmpty() ? null : periods.get(periods.size() - 1);
-      if (last != null
-          && last.equals(
-              new AttributedPeriod(
-                  last.span(), period.patientId(), period.bed(), period.basis()))) {
-        periods.set(
-            periods.size() - 1,
-            new AttributedPeriod(
-                last.span().hull(piece), last.patientId(), last.bed(), last.basis()));
-      } else {
-        periods.add(period);
+    for (long toUs : rules.cutsUs(span)) {
+      AttributedPeriod period = rules.decide(new Span(fromUs, toUs));
+      int last = periods.size() - 1;
+      if (last >= 0 && periods.get(last).during(period.span()).equals(period)) {
+        period = period.during(periods.remove(last).span().hull(period.span()));
       }
+      periods.add(period);
       fromUs = toUs;
     }
     return periods;
   }
 
-  /** When room-mates come and go, and when a patient who is away from a bed moves on. */
-  private List<Long> otherCuts(String bed, List<AdmissionRepository.Stay> inBed, Span span) {
-    return Stream.concat(
-            (inBed.isEmpty() ? List.<AdmissionRepository.Stay>of() : inRoom(bed, span))
-                .stream().flatMap(stay -> Stream.of(stay.span().startUs(), stay.span().endUs())),
-            inBed.stream()
-                .filter(stay -> stay.span().endUs() < span.endUs())
-                .flatMap(stay -> admissions.movements(stay.patientId()).stream())
-                .map(AdmissionRepository.Movement::timeUs))
-        .toList();
-  }
-
-  private List<AdmissionRepository.Stay> inRoom(String bed, Span span) {
-    return bed.contains("^^") ? admissions.inRoom(bed, span) : List.of();
-  }
-
-  /** A monitor that travels with its patient goes on naming the bed. */
-  private boolean isAway(String patient, @Nullable String bed, Span span) {
-    return bed != null
-        && MovementRules.isAwayFrom(bed, admissions.movements(patient), span.startUs());
-  }
-
-  /** An assignment with no end must not outlast its patient's stay in hospital. */
-  private long lapseUs(Assignment one) {
-    return one.kind() != Assignment.Kind.PATIENT || one.span().endUs() != Long.MAX_VALUE
-        ? Long.MAX_VALUE
-        : admissions.movements(admissions.survivor(one.target())).stream()
-            .filter(
-                move ->
-                    move.kind() == AdmissionRepository.Kind.DISCHARGE
-                        && !move.cancelled()
-                        && move.timeUs() > one.span().startUs())
-            .mapToLong(AdmissionRepository.Movement::timeUs)
-            .min()
-            .orElse(Long.MAX_VALUE);
-  }
-
-  private AttributedPeriod assigned(
-      Span span,
-      Assignment said,
-      long lapseUs,
-      DeviceSession session,
-      @Nullable String named,
-      Map<String, List<AdmissionRepository.Stay>> stays) {
-    // A person overrules what the sender was saying then, but knew nothing of what it says later.
-    boolean overruled = session.span().startUs() <= said.madeUs() || session.isRecording();
-    String bed = session.bed();
-    boolean moved = !overruled && hasMoved(session, said.madeUs());
-    return switch (said.kind()) {
-      case AUTOMATIC -> automatic(span, named, bed, stays);
-      case BED ->
-          moved && !said.target().equals(bed)
-              ? new AttributedPeriod(span, null, bed, AttributedPeriod.Basis.DISPUTED)
-              : automatic(span, overruled ? null : named, said.target(), stays);
-      case NOBODY ->
-          overruled || named == null
-              ? new AttributedPeriod(span, null, bed, AttributedPeriod.Basis.ASSIGNED)
-              : automatic(span, named, bed, stays);
-      case PATIENT -> {
-        String patient = admissions.survivor(said.target());
-        if (span.startUs() >= lapseUs) {
-          yield automatic(span, overruled ? null : named, bed, stays);
-        }
-        boolean contradicted =
-            (!overruled && named != null && !named.equals(patient))
-                || latest(stays, bed, span).stream()
-                    .filter(
-                        stay -> !stay.patientId().equals(patient) || !isAway(patient, bed, span))
-                    .anyMatch(stay -> contradicts(stay, span, patient, said.madeUs(), moved));
-        yield contradicted
-            ? new AttributedPeriod(span, null, bed, AttributedPeriod.Basis.DISPUTED)
-            : new AttributedPeriod(span, patient, bed, AttributedPeriod.Basis.ASSIGNED);
+  /** The times within a span at which the answer may change, and its end. */
+  private NavigableSet<Long> cutsUs(Span span) {
+    NavigableSet<Long> cuts = new TreeSet<>(List.of(span.endUs()));
+    String senderBed = session.bed();
+    if (senderBed != null) {
+      addCuts(senderBed, span, cuts);
+    }
+    for (Assignment one : facts.assignments()) {
+      cuts.addAll(List.of(one.span().startUs(), one.span().endUs(), lapseUs(one)));
+      if (one.kind() == Assignment.Kind.BED) {
+        addCuts(one.target(), span, cuts);
       }
+    }
+    return cuts.subSet(span.startUs(), false, span.endUs(), true);
+  }
+
+  private void addCuts(String bed, Span span, NavigableSet<Long> cuts) {
+    List<Stay> inBed = facts.staysInBed(bed);
+    if (inBed.isEmpty()) {
+      return;
+    }
+    Stream.concat(inBed.stream(), staysInRoom(bed, span).stream())
+        .forEach(stay -> cuts.addAll(List.of(stay.span().startUs(), stay.span().endUs())));
+    // A patient who is out of the bed may be only tracked elsewhere, until a later movement.
+    inBed.stream()
+        .filter(stay -> stay.span().endUs() < span.endUs())
+        .flatMap(stay -> facts.movements(stay.patientId()).stream())
+        .forEach(move -> cuts.add(move.timeUs()));
+  }
+
+  private AttributedPeriod decide(Span piece) {
+    return facts.assignments().stream()
+        .filter(one -> one.span().overlaps(piece))
+        .findFirst()
+        .map(latest -> assigned(piece, latest))
+        .orElseGet(() -> automatic(piece, senderPatient, session.bed()));
+  }
+
+  private AttributedPeriod assigned(Span piece, Assignment assignment) {
+    // A person overrules what the sender was saying then, but knew nothing of what it says later.
+    boolean overruled = session.span().startUs() <= assignment.madeUs() || session.isRecording();
+    String named = overruled ? null : senderPatient;
+    String bed = session.bed();
+    boolean moved =
+        !overruled
+            && bed != null
+            && facts.bedNamedAt(assignment.madeUs()).filter(bed::equals).isEmpty();
+    return switch (assignment.kind()) {
+      case AUTOMATIC -> automatic(piece, senderPatient, bed);
+      case BED ->
+          moved && !assignment.target().equals(bed)
+              ? disputed(piece, bed)
+              : automatic(piece, named, assignment.target());
+      case NOBODY ->
+          named == null
+              ? new AttributedPeriod(piece, null, bed, Basis.ASSIGNED)
+              : automatic(piece, named, bed);
+      case PATIENT ->
+          piece.startUs() >= lapseUs(assignment)
+              ? automatic(piece, named, bed)
+              : assignedToPatient(piece, assignment, named, moved);
     };
   }
 
-  /** Whether the sender names another bed than it did at a time. */
-  private boolean hasMoved(DeviceSession session, long sinceUs) {
+  /**
+   * Decides for an assignment of a patient that has not lapsed.
+   *
+   * @param named the patient whom the sender has begun to name since the assignment
+   * @param moved whether the sender has begun to name another bed since the assignment
+   */
+  private AttributedPeriod assignedToPatient(
+      Span piece, Assignment assignment, @Nullable String named, boolean moved) {
+    String patient = facts.survivor(assignment.target());
     String bed = session.bed();
-    return bed != null
-        && deviceSessions.latest(session.deviceId(), sinceUs + 1).stream()
-            .noneMatch(then -> bed.equals(then.bed()));
+    boolean contradicted =
+        (named != null && !named.equals(patient))
+            || latestStays(bed, piece).stream()
+                .filter(stay -> !stay.patientId().equals(patient) || !isAway(patient, bed, piece))
+                .anyMatch(stay -> contradicts(stay, piece, patient, assignment.madeUs(), moved));
+    return contradicted
+        ? disputed(piece, bed)
+        : new AttributedPeriod(piece, patient, bed, Basis.ASSIGNED);
   }
 
-  /** Whether the last stay in the device's bed tells what the person who spoke could not know. */
+  /**
+   * Whether the last stay in the device's bed shows something that the person who assigned the
+   * patient could not know.
+   */
   private static boolean contradicts(
-      AdmissionRepository.Stay stay, Span span, String patient, long saidUs, boolean moved) {
-    boolean present = stay.span().overlaps(span);
+      Stay stay, Span piece, String patient, long madeUs, boolean moved) {
+    boolean present = stay.span().overlaps(piece);
     return stay.patientId().equals(patient)
-        ? !present && stay.span().endUs() > saidUs
-        : stay.span().startUs() > saidUs || (moved && present);
+        ? !present && stay.span().endUs() > madeUs
+        : stay.span().startUs() > madeUs || (moved && present);
   }
 
-  private AttributedPeriod automatic(
-      Span span,
-      @Nullable String named,
-      @Nullable String bed,
-      Map<String, List<AdmissionRepository.Stay>> stays) {
-    List<AdmissionRepository.Stay> last = latest(stays, bed, span);
-    // In a room the last to come displaces nobody, so only the sender can tell them apart.
-    List<String> roommates =
-        bed == null || last.isEmpty()
-            ? List.of()
-            : inRoom(bed, span).stream()
-                .map(AdmissionRepository.Stay::patientId)
-                .distinct()
-                .toList();
-    if (named != null ? roommates.contains(named) : roommates.size() > 1) {
+  /** An assignment of a patient that has no end lapses when that patient is discharged. */
+  private long lapseUs(Assignment assignment) {
+    if (assignment.kind() != Assignment.Kind.PATIENT
+        || assignment.span().endUs() != Long.MAX_VALUE) {
+      return Long.MAX_VALUE;
+    }
+    return facts.movements(facts.survivor(assignment.target())).stream()
+        .filter(move -> move.kind() == Kind.DISCHARGE && !move.cancelled())
+        .mapToLong(Movement::timeUs)
+        .filter(timeUs -> timeUs > assignment.span().startUs())
+        .min()
+        .orElse(Long.MAX_VALUE);
+  }
+
+  /** Decides from the patient whom the sender names and from the admissions to a bed. */
+  private AttributedPeriod automatic(Span piece, @Nullable String named, @Nullable String bed) {
+    List<Stay> latest = latestStays(bed, piece);
+    if (bed == null || latest.isEmpty()) {
       return new AttributedPeriod(
-          span,
-          named,
-          bed,
-          named != null ? AttributedPeriod.Basis.SENDER : AttributedPeriod.Basis.DISPUTED);
+          piece, named, bed, named != null ? Basis.SENDER : Basis.UNCLAIMED);
     }
-    List<String> claims =
-        Stream.concat(
-                Stream.ofNullable(named),
-                last.stream()
-                    .filter(stay -> stay.span().overlaps(span))
-                    .map(AdmissionRepository.Stay::patientId))
-            .distinct()
-            .toList();
-    // A monitor keeps its patient's id until somebody clears it, often into the next patient's
-    // time.
-    boolean left = named != null && !last.isEmpty() && hasLeft(named, bed, last, span);
-    if (claims.size() > 1 || left) {
-      return new AttributedPeriod(span, null, bed, AttributedPeriod.Basis.DISPUTED);
+    // In a room the last to come displaces nobody, so only the sender can tell the patients apart.
+    List<String> roommates = patientsDuring(piece, staysInRoom(bed, piece));
+    List<String> occupants = patientsDuring(piece, latest);
+    if (named == null) {
+      if (roommates.size() > 1 || occupants.size() > 1) {
+        return disputed(piece, bed);
+      }
+      return occupants.isEmpty()
+          ? new AttributedPeriod(piece, null, bed, Basis.UNCLAIMED)
+          : new AttributedPeriod(piece, occupants.get(0), bed, Basis.BED);
     }
-    return claims.isEmpty()
-        ? new AttributedPeriod(span, null, bed, AttributedPeriod.Basis.UNCLAIMED)
-        : new AttributedPeriod(
-            span,
-            claims.get(0),
-            bed,
-            named != null ? AttributedPeriod.Basis.SENDER : AttributedPeriod.Basis.BED);
+    // A monitor keeps its patient's id until somebody clears it, often long after they have left.
+    boolean agrees =
+        roommates.contains(named)
+            || (occupants.isEmpty()
+                ? !hasLeft(named, bed, piece)
+                : occupants.equals(List.of(named)));
+    return agrees ? new AttributedPeriod(piece, named, bed, Basis.SENDER) : disputed(piece, bed);
   }
 
-  private boolean hasLeft(
-      String patient, @Nullable String bed, List<AdmissionRepository.Stay> last, Span span) {
-    return last.stream()
-            .noneMatch(stay -> stay.patientId().equals(patient) && stay.span().overlaps(span))
-        && admissions.movements(patient).stream()
+  /** Whether a patient who is not in a bed was in it before, and is not just tracked elsewhere. */
+  private boolean hasLeft(String patient, String bed, Span piece) {
+    return facts.movements(patient).stream()
             .anyMatch(
                 move ->
                     !move.cancelled()
-                        && move.kind() != AdmissionRepository.Kind.DISCHARGE
+                        && move.kind() != Kind.DISCHARGE
                         && move.bed().equals(bed)
-                        && move.timeUs() <= span.startUs())
-        && !isAway(patient, bed, span);
+                        && move.timeUs() <= piece.startUs())
+        && !isAway(patient, bed, piece);
   }
 
-  /** The stay in a bed that began last by a span's start; several if they began together. */
-  private static List<AdmissionRepository.Stay> latest(
-      Map<String, List<AdmissionRepository.Stay>> stays, @Nullable String bed, Span span) {
-    List<AdmissionRepository.Stay> begun =
-        stays.getOrDefault(Objects.toString(bed, ""), List.of()).stream()
-            .filter(stay -> stay.span().startUs() <= span.startUs())
+  /** A monitor that travels with its patient goes on naming the bed. */
+  private boolean isAway(String patient, @Nullable String bed, Span piece) {
+    return bed != null && MovementRules.isAwayFrom(bed, facts.movements(patient), piece.startUs());
+  }
+
+  /** The stay in a bed that began last by a piece's start; several if they began together. */
+  private List<Stay> latestStays(@Nullable String bed, Span piece) {
+    if (bed == null) {
+      return List.of();
+    }
+    List<Stay> begun =
+        facts.staysInBed(bed).stream()
+            .filter(stay -> stay.span().startUs() <= piece.startUs())
             .toList();
     return begun.stream()
         .filter(stay -> stay.span().startUs() == begun.get(begun.size() - 1).span().startUs())
         .toList();
+  }
+
+  /** Only a place that is written {@code UNIT^^PLACE} can be a shared room. */
+  private List<Stay> staysInRoom(String bed, Span span) {
+    return bed.contains("^^")
+        ? facts.staysInRoom(bed).stream().filter(stay -> stay.span().overlaps(span)).toList()
+        : List.of();
+  }
+
+  private static List<String> patientsDuring(Span piece, List<Stay> stays) {
+    return stays.stream()
+        .filter(stay -> stay.span().overlaps(piece))
+        .map(Stay::patientId)
+        .distinct()
+        .toList();
+  }
+
+  private static AttributedPeriod disputed(Span piece, @Nullable String bed) {
+    return new AttributedPeriod(piece, null, bed, Basis.DISPUTED);
   }
 }

@@ -23,7 +23,10 @@ public class ImportedEntries {
   @Inject private ResourceReader reader;
   @Inject private ResourceWriter writer;
 
-  /** Those no longer given are marked as entered in error. Tells whether anything changed. */
+  /**
+   * Stores a recording's entries, and marks any that it no longer has as entered in error. Tells
+   * whether anything changed.
+   */
   public boolean replace(Association association, List<Entry> given) {
     Set<String> surplus =
         new TreeSet<>(entries.givenWith(association.patientId(), association.id()));

@@ -35,17 +35,17 @@ public class ImportedEntryCorrector {
   @Inject private AssociationRepository associations;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AdmissionRepository admissions;
-  @Inject private ImportedEntries given;
+  @Inject private ImportedEntries importedEntries;
   @Inject private ResourceWriter writer;
   @Inject private AuditRecorder audit;
 
   /**
    * Corrects or withdraws the entry that a version of a resource states.
    *
-   * @param right in Unix time; null withdraws it
+   * @param corrected the entry as it should be, in Unix time; null withdraws it
    */
   @Transactional
-  public void correct(String patientId, String source, @Nullable Entry right, Caller by) {
+  public void correct(String patientId, String source, @Nullable Entry corrected, Caller by) {
     ResourceType resourceType =
         source.startsWith("Procedure/") ? ResourceType.of("Procedure") : ResourceType.OBSERVATION;
     if (!by.mayWithoutLimits(resourceType, 'u')) {
@@ -55,7 +55,7 @@ public class ImportedEntryCorrector {
     String resource = source.split("/_history/", 2)[0];
     Association recording = associations.get(recordingOf(patientId, source, resource));
     deviceSessions.lockDevice(recording.deviceId());
-    // Another may have changed it while the lock was waited for.
+    // Another request may have changed the entry while this one waited for the lock.
     recordingOf(patientId, source, resource);
     long originUs = recording.span().startUs();
     List<EntryRepository.Stated> all =
@@ -67,30 +67,32 @@ public class ImportedEntryCorrector {
                 all.stream()
                     .filter(one -> !one.resource().equals(resource))
                     .map(EntryRepository.Stated::entry),
-                Stream.ofNullable(right))
+                Stream.ofNullable(corrected))
             .map(entry -> entry.shifted(-originUs))
             .toList();
     EntryMapper.checkFits(kept, recording.span().endUs() - originUs);
-    if (right == null) {
-      given.withdraw(resource, recording);
+    if (corrected == null) {
+      importedEntries.withdraw(resource, recording);
     } else {
       Resource amended =
-          EntryMapper.amended(ResourceRegistrar.attribution(recording), right.shifted(-originUs));
+          EntryMapper.amended(
+              ResourceRegistrar.attribution(recording), corrected.shifted(-originUs));
       if (!amended.fhirType().equals(resourceType.type())) {
         throw new BadInputException(
             "a cuff reading cannot become an event, nor an event a reading");
       }
       writer.put(amended.setId(new IdType(resource).getIdPart()), recording.id());
     }
-    // The recording takes these along if it turns out to be another patient's.
+    // The session keeps the entries, so that they move if the recording turns out to be another
+    // patient's.
     DeviceSession session = deviceSessions.of(recording);
-    session.give(session.settings(), kept);
+    session.setImported(session.settings(), kept);
     audit.note(
         by,
         AuditAction.UPDATE,
         recording.patientId(),
         resource,
-        right == null ? "withdrawn" : "corrected");
+        corrected == null ? "withdrawn" : "corrected");
   }
 
   private long recordingOf(String patientId, String source, String resource) {

@@ -32,7 +32,6 @@ import org.pulsegate.persistence.association.PatientSettingRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository.Row;
 import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.fhir.ResourceRepository;
-import org.pulsegate.persistence.ingest.BatchAppender;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.config.PatientSettings;
@@ -40,8 +39,8 @@ import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.store.ResourceReader;
 
 /**
- * The rules of the two tiers. All is locked but what a clinician unlocks, and the patient's
- * bedtime.
+ * Reads and changes a patient's own settings. A clinician can set any of them. The patient can set
+ * only their bedtime, their rising time and what a clinician has unlocked.
  */
 @ApplicationScoped
 @Transactional
@@ -49,22 +48,24 @@ public class PatientSettingsService {
   private static final Set<String> UNLOCKED_AT_FIRST =
       Set.of(StudyRules.BEDTIME.key(), StudyRules.RISING_TIME.key());
 
-  private static final Set<Series> SITE_GAUGES =
+  private static final Set<Series> SITE_SERIES =
       Set.of(Series.UNASSIGNED, Series.REFUSED, Series.QUEUE_AGE, Series.PARKED);
 
   @Inject private PatientSettingRepository rows;
-  @Inject private StayRuleUpdater inForce;
+  @Inject private StayRuleUpdater stayRules;
   @Inject private AdmissionRepository admissions;
   @Inject private DatabaseClock clock;
   @Inject private ResourceRepository resources;
   @Inject private AuditRecorder audit;
-  @Inject private BatchAppender appender;
   @Inject private DeviceSessionRepository deviceSessions;
 
-  /** What is set for a patient, the patient's own value winning where it is unlocked. */
+  /**
+   * The values set for a patient. Where a setting is unlocked, the patient's own value goes before
+   * the clinician's.
+   */
   public Map<String, String> values(String patientId) {
     Map<String, String> values = new TreeMap<>();
-    for (Row row : inForce.of(patientId)) {
+    for (Row row : stayRules.of(patientId)) {
       Optional.ofNullable(isUnlocked(row) ? row.patientValue() : null)
           .or(() -> Optional.ofNullable(row.clinicianValue()))
           .ifPresent(value -> values.put(row.key(), value));
@@ -74,7 +75,8 @@ public class PatientSettingsService {
 
   /** The age at a time by {@code Patient.birthDate}, as a setting; nothing if that is not known. */
   public Map<String, String> age(String patientId, long atUs) {
-    // Most patients have none, and this runs at every turn of a worker.
+    // Most patients have no birth date, and this runs at every turn of a worker, so the text is
+    // searched before it is parsed.
     return resources
         .find("Patient", patientId)
         .filter(stored -> stored.body().contains("\"birthDate\""))
@@ -107,11 +109,15 @@ public class PatientSettingsService {
       throw new BadInputException("Patient/" + namedId + " does not exist");
     }
     if (!lines.isEmpty()) {
-      // An admission ends the same streams, in an order of its own.
-      deviceSessions.holdStill();
+      // No merge may change the survivor between the look-up and the write.
+      deviceSessions.lockShared();
     }
     String patientId = byPatient ? namedId : admissions.survivor(namedId);
-    rows.lock(patientId);
+    if (lines.isEmpty()) {
+      rows.lock(patientId);
+    } else {
+      deviceSessions.lockToChangeSettings(patientId);
+    }
     audit.note(
         caller,
         lines.isEmpty() ? AuditAction.READ : AuditAction.SETTINGS,
@@ -126,9 +132,10 @@ public class PatientSettingsService {
       }
       rows.put(patientId, changed(patientId, pair[0].strip(), pair[1].strip(), byPatient));
     }
-    if (!lines.isEmpty()) {
-      appender.endFor(patientId);
-    }
+    return describe(patientId);
+  }
+
+  private Map<String, Object> describe(String patientId) {
     Set<String> unlocked = new TreeSet<>(UNLOCKED_AT_FIRST);
     rows.of(patientId)
         .forEach(
@@ -159,7 +166,7 @@ public class PatientSettingsService {
         PatientSettings.defaults().find(locking || unsetting || lasting ? text : word);
     String key = setting.key();
     Row row =
-        inForce.of(patientId).stream()
+        stayRules.of(patientId).stream()
             .filter(held -> held.key().equals(key))
             .findFirst()
             .orElse(new Row(key, null, null, null, null, 0, false));
@@ -199,16 +206,18 @@ public class PatientSettingsService {
         byPatient ? row.clinicianValue() : value,
         byPatient ? value : null,
         row.unlocked(),
-        inForce.encounter(patientId),
+        stayRules.encounter(patientId),
         clock.nowUs(),
         false);
   }
 
-  /** Such a rule would be stored and never applied. */
+  /**
+   * Refuses a rule about the whole site, which would be stored for the patient and never applied.
+   */
   private static void checkAboutPatient(String key, String text) {
     for (Rule rule : Rule.parse(key, text)) {
       Series series = rule.clauses().get(0).series();
-      if (SITE_GAUGES.contains(series)) {
+      if (SITE_SERIES.contains(series)) {
         throw new BadInputException(
             series.name() + " is about no one patient; set " + key + " for the site");
       }

@@ -7,7 +7,8 @@ import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository.Row;
 
 /**
- * Decides whether a patient's alert rule still holds. One ends with the stay that it was set in.
+ * Decides whether a patient's alert rule still holds. A rule ends with the hospital stay in which
+ * it was set.
  */
 final class StayRuleExpiry {
   /** Where no admission is known, a stay ends after this long without monitoring. */

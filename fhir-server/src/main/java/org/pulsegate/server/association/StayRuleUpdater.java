@@ -27,7 +27,7 @@ public class StayRuleUpdater {
   @Inject private AssociationRepository associations;
   @Inject private DatabaseClock clock;
 
-  /** A patient's, less the alert rules of stays that have ended. */
+  /** A patient's settings, without the alert rules of stays that have ended. */
   public List<Row> of(String patientId) {
     List<Row> all = rows.of(patientId);
     if (all.stream().noneMatch(StayRuleExpiry::endsWithStay)) {
@@ -44,9 +44,7 @@ public class StayRuleUpdater {
         .toList();
   }
 
-  /**
-   * At an admission, transfer or discharge: rules that were set with none known are of this one.
-   */
+  /** Ties the rules that were set while no encounter was known to the encounter of a movement. */
   public void moved(String patientId, String encounterId) {
     of(patientId).stream()
         .filter(row -> StayRuleExpiry.endsWithStay(row) && row.encounterId() == null)

@@ -7,7 +7,6 @@ import jakarta.transaction.Transactional;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
@@ -16,15 +15,16 @@ import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
-import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.oximetry.Erasure;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.derivation.DerivationCursor;
+import org.pulsegate.persistence.derivation.DerivationCursor.WakeUp;
 import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.derivation.DerivationQueue.Changes;
 import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.persistence.ingest.SpoolRepository;
 import org.pulsegate.persistence.retention.ErasureRepository;
@@ -38,21 +38,11 @@ import org.pulsegate.server.store.ResultPublisher;
 import org.pulsegate.server.support.IngestUptime;
 
 /**
- * One turn of a worker: results, their Provenance and the cursor are written in one transaction.
+ * Carries out the turns that {@link TurnPlanner} plans. A turn is one pass over one association,
+ * and writes its results, their Provenance and the cursor in one transaction.
  */
 @ApplicationScoped
 class DerivationWorker {
-  /** Half an hour. A long backlog is worked off in turns, so that live beds do not wait for it. */
-  private static final int TICKS_PER_TURN = 180;
-
-  /**
-   * After this long without a batch, a device counts as silent, and its last slots are published.
-   */
-  private static final long SILENCE_US = 15 * Span.SECOND_US;
-
-  /** How often results follow a backlog that is being filled in. */
-  private static final long BACKLOG_POLL_US = 3 * Span.SECOND_US;
-
   @Inject private Settings site;
   @Inject private DatabaseClock clock;
   @Inject private DerivationQueue queue;
@@ -60,20 +50,20 @@ class DerivationWorker {
   @Inject private ChunkRepository chunks;
   @Inject private EntryRepository entries;
   @Inject private ResultPublisher publisher;
-  @Inject private PatientSettingsService tuning;
+  @Inject private PatientSettingsService patientSettings;
   @Inject private ErasureRepository erasures;
   @Inject private DerivationLog derivations;
-  @Inject private ResultAlertReviewer review;
-  @Inject private ResultAlertEvaluator watch;
+  @Inject private ResultAlertReviewer alertReviewer;
+  @Inject private ResultAlertEvaluator resultAlerts;
   @Inject private AlertService alerts;
   @Inject private SpoolRepository spools;
   @Inject private IngestUptime uptime;
 
   private Settings methodSettings;
-  private final Map<Long, Warm> warm = new ConcurrentHashMap<>();
+  private final Map<Long, CachedDerivation> cache = new ConcurrentHashMap<>();
 
   /** A derivation kept between turns. It is valid only if no other worker has had a turn since. */
-  private final class Warm {
+  private final class CachedDerivation {
     final String settings;
     final StoredEpisode episode;
     final Derivation derivation;
@@ -81,7 +71,7 @@ class DerivationWorker {
     long nextTick = -1;
     volatile long usedNs;
 
-    Warm(Association association, Settings chosen) {
+    CachedDerivation(Association association, Settings chosen) {
       settings = chosen.toString();
       episode =
           new StoredEpisode(
@@ -98,7 +88,7 @@ class DerivationWorker {
     methodSettings = ofMethods(Methods.defaults(), site.under(""));
   }
 
-  /** Derives for one association, whose id it reports first. Gives false if none has work. */
+  /** Takes a turn at one association, whose id it reports first. Returns false if none has work. */
   @Transactional
   boolean takeTurn(LongConsumer claimed) {
     long nowUs = clock.nowUs();
@@ -108,107 +98,94 @@ class DerivationWorker {
       return false;
     }
     claimed.accept(cursor.associationId());
-    DerivationQueue.Changes changes = queue.takeChanges(cursor.associationId());
+    Changes changes = queue.takeChanges(cursor.associationId());
     Association association = associations.get(cursor.associationId());
-    long originUs = association.span().startUs();
-    // While this server was down, agents could not send; they get time to catch up first.
-    long silentFromUs = Math.max(association.arrivedUs(), upSinceUs) + SILENCE_US;
     if (association.isRetired()) {
-      warm.remove(association.id());
-      retractFrom(association, 0);
-      alerts.retractBeyond(association);
-      cursor.advance(0, new DerivationCursor.Alarm(Long.MAX_VALUE, Long.MAX_VALUE, null), nowUs);
+      retractAll(association);
+      cursor.advance(0, new WakeUp(Long.MAX_VALUE, Long.MAX_VALUE, null), nowUs);
       return true;
     }
-    Warm state = warmUp(cursor, association);
-    if (changes.samplesUs() != Long.MAX_VALUE) {
-      state.derivation.forgetFrom(changes.samplesUs() - originUs);
-      resume(cursor, association, changes);
-    }
-    long from = firstTick(cursor, changes, originUs);
-    long all = state.derivation.ticksFor(association.span().endUs() - originUs);
-    if (changes.cutUs() != Long.MAX_VALUE) {
-      // Results whose samples have been erased cannot be derived again, only taken back.
-      long cutTick = Ticks.at(changes.cutUs() - originUs);
-      retractFrom(association, cursor.floorTick() > cutTick ? cutTick : all);
-    }
-    long ready =
-        association.isClosed()
-            ? all
-            : Math.min(
-                all, Ticks.firstReading(watermarkUs(association, nowUs, silentFromUs) - originUs));
-    // Results over a gap that is about to be filled would be wrong until they were amended.
-    OptionalLong gapUs = spools.gapUs(association, upSinceUs);
-    if (gapUs.isPresent()) {
-      ready =
-          Math.min(
-              ready, Ticks.firstReading(gapUs.getAsLong() - SpoolRepository.SKEW_US - originUs));
-    }
-    long to = Math.max(from, Math.min(ready, from + TICKS_PER_TURN));
-    List<Derivation.Step> steps = to > from ? derive(state, association, from, to) : List.of();
-    // Alerts come last, since their lock keeps the bed's newest readings from being watched.
-    if (changes.cutUs() != Long.MAX_VALUE) {
-      alerts.retractBeyond(association);
-    }
-    if (!steps.isEmpty()) {
-      review.review(
-          association, from, to, state.derivation.episode()::cuffs, to >= ready && gapUs.isEmpty());
-      watch.watch(association, steps, state.derivation.episode()::cuffs, to >= all);
-    }
-    long wakeUs = originUs + Ticks.readsUntilUs(to);
-    Long dueUs = null;
-    if (to < ready) {
-      dueUs = nowUs;
-    } else if (to < all) {
-      dueUs =
-          gapUs.isPresent()
-              ? nowUs + BACKLOG_POLL_US
-              : Math.max(
-                  silentFromUs, association.arrivedUs() + wakeUs - association.span().endUs());
-    }
-    boolean polled = gapUs.isPresent() && dueUs != null;
-    cursor.advance(
-        to,
-        new DerivationCursor.Alarm(
-            wakeUs - Ticks.LENGTH_US, polled ? Long.MAX_VALUE : wakeUs, dueUs),
-        nowUs);
+    CachedDerivation state = takeOrCreate(cursor, association);
+    TurnPlanner planner = planner(association, state);
+    rewind(association, cursor, changes, state, planner);
+    TurnPlanner.Plan plan =
+        planner.plan(
+            planner.firstTick(cursor.nextTick(), cursor.floorTick(), changes),
+            spools.gapUs(association, upSinceUs),
+            nowUs,
+            upSinceUs);
+    List<Derivation.Step> steps = derive(state, association, plan.fromTick(), plan.toTick());
+    // Alerts come last, since their lock keeps the bed's newest readings from being checked.
+    updateAlerts(association, changes, state, plan, steps);
+    cursor.advance(plan.toTick(), plan.wakeUp(), nowUs);
     erasures.carryOut(association, cursor, Erasure.SIGNALS, nowUs);
-    state.revision = cursor.revision();
-    state.usedNs = System.nanoTime();
-    if (dueUs != null) {
-      warm.put(association.id(), state);
+    if (plan.wakeUp().dueUs() != null) {
+      keep(cursor, state);
     }
     return true;
   }
 
-  private static long firstTick(
-      DerivationCursor cursor, DerivationQueue.Changes changes, long originUs) {
-    return changes.anyUs() == Long.MAX_VALUE
-        ? cursor.nextTick()
-        : Math.max(
-            cursor.floorTick(),
-            Math.min(cursor.nextTick(), Ticks.firstReading(changes.anyUs() - originUs)));
+  private static TurnPlanner planner(Association association, CachedDerivation state) {
+    Span span = association.span();
+    return new TurnPlanner(
+        span,
+        association.isClosed(),
+        association.arrivedUs(),
+        state.derivation.ticksFor(span.endUs() - span.startUs()));
   }
 
-  /**
-   * A device may have been cut off when its oldest month expired, with the cursor running on by the
-   * clock. What its spool then brings must still give results.
-   */
-  private static void resume(
-      DerivationCursor cursor, Association association, DerivationQueue.Changes changes) {
-    Long resumeUs = cursor.resumeUs();
-    if (resumeUs != null
-        && association.span().endUs() > resumeUs
-        && changes.cutUs() == Long.MAX_VALUE) {
-      cursor.resume(
-          Ticks.firstReading(
-              Math.max(resumeUs, changes.samplesUs()) - association.span().startUs()));
+  private void retractAll(Association association) {
+    cache.remove(association.id());
+    retractFrom(association, 0);
+    alerts.retractBeyond(association);
+  }
+
+  /** Undoes what changed samples or a correction have made out of date. */
+  private void rewind(
+      Association association,
+      DerivationCursor cursor,
+      Changes changes,
+      CachedDerivation state,
+      TurnPlanner planner) {
+    if (changes.hasSamples()) {
+      state.derivation.forgetFrom(changes.samplesUs() - association.span().startUs());
     }
+    planner.resumeTick(cursor.resumeUs(), changes).ifPresent(cursor::resume);
+    if (changes.hasCut()) {
+      retractFrom(association, planner.firstRetractedTick(cursor.floorTick(), changes.cutUs()));
+    }
+  }
+
+  private void updateAlerts(
+      Association association,
+      Changes changes,
+      CachedDerivation state,
+      TurnPlanner.Plan plan,
+      List<Derivation.Step> steps) {
+    if (changes.hasCut()) {
+      alerts.retractBeyond(association);
+    }
+    if (!steps.isEmpty()) {
+      alertReviewer.review(
+          association,
+          plan.fromTick(),
+          plan.toTick(),
+          state.derivation.episode()::cuffs,
+          plan.caughtUp());
+      resultAlerts.watch(association, steps, state.derivation.episode()::cuffs, plan.complete());
+    }
+  }
+
+  private void keep(DerivationCursor cursor, CachedDerivation state) {
+    state.revision = cursor.revision();
+    state.usedNs = System.nanoTime();
+    cache.put(cursor.associationId(), state);
   }
 
   /** Lets go of what was kept for associations that another node has taken over. */
   void forgetIdle() {
-    warm.values()
+    cache
+        .values()
         .removeIf(state -> System.nanoTime() - state.usedNs > TimeUnit.MINUTES.toNanos(10));
   }
 
@@ -218,8 +195,8 @@ class DerivationWorker {
   }
 
   /**
-   * Takes only those that a method reads, so that what is recorded with its results is all, and no
-   * more.
+   * Applies only the settings that a method reads, so that exactly those are recorded with its
+   * results.
    */
   private static Settings ofMethods(Settings base, Map<String, String> given) {
     return base.with(
@@ -229,32 +206,42 @@ class DerivationWorker {
             .collect(Collectors.toMap(key -> key, given::get)));
   }
 
-  private Warm warmUp(DerivationCursor cursor, Association association) {
-    // The site's, then the patient's, then those given with a recording.
+  private CachedDerivation takeOrCreate(DerivationCursor cursor, Association association) {
+    // The patient's settings override the site's, and those given with a recording override both.
     Settings settings =
         ofMethods(
                 methodSettings.with(
-                    tuning.age(association.patientId(), association.span().startUs())),
-                tuning.values(association.patientId()))
+                    patientSettings.age(association.patientId(), association.span().startUs())),
+                patientSettings.values(association.patientId()))
             .with(association.settings());
-    Warm kept = warm.remove(association.id());
+    CachedDerivation kept = cache.remove(association.id());
     if (kept == null
         || kept.revision != cursor.revision()
         || !kept.settings.equals(settings.toString())) {
-      return new Warm(association, settings);
+      return new CachedDerivation(association, settings);
     }
     kept.episode.update(association);
     return kept;
   }
 
-  private List<Derivation.Step> derive(Warm state, Association association, long from, long to) {
-    long originUs = association.span().startUs();
-    if (from != state.nextTick) {
-      derivations.tune(association.id(), from, state.settings);
+  private List<Derivation.Step> derive(
+      CachedDerivation state, Association association, long fromTick, long toTick) {
+    if (toTick <= fromTick) {
+      return List.of();
     }
-    state.nextTick = to;
-    List<Derivation.Step> steps = state.episode.derive(entries, from, to);
-    publisher.publish(ResourceRegistrar.attribution(association), from, to, steps);
+    if (fromTick != state.nextTick) {
+      derivations.recordSettings(association.id(), fromTick, state.settings);
+    }
+    state.nextTick = toTick;
+    List<Derivation.Step> steps = state.episode.derive(entries, fromTick, toTick);
+    publisher.publish(ResourceRegistrar.attribution(association), fromTick, toTick, steps);
+    erasures.plan(association.id(), fromTick, toTick, erasureOrders(state, association, steps));
+    return steps;
+  }
+
+  private static List<ErasureRepository.Order> erasureOrders(
+      CachedDerivation state, Association association, List<Derivation.Step> steps) {
+    long originUs = association.span().startUs();
     List<ErasureRepository.Order> orders = new ArrayList<>();
     for (Derivation.Step step : steps) {
       step.results()
@@ -269,13 +256,6 @@ class DerivationWorker {
                                       result.span().shifted(originUs),
                                       originUs + dueUs))));
     }
-    erasures.plan(association.id(), from, to, orders);
-    return steps;
-  }
-
-  /** The time up to which no more samples are expected. It runs on by the clock during silence. */
-  private static long watermarkUs(Association association, long nowUs, long silentFromUs) {
-    return association.span().endUs()
-        + (nowUs >= silentFromUs ? nowUs - association.arrivedUs() : 0);
+    return orders;
   }
 }

@@ -36,7 +36,7 @@ public final class StoredEpisode {
     return derivation;
   }
 
-  /** For a later turn, by when it may have grown. */
+  /** Takes the association as it is in a later turn, by which it may have grown. */
   void update(Association current) {
     association = current;
     signals = chunks.signalsOf(current.deviceId());
@@ -45,17 +45,17 @@ public final class StoredEpisode {
   /** Derives the ticks from one up to another. */
   public List<Derivation.Step> derive(EntryRepository entries, long from, long to) {
     List<Derivation.Step> steps = new ArrayList<>();
-    derivation.derive(from, to, given(entries, from, to), steps::add);
+    derivation.derive(from, to, entriesFor(entries, from, to), steps::add);
     return steps;
   }
 
   /** How the result of a tick came about. */
   public List<Figure> figures(
       EntryRepository entries, long tick, Result result, Archive published) {
-    return derivation.figures(result, given(entries, tick, tick + 1), published);
+    return derivation.figures(result, entriesFor(entries, tick, tick + 1), published);
   }
 
-  private List<Entry> given(EntryRepository entries, long from, long to) {
+  private List<Entry> entriesFor(EntryRepository entries, long from, long to) {
     long originUs = association.span().startUs();
     return entries
         .of(

@@ -23,9 +23,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * One worker per processor derives, each taking turns at whichever association has waited longest.
- * Alerts on a device's own readings have a worker to themselves, so they never wait for a
- * derivation.
+ * Runs the background workers. One for each processor derives results, for whichever association
+ * has waited longest. Alerts on a device's own readings have a worker to themselves, so they never
+ * wait for a derivation.
  */
 @ApplicationScoped
 public class WorkerPool {
@@ -35,62 +35,67 @@ public class WorkerPool {
   @Resource private ManagedThreadFactory threadFactory;
   @Inject private DerivationWorker derivationWorker;
   @Inject private DerivationQueue queue;
-  @Inject private SampleAlertEvaluator watch;
+  @Inject private SampleAlertEvaluator sampleAlerts;
   @Inject private CuffAlertEvaluator cuffAlerts;
   @Inject private CuffQueue cuffQueue;
   @Inject private AlertRepository alerts;
   @Inject private TechnicalAlertMonitor technicalAlerts;
 
-  @Inject private DueTimes timers;
+  @Inject private DueTimes dueTimes;
 
-  private final PollingLoop deriving = new PollingLoop("Derivation", 250);
-  private final PollingLoop watching = new PollingLoop("Watching for alerts", 250);
-  private final PollingLoop watchingCuffs = new PollingLoop("Watching cuff readings", 500);
-  private final PollingLoop patrolling = new PollingLoop("Watching for technical alerts", 2000);
+  private final PollingLoop derivationLoop = new PollingLoop("Derivation", 250);
+  private final PollingLoop sampleAlertLoop = new PollingLoop("Watching for alerts", 250);
+  private final PollingLoop cuffAlertLoop = new PollingLoop("Watching cuff readings", 500);
+  private final PollingLoop technicalAlertLoop =
+      new PollingLoop("Watching for technical alerts", 2000);
 
   public void start() {
-    deriving.start(
+    derivationLoop.start(
         threadFactory,
         Math.min(MAX_WORKERS, Runtime.getRuntime().availableProcessors()),
         () ->
             turn(
                 derivationWorker::takeTurn,
                 (id, cause) -> queue.failed(id, cause.toString(), RetryPolicy.SET_ASIDE)));
-    watching.start(
+    sampleAlertLoop.start(
         threadFactory,
         1,
         () ->
             turn(
-                watch::takeTurn,
+                sampleAlerts::takeTurn,
                 (id, cause) ->
                     alerts.watch(
                         id, Long.MAX_VALUE, RetryPolicy.SET_ASIDE.toSeconds() * Span.SECOND_US)));
-    watchingCuffs.start(threadFactory, 1, this::watchCuffs);
-    patrolling.start(
+    cuffAlertLoop.start(threadFactory, 1, this::watchCuffs);
+    technicalAlertLoop.start(
         threadFactory,
         1,
         () -> {
           derivationWorker.forgetIdle();
-          timers.rewind();
+          dueTimes.rewind();
           technicalAlerts.system().forEach(technicalAlerts::inspect);
 
           return false;
         });
   }
 
-  /** Says that samples were just committed. */
+  /** Wakes the workers after samples were committed. */
   public void wake() {
-    watching.wake();
-    deriving.wake();
+    sampleAlertLoop.wake();
+    derivationLoop.wake();
   }
 
-  /** The same for samples that only continue others. Their next tick is found by the poll. */
-  public void wakeWatch() {
-    watching.wake();
+  /**
+   * Wakes only the alert worker, for samples that continue others. Derivation finds their next tick
+   * by polling.
+   */
+  public void wakeAlerts() {
+    sampleAlertLoop.wake();
   }
 
   public void stop() {
-    Stream.of(patrolling, watchingCuffs, watching, deriving).forEach(PollingLoop::stop);
+    Stream.of(technicalAlertLoop, cuffAlertLoop, sampleAlertLoop, derivationLoop)
+        .forEach(PollingLoop::stop);
   }
 
   private boolean watchCuffs() {

@@ -35,29 +35,31 @@ class PatientResolver {
 
   @Inject private Hl7Settings settings;
 
-  /** The id of the patient, who is created if need be. Details are taken only then. */
+  /**
+   * Returns the id of the patient, who is created if need be. The details of an existing patient
+   * are left as they are.
+   */
   String find(Person person, boolean simulated) {
     Identifier key = identifier(person.id());
+    return lookUp(key).orElseGet(() -> create(key, person, simulated));
+  }
+
+  private String create(Identifier key, Person person, boolean simulated) {
     String name = key.getSystem() + "|" + key.getValue();
-    return known(key)
-        .orElseGet(
-            () -> {
-              resources.lock(TYPE, name);
-              return known(key)
-                  .orElseGet(
-                      () -> {
-                        String id = "hl7-" + Sha256.hex(name).substring(0, 24);
-                        // If a client has rewritten the patient without this identifier, it is
-                        // still the same one.
-                        writer.putIfAbsent(
-                            detailed(Fhir.labelled(new Patient(), simulated), person).setId(id));
-                        return id;
-                      });
-            });
+    resources.lock(TYPE, name);
+    // Another message may have created the patient while this one waited for the lock.
+    Optional<String> created = lookUp(key);
+    if (created.isPresent()) {
+      return created.get();
+    }
+    String id = "hl7-" + Sha256.hex(name).substring(0, 24);
+    // If a client has rewritten the patient without this identifier, it is still the same patient.
+    writer.putIfAbsent(withDetails(Fhir.labelled(new Patient(), simulated), person).setId(id));
+    return id;
   }
 
   void update(String id, Person person) {
-    change(id, patient -> detailed(patient, person));
+    change(id, patient -> withDetails(patient, person));
   }
 
   void link(String retiredId, String survivorId) {
@@ -85,7 +87,7 @@ class PatientResolver {
     writer.put(patient, null);
   }
 
-  private Optional<String> known(Identifier key) {
+  private Optional<String> lookUp(Identifier key) {
     List<String> ids =
         resources
             .search(
@@ -111,9 +113,9 @@ class PatientResolver {
     return new Identifier().setSystem(settings.system(id)).setValue(id.value());
   }
 
-  private Patient detailed(Patient patient, Person person) {
-    // One id for each authority: a second could be a visit number that equals another's record
-    // number.
+  private Patient withDetails(Patient patient, Person person) {
+    // A patient gets one id for each authority. A second could be a visit number that equals
+    // another patient's record number.
     person.ids().stream()
         .map(this::identifier)
         .forEach(

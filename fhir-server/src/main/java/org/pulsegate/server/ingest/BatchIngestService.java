@@ -14,6 +14,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.LeaseRepository.Lease;
 import org.pulsegate.persistence.ingest.BatchAppender;
 import org.pulsegate.server.alerts.DeviceClockMonitor;
 import org.pulsegate.server.audit.AuditCounter;
@@ -26,8 +27,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Nearly every batch only continues the one before it. Those are gathered and stored together, and
- * any that is in doubt is stored alone.
+ * Stores agents' batches. Nearly every batch only continues the one before it, under an attribution
+ * lease. Those are gathered and stored together, and any other is stored alone.
  */
 @ApplicationScoped
 public class BatchIngestService {
@@ -41,27 +42,27 @@ public class BatchIngestService {
   /** The batches of one transaction, by device. */
   private static final class Group {
     final Map<String, GroupedBatchWriter.Member> members = new HashMap<>();
-    final CompletableFuture<Set<BatchAppender.Lease>> stored = new CompletableFuture<>();
+    final CompletableFuture<Set<Lease>> stored = new CompletableFuture<>();
   }
 
-  @Inject private SingleBatchWriter alone;
-  @Inject private GroupedBatchWriter together;
+  @Inject private SingleBatchWriter singleWriter;
+  @Inject private GroupedBatchWriter groupWriter;
   @Inject private RecordingImporter importer;
   @Inject private AuditCounter auditCounter;
   @Inject private DeviceClockMonitor clocks;
   @Inject private WorkerPool workers;
 
   @Inject private Hl7Settings settings;
-  private final Map<String, AttributionLease> courses = new ConcurrentHashMap<>();
+  private final Map<String, AttributionLease> leases = new ConcurrentHashMap<>();
 
-  /** Of the node's 30 connections, those for batches that are stored alone. */
+  /** Batches that are stored alone may use this many of the node's 30 connections. */
   private final Semaphore connections = new Semaphore(6, true);
 
   private final Object writing = new Object();
   private @Nullable Group gathering;
 
   /**
-   * Gives false if the batch was stored before.
+   * Returns false if the batch was stored before.
    *
    * @param unsentUs as {@link org.pulsegate.persistence.ingest.SpoolRepository#note} takes it
    */
@@ -69,19 +70,21 @@ public class BatchIngestService {
     LiveSampleWriter.Claim claim =
         new LiveSampleWriter.Claim(
             sender, batch.source(), batch.patient(), settings.name(batch.bed()));
-    AttributionLease lease = courses.get(batch.source().deviceId());
-    if (lease != null && lease.admits(claim, batch) && join(lease, batch, sha256, unsentUs)) {
+    AttributionLease lease = leases.get(batch.source().deviceId());
+    if (lease != null
+        && lease.admits(claim, batch)
+        && storeInGroup(lease, batch, sha256, unsentUs)) {
       claim.count(auditCounter);
       clocks.arrived(batch.source().deviceId(), batch.chunks());
       return true;
     }
     SingleBatchWriter.Outcome outcome = storeAlone(claim, batch, sha256, unsentUs);
-    AttributionLease next = outcome.course();
+    AttributionLease next = outcome.lease();
     if (next != null) {
-      courses.values().removeIf(old -> next.begunNs() - old.begunNs() > TimeUnit.HOURS.toNanos(1));
-      courses.put(batch.source().deviceId(), next);
+      leases.values().removeIf(old -> next.begunNs() - old.begunNs() > TimeUnit.HOURS.toNanos(1));
+      leases.put(batch.source().deviceId(), next);
     } else if (outcome.stored()) {
-      courses.remove(batch.source().deviceId());
+      leases.remove(batch.source().deviceId());
     }
     if (outcome.stored()) {
       clocks.arrived(batch.source().deviceId(), batch.chunks());
@@ -105,7 +108,7 @@ public class BatchIngestService {
           new Span(
               AttributionLease.earliestUs(batch.span(), unsentUs),
               batch.span().endUs() + AttributionLease.LONGEST_US));
-      return alone.store(claim, batch, sha256, unsentUs);
+      return singleWriter.store(claim, batch, sha256, unsentUs);
     } finally {
       connections.release();
     }
@@ -117,10 +120,10 @@ public class BatchIngestService {
   }
 
   /** Tells whether a group has stored the batch. */
-  private boolean join(AttributionLease lease, Batch batch, byte[] sha256, long unsentUs) {
+  private boolean storeInGroup(AttributionLease lease, Batch batch, byte[] sha256, long unsentUs) {
     BatchAppender.Append append =
         new BatchAppender.Append(
-            lease.grant(),
+            lease.stored(),
             batch.stream(),
             batch.sequence(),
             HexFormat.of().formatHex(sha256),
@@ -133,29 +136,29 @@ public class BatchIngestService {
       group = gathering == null ? new Group() : gathering;
       gathering = group;
       if (group.members.putIfAbsent(
-              lease.grant().deviceId(), new GroupedBatchWriter.Member(lease, append))
+              lease.stored().deviceId(), new GroupedBatchWriter.Member(lease, append))
           != null) {
         return false;
       }
     }
     if (first) {
-      lead(group);
+      writeGroup(group);
     }
-    return group.stored.join().contains(lease.grant());
+    return group.stored.join().contains(lease.stored());
   }
 
   /** The thread of a group's first batch writes for all. */
-  private void lead(Group group) {
-    LockSupport.parkNanos(Math.min(LONGEST_GATHER_NS, courses.size() * GATHER_NS_PER_DEVICE));
+  private void writeGroup(Group group) {
+    LockSupport.parkNanos(Math.min(LONGEST_GATHER_NS, leases.size() * GATHER_NS_PER_DEVICE));
     synchronized (writing) {
       synchronized (this) {
         gathering = null;
       }
       try {
-        GroupedBatchWriter.Outcome outcome = together.store(group.members.values());
+        GroupedBatchWriter.Outcome outcome = groupWriter.store(group.members.values());
         group.stored.complete(outcome.stored());
         if (outcome.anyToWatch()) {
-          workers.wakeWatch();
+          workers.wakeAlerts();
         }
       } catch (RuntimeException e) {
         if (RetryPolicy.setsAside(e)) {

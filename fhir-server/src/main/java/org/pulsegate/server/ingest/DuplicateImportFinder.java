@@ -17,8 +17,8 @@ import org.pulsegate.persistence.association.DeviceSessionRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
 
 /**
- * Finds a recording that its hash does not: one that an earlier release read in another way, or
- * that was imported from a copy that was cut off.
+ * Finds an earlier import of a recording whose hash differs, because an earlier release read it in
+ * another way, or because one copy was cut off.
  */
 @ApplicationScoped
 class DuplicateImportFinder {
@@ -30,13 +30,13 @@ class DuplicateImportFinder {
    *
    * @param whole whether it is the same recording, and not only a part or some signals of it
    */
-  record Match(DeviceSession sighting, boolean whole) {}
+  record Match(DeviceSession session, boolean whole) {}
 
   @Inject private AssociationRepository associations;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private ChunkRepository chunks;
 
-  /** Among the patient's recordings of the same time, or of the same length. */
+  /** Searches the patient's recordings of the same time, or of the same length. */
   Optional<Match> find(String patientId, long startUs, Recording recording) {
     Span span = new Span(0, recording.lengthUs()).shifted(startUs);
     return associations.of(patientId, ALL_TIME).stream()
@@ -45,36 +45,36 @@ class DuplicateImportFinder {
         .distinct()
         .flatMap(deviceId -> deviceSessions.latest(deviceId, Long.MAX_VALUE).stream())
         .filter(DeviceSession::isRecording)
-        .flatMap(sighting -> compare(sighting, span, recording).stream())
+        .flatMap(session -> compare(session, span, recording).stream())
         .findFirst();
   }
 
-  private Optional<Match> compare(DeviceSession sighting, Span span, Recording recording) {
+  private Optional<Match> compare(DeviceSession session, Span span, Recording recording) {
     List<SignalComparison> signals =
         recording.signals().stream()
             .filter(signal -> !signal.isCoded())
             .map(
                 signal ->
                     SignalComparison.of(
-                        stored(sighting, signal), recording.chunks(signal).iterator()))
+                        stored(session, signal), recording.chunks(signal).iterator()))
             .toList();
     boolean whole =
-        sighting.span().lengthS() == span.lengthS()
+        session.span().lengthS() == span.lengthS()
             && signals.stream().allMatch(SignalComparison::agrees)
             && !signals.stream().allMatch(SignalComparison::exact);
     return signals.stream().anyMatch(SignalComparison::varies)
-            && (whole || sighting.span().overlaps(span))
-        ? Optional.of(new Match(sighting, whole))
+            && (whole || session.span().overlaps(span))
+        ? Optional.of(new Match(session, whole))
         : Optional.empty();
   }
 
-  private Iterator<Chunk> stored(DeviceSession sighting, Signal signal) {
-    Span all = sighting.span();
+  private Iterator<Chunk> stored(DeviceSession session, Signal signal) {
+    Span all = session.span();
     return LongStream.iterate(all.startUs(), us -> us < all.endUs(), us -> us + PAGE_US)
         .boxed()
         .flatMap(
             us ->
-                chunks.read(sighting.deviceId(), signal, new Span(us, us + PAGE_US)).stream()
+                chunks.read(session.deviceId(), signal, new Span(us, us + PAGE_US)).stream()
                     .filter(chunk -> chunk.span().startUs() >= us))
         .map(chunk -> chunk.shifted(-all.startUs()))
         .iterator();

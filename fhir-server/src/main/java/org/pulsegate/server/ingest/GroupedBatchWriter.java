@@ -9,34 +9,38 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.pulsegate.persistence.association.LeaseRepository.Lease;
 import org.pulsegate.persistence.ingest.BatchAppender;
 
-/** Stores the batches of many devices, each of which keeps to its course, in one transaction. */
+/** Stores the batches of many devices that have an attribution lease, in one transaction. */
 @ApplicationScoped
 class GroupedBatchWriter {
-  record Member(AttributionLease course, BatchAppender.Append append) {}
+  record Member(AttributionLease lease, BatchAppender.Append append) {}
 
-  /** Those that were not stored are repeats, or their courses have ended. */
-  record Outcome(Set<BatchAppender.Lease> stored, boolean anyToWatch) {}
+  /**
+   * A batch is missing from {@code stored} if it is a repeat, its lease has ended, or another
+   * writer has its device.
+   */
+  record Outcome(Set<Lease> stored, boolean anyToWatch) {}
 
   @Inject private BatchAppender appender;
 
   @Transactional
   Outcome store(Collection<Member> members) {
-    Map<BatchAppender.Lease, BatchAppender.Standing> standings =
-        appender.lock(members.stream().map(member -> member.course().grant()).toList());
+    Map<Lease, BatchAppender.Standing> standings =
+        appender.lock(members.stream().map(member -> member.lease().stored()).toList());
     List<BatchAppender.Append> appends = new ArrayList<>();
-    Set<BatchAppender.Lease> watched = new HashSet<>();
+    Set<Lease> watched = new HashSet<>();
     for (Member member : members) {
-      BatchAppender.Standing standing = standings.get(member.course().grant());
+      BatchAppender.Standing standing = standings.get(member.lease().stored());
       if (standing != null) {
         appends.add(member.append());
-        if (!member.course().calm().holds(member.append().chunks(), standing)) {
-          watched.add(member.course().grant());
+        if (!member.lease().prefilter().holds(member.append().chunks(), standing)) {
+          watched.add(member.lease().stored());
         }
       }
     }
     return new Outcome(
-        appender.append(appends, append -> watched.contains(append.grant())), !watched.isEmpty());
+        appender.append(appends, append -> watched.contains(append.lease())), !watched.isEmpty());
   }
 }

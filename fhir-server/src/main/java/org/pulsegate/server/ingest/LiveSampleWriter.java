@@ -38,8 +38,8 @@ public class LiveSampleWriter {
       return Objects.equals(session.patientId(), patientId)
           && (Objects.equals(session.bed(), bed) || (bed == null && patientId != null))
           && session.isSimulated() == source.simulated()
-          && isSame(session.serial(), source.serial())
-          && isSame(session.firmware(), source.firmware());
+          && isCompatible(session.serial(), source.serial())
+          && isCompatible(session.firmware(), source.firmware());
     }
 
     /** Counts a batch or a message for the audit trail. */
@@ -57,7 +57,7 @@ public class LiveSampleWriter {
           || (session.bed() != null && bed != null && !bed.equals(session.bed()));
     }
 
-    private static boolean isSame(String known, String said) {
+    private static boolean isCompatible(String known, String said) {
       return known.isEmpty() || said.isEmpty() || known.equals(said);
     }
   }
@@ -79,18 +79,19 @@ public class LiveSampleWriter {
     return added.size() == given.size();
   }
 
-  /** Whether samples at a time would be under another's claim. */
+  /** Whether a span overlaps a session of which the sender said something else. */
   public boolean isTaken(Claim claim, Span span) {
     return deviceSessions.of(claim.source().deviceId(), span, 1).stream()
         .anyMatch(session -> !claim.fits(session));
   }
 
+  /** Puts new samples into the session that they continue, or into a new one. */
   private void place(Claim claim, Span span) {
     DeviceSession last =
         deviceSessions.latest(claim.source().deviceId(), span.endUs()).orElse(null);
     boolean overlaps = last != null && last.span().overlaps(span);
     if (last != null && overlaps && !claim.fits(last)) {
-      makeRoom(last, claim, span);
+      resolveOverlap(last, claim, span);
     } else if (last != null
         && claim.fits(last)
         && span.startUs() - last.span().endUs()
@@ -104,7 +105,7 @@ public class LiveSampleWriter {
   private void join(DeviceSession session, Claim claim, Span span) {
     Span own = new Span(Math.max(span.startUs(), session.span().startUs()), span.endUs());
     session.resize(session.span().hull(own));
-    settle(session, claim, own, false);
+    recordSamples(session, claim, own, false);
     if (own.startUs() > span.startUs()) {
       place(claim, new Span(span.startUs(), own.startUs()));
     }
@@ -114,7 +115,7 @@ public class LiveSampleWriter {
     String deviceId = claim.source().deviceId();
     if (last != null && !last.isClosed()) {
       last.close();
-      attributions.settle(last, null);
+      attributions.reconcile(last, null);
     }
     DeviceSession next =
         deviceSessions.of(deviceId, new Span(span.endUs(), span.endUs() + DISORDER_US), 1).stream()
@@ -124,8 +125,8 @@ public class LiveSampleWriter {
             .findFirst()
             .orElse(null);
     if (next != null) {
-      // It has only just begun, so it can begin a moment earlier with no result being the worse for
-      // it.
+      // That session has only just begun, so it can begin a moment earlier at no cost to any
+      // result.
       next.resize(span.hull(next.span()));
       attributions.restart(next);
     } else {
@@ -134,14 +135,14 @@ public class LiveSampleWriter {
               deviceId, span, claim.patientId(), claim.bed(), claim.source().simulated());
       deviceSessions.add(next);
     }
-    settle(next, claim, span, true);
+    recordSamples(next, claim, span, true);
   }
 
   /**
-   * When a monitor is given a patient or put in demonstration mode, its messages disagree for a
-   * moment.
+   * Places samples that overlap a session with another claim. When a monitor is given a patient or
+   * put in demonstration mode, its messages disagree for a moment; any other overlap is refused.
    */
-  private void makeRoom(DeviceSession last, Claim claim, Span span) {
+  private void resolveOverlap(DeviceSession last, Claim claim, Span span) {
     Span old = last.span();
     if (claim.contradicts(last) || old.endUs() - span.startUs() > DISORDER_US) {
       throw new ConflictException(
@@ -160,11 +161,11 @@ public class LiveSampleWriter {
       } else {
         last.markSimulated();
       }
-      attributions.settle(last, null);
+      attributions.reconcile(last, null);
       place(claim, span);
       return;
     }
-    attributions.settle(last, span);
+    attributions.reconcile(last, span);
     if (span.startUs() < old.startUs()) {
       place(claim, new Span(span.startUs(), old.startUs()));
     }
@@ -173,21 +174,22 @@ public class LiveSampleWriter {
     }
   }
 
-  private void settle(DeviceSession session, Claim claim, Span samples, boolean begun) {
+  private void recordSamples(DeviceSession session, Claim claim, Span samples, boolean begun) {
     Source source = claim.source();
     session.receive(Span.micros(Instant.now()));
-    session.carriedBy(
+    session.addTransport(
         new DeviceSession.Transport(samples.startUs(), claim.sender().name(), source.software()));
-    boolean learnt = session.learn(source.model(), source.serial(), source.firmware());
+    boolean identityChanged =
+        session.updateIdentity(source.model(), source.serial(), source.firmware());
     if (begun && claim.patientId() != null) {
       registrar.registerPatient(claim.patientId(), source.simulated());
     }
-    if ((learnt || begun)
+    if ((identityChanged || begun)
         && deviceSessions.latest(source.deviceId(), Span.micros(Instant.now())).stream()
             .noneMatch(newest -> newest.span().startUs() > session.span().startUs())) {
       registrar.describe(source.with(source.simulated(), session.serial(), session.firmware()));
     }
-    if (attributions.settle(session, samples) || begun) {
+    if (attributions.reconcile(session, samples) || begun) {
       attributions.publishPlace(source.deviceId());
     }
   }

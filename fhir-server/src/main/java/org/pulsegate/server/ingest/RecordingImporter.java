@@ -28,7 +28,7 @@ public class RecordingImporter {
   @Inject private RecordingWriter recordings;
   @Inject private WorkerPool workers;
 
-  /** Gives the receipt. */
+  /** Returns the fields of the receipt. */
   public Map<String, Object> store(Upload upload, Recording recording, Caller caller) {
     schema.prepareFor(check(upload, recording));
     RecordingWriter.Receipt receipt = recordings.store(upload, recording, caller);
@@ -49,7 +49,7 @@ public class RecordingImporter {
         String.join(",", receipt.otherPatients()));
   }
 
-  /** Gives the time that it covers. */
+  /** Refuses a recording that cannot be stored, and otherwise returns the time that it covers. */
   static Span check(Upload upload, Recording recording) {
     if (recording.signals().isEmpty()) {
       throw new BadInputException("the recording holds no samples");

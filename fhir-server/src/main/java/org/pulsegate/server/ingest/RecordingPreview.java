@@ -20,7 +20,7 @@ public class RecordingPreview {
   private static final int MOST_NAMED = 10;
 
   /**
-   * Whose it would be, and when.
+   * Whose the recording would be, and of which time.
    *
    * @param repeat whether it is stored for them already; the span is then the stored one
    * @param otherPatients those who have the same samples
@@ -51,7 +51,7 @@ public class RecordingPreview {
                     earlierImports
                         .find(patientId, upload.startUs(), recording)
                         .filter(DuplicateImportFinder.Match::whole)
-                        .map(DuplicateImportFinder.Match::sighting));
+                        .map(DuplicateImportFinder.Match::session));
     String deviceId = known.map(DeviceSession::deviceId).orElse(ownId);
     Optional<Span> stored = known.map(DeviceSession::span);
     return new Preview(

@@ -55,7 +55,7 @@ class RecordingWriter {
   @Inject private AssociationRepository associations;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AttributionService attributions;
-  @Inject private ImportedEntries given;
+  @Inject private ImportedEntries importedEntries;
   @Inject private DuplicateImportFinder earlierImports;
   @Inject private SampleExpiry expiries;
   @Inject private AdmissionRepository admissions;
@@ -65,7 +65,7 @@ class RecordingWriter {
 
   @Transactional
   Receipt store(Upload upload, Recording recording, Caller sender) {
-    Receipt receipt = keep(upload, recording, sender);
+    Receipt receipt = storeOnce(upload, recording, sender);
     audit.note(
         sender,
         AuditAction.INGEST,
@@ -75,7 +75,7 @@ class RecordingWriter {
     return receipt;
   }
 
-  private Receipt keep(Upload upload, Recording recording, Caller sender) {
+  private Receipt storeOnce(Upload upload, Recording recording, Caller sender) {
     Source source = upload.source(recording);
     associations.lockImports(upload.patient());
     String patientId = admissions.survivor(upload.patient());
@@ -94,7 +94,7 @@ class RecordingWriter {
     DuplicateImportFinder.Match earlier =
         earlierImports.find(patientId, upload.startUs(), recording).orElse(null);
     if (earlier != null && earlier.whole()) {
-      Receipt receipt = repeat(earlier.sighting(), upload, patientId, others);
+      Receipt receipt = repeat(earlier.session(), upload, patientId, others);
       return new Receipt(
           receipt.outcome(),
           receipt.association(),
@@ -113,19 +113,23 @@ class RecordingWriter {
           "some of these samples were imported for Patient/%s before, from %s, and would count twice; %s"
               .formatted(
                   patientId,
-                  Span.instant(earlier.sighting().span().startUs()),
+                  Span.instant(earlier.session().span().startUs()),
                   howToReplace(earlier)));
     }
-    List<Chunk> some = new ArrayList<>();
+    return new Receipt(Outcome.STORED, add(upload, recording, source, sender), others);
+  }
+
+  private Association add(Upload upload, Recording recording, Source source, Caller sender) {
+    List<Chunk> pending = new ArrayList<>();
     for (Chunk chunk : recording.chunks()) {
-      some.add(chunk.shifted(upload.startUs()));
-      if (some.size() == CHUNKS_AT_ONCE) {
-        chunks.add(source.deviceId(), some);
-        some.clear();
+      pending.add(chunk.shifted(upload.startUs()));
+      if (pending.size() == CHUNKS_AT_ONCE) {
+        chunks.add(source.deviceId(), pending);
+        pending.clear();
       }
     }
-    chunks.add(source.deviceId(), some);
-    // What others may wait for is locked only now, after the slow part.
+    chunks.add(source.deviceId(), pending);
+    // The lock that others may wait for is taken only now, after the slow part.
     deviceSessions.lockDevice(source.deviceId());
     registrar.registerPatient(upload.patient(), upload.simulated());
     registrar.describe(source);
@@ -137,21 +141,21 @@ class RecordingWriter {
                 null,
                 upload.simulated())
             .ofRecording(upload.assumedTime());
-    session.learn(source.model(), source.serial(), source.firmware());
-    session.give(upload.settings(), upload.entries());
-    session.carriedBy(
+    session.updateIdentity(source.model(), source.serial(), source.firmware());
+    session.setImported(upload.settings(), upload.entries());
+    session.addTransport(
         new DeviceSession.Transport(
             upload.startUs(), sender.name(), "import into " + Source.RELEASE));
     deviceSessions.add(session);
-    attributions.settle(List.of(session));
+    attributions.reconcile(List.of(session));
     Association association = associations.of(session).get(0);
     associations.recordSignals(association, recording.signalHashes());
-    return new Receipt(Outcome.STORED, association, others);
+    return association;
   }
 
   private static String howToReplace(DuplicateImportFinder.Match earlier) {
     return "to replace that import, correct Device/%s to be nobody's, and import again"
-        .formatted(earlier.sighting().deviceId());
+        .formatted(earlier.session().deviceId());
   }
 
   private Receipt repeat(
@@ -174,19 +178,19 @@ class RecordingWriter {
     if (upload.entries().isEmpty() && upload.settings().isEmpty()) {
       return new Receipt(Outcome.REPEAT, association, others);
     }
-    known.give(upload.settings(), upload.entries());
-    boolean retuned = !association.settings().equals(upload.settings());
-    if (retuned) {
+    known.setImported(upload.settings(), upload.entries());
+    boolean settingsChanged = !association.settings().equals(upload.settings());
+    if (settingsChanged) {
       association.changeSettings(upload.settings());
       queue.changed(association.id(), known.span().startUs(), true);
     }
-    boolean reentered = given.replace(association, upload.entries());
-    if ((retuned || reentered) && expiries.of(association.id()).isPresent()) {
+    boolean entriesChanged = importedEntries.replace(association, upload.entries());
+    if ((settingsChanged || entriesChanged) && expiries.of(association.id()).isPresent()) {
       throw new ConflictException(
           "the samples of this recording, Device/%s, have expired by retention, so its results can no longer be revised"
               .formatted(known.deviceId()));
     }
     return new Receipt(
-        retuned || reentered ? Outcome.REVISED : Outcome.REPEAT, association, others);
+        settingsChanged || entriesChanged ? Outcome.REVISED : Outcome.REPEAT, association, others);
   }
 }

@@ -10,16 +10,16 @@ import org.pulsegate.computation.signal.Reading;
  * and empty cells are left aside, since two readings of one file can differ in them.
  *
  * @param agrees whether the values are the same, to the resolution of the stored ones
- * @param varies whether they vary, and so could not be anybody's
+ * @param varies whether the values vary; constant ones could be any patient's, and prove nothing
  * @param exact whether values and times are the very same
  */
 record SignalComparison(boolean agrees, boolean varies, boolean exact) {
   private static final int MOST_COMPARED = 100_000;
 
-  /** The furthest that reading a file moves a numeric, if not by a step of its scale. */
+  /** How far reading a file can move a numeric, apart from rounding it to a step of its scale. */
   private static final double ROUNDING = 0.026;
 
-  /** Both are timed from their own start. */
+  /** Compares two signals, each of which is timed from its own start. */
   static SignalComparison of(Iterator<Chunk> stored, Iterator<Chunk> fresh) {
     Samples ones = new Samples(stored);
     Samples others = new Samples(fresh);

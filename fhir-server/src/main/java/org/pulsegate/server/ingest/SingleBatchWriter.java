@@ -4,7 +4,6 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Batch;
@@ -13,7 +12,7 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.association.DeviceSession;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
-import org.pulsegate.persistence.ingest.BatchAppender;
+import org.pulsegate.persistence.association.LeaseRepository;
 import org.pulsegate.persistence.ingest.SpoolRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
 import org.pulsegate.server.alerts.SampleAlertEvaluator;
@@ -24,17 +23,22 @@ import org.pulsegate.server.support.ConflictException;
 /** Stores an agent's batch, once, in a transaction of its own. */
 @ApplicationScoped
 class SingleBatchWriter {
-  /** Not stored is a repeat. The course is null where the next batch needs a look too. */
-  record Outcome(boolean stored, @Nullable AttributionLease course) {}
+  /**
+   * What became of a batch.
+   *
+   * @param stored false for a repeat
+   * @param lease null if the next batch must be stored alone too
+   */
+  record Outcome(boolean stored, @Nullable AttributionLease lease) {}
 
   @Inject private ChunkRepository chunks;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private LiveSampleWriter samples;
   @Inject private AttributionService attributions;
   @Inject private AssociationRepository associations;
-  @Inject private BatchAppender appender;
+  @Inject private LeaseRepository leases;
   @Inject private SpoolRepository spools;
-  @Inject private SampleAlertEvaluator watch;
+  @Inject private SampleAlertEvaluator sampleAlerts;
 
   @Transactional
   Outcome store(LiveSampleWriter.Claim claim, Batch batch, byte[] sha256, long unsentUs) {
@@ -45,53 +49,40 @@ class SingleBatchWriter {
           "batch " + batch.sequence() + " of this stream was stored before with other content");
     }
     spools.note(Map.of(batch.source().deviceId(), unsentUs));
-    boolean fresh = receipt == ChunkRepository.Receipt.NEW;
+    boolean isNew = receipt == ChunkRepository.Receipt.NEW;
     return new Outcome(
-        fresh,
-        fresh && samples.store(claim, batch.chunks())
-            ? course(claim, batch.span(), unsentUs)
+        isNew,
+        isNew && samples.store(claim, batch.chunks())
+            ? beginLease(claim, batch.span(), unsentUs)
             : null);
   }
 
-  /** Null unless a batch's samples are the device's newest, and have a patient. */
-  private @Nullable AttributionLease course(
+  /** Returns null unless the batch's samples are the device's newest, and have a patient. */
+  private @Nullable AttributionLease beginLease(
       LiveSampleWriter.Claim claim, Span batch, long unsentUs) {
-    long endUs = batch.endUs();
     DeviceSession session =
         deviceSessions.latest(claim.source().deviceId(), Long.MAX_VALUE).orElseThrow();
     Association association =
         associations.of(session).stream().reduce((earlier, later) -> later).orElse(null);
-    // Beds that began together must not all come back here together.
+    // The length is random so that the leases of beds that began together do not all end together.
     long lengthUs =
         ThreadLocalRandom.current()
             .nextLong(AttributionLease.LONGEST_US / 2, AttributionLease.LONGEST_US);
-    AttributedPeriod then = attributions.first(session, new Span(endUs - 1, endUs + lengthUs));
+    AttributedPeriod ahead =
+        attributions.first(session, new Span(batch.endUs() - 1, batch.endUs() + lengthUs));
     if (association == null
-        || association.isClosed()
-        || association.span().endUs() != endUs
         || !claim.fits(session)
-        || !association.patientId().equals(then.patientId())
-        || !isStillSo(then, session.deviceId())) {
+        || !AttributionLease.mayBegin(association, batch, ahead)
+        || !AttributionLease.isCurrent(ahead, attributions.present(session.deviceId()))) {
       return null;
     }
-    long fromUs =
-        unsentUs < endUs
-            ? AttributionLease.earliestUs(batch, unsentUs)
-            : endUs - SpoolRepository.SKEW_US;
-    Span span = new Span(Math.max(association.span().startUs() + 1, fromUs), then.span().endUs());
-    return appender
+    Span span = AttributionLease.spanFor(association, batch, unsentUs, ahead);
+    return leases
         .begin(association)
         .map(
-            lease ->
+            stored ->
                 new AttributionLease(
-                    lease, claim, span, watch.calm(association), System.nanoTime()))
+                    stored, claim, span, sampleAlerts.calm(association), System.nanoTime()))
         .orElse(null);
-  }
-
-  /** Alert limits are those of the ward where the device is now, and a course keeps them. */
-  private boolean isStillSo(AttributedPeriod then, String deviceId) {
-    AttributedPeriod now = attributions.present(deviceId);
-    return Objects.equals(now.patientId(), then.patientId())
-        && Objects.equals(now.bed(), then.bed());
   }
 }

@@ -33,17 +33,18 @@ public class AdmissionRepository {
     }
   }
 
-  /** The bed is empty where there is none. */
+  /** What an ADT event says of a visit. The bed is empty if the event names none. */
   public record Movement(
       String encounterId, Kind kind, long timeUs, String bed, boolean cancelled) {}
 
-  /** One that goes on ends at {@link Long#MAX_VALUE}. */
+  /** A patient's time in one bed. A stay that has not ended ends at {@link Long#MAX_VALUE}. */
   public record Stay(String bed, String patientId, String encounterId, Span span) {}
 
   @Inject private Sql sql;
 
   /**
-   * The same again changes nothing, unless it has been cancelled and was entered anew after that.
+   * Stores a movement. A repeat changes nothing, unless the movement was cancelled and has been
+   * entered anew since.
    */
   public void add(String patientId, Movement movement, long recordedUs) {
     sql.update(
@@ -81,7 +82,10 @@ public class AdmissionRepository {
         account);
   }
 
-  /** Gives a visit's movements to a patient, and to a visit that may be the same or have some. */
+  /**
+   * Moves a visit's movements to a patient and a visit. That visit may be the same one, or have
+   * some of the movements already.
+   */
   public void reassign(String encounterId, String toEncounterId, String toPatientId) {
     sql.update(
         """
@@ -98,33 +102,35 @@ public class AdmissionRepository {
   }
 
   /**
-   * Cancels the last of a kind before a time, give or take the minute that senders cut times to, or
-   * for an admission the whole visit. False if there is none to cancel.
+   * Applies {@link MovementRules#cancellation} to a visit. Returns false if there is nothing to
+   * cancel.
+   *
+   * @param recordedUs when the cancellation was entered
    */
-  public boolean cancel(String encounterId, Kind kind, long atUs) {
-    boolean done =
-        !sql.rows(
-                "select 1 from movement where encounter_id = ? and kind = ? and cancelled_us = ?",
-                encounterId,
-                kind.id(),
-                atUs)
-            .isEmpty();
-    return done
-        || sql.update(
-                """
-                update movement set cancelled_us = ?3 where encounter_id = ?1 and cancelled_us is null and (?2 = 'admit' or seq = (
-                  select seq from movement where encounter_id = ?1 and kind = ?2 and cancelled_us is null
-                and time_us < ?3 + 60000000 order by time_us desc, seq desc limit 1))
-                """,
-                encounterId,
-                kind.id(),
-                atUs)
-            > 0;
+  public boolean cancel(String encounterId, Kind kind, long recordedUs) {
+    List<MovementRules.Stored> visit =
+        sql.query(
+            row ->
+                new MovementRules.Stored(
+                    row.getLong(1),
+                    Named.parse(Kind.class, row.getString(2)),
+                    row.getLong(3),
+                    row.getObject(4, Long.class)),
+            "select seq, kind, time_us, cancelled_us from movement where encounter_id = ? order by"
+                + " time_us, seq",
+            encounterId);
+    MovementRules.Cancellation cancellation = MovementRules.cancellation(visit, kind, recordedUs);
+    for (long seq : cancellation.seqs()) {
+      sql.update(
+          "update movement set cancelled_us = ? where encounter_id = ? and seq = ?",
+          recordedUs,
+          encounterId,
+          seq);
+    }
+    return cancellation.found();
   }
 
-  /**
-   * In the order in which they happened, and {@link MovementRules#inEffect as they take effect}.
-   */
+  /** A patient's movements, earliest first, {@link MovementRules#inEffect as they take effect}. */
   public List<Movement> movements(String patientId) {
     return MovementRules.inEffect(recorded(patientId));
   }
@@ -147,7 +153,7 @@ public class AdmissionRepository {
         .toList();
   }
 
-  /** Replaces a patient's stays, and gives those that there were. */
+  /** Replaces a patient's stays, and returns the former ones. */
   public List<Stay> replaceStays(String patientId, List<Stay> stays) {
     List<Stay> before =
         stays(
@@ -234,7 +240,7 @@ public class AdmissionRepository {
     return sql.query(row -> row.getLong(1), LAST_MERGE).get(0);
   }
 
-  /** Neither may have been retired before. */
+  /** Retires one patient into another. Neither may have been retired before. */
   public void merge(String retiredId, String survivorId) {
     sql.update(
         "update patient_merge set survivor_id = ? where survivor_id = ?", survivorId, retiredId);

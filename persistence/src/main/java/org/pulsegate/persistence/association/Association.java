@@ -1,12 +1,16 @@
 package org.pulsegate.persistence.association;
 
+import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.GenerationType;
 import jakarta.persistence.Id;
 import org.pulsegate.computation.signal.Span;
 
-/** The part of a sighting that is one patient's. Its ticks count from its start. */
+/**
+ * The part of a device session that belongs to one patient. Its ticks count from its start. It is
+ * changed through {@link AssociationRepository.Editor}.
+ */
 @Entity
 public class Association {
   @Id
@@ -24,14 +28,20 @@ public class Association {
 
   private long arrivedUs;
 
-  private long sightingId;
+  @Column(name = "sighting_id")
+  private long sessionId;
 
   private boolean retired;
 
   protected Association() {}
 
   public Association(DeviceSession session, String patientId, Span span) {
-    sightingId = session.id();
+    this(session, patientId, span, false);
+  }
+
+  public Association(DeviceSession session, String patientId, Span span, boolean closed) {
+    this.closed = closed;
+    sessionId = session.id();
     deviceId = session.deviceId();
     this.patientId = patientId;
     startUs = span.startUs();
@@ -45,8 +55,8 @@ public class Association {
     return id;
   }
 
-  long sightingId() {
-    return sightingId;
+  long sessionId() {
+    return sessionId;
   }
 
   public String deviceId() {
@@ -62,6 +72,7 @@ public class Association {
     return new Span(startUs, endUs);
   }
 
+  /** A closed association waits for no more samples. */
   public boolean isClosed() {
     return closed;
   }
@@ -84,11 +95,6 @@ public class Association {
     return arrivedUs;
   }
 
-  /** A closed one waits for no more samples. */
-  public void setClosed(boolean isClosed) {
-    closed = isClosed;
-  }
-
   /** Whether it turned out that its samples are not its patient's. */
   public boolean isRetired() {
     return retired;
@@ -102,8 +108,9 @@ public class Association {
     arrivedUs = nowUs;
   }
 
-  void endAt(long us) {
+  void endAt(long us, boolean isClosed) {
     endUs = us;
+    closed = isClosed;
   }
 
   void retire() {

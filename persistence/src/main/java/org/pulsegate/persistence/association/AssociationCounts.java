@@ -5,12 +5,12 @@ import jakarta.inject.Inject;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.db.Sql;
 
-/** Counts what stands on an association's samples, for a person who is about to move them. */
+/** Counts what depends on an association's samples, for a person who is about to move them. */
 @ApplicationScoped
 public class AssociationCounts {
   @Inject private Sql sql;
 
-  /** Its results that are not in error, of the ticks from one up to another. */
+  /** Counts the results in a range of ticks that are not in error. */
   public long results(long associationId, long fromTick, long toTick) {
     return count(
         "observation where association_id = ? and tick >= ? and tick < ? and status <>"
@@ -20,7 +20,7 @@ public class AssociationCounts {
         toTick);
   }
 
-  /** Its alerts that began in a span. */
+  /** Counts the alerts that began in a span. */
   public long alerts(long associationId, Span span) {
     return count(
         "alert where association_id = ? and start_us >= ? and start_us < ?",

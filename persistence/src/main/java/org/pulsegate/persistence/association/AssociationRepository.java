@@ -5,23 +5,31 @@ import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Objects;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.LeaseRepository.Lease;
 import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.derivation.EntryRepository;
 
-/**
- * Whose samples are whose. Callers hold a lock of {@link DeviceSessionRepository} while they change
- * that.
- */
+/** Stores the associations, which say whose samples are whose. */
 @ApplicationScoped
 public class AssociationRepository {
+  /**
+   * New samples of a leased association.
+   *
+   * @param watched whether they are to be checked against the alert rules
+   */
+  public record Extension(Lease lease, Span samples, boolean watched) {}
+
   @Inject private Sql sql;
+  @Inject private LeaseRepository leases;
   @Inject private DerivationQueue queue;
   @Inject private EntryRepository entries;
 
-  /** One import at a time for a patient, so that each sees the signals of those before it. */
+  /**
+   * Allows one import at a time for a patient, so that each sees the signals of those before it.
+   */
   public void lockImports(String patientId) {
     sql.lock(AdvisoryLock.importsFor(patientId));
   }
@@ -30,7 +38,7 @@ public class AssociationRepository {
     return Objects.requireNonNull(sql.entities().find(Association.class, id));
   }
 
-  /** Those in force, earliest first. Their ranges never overlap. */
+  /** A session's associations that are not retired, earliest first. They never overlap. */
   public List<Association> of(DeviceSession session) {
     return sql.list(
         Association.class,
@@ -38,7 +46,7 @@ public class AssociationRepository {
         session.id());
   }
 
-  /** A patient's that are in force and overlap a span, earliest first. */
+  /** A patient's associations that are not retired and overlap a span, earliest first. */
   public List<Association> of(String patientId, Span span) {
     return sql.list(
         Association.class,
@@ -49,7 +57,10 @@ public class AssociationRepository {
         span.startUs());
   }
 
-  /** Whether a patient has any results, be they marked as errors. */
+  /**
+   * Whether a patient has ever had an association, and so may have results, even if only ones in
+   * error.
+   */
   public boolean hasAny(String patientId) {
     return !sql.rows("select 1 from association where patient_id = ? limit 1", patientId).isEmpty();
   }
@@ -71,37 +82,46 @@ public class AssociationRepository {
         hash -> sql.update("insert into recorded_signal values (?, ?)", hash, recording.id()));
   }
 
-  public void add(Association association) {
-    // An entry written meanwhile either sees this association, or is seen by its first derivation.
-    entries.lock(association.patientId());
-    association.receive(sql.nowUs());
-    sql.entities().persist(association);
-    queue.enrol(association.id(), association.span().startUs());
-  }
-
-  /** Notes that samples from a time on were stored for an association. */
-  public void received(Association association, long fromUs) {
-    association.receive(sql.nowUs());
-    queue.changed(association.id(), fromUs, true);
+  /**
+   * Begins a change of a session's associations, and ends the device's attribution lease. Call it
+   * whenever a fact that attribution depends on has changed, even if no association changes yet.
+   * The caller holds {@link DeviceSessionRepository#lockDevice} or {@link
+   * DeviceSessionRepository#lockAll}.
+   */
+  public Editor edit(DeviceSession session) {
+    leases.endForDevice(session.deviceId());
+    return new Editor(session);
   }
 
   /**
-   * Moves the end. The results that this touches are derived again, or marked as entered in error.
+   * Extends many leased associations and their sessions in one statement, and queues their new
+   * samples. The caller holds the devices' locks, and has checked that the leases stand.
+   *
+   * <p>This is the bulk form of {@link Editor#endAt} and {@link Editor#received}, for the one case
+   * that a lease allows: an open association that only grows. It is SQL because entities would load
+   * and update two rows for each bed one by one, every second. The two forms cannot work against
+   * each other, since an editor ends the lease that this one needs.
    */
-  public void endAt(Association association, long endUs) {
-    long beforeUs = association.span().endUs();
-    association.endAt(endUs);
-    if (endUs < beforeUs) {
-      queue.cut(association.id(), endUs);
-    } else if (endUs > beforeUs) {
-      queue.changed(association.id(), beforeUs, true);
-    }
-  }
-
-  /** Says that none of its samples were its patient's. */
-  public void retire(Association association) {
-    association.retire();
-    queue.cut(association.id(), association.span().startUs());
+  public void extendAll(List<Extension> extensions) {
+    // A change that is already queued from an earlier time covers these samples too. Locking its
+    // row keeps a worker from taking it before the samples are committed.
+    sql.execute(
+        """
+        with given as (select id, least(from_us, (select end_us from association a where a.id = g.id)) as from_us, from_us as own_us, until_us, watched
+          from unnest(?, ?, ?, ?) g (id, from_us, until_us, watched)),
+        grown as (update association a set end_us = greatest(end_us, until_us), arrived_us = %s
+          from given where a.id = given.id and a.id = any(array(select id from given)) returning sighting_id, end_us),
+        seen as (update sighting s set end_us = greatest(s.end_us, grown.end_us)
+          from grown where s.id = sighting_id and s.id = any(array(select sighting_id from grown))),
+        changed as (insert into change select id, from_us, true from given where (
+          select 1 from change c where association_id = given.id and samples and c.from_us <= given.from_us limit 1 for share skip locked) is null)
+        insert into watch select id, own_us from given where watched
+        """
+            .formatted(Sql.NOW_US),
+        extensions.stream().mapToLong(one -> one.lease().associationId()).toArray(),
+        extensions.stream().mapToLong(one -> one.samples().startUs()).toArray(),
+        extensions.stream().mapToLong(one -> one.samples().endUs()).toArray(),
+        extensions.stream().map(Extension::watched).toArray(Boolean[]::new));
   }
 
   public boolean isRecording(long id) {
@@ -113,7 +133,7 @@ public class AssociationRepository {
         .contains(true);
   }
 
-  /** Until when its device was last on another patient before it; 0 if it never was. */
+  /** When the device's last earlier association with another patient ended; 0 if there is none. */
   public long othersUntilUs(Association association) {
     return sql.query(
             row -> row.getLong(1),
@@ -123,5 +143,51 @@ public class AssociationRepository {
             association.span().startUs(),
             association.patientId())
         .get(0);
+  }
+
+  /** The only way to add, cut, close or retire an association. It is valid for one transaction. */
+  public final class Editor {
+    private final DeviceSession session;
+
+    private Editor(DeviceSession session) {
+      this.session = session;
+    }
+
+    public Association add(String patientId, Span span, boolean closed) {
+      Association association = new Association(session, patientId, span, closed);
+      // An entry written meanwhile either sees this association, or is seen by its first
+      // derivation.
+      entries.lock(patientId);
+      association.receive(sql.nowUs());
+      sql.entities().persist(association);
+      queue.enrol(association.id(), span.startUs());
+      return association;
+    }
+
+    /** Notes that samples from a time on were stored for an association. */
+    public void received(Association association, long fromUs) {
+      association.receive(sql.nowUs());
+      queue.changed(association.id(), fromUs, true);
+    }
+
+    /**
+     * Moves the end. The results that this touches are derived again, or marked as entered in
+     * error.
+     */
+    public void endAt(Association association, long endUs, boolean closed) {
+      long beforeUs = association.span().endUs();
+      association.endAt(endUs, closed);
+      if (endUs < beforeUs) {
+        queue.cut(association.id(), endUs);
+      } else if (endUs > beforeUs) {
+        queue.changed(association.id(), beforeUs, true);
+      }
+    }
+
+    /** Records that none of the association's samples were its patient's. */
+    public void retire(Association association) {
+      association.retire();
+      queue.cut(association.id(), association.span().startUs());
+    }
   }
 }

@@ -1,5 +1,6 @@
 package org.pulsegate.persistence.association;
 
+import jakarta.persistence.Column;
 import jakarta.persistence.Entity;
 import jakarta.persistence.GeneratedValue;
 import jakarta.persistence.GenerationType;
@@ -15,7 +16,7 @@ import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
 
-/** A stretch of a device's samples about which their sender said the same. */
+/** Samples of one device about which their sender said the same patient and bed. */
 @Entity
 @Table(name = "sighting")
 public class DeviceSession {
@@ -40,7 +41,8 @@ public class DeviceSession {
   private String settings = "";
   private String entries = "";
 
-  private String carriers = "";
+  @Column(name = "carriers")
+  private String transports = "";
 
   @SuppressWarnings("UnusedVariable") // The SQL of alerts reads it.
   private long arrivedUs;
@@ -100,7 +102,7 @@ public class DeviceSession {
   }
 
   /**
-   * Says that the device has moved on. Only samples that join up with its own can still be added.
+   * Records that the device has moved on. Only samples that adjoin the session can still be added.
    */
   public void close() {
     closed = true;
@@ -135,7 +137,7 @@ public class DeviceSession {
   }
 
   /** Adds what the device says of itself, and tells whether any of it is new. */
-  public boolean learn(String newModel, String newSerial, String newFirmware) {
+  public boolean updateIdentity(String newModel, String newSerial, String newFirmware) {
     List<String> before = List.of(model, serial, firmware);
     model = newModel.isEmpty() ? model : newModel;
     serial = newSerial.isEmpty() ? serial : newSerial;
@@ -151,7 +153,7 @@ public class DeviceSession {
     return assumedTime;
   }
 
-  /** Those given with a recording, as {@code key=value} joined by semicolons. */
+  /** The settings given with a recording, as {@code key=value} joined by semicolons. */
   public String settings() {
     return settings;
   }
@@ -174,7 +176,8 @@ public class DeviceSession {
         .toList();
   }
 
-  public void give(String newSettings, List<Entry> newEntries) {
+  /** Replaces the settings and entries given with a recording. Entries are timed from its start. */
+  public void setImported(String newSettings, List<Entry> newEntries) {
     settings = newSettings;
     entries =
         newEntries.stream()
@@ -188,18 +191,18 @@ public class DeviceSession {
             .collect(Collectors.joining(";"));
   }
 
-  /** Notes who has sent samples, if that is not who sent the last. */
-  public void carriedBy(Transport carrier) {
-    String who = "\t" + carrier.credential() + "\t" + carrier.software() + "\n";
-    if (!carriers.endsWith(who)) {
-      carriers += carrier.fromUs() + who;
+  /** Records who has sent samples, unless the same sender and software sent the last ones. */
+  public void addTransport(Transport transport) {
+    String who = "\t" + transport.credential() + "\t" + transport.software() + "\n";
+    if (!transports.endsWith(who)) {
+      transports += transport.fromUs() + who;
     }
   }
 
-  /** Those who may have sent the samples of a span. */
+  /** The transports by which the samples of a span may have come, earliest first. */
   public List<Transport> carriers(Span span) {
     List<Transport> begun =
-        carriers
+        transports
             .lines()
             .map(line -> line.split("\t", -1))
             .map(parts -> new Transport(Long.parseLong(parts[0]), parts[1], parts[2]))

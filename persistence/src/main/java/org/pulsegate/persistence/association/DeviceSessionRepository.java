@@ -13,26 +13,31 @@ import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 
-/** When each device sent samples, and what was said with them. */
+/**
+ * Stores the device sessions, and has the locks that guard attribution. Each lock lasts until the
+ * transaction ends.
+ */
 @ApplicationScoped
 public class DeviceSessionRepository {
 
   @Inject private Sql sql;
+  @Inject private LeaseRepository leases;
+  @Inject private PatientSettingRepository settings;
 
-  /** Keeps who is where as it is until the transaction ends. */
-  public void holdStill() {
+  /** Keeps admissions, merges and assignments from changing. Any number of callers can share it. */
+  public void lockShared() {
     sql.lockShared(List.of(AdvisoryLock.ATTRIBUTION));
   }
 
-  /** For adding samples: keeps who is where still, and other writers from the device. */
+  /** Locks a device for adding samples. This includes {@link #lockShared}. */
   public void lockDevice(String deviceId) {
-    holdStill();
+    lockShared();
     sql.lock(AdvisoryLock.samplesOf(deviceId));
   }
 
-  /** The same for those of some devices that no other writer has. */
+  /** Does {@link #lockDevice} for the devices that no other writer has locked, and returns them. */
   public Set<String> tryLockDevices(List<String> deviceIds) {
-    holdStill();
+    lockShared();
     return Set.copyOf(
         sql.query(
             row -> row.getString(1),
@@ -42,21 +47,41 @@ public class DeviceSessionRepository {
             Sql.texts(deviceIds, id -> AdvisoryLock.samplesOf(id).name())));
   }
 
-  /** For changing who is where. No samples are added until the transaction ends. */
+  /** Locks for a change of admissions or merges. This pauses ingest on all nodes. */
   public void lockAll() {
     sql.lock(AdvisoryLock.ATTRIBUTION);
   }
 
+  /**
+   * Does {@link #lockAll} for an assignment, and ends the device's attribution lease, since the
+   * assignment may be of a time that no session has reached.
+   */
+  public void lockToAssign(String deviceId) {
+    lockAll();
+    leases.endForDevice(deviceId);
+  }
+
+  /**
+   * Locks a patient's settings, and ends the attribution leases of the patient's devices, which
+   * cache the alert limits. This includes {@link #lockShared}: an ADT event ends the same leases in
+   * another order, and the two could deadlock.
+   */
+  public void lockToChangeSettings(String patientId) {
+    lockShared();
+    settings.lock(patientId);
+    leases.endForPatient(patientId);
+  }
+
   public DeviceSession of(Association association) {
     return Objects.requireNonNull(
-        sql.entities().find(DeviceSession.class, association.sightingId()));
+        sql.entities().find(DeviceSession.class, association.sessionId()));
   }
 
   public void add(DeviceSession session) {
     sql.entities().persist(session);
   }
 
-  /** The device's last that starts before a time. */
+  /** The device's last session that starts before a time. */
   public Optional<DeviceSession> latest(String deviceId, long beforeUs) {
     return sql
         .list(
@@ -69,7 +94,7 @@ public class DeviceSessionRepository {
         .findFirst();
   }
 
-  /** Those of a device that overlap a span, latest first. */
+  /** A device's sessions that overlap a span, latest first. */
   public List<DeviceSession> of(String deviceId, Span span, int most) {
     return sql.list(
         DeviceSession.class,
@@ -81,7 +106,10 @@ public class DeviceSessionRepository {
         most);
   }
 
-  /** Those whose patient can depend on what happened to some beds or patients from a time on. */
+  /**
+   * The sessions whose attribution can depend on what happened to some beds or patients from a time
+   * on.
+   */
   public List<DeviceSession> concerning(
       Collection<String> beds, Collection<String> patientIds, long fromUs) {
     List<String> targets = Stream.concat(beds.stream(), patientIds.stream()).toList();

@@ -4,12 +4,58 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.AdmissionRepository.Kind;
 import org.pulsegate.persistence.association.AdmissionRepository.Movement;
 
 /** What a patient's movements mean in the light of those before them. Lists are earliest first. */
 public final class MovementRules {
+  /**
+   * Senders cut times to the minute, so a movement can seem that much later than its cancellation.
+   */
+  private static final long TIME_PRECISION_US = 60 * Span.SECOND_US;
+
+  /**
+   * A movement's row.
+   *
+   * @param cancelledUs when its cancellation was entered; null if it stands
+   */
+  record Stored(long seq, Kind kind, long timeUs, @Nullable Long cancelledUs) {}
+
+  /**
+   * What a cancelling event does.
+   *
+   * @param found whether it cancels something now, or did so when it first came
+   * @param seqs the movements to cancel now
+   */
+  record Cancellation(boolean found, List<Long> seqs) {}
+
   private MovementRules() {}
+
+  /**
+   * Cancelling an admission cancels the whole visit. Any other kind cancels the last movement of
+   * that kind before it. A repeat cancels nothing more.
+   */
+  static Cancellation cancellation(List<Stored> visit, Kind kind, long recordedUs) {
+    if (visit.stream()
+        .anyMatch(move -> move.kind() == kind && Objects.equals(move.cancelledUs(), recordedUs))) {
+      return new Cancellation(true, List.of());
+    }
+    List<Stored> standing = visit.stream().filter(move -> move.cancelledUs() == null).toList();
+    List<Long> seqs =
+        kind == Kind.ADMIT
+            ? standing.stream().map(Stored::seq).toList()
+            : standing.stream()
+                .filter(
+                    move -> move.kind() == kind && move.timeUs() < recordedUs + TIME_PRECISION_US)
+                .map(Stored::seq)
+                .reduce((earlier, later) -> later)
+                .stream()
+                .toList();
+    return new Cancellation(!seqs.isEmpty(), seqs);
+  }
 
   /**
    * Tracking and leave after a discharge count as cancelled, since they do not reopen the visit. A

@@ -25,13 +25,13 @@ public class DerivationCursor {
   private @Nullable UUID node;
 
   /**
-   * What brings an association back to a worker, whichever comes first.
+   * When an association next needs a worker. Whichever condition is met first counts.
    *
-   * @param readUntilUs a change before this time, which the results so far have not seen
-   * @param wakeUs samples that reach this time
-   * @param dueUs the clock reaching this time; null once there is nothing left to say
+   * @param readUntilUs when data change before this time, up to which the results have read
+   * @param samplesUs when the samples reach this time
+   * @param dueUs when the clock reaches this time; null once all results are published
    */
-  public record Alarm(long readUntilUs, long wakeUs, @Nullable Long dueUs) {}
+  public record WakeUp(long readUntilUs, long samplesUs, @Nullable Long dueUs) {}
 
   protected DerivationCursor() {}
 
@@ -56,7 +56,10 @@ public class DerivationCursor {
     return Math.max(floorTick, expiredTick);
   }
 
-  /** If a month of its samples has expired: the time from which new ones are still worked in. */
+  /**
+   * The time from which new samples are still derived, after a month of samples has expired; else
+   * null.
+   */
   public @Nullable Long resumeUs() {
     return resumeUs;
   }
@@ -66,10 +69,11 @@ public class DerivationCursor {
     expiredTick = Math.min(expiredTick, fromTick);
   }
 
-  void keepOn(UUID worker) {
-    node = worker;
+  void keepOn(UUID nodeId) {
+    node = nodeId;
   }
 
+  /** Makes the ticks before one final, because their samples have been erased. */
   public void seal(long untilTick) {
     floorTick = Math.max(floorTick, untilTick);
   }
@@ -79,11 +83,11 @@ public class DerivationCursor {
     return revision;
   }
 
-  public void advance(long toTick, Alarm alarm, long nowUs) {
+  public void advance(long toTick, WakeUp wakeUp, long nowUs) {
     nextTick = toTick;
-    readUntilUs = alarm.readUntilUs();
-    wakeUs = alarm.wakeUs();
-    dueUs = alarm.dueUs();
+    readUntilUs = wakeUp.readUntilUs();
+    wakeUs = wakeUp.samplesUs();
+    dueUs = wakeUp.dueUs();
     turnUs = nowUs;
     revision = UUID.randomUUID().getLeastSignificantBits();
     failure = null;

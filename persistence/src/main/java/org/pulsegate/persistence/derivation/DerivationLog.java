@@ -10,18 +10,21 @@ import java.util.TreeMap;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.db.Sql;
 
-/** What it takes to derive a stored result again: where it fell due, and with which settings. */
+/**
+ * Records what is needed to derive a stored result again: its association, its tick and its
+ * settings.
+ */
 @ApplicationScoped
 public class DerivationLog {
-  /** Where a result fell due. */
+  /** The association and the tick that gave a result. */
   public record Place(long associationId, long tick) {}
 
   /**
-   * How far an association's stored results can be held against its samples.
+   * How far an association's stored results can be checked against its samples.
    *
    * @param nextTick no later tick has been derived from the samples as they are
-   * @param changedUs from when data have changed that the results have not yet seen; else the
-   *     largest long
+   * @param changedUs the earliest change that the results do not reflect yet; {@link
+   *     Long#MAX_VALUE} if there is none
    * @param erasedTick ticks before this one may have read samples that have since been erased
    */
   public record Standing(long nextTick, long changedUs, long erasedTick) {}
@@ -29,7 +32,7 @@ public class DerivationLog {
   @Inject private Sql sql;
 
   /** Records the settings with which ticks from one on are being derived. */
-  public void tune(long associationId, long fromTick, String settings) {
+  public void recordSettings(long associationId, long fromTick, String settings) {
     sql.execute(
         "delete from tuning where association_id = ? and from_tick >= ?", associationId, fromTick);
     sql.execute(
@@ -42,7 +45,7 @@ public class DerivationLog {
         associationId);
   }
 
-  /** By the tick from which they hold. */
+  /** An association's recorded settings, by the tick from which they hold. */
   public NavigableMap<Long, String> tunings(long associationId) {
     NavigableMap<Long, String> found = new TreeMap<>();
     sql.query(
@@ -76,7 +79,10 @@ public class DerivationLog {
         .get(0);
   }
 
-  /** Those in force that overlap a span; of one patient, unless that is empty. */
+  /**
+   * The associations that are not retired and overlap a span. An empty patient id means all
+   * patients.
+   */
   public List<Long> associations(String patientId, Span span) {
     return sql.query(
         row -> row.getLong(1),

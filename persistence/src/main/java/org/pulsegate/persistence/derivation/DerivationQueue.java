@@ -17,10 +17,10 @@ import org.pulsegate.persistence.db.Sql;
 @ApplicationScoped
 public class DerivationQueue {
   /**
-   * An association stays with the node that has its samples in memory, until that has missed a tick
-   * by this much. So a node that is gone or behind loses its beds.
+   * An association stays with the node that has its samples in memory, until that node has taken no
+   * turn on it for this long. So a node that is gone or behind loses its beds.
    */
-  private static final long KEPT_US = 12 * Span.SECOND_US;
+  private static final long NODE_AFFINITY_US = 12 * Span.SECOND_US;
 
   private static final String HAS_WORK =
       """
@@ -28,7 +28,7 @@ public class DerivationQueue {
       and (d.due_us <= now_us or (a.end_us >= d.wake_us and changed_us is not null) or changed_us < d.read_until_us or exists (
         select 1 from erasure e where e.association_id = a.id and e.tick < d.next_tick and e.due_us <= now_us and e.done_us is null))
       """
-          .formatted(KEPT_US);
+          .formatted(NODE_AFFINITY_US);
 
   private static final String WAITING =
       """
@@ -56,10 +56,18 @@ public class DerivationQueue {
    * @param anyUs of samples, entries or settings
    * @param cutUs where a correction has made the association end
    */
-  public record Changes(long anyUs, long samplesUs, long cutUs) {}
+  public record Changes(long anyUs, long samplesUs, long cutUs) {
+    public boolean hasSamples() {
+      return samplesUs != Long.MAX_VALUE;
+    }
+
+    public boolean hasCut() {
+      return cutUs != Long.MAX_VALUE;
+    }
+  }
 
   /**
-   * How an association stands.
+   * How far the derivation of an association has come.
    *
    * @param done whether all that has been stored is in its results
    * @param derivedUs how much of its length has been derived
@@ -70,21 +78,23 @@ public class DerivationQueue {
 
   private final UUID node = UUID.randomUUID();
 
-  /** Looking at every bed costs more than a turn, so one look serves many turns. */
-  private final Queue<Long> listed = new ConcurrentLinkedQueue<>();
+  /**
+   * Finding the associations that have work costs more than a turn, so one query serves many turns.
+   */
+  private final Queue<Long> candidates = new ConcurrentLinkedQueue<>();
 
   /** Locks the cursor of an association that has work, until the transaction ends. */
   public Optional<DerivationCursor> claim(long nowUs) {
-    Optional<DerivationCursor> claimed = claimListed(nowUs);
+    Optional<DerivationCursor> claimed = claimCandidate(nowUs);
     if (claimed.isEmpty()) {
-      listed.addAll(sql.query(row -> row.getLong(1), WAITING, nowUs, node));
-      claimed = claimListed(nowUs);
+      candidates.addAll(sql.query(row -> row.getLong(1), WAITING, nowUs, node));
+      claimed = claimCandidate(nowUs);
     }
     return claimed;
   }
 
-  private Optional<DerivationCursor> claimListed(long nowUs) {
-    for (Long id = listed.poll(); id != null; id = listed.poll()) {
+  private Optional<DerivationCursor> claimCandidate(long nowUs) {
+    for (Long id = candidates.poll(); id != null; id = candidates.poll()) {
       if (!sql.query(row -> true, CLAIM, nowUs, node, id).isEmpty()) {
         DerivationCursor cursor =
             Objects.requireNonNull(sql.entities().find(DerivationCursor.class, id));
@@ -153,10 +163,12 @@ public class DerivationQueue {
         .findFirst();
   }
 
+  /** Tells the workers that a correction has made an association end at a time. */
   public void cut(long associationId, long atUs) {
     sql.update("insert into change values (?, ?, true, true)", associationId, atUs);
   }
 
+  /** Queues a new association for derivation and for the alert rules. */
   public void enrol(long associationId, long startUs) {
     sql.entities().persist(new DerivationCursor(associationId));
     sql.execute("insert into watch values (?, ?)", associationId, startUs);

@@ -34,7 +34,7 @@ public class EntryRepository {
       """
           .formatted(Entry.REACH_US);
 
-  /** Has the cuff readings of the patients in {@code touched} held against the alert rules. */
+  /** Queues the cuff readings of the patients in {@code touched} for the alert rules. */
   private static final String WATCH =
       """
       insert into cuff_watch select patient_id, min(time_us) from touched
@@ -69,13 +69,17 @@ public class EntryRepository {
   @Inject private Sql sql;
 
   /**
-   * For a new association: it either sees an entry that is being written, or is seen by its writer.
+   * Locks a patient's entries while an association is added, so that it either sees an entry that
+   * is being written, or is seen by that entry's writer.
    */
   public void lock(String patientId) {
     sql.lock(AdvisoryLock.entriesOf(patientId));
   }
 
-  /** Takes back what some resources stated, and puts in force what they or others state now. */
+  /**
+   * Removes the entries of some resources, and stores those that the same or other resources state
+   * now.
+   */
   public void replace(Collection<String> withdrawn, List<Stated> stated) {
     Where old = new Where().andIn("resource", withdrawn);
     List<String> before =
@@ -142,7 +146,10 @@ public class EntryRepository {
         .isEmpty();
   }
 
-  /** Says that they have, unless another correction has come since its worker began. */
+  /**
+   * Records that the alerts have followed the corrections, unless another has come since the
+   * worker's turn began.
+   */
   public void endCorrections(long associationId) {
     sql.execute(
         "delete from entry_correction e where association_id = ? and not exists (select 1 from"
@@ -171,7 +178,10 @@ public class EntryRepository {
         associationId);
   }
 
-  /** After a merge, when a patient's entries come to bear on the survivor's samples. */
+  /**
+   * Has the survivor of a merge derived again, since the retired patient's entries now bear on
+   * their samples.
+   */
   public void touchAll(String patientId) {
     sql.execute(
         "with touched as (select * from entry where patient_id = ? and association_id is null) "
@@ -179,7 +189,7 @@ public class EntryRepository {
         patientId);
   }
 
-  /** All of a patient's in a span, earliest first. */
+  /** A patient's entries in a span, earliest first. */
   public List<Entry> within(String patientId, Span span) {
     return sql.query(
         EntryRepository::read,
@@ -191,7 +201,7 @@ public class EntryRepository {
   }
 
   /**
-   * A patient's, latest first.
+   * A patient's entries, latest first.
    *
    * @param event null for all of them
    */

@@ -9,12 +9,12 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.db.Sql;
 
 /**
- * The agents that have sent live samples ahead of a backlog. What is stored of their devices has a
- * gap, which is about to be filled.
+ * Tracks the agents that have sent live samples ahead of a backlog. The stored samples of their
+ * devices have a gap that is about to be filled.
  */
 @ApplicationScoped
 public class SpoolRepository {
-  /** As the time of the oldest unsent samples: none is older than what has been stored. */
+  /** Stands for the time of the oldest unsent samples when an agent has no backlog. */
   public static final long IN_ORDER = Long.MAX_VALUE;
 
   /** The channels of one batch begin at most about this far apart. */

@@ -33,7 +33,10 @@ import org.pulsegate.persistence.db.Sql;
 public class ChunkRepository {
   private static final int ROWS_AT_ONCE = 200;
 
-  /** Longer chunks have an index of their own, whose condition has this figure. */
+  /**
+   * Chunks longer than this have an index of their own. Its condition in the schema must have the
+   * same figure.
+   */
   private static final long SHORT_US = 2 * Span.SECOND_US;
 
   private static final String ADD =
@@ -109,7 +112,10 @@ public class ChunkRepository {
     return added;
   }
 
-  /** The same for several devices, in one statement. */
+  /**
+   * Stores the chunks of several devices, and returns those that are new. JDBC arrays make this one
+   * statement for a whole group of batches.
+   */
   public List<Chunk> add(Map<String, List<Chunk>> byDevice) {
     List<Chunk> chunks = byDevice.values().stream().flatMap(List::stream).toList();
     byte[][] data = chunks.stream().map(ChunkCodec::encode).toArray(byte[][]::new);
@@ -159,14 +165,14 @@ public class ChunkRepository {
   }
 
   /**
-   * The chunks that overlap a span, as corrections leave them, earliest first. One that fails its
-   * hash gives no number.
+   * The chunks that overlap a span, with corrections applied, earliest first. Throws if one does
+   * not match its hash, so that no result comes of it.
    */
   public List<Chunk> read(String deviceId, Signal signal, Span span) {
     return Corrections.apply(readAllRevisions(deviceId, signal, span));
   }
 
-  /** The same with what has been corrected or withdrawn. */
+  /** Like {@link #read}, but with the values that have been corrected or withdrawn as well. */
   public List<Chunk> readAllRevisions(String deviceId, Signal signal, Span span) {
     return sql.query(
         row -> checked(deviceId, row),
@@ -184,7 +190,7 @@ public class ChunkRepository {
         span.startUs() + (Chunk.MAX_SECONDS + 1) * Span.SECOND_US);
   }
 
-  /** Of each signal, at most some of the last chunks that overlap a span, earliest first. */
+  /** The last few chunks of each signal that overlap a span, earliest first. */
   public List<Chunk> newest(String deviceId, List<Signal> signals, Span span, int most) {
     return Corrections.apply(
         sql.query(
@@ -202,7 +208,7 @@ public class ChunkRepository {
             span.startUs()));
   }
 
-  /** Of the first chunks that overlap a span. */
+  /** The digests of the first chunks that overlap a span. */
   public List<Digest> digests(String deviceId, Signal signal, Span span, int most) {
     return sql.query(
         row -> new Digest(new Span(row.getLong(1), row.getLong(2)), row.getString(3)),

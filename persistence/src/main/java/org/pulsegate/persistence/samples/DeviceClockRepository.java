@@ -15,7 +15,7 @@ public class DeviceClockRepository {
 
   @Inject private Sql sql;
 
-  /** It is forgotten unless it is put again within some time. */
+  /** Stores a device's lag. It expires unless it is stored again within {@code validUs}. */
   public void put(String deviceId, long lagUs, long validUs) {
     sql.execute(
         "insert into device_clock values (?, ?, "
@@ -39,7 +39,7 @@ public class DeviceClockRepository {
             + Sql.NOW_US);
   }
 
-  /** Of an association's device; 0 if its clock is not known to be wrong. */
+  /** The lag of an association's device; 0 if its clock is not known to be wrong. */
   public long lagUs(long associationId) {
     return sql.query(
             row -> row.getLong(1),
