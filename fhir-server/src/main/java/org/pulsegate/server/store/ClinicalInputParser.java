@@ -32,10 +32,10 @@ import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.search.TokenExtractor;
 
 /**
- * What an Observation or a Procedure means to the methods: a cuff reading, an event, or nothing.
+ * The entry, a cuff reading or an event, that an Observation or a Procedure gives the methods.
  *
- * @param entry null if it states none that is in force
- * @param warning empty unless it looks like a cuff reading, but cannot be used as one
+ * @param entry null if the resource is no entry, or its status voids it
+ * @param warning why a resource that looks like a cuff reading cannot be used as one; else empty
  */
 public record ClinicalInputParser(String patientId, @Nullable Entry entry, String warning) {
   private static final ClinicalInputParser NOTHING = new ClinicalInputParser("", null, "");
@@ -45,15 +45,16 @@ public record ClinicalInputParser(String patientId, @Nullable Entry entry, Strin
   private static final Duration FARTHEST_AHEAD = Duration.ofDays(1);
 
   /**
-   * The codes that say that a pressure was not taken with a cuff. MDC has two families for an
-   * artery.
+   * The codes of pressures that were not taken with a cuff. MDC has two families of codes for
+   * arterial pressure.
    */
   public static final Set<String> INVASIVE =
       Set.of("76215-3", "76213-8", "150036", "150037", "150032", "150033");
 
   /**
-   * An event is ours by its code, so one that cannot be used is refused. A pressure may be
-   * anybody's, and is kept.
+   * Parses a resource. An unusable event is refused, because its code shows that it was meant for
+   * this server. An unusable blood pressure may be meant for another system, so it only gets a
+   * warning.
    */
   static ClinicalInputParser of(Resource resource, String base) {
     if (resource instanceof Procedure procedure) {
@@ -116,7 +117,7 @@ public record ClinicalInputParser(String patientId, @Nullable Entry entry, Strin
   }
 
   /**
-   * Refuses a client's event that cannot be used, or lies so far ahead that its time must be a
+   * Refuses a client's event if it is unusable, or so far in the future that its time must be a
    * mistake.
    */
   public static void checkEvent(Resource resource, String base) {
@@ -126,7 +127,7 @@ public record ClinicalInputParser(String patientId, @Nullable Entry entry, Strin
     }
   }
 
-  /** The mean of a cuff reading; null if it has none that can be used. */
+  /** Returns the mean pressure of a cuff reading, or null if it has no usable one. */
   static @Nullable Double meanMmHg(Resource resource) {
     if (!(resource instanceof Observation observation)) {
       return null;
@@ -191,7 +192,7 @@ public record ClinicalInputParser(String patientId, @Nullable Entry entry, Strin
     return concept.hasCoding(code.system(), code.code());
   }
 
-  /** Of a period, the end or the start. */
+  /** Returns an exact time. For a period, {@code end} chooses between its end and its start. */
   private static long micros(@Nullable Type given, String element, boolean end) {
     Type time =
         given instanceof Period period

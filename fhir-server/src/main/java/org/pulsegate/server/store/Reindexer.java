@@ -25,7 +25,7 @@ import org.pulsegate.server.fhir.search.AbsoluteReference;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.fhir.search.SearchIndexer;
 
-/** Indexes what is stored anew, when that was done by another release or for another zone. */
+/** Rebuilds the search index if it was made by other indexing rules or for another time zone. */
 @ApplicationScoped
 public class Reindexer {
   private static final int PAGE = 1000;
@@ -37,7 +37,7 @@ public class Reindexer {
   @Inject private IndexedReferences references;
   @Inject private ObservationSearch observationSearch;
 
-  /** All or nothing. Another node that starts meanwhile waits. */
+  /** Reindexes in one transaction. Another node that starts in the meantime waits for it. */
   @Transactional
   public void catchUp() {
     List<String> bases = access.knownBases();
@@ -46,7 +46,8 @@ public class Reindexer {
           .forEach(resourceType -> indexAll(resourceType, List.of(), bases));
       resources.setIndexVersion(indexer.version());
     }
-    // What was once indexed without this address has its references to it as another server's.
+    // Before a base URL was known to be this server's, references to it were indexed as foreign.
+    // Reindex the resources that have such references.
     bases.stream()
         .filter(references::addBase)
         .flatMap(base -> references.lockNaming(base, AbsoluteReference.FOREIGN).stream())
@@ -103,8 +104,8 @@ public class Reindexer {
   }
 
   /**
-   * The address by which a writer knew this server is not stored, but the old index shows which of
-   * the resource's references were taken to be ours.
+   * Makes references to this server relative before they are indexed. The base URL that the writer
+   * used is not stored, but the old index shows which references counted as local.
    */
   private void makeOwnReferencesRelative(
       ResourceType resourceType, Map<StoredResource, Resource> models, List<String> bases) {

@@ -29,8 +29,8 @@ import org.pulsegate.server.fhir.mapping.ResultMapper;
 import org.pulsegate.server.fhir.search.ResourceType;
 
 /**
- * Reads what is stored, as FHIR. The Provenance of one of our Observations is another view of its
- * row.
+ * Reads stored resources as FHIR. The Provenance of an Observation that the server made has no row
+ * of its own; it is built from the Observation's row.
  */
 @ApplicationScoped
 @Transactional
@@ -38,8 +38,11 @@ public class ResourceReader {
   private static final String OBSERVATION = ResourceType.OBSERVATION.type();
   private static final String PROVENANCE = ResourceType.PROVENANCE.type();
 
-  /** The first sort value of a page of Provenance: those of clients come first, then ours. */
-  private static final String OURS = "ours";
+  /**
+   * A Provenance search lists clients' resources first and then the server's. This value starts the
+   * cursor once paging has reached the server's.
+   */
+  private static final String SERVER_CURSOR = "ours";
 
   @Inject private ResourceRepository resources;
   @Inject private ObservationRepository observations;
@@ -47,12 +50,12 @@ public class ResourceReader {
   @Inject private HistoryRepository history;
   @Inject private AuditLog audit;
 
-  /** The table that a resource's versions are kept under. */
+  /** Returns the resource type under which a resource's versions are stored. */
   public static String storedAs(String type, String id) {
     return type.equals(PROVENANCE) && ServerIds.isOne(id) ? OBSERVATION : type;
   }
 
-  /** The current version, or the one asked for. That may be a deletion. */
+  /** Finds the given version, or the latest if that is null. The version may be a deletion. */
   public Optional<StoredResource> find(String type, String id, @Nullable Integer version) {
     if (type.equals(ResourceType.AUDIT_EVENT.type())) {
       return search(
@@ -92,12 +95,12 @@ public class ResourceReader {
     };
   }
 
-  /** Of a row that is a derived result. */
+  /** Decodes a row that is known to be a derived result. */
   public static Result result(StoredResource stored) {
     return ResultCodec.read(stored.body()).result();
   }
 
-  /** Empty for a row that is no derived result. */
+  /** Decodes a row if it is a derived result. */
   public static Optional<ResultMapper> derived(StoredResource stored) {
     return Optional.of(stored.body()).filter(ResultCodec::isOne).map(ResultCodec::read);
   }
@@ -126,7 +129,7 @@ public class ResourceReader {
         : resource;
   }
 
-  /** What a client wrote is given back as its own text. */
+  /** Returns a version as FHIR JSON. What a client wrote comes back as the client's own text. */
   public static String json(String type, StoredResource stored) {
     return ResultCodec.isOne(stored.body()) || !storedAs(type, stored.id()).equals(type)
         ? Fhir.json(render(type, stored))
@@ -135,55 +138,60 @@ public class ResourceReader {
 
   private SearchPage provenance(SearchQuery search) {
     List<String> after = search.after();
-    boolean inOurs = after != null && after.get(0).equals(OURS);
-    SearchPage theirs =
+    boolean inServerPart = after != null && after.get(0).equals(SERVER_CURSOR);
+    SearchPage ofClients =
         resources.search(
             PROVENANCE,
             new SearchQuery(
                 search.filters(),
                 List.of(),
-                inOurs ? null : after,
-                inOurs ? 0 : search.count(),
+                inServerPart ? null : after,
+                inServerPart ? 0 : search.count(),
                 search.counted(),
                 search.mostBytes()));
-    boolean full = theirs.next() != null;
-    int left = full ? 0 : search.count() - theirs.results().size();
+    boolean full = ofClients.next() != null;
+    int left = full ? 0 : search.count() - ofClients.results().size();
     List<SearchQuery.Filter> filters =
         Stream.concat(
                 Stream.of(new SearchQuery.Own(ServerIds.PREFIX)),
                 search.filters().stream().map(ResourceReader::ofResult))
             .toList();
-    SearchPage ours =
+    SearchPage ofServer =
         observationSearch.search(
             new SearchQuery(
                 filters,
                 List.of(new SearchQuery.Sort("date", true, true)),
-                inOurs && after != null && after.size() > 1 ? after.subList(1, after.size()) : null,
+                inServerPart && after != null && after.size() > 1
+                    ? after.subList(1, after.size())
+                    : null,
                 left,
                 search.counted(),
                 search.mostBytes()));
     List<String> next =
         full || search.count() == 0
-            ? theirs.next()
+            ? ofClients.next()
             : left == 0
-                ? List.of(OURS)
-                : ours.next() == null
+                ? List.of(SERVER_CURSOR)
+                : ofServer.next() == null
                     ? null
-                    : Stream.concat(Stream.of(OURS), ours.next().stream()).toList();
+                    : Stream.concat(Stream.of(SERVER_CURSOR), ofServer.next().stream()).toList();
     return new SearchPage(
-        Stream.concat(theirs.results().stream(), ours.results().stream()).toList(),
+        Stream.concat(ofClients.results().stream(), ofServer.results().stream()).toList(),
         next,
-        theirs.total() == null || ours.total() == null
+        ofClients.total() == null || ofServer.total() == null
             ? null
-            : Long.valueOf(theirs.total() + ours.total()));
+            : Long.valueOf(ofClients.total() + ofServer.total()));
   }
 
-  /** The same filter, of the Observation that one of our Provenances is the view of. */
+  /**
+   * Translates a filter on the server's Provenances into one on the Observations that they are
+   * built from.
+   */
   private static SearchQuery.Filter ofResult(SearchQuery.Filter filter) {
     if (filter instanceof SearchQuery.Any any) {
       return new SearchQuery.Any(
-          any.ways().stream()
-              .map(way -> way.stream().map(ResourceReader::ofResult).toList())
+          any.alternatives().stream()
+              .map(filters -> filters.stream().map(ResourceReader::ofResult).toList())
               .toList());
     }
     if (filter instanceof SearchQuery.Tokens tokens && tokens.parameter().equals("target")) {

@@ -22,7 +22,7 @@ import org.pulsegate.server.fhir.mapping.DeviceMapper;
 import org.pulsegate.server.fhir.mapping.EncounterMapper;
 import org.pulsegate.server.fhir.mapping.ResultContext;
 
-/** Keeps the Patient, Device and Location resources that samples and results refer to. */
+/** Maintains the Patient, Device and Location resources that samples and results refer to. */
 @ApplicationScoped
 @Transactional
 public class ResourceRegistrar {
@@ -32,7 +32,7 @@ public class ResourceRegistrar {
   @Inject private ResourceReader reader;
   @Inject private ResourceWriter writer;
 
-  /** Publishes the methods and our code systems, as this release has them. */
+  /** Stores this release's code systems, and a Device for each of its methods. */
   public void registerOwn() {
     CodeSystems.all().forEach(system -> writer.put(system, null));
     Stream.concat(Methods.all().stream(), Stream.of(AlertMapper.METHOD))
@@ -40,17 +40,17 @@ public class ResourceRegistrar {
         .forEach(writer::putIfAbsent);
   }
 
-  /** Creates a patient of whom only the id is known, unless there is one. */
+  /** Creates a Patient that has only an id, unless it exists. */
   public void registerPatient(String id, boolean simulated) {
     writer.putIfAbsent(Fhir.labelled(new Patient(), simulated).setId(id));
   }
 
-  /** Creates a device of which only the name is known, unless there is one. */
+  /** Creates the Device of a source, unless it exists. */
   public void registerDevice(Source source) {
     writer.putIfAbsent(DeviceMapper.device(source, null));
   }
 
-  /** Creates a bed, and says whether somebody is in it. */
+  /** Stores a bed with its room and unit, and records whether it is occupied. */
   public void registerBed(String bed, boolean occupied) {
     List<Location> places = EncounterMapper.places(bed);
     places.subList(0, places.size() - 1).forEach(writer::putIfAbsent);
@@ -59,7 +59,7 @@ public class ResourceRegistrar {
         null);
   }
 
-  /** Records what a device is, and leaves where it is. */
+  /** Updates a device's description, and keeps its patient and location. */
   public void describe(Source source) {
     Device device = DeviceMapper.device(source, null);
     locked(source.deviceId())
@@ -67,7 +67,7 @@ public class ResourceRegistrar {
     writer.put(device, null);
   }
 
-  /** Records the patient that a device is on now and its bed, or that it has none. */
+  /** Records a device's current patient and bed. Null clears either. */
   public void place(String deviceId, @Nullable String patientId, @Nullable String bed) {
     Optional.ofNullable(bed)
         .ifPresent(name -> EncounterMapper.places(name).forEach(writer::putIfAbsent));

@@ -26,11 +26,14 @@ import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.fhir.search.SearchIndexer;
 import org.pulsegate.server.support.RequestException;
 
-/** Stores versions of resources, and keeps the entries that they state in step with them. */
+/**
+ * Stores versions of resources, and keeps the table of entries (cuff readings and events) in step
+ * with them.
+ */
 @ApplicationScoped
 @Transactional
 public class ResourceWriter {
-  /** As the expected version: that there is none. */
+  /** The expected version that means that the resource must not exist. */
   public static final String ABSENT = "0";
 
   private static final String OBSERVATION = ResourceType.OBSERVATION.type();
@@ -46,10 +49,10 @@ public class ResourceWriter {
   /**
    * A resource to be stored under its id.
    *
-   * @param body its {@link Json#stored} text, of which the resource is the model
-   * @param fresh whether the id has just been made, so that nothing can be under it
-   * @param expectedVersion the version that the writer means to replace, if it says
-   * @param recording the association that an entry came with, if any
+   * @param body the {@link Json#stored} text that the resource was parsed from
+   * @param fresh whether the id was just generated, so that no earlier version can exist
+   * @param expectedVersion the version that the client means to replace; null for any
+   * @param recording the association of the recording that an entry came with, if any
    */
   public record Write(
       Resource resource,
@@ -66,7 +69,7 @@ public class ResourceWriter {
    */
   public record Written(StoredResource stored, boolean created, boolean changed, String warning) {}
 
-  /** Stores a resource of our own making. */
+  /** Stores a resource that the server built. */
   public Written put(Resource resource, @Nullable Long recording) {
     resources.lock(resource.fhirType(), resource.getIdPart());
     return putAll(
@@ -92,8 +95,8 @@ public class ResourceWriter {
   }
 
   /**
-   * The caller holds the lock of each that is not fresh. References that start with the base are to
-   * this server.
+   * Stores several resources. The caller must hold the lock of each one that is not fresh.
+   * References that start with the base URL count as this server's.
    */
   public List<Written> putAll(List<Write> writes, String base) {
     long nowUs = writes.isEmpty() ? 0 : resources.versionTimeUs();
@@ -110,9 +113,9 @@ public class ResourceWriter {
           write.fresh() ? Optional.empty() : reader.find(type, id, null);
       StoredResource old = last.filter(version -> !version.isDeletion()).orElse(null);
       checkVersion(type + "/" + id, old, write.expectedVersion());
-      ClinicalInputParser statement = ClinicalInputParser.of(resource, base);
+      ClinicalInputParser input = ClinicalInputParser.of(resource, base);
       if (old != null && old.body().equals(write.body())) {
-        written.add(new Written(old, false, false, statement.warning()));
+        written.add(new Written(old, false, false, input.warning()));
         continue;
       }
       StoredResource stored =
@@ -134,30 +137,33 @@ public class ResourceWriter {
       } else {
         resources.put(type, stored, indexer.tokens(resource, base));
       }
-      Optional.ofNullable(statement.entry())
+      Optional.ofNullable(input.entry())
           .ifPresent(
               entry ->
                   stated.add(
                       new EntryRepository.Stated(
                           type + "/" + id,
                           stored.version(),
-                          statement.patientId(),
+                          input.patientId(),
                           write.recording(),
                           entry,
                           ClinicalInputParser.meanMmHg(resource))));
-      written.add(new Written(stored, old == null, true, statement.warning()));
+      written.add(new Written(stored, old == null, true, input.warning()));
     }
     withdrawn.removeIf(reference -> !reference.matches("(Observation|Procedure)/.*"));
-    // Entries first: a new association waits for their locks, and may itself need that of the
-    // concepts.
+    // Write the entries first. That takes their patients' locks, which a new association also
+    // needs.
     entries.replace(withdrawn, stated);
     observations.insert(added);
     observations.update(updated);
-    announce(writes, written);
+    notifyListener(writes, written);
     return written;
   }
 
-  /** The caller holds the lock. Gives the deletion, if the resource was ever there. */
+  /**
+   * Deletes a resource whose lock the caller holds. Returns the deletion, or empty if the resource
+   * never existed.
+   */
   public Optional<StoredResource> delete(String type, String id, @Nullable String expectedVersion) {
     Optional<StoredResource> last = reader.find(type, id, null);
     StoredResource old = last.filter(version -> !version.isDeletion()).orElse(null);
@@ -177,8 +183,11 @@ public class ResourceWriter {
     return Optional.of(deletion);
   }
 
-  /** Whether anybody hears of an alert is for its log to say. */
-  private void announce(List<Write> writes, List<Written> written) {
+  /**
+   * Tells the listener of the new versions. Alerts are left out, because the alert code decides who
+   * is told of them.
+   */
+  private void notifyListener(List<Write> writes, List<Written> written) {
     IntStream.range(0, writes.size())
         .filter(i -> written.get(i).changed())
         .mapToObj(i -> writes.get(i).resource())

@@ -20,8 +20,8 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * The stored form of a derived result: a few hundred bytes, from which its Observation and its
- * Provenance are made on each read. Every release must read what an earlier one wrote.
+ * Encodes a derived result in a few hundred bytes, from which its Observation and Provenance are
+ * built on each read. Every release must be able to read what earlier ones wrote.
  */
 final class ResultCodec {
   private static final JsonMapper JSON = new JsonMapper();
@@ -29,21 +29,21 @@ final class ResultCodec {
 
   private ResultCodec() {}
 
-  /** Tells a result from an Observation that is stored as FHIR. */
+  /** Whether a stored body is an encoded result rather than FHIR JSON. */
   static boolean isOne(String body) {
     return body.startsWith("{\"format\":");
   }
 
-  static String write(ResultContext whose, Result result) {
+  static String write(ResultContext context, Result result) {
     ObjectNode body =
         JSON.createObjectNode()
             .put("format", FORMAT)
-            .put("association", whose.associationId())
-            .put("patient", whose.patientId())
-            .put("device", whose.deviceId())
-            .put("origin", whose.startUs())
-            .put("simulated", whose.simulated())
-            .put("assumedTime", whose.assumedTime())
+            .put("association", context.associationId())
+            .put("patient", context.patientId())
+            .put("device", context.deviceId())
+            .put("origin", context.startUs())
+            .put("simulated", context.simulated())
+            .put("assumedTime", context.assumedTime())
             .put("quantity", result.quantity().id())
             .put("start", result.span().startUs())
             .put("end", result.span().endUs())

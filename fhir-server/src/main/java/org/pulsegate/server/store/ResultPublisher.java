@@ -48,41 +48,41 @@ public class ResultPublisher {
 
   /** Makes the stored results of a range of ticks equal to those just derived. */
   public void publish(
-      ResultContext whose, long fromTick, long toTick, List<Derivation.Step> steps) {
+      ResultContext context, long fromTick, long toTick, List<Derivation.Step> steps) {
     List<ObservationRepository.Derived> drafts = new ArrayList<>();
 
     Map<String, Supplier<List<Resource>>> metrics = new TreeMap<>();
     for (Derivation.Step step : steps) {
       for (Result result : step.results()) {
-        ResultMapper view = new ResultMapper(whose, result);
+        ResultMapper mapper = new ResultMapper(context, result);
         drafts.add(
             new ObservationRepository.Derived(
                 step.tick(),
-                view.id(step.tick()),
-                view.status(),
-                ResultCodec.write(whose, result),
-                indexer.index(view.observation(view.status()), "")));
-        DeviceMapper.metrics(whose, result).forEach(metrics::putIfAbsent);
+                mapper.id(step.tick()),
+                mapper.status(),
+                ResultCodec.write(context, result),
+                indexer.index(mapper.observation(mapper.status()), "")));
+        DeviceMapper.metrics(context, result).forEach(metrics::putIfAbsent);
       }
     }
-    // In order of their names, so that two workers never wait for each other's.
+    // Create the metrics in order of id, so that two workers cannot deadlock on their locks.
     metrics.keySet().removeAll(resources.existing("DeviceMetric", metrics.keySet()));
     metrics.values().stream()
         .flatMap(metric -> metric.get().stream())
         .sorted(Comparator.comparing(Resource::getIdPart))
         .toList()
         .forEach(writer::putIfAbsent);
-    announce(whose, observations.reconcile(whose.associationId(), fromTick, toTick, drafts));
-    steps.forEach(step -> StudyReportMapper.of(whose, step).ifPresent(this::publish));
+    afterChange(context, observations.reconcile(context.associationId(), fromTick, toTick, drafts));
+    steps.forEach(step -> StudyReportMapper.of(context, step).ifPresent(this::publish));
   }
 
   /** Marks an association's results from a tick on, and their reports, as entered in error. */
-  public void retractFrom(ResultContext whose, long tick) {
-    announce(whose, observations.retractFrom(whose.associationId(), tick));
+  public void retractFrom(ResultContext context, long tick) {
+    afterChange(context, observations.retractFrom(context.associationId(), tick));
   }
 
-  private void announce(ResultContext whose, ObservationRepository.Changed changed) {
-    listener.written(ResourceType.OBSERVATION.type(), changed.ids(), whose.patientId());
+  private void afterChange(ResultContext context, ObservationRepository.Changed changed) {
+    listener.written(ResourceType.OBSERVATION.type(), changed.ids(), context.patientId());
     changed.reports().forEach(this::retractReport);
   }
 
@@ -96,7 +96,8 @@ public class ResultPublisher {
   }
 
   /**
-   * What has been published for a patient, as one of their episodes sees it. Test data stay apart.
+   * Returns a patient's published results, with times relative to the asking association. Simulated
+   * and real results are never mixed.
    */
   public Archive archive(ResultContext asking) {
     return archive(
@@ -113,7 +114,9 @@ public class ResultPublisher {
                 .results());
   }
 
-  /** The same, but of some versions alone: the archive as it was for a result that cites them. */
+  /**
+   * Returns an archive of only the cited versions, which is what the result that cites them saw.
+   */
   public Archive archive(ResultContext asking, List<String> cited) {
     List<StoredResource> versions =
         cited.stream()

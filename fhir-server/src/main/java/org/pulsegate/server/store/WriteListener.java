@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  */
 public interface WriteListener {
   /**
-   * Takes the ids of resources of one type that have just got a new version.
+   * Receives the ids of resources of one type that have just been given a new version.
    *
    * @param patientId the patient whom all of them are about; null if that is not known
    */

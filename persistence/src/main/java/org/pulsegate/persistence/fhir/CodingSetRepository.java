@@ -13,14 +13,18 @@ import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.search.SearchToken;
 
 /**
- * The codings of each kind of Observation, held once rather than beside each of millions of rows.
+ * Stores coding sets. A coding set is the tokens that all Observations of one kind share. It is
+ * stored once, in the table concept_token, instead of with each of millions of rows.
+ *
+ * <p>This is plain SQL because every write of Observations passes through it, and it handles all
+ * their sets at once as PostgreSQL arrays.
  */
 @ApplicationScoped
 public class CodingSetRepository {
   @Inject private Sql sql;
 
-  /** The tokens of some concepts. */
-  public Map<Long, List<SearchToken>> tokens(Collection<Long> concepts) {
+  /** Returns the tokens of each coding set, by its number. */
+  public Map<Long, List<SearchToken>> tokens(Collection<Long> codingSets) {
     return sql
         .query(
             row ->
@@ -30,17 +34,20 @@ public class CodingSetRepository {
                         row.getString(2), row.getString(3), row.getString(4), row.getInt(5), null)),
             "select distinct concept, parameter, system, code, slot from concept_token where"
                 + " concept = any(?)",
-            (Object) concepts.stream().mapToLong(Long::longValue).toArray())
+            (Object) codingSets.stream().mapToLong(Long::longValue).toArray())
         .stream()
         .collect(
             Collectors.groupingBy(
                 Map.Entry::getKey, Collectors.mapping(Map.Entry::getValue, Collectors.toList())));
   }
 
-  /** Gives each concept its number, a hash of its tokens, and stores those that are new. */
-  Map<List<SearchToken>, Long> register(Stream<List<SearchToken>> concepts) {
+  /**
+   * Returns the number of each coding set, which is a hash of its tokens, and stores the sets that
+   * are new.
+   */
+  Map<List<SearchToken>, Long> register(Stream<List<SearchToken>> codingSets) {
     Map<List<SearchToken>, Long> numbers =
-        concepts
+        codingSets
             .distinct()
             .collect(
                 Collectors.toMap(
@@ -60,8 +67,8 @@ public class CodingSetRepository {
                                 .collect(Collectors.joining("\0")))));
     List<Map.Entry<List<SearchToken>, Long>> unknown = unknown(numbers);
     if (!unknown.isEmpty()) {
-      // Two writers may both store a new concept. That changes no search, and so neither need wait
-      // for the other.
+      // Two writers may both store a new set. Duplicate rows change no search result, so no lock
+      // is needed.
       List<Map.Entry<Long, SearchToken>> rows =
           unknown.stream()
               .flatMap(

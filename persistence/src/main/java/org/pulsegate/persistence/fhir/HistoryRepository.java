@@ -12,25 +12,30 @@ import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.search.PageSizeLimit;
 import org.pulsegate.persistence.search.StoredResource;
 
-/** The versions that have been replaced, and deletions. */
+/**
+ * Stores replaced versions and deletions.
+ *
+ * <p>This is plain SQL because versions are inserted in batches as PostgreSQL arrays, and a page of
+ * history is a union over two tables that a window function cuts to size.
+ */
 @ApplicationScoped
 public class HistoryRepository {
   private static final String COLUMNS =
       "substr(reference, strpos(reference, '/') + 1), version, updated_us, status, body";
 
   /**
-   * A stretch of all the versions of a type, ordered by time, id and version.
+   * Selects versions of one type, ordered by time, id and version.
    *
    * @param id of one resource; null for all
-   * @param standing whether to give only those that were current at the end of the time
-   * @param after the last version of the page before, whose body does not count
-   * @param mostBytes of bodies; one version more than fits is given
+   * @param currentOnly whether to return only the versions that were current at the end of the time
+   * @param after the last version of the previous page; its body is not used
+   * @param mostBytes the limit on the bodies; one version more than fits is returned
    */
   public record Range(
       String type,
       @Nullable String id,
       Span time,
-      boolean standing,
+      boolean currentOnly,
       boolean newestFirst,
       @Nullable StoredResource after,
       int count,
@@ -39,11 +44,11 @@ public class HistoryRepository {
         String type,
         @Nullable String id,
         Span time,
-        boolean standing,
+        boolean currentOnly,
         boolean newestFirst,
         @Nullable StoredResource after,
         int count) {
-      this(type, id, time, standing, newestFirst, after, count, Long.MAX_VALUE);
+      this(type, id, time, currentOnly, newestFirst, after, count, Long.MAX_VALUE);
     }
   }
 
@@ -60,7 +65,10 @@ public class HistoryRepository {
         .findFirst();
   }
 
-  /** For a resource that is not current, this is its deletion. */
+  /**
+   * Returns the newest version in the history. For a resource with no current version, that is its
+   * deletion.
+   */
   public Optional<StoredResource> last(String type, String id) {
     return sql
         .query(
@@ -97,8 +105,8 @@ public class HistoryRepository {
   }
 
   /**
-   * Current and replaced versions are read in one statement, so one that is replaced meanwhile
-   * comes once.
+   * Reads current and replaced versions in one statement, so that a version that is replaced in the
+   * meantime appears exactly once.
    */
   public List<StoredResource> versions(Range range) {
     boolean observation = range.type().equals(ObservationRepository.TYPE);
@@ -107,7 +115,7 @@ public class HistoryRepository {
         within(range, observation ? "id" : "reference", observation ? "" : prefix)
             .and(observation ? Where.of("true") : Where.of("type = ?", range.type()));
     Where replaced = within(range, "reference", prefix).and("starts_with(reference, ?)", prefix);
-    if (range.standing()) {
+    if (range.currentOnly()) {
       replaced
           .and(
               "not exists (select 1 from history h where h.reference = history.reference and"

@@ -6,17 +6,22 @@ import java.util.List;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.search.SearchToken;
 
-/** What the index says of references that are absolute URLs. */
+/**
+ * Looks up how references that are absolute URLs were indexed, for reindexing.
+ *
+ * <p>This is plain SQL because it needs PostgreSQL's arrays, {@code with ordinality} and {@code on
+ * conflict}.
+ */
 @ApplicationScoped
 public class IndexedReferences {
   /**
-   * A reference of a stored resource, as each of the two tokens that it may have been indexed by.
+   * A reference in a stored resource, with the token that it has if local and the one if foreign.
    */
   public record Absolute(String id, String base, SearchToken local, SearchToken foreign) {}
 
   @Inject private Sql sql;
 
-  /** Those of some references that are now indexed as being to this server. */
+  /** Returns those of the references that are now indexed as pointing to this server. */
   public List<Absolute> local(String type, List<Absolute> references) {
     if (references.isEmpty()) {
       return List.of();
@@ -46,7 +51,7 @@ public class IndexedReferences {
             Sql.texts(references, one -> one.foreign().code()));
   }
 
-  /** Notes an address of this server, and tells whether it is new. */
+  /** Records a base URL of this server, and returns whether it is new. */
   public boolean addBase(String base) {
     return !sql.query(
             row -> true,
@@ -56,8 +61,8 @@ public class IndexedReferences {
   }
 
   /**
-   * Locks the resources that name a base and have a reference indexed under a system, and gives
-   * each as its type and id.
+   * Locks the resources that mention a base URL and have a reference indexed under the system.
+   * Returns each as TYPE/ID.
    */
   public List<String> lockNaming(String base, String system) {
     return sql.query(

@@ -1,21 +1,20 @@
 package org.pulsegate.persistence.fhir;
 
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.search.SearchConditions;
 import org.pulsegate.persistence.search.SearchQuery;
 
-/** The filters of a search of Observations, as conditions on their concepts and on their rows. */
+/**
+ * Translates the filters of an Observation search into SQL conditions on coding sets and on rows.
+ * The schema calls a coding set a concept.
+ */
 final class ObservationFilters {
-  private static final Set<String> SHARED =
+  private static final Set<String> IN_CODING_SET =
       Set.of(
           "code",
           "category",
@@ -27,17 +26,17 @@ final class ObservationFilters {
           "_profile");
   private static final String PATIENT = "Patient";
 
-  /** On the column concept alone. */
-  final Where concepts = new Where();
+  /** The conditions that depend only on the coding set. */
+  final Where codingSets = new Where();
 
   final Where rows = new Where();
 
-  /** Whether a code is searched for, so that few concepts can match. */
+  /** Whether the search names a code, so that only a few coding sets can match. */
   boolean byCode;
 
   /**
-   * Whether something other than a patient, a code or a time narrows the search, and has its own
-   * index.
+   * Whether the search names an id or a key (an identifier or a reference), which have indexes of
+   * their own.
    */
   boolean byKey;
 
@@ -51,8 +50,9 @@ final class ObservationFilters {
     for (SearchQuery.Filter filter : filters) {
       Where where = of(filter);
       boolean shared =
-          filter instanceof SearchQuery.Tokens tokens && SHARED.contains(bare(tokens.parameter()));
-      (shared ? concepts : rows).and(where);
+          filter instanceof SearchQuery.Tokens tokens
+              && IN_CODING_SET.contains(withoutScope(tokens.parameter()));
+      (shared ? codingSets : rows).and(where);
       byCode |= shared && ((SearchQuery.Tokens) filter).parameter().endsWith("code");
       if (filter instanceof SearchQuery.Dates dates && dates.parameter().equals("date")) {
         endsAfterUs =
@@ -73,7 +73,7 @@ final class ObservationFilters {
   }
 
   Where all() {
-    return new Where().and(concepts).and(rows);
+    return new Where().and(codingSets).and(rows);
   }
 
   private Where of(SearchQuery.Filter filter) {
@@ -102,8 +102,8 @@ final class ObservationFilters {
 
   private Where tokens(SearchQuery.Tokens tokens) {
     String parameter = tokens.parameter();
-    if (SHARED.contains(bare(parameter))) {
-      return inConcept(shared(tokens));
+    if (IN_CODING_SET.contains(withoutScope(parameter))) {
+      return inCodingSet(shared(tokens));
     }
     return switch (parameter) {
       case "status" ->
@@ -139,101 +139,17 @@ final class ObservationFilters {
             ? new Where().andIn("patient_id", patients)
             : Where.any(Stream.of(new Where().andIn("patient_id", patients), others));
       }
-      case "device" -> device(tokens);
+      case "device" -> new DeviceFilter(sql).of(tokens);
       case "firmware", "serial-number" ->
-          sighted(
+          inDeviceSession(
               parameter,
               new Where().andIn(parameter.replace("-number", ""), codes(tokens, match -> true)));
       default -> keys(parameter, tokens.anyOf());
     };
   }
 
-  /**
-   * A device's Observations are those of all its metrics. Ours carry the device's id; a client's do
-   * not.
-   */
-  private Where device(SearchQuery.Tokens tokens) {
-    List<String> devices =
-        withParts(
-            codes(tokens, match -> match.system() == null || match.system().equals("Device")));
-    Map<Boolean, List<String>> metrics =
-        codes(tokens, match -> match.system() == null || match.system().equals("DeviceMetric"))
-            .stream()
-            .collect(Collectors.partitioningBy(id -> ServerIds.deviceOfMetric(id).isPresent()));
-    List<String> own = Objects.requireNonNull(metrics.get(true));
-    Where sources =
-        SearchConditions.tokens(
-            devices.stream().map(id -> new SearchQuery.Match("Device", id)).toList(),
-            SearchQuery.Mode.EXACT);
-    List<SearchQuery.Match> others =
-        Stream.of(
-                tokens.anyOf().stream()
-                    .filter(
-                        match -> match.system() != null && !match.system().startsWith("Device")),
-                Stream.concat(
-                        Objects.requireNonNull(metrics.get(false)).stream()
-                            .filter(id -> !ServerIds.isOne(id)),
-                        sql
-                            .query(
-                                row -> row.getString(1),
-                                "select substr(reference, 14) from resource_token where parameter"
-                                    + " in ('source', 'parent') and starts_with(reference,"
-                                    + " 'DeviceMetric/') and (parameter = 'parent' or not"
-                                    + " "
-                                    + ServerIds.referredToIn("reference", "DeviceMetric")
-                                    + ") and "
-                                    + sources.text(),
-                                sources.values())
-                            .stream())
-                    .map(id -> new SearchQuery.Match("DeviceMetric", id)))
-            .flatMap(matches -> matches)
-            .toList();
-    List<String> inChannel =
-        Stream.concat(
-                own.stream(),
-                others.stream()
-                    .map(SearchQuery.Match::code)
-                    .filter(id -> id != null && ServerIds.isOne(id)))
-            .toList();
-    return Where.any(
-        Stream.of(
-                devices.isEmpty()
-                    ? Stream.<Where>empty()
-                    : Stream.of(new Where().andIn("device_id", devices)),
-                inChannel.isEmpty()
-                    ? Stream.<Where>empty()
-                    : Stream.of(
-                        new Where()
-                            .andIn(
-                                "device_id",
-                                inChannel.stream()
-                                    .map(id -> id.split("\\.", 2)[0])
-                                    .distinct()
-                                    .toList())
-                            .andIn("metric_id", inChannel)),
-                others.isEmpty() ? Stream.<Where>empty() : Stream.of(keys("device", others)))
-            .flatMap(choices -> choices));
-  }
-
-  /**
-   * Some devices and all below them, less our own modules and channels where the whole device's id
-   * finds theirs.
-   */
-  private List<String> withParts(List<String> devices) {
-    return sql.query(
-        row -> row.getString(1),
-        """
-        with recursive part (id) as (select unnest(cast(? as text[])) collate "C" union
-          select substr(t.reference, 8) from part join resource_token t on t.parameter = 'parent' and left(t.code, 200) = part.id
-          where t.system = 'Device' and starts_with(t.reference, 'Device/') and not (%s and strpos(part.id, '.') = 0 and %s))
-        select id from part
-        """
-            .formatted(ServerIds.in("part.id"), ServerIds.referredToIn("t.reference", "Device")),
-        (Object) devices.toArray(String[]::new));
-  }
-
-  /** Our results from while a device gave a firmware or a serial number. */
-  private static Where sighted(String parameter, Where which) {
+  /** Matches the server's results from device sessions with a given firmware or serial number. */
+  private static Where inDeviceSession(String parameter, Where which) {
     return new Where()
         .and(
             "association_id in (select a.id from association a join sighting s on s.id ="
@@ -244,7 +160,8 @@ final class ObservationFilters {
             ")");
   }
 
-  private static Where keys(String parameter, List<SearchQuery.Match> anyOf) {
+  /** Matches the hashed identifiers or references of a parameter. */
+  static Where keys(String parameter, List<SearchQuery.Match> anyOf) {
     long[] hashes =
         anyOf.stream()
             .filter(match -> match.code() != null)
@@ -259,7 +176,7 @@ final class ObservationFilters {
                 .filter(match -> match.code() == null)
                 .map(
                     match ->
-                        inConcept(
+                        inCodingSet(
                             Where.of(
                                 "parameter = ? and code = ? and system = ?",
                                 ObservationIndex.KEY_SYSTEM,
@@ -268,11 +185,14 @@ final class ObservationFilters {
   }
 
   private static Where present(String parameter) {
-    if (SHARED.contains(bare(parameter)) || bare(parameter).equals("value-quantity")) {
-      return inConcept(
+    if (IN_CODING_SET.contains(withoutScope(parameter))
+        || withoutScope(parameter).equals("value-quantity")) {
+      return inCodingSet(
           scoped(
               parameter,
-              bare(parameter).equals("value-quantity") ? ObservationIndex.UNIT : bare(parameter)));
+              withoutScope(parameter).equals("value-quantity")
+                  ? ObservationIndex.UNIT
+                  : withoutScope(parameter)));
     }
     return switch (parameter) {
       case "date" -> Where.of("start_us > ?", ObservationIndex.NO_TIME);
@@ -280,14 +200,15 @@ final class ObservationFilters {
           Where.any(
               Stream.of(
                   Where.of("patient_id <> ''"),
-                  inConcept(
+                  inCodingSet(
                       Where.of(
                           "parameter = ? and code = ?", ObservationIndex.KEY_SYSTEM, parameter))));
       case "value-string" -> Where.of("text_value is not null");
-      case "firmware", "serial-number" -> sighted(parameter, new Where());
+      case "firmware", "serial-number" -> inDeviceSession(parameter, new Where());
       case "status", SearchQuery.ID, SearchQuery.LAST_UPDATED -> new Where();
       default ->
-          inConcept(Where.of("parameter = ? and code = ?", ObservationIndex.KEY_SYSTEM, parameter));
+          inCodingSet(
+              Where.of("parameter = ? and code = ?", ObservationIndex.KEY_SYSTEM, parameter));
     };
   }
 
@@ -305,8 +226,8 @@ final class ObservationFilters {
 
   private static Where quantities(SearchQuery.Quantities quantities) {
     String number = "observation.numbers[slot + 1]";
-    // A value such as <5 is a range: it equals nothing, and may be below anything.
-    String side =
+    // A value such as <5 is a range. It equals no number, and may be below any number.
+    String comparator =
         "coalesce((select left(code, 1) from concept_token c where c.concept = observation.concept"
             + " and c.slot = concept_token.slot and c.parameter = 'comparator'), '=')";
     return scoped(quantities.parameter(), ObservationIndex.UNIT)
@@ -321,13 +242,18 @@ final class ObservationFilters {
                                           + " >= ? and "
                                           + number
                                           + " < ? and "
-                                          + side
+                                          + comparator
                                           + " = '='",
                                       match.low(),
                                       match.high());
                               case NE ->
                                   Where.of(
-                                      number + " < ? or " + number + " >= ? or " + side + " <> '='",
+                                      number
+                                          + " < ? or "
+                                          + number
+                                          + " >= ? or "
+                                          + comparator
+                                          + " <> '='",
                                       match.low(),
                                       match.high());
                               case GT, GE ->
@@ -336,7 +262,7 @@ final class ObservationFilters {
                                           + (match.prefix() == SearchQuery.Prefix.GT
                                               ? " > ? or "
                                               : " >= ? or ")
-                                          + side
+                                          + comparator
                                           + " = '>'",
                                       match.value());
                               case LT, LE ->
@@ -345,13 +271,15 @@ final class ObservationFilters {
                                           + (match.prefix() == SearchQuery.Prefix.LT
                                               ? " < ? or "
                                               : " <= ? or ")
-                                          + side
+                                          + comparator
                                           + " = '<'",
                                       match.value());
                               case SA ->
-                                  Where.of(number + " >= ? and " + side + " <> '<'", match.high());
+                                  Where.of(
+                                      number + " >= ? and " + comparator + " <> '<'", match.high());
                               case EB ->
-                                  Where.of(number + " < ? and " + side + " <> '>'", match.low());
+                                  Where.of(
+                                      number + " < ? and " + comparator + " <> '>'", match.low());
                             })
                             .and(
                                 SearchConditions.tokens(
@@ -360,11 +288,14 @@ final class ObservationFilters {
   }
 
   private static Where shared(SearchQuery.Tokens tokens) {
-    return scoped(tokens.parameter(), bare(tokens.parameter()))
+    return scoped(tokens.parameter(), withoutScope(tokens.parameter()))
         .and(SearchConditions.tokens(tokens.anyOf(), tokens.mode()));
   }
 
-  /** A parameter looks at the Observation itself, at its components, or as a combo at both. */
+  /**
+   * Selects the slots that a parameter covers: the Observation's own, its components', or both for
+   * a combo parameter.
+   */
   private static Where scoped(String parameter, String stored) {
     return Where.of(
         "parameter = ?"
@@ -374,11 +305,11 @@ final class ObservationFilters {
         stored);
   }
 
-  private static String bare(String parameter) {
+  private static String withoutScope(String parameter) {
     return parameter.replaceFirst("^(combo|component)-", "");
   }
 
-  private static Where inConcept(Where token) {
+  private static Where inCodingSet(Where token) {
     return new Where().and("concept in (select concept from concept_token where ", token, ")");
   }
 
@@ -390,7 +321,7 @@ final class ObservationFilters {
             ")");
   }
 
-  private static List<String> codes(SearchQuery.Tokens tokens, Predicate<SearchQuery.Match> which) {
+  static List<String> codes(SearchQuery.Tokens tokens, Predicate<SearchQuery.Match> which) {
     return tokens.anyOf().stream()
         .filter(which)
         .map(SearchQuery.Match::code)

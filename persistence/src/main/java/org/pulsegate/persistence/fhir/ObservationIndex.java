@@ -13,47 +13,56 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.search.SearchToken;
 
 /**
- * What an Observation is searched by.
+ * The values by which an Observation is found.
  *
  * @param patientId empty unless its subject is a Patient of this server
- * @param concept the tokens that it shares with others of its kind, which are stored once
+ * @param codingSet the tokens that it shares with others of its kind, which are stored once
  * @param keys its own identifiers and references
- * @param numbers its value and then each component's; null where that is no quantity
- * @param text its value, folded, if that is a string
+ * @param numbers its value and then each component's; null where that is not a quantity
+ * @param text its value without case and accents, if that is a string
  * @param effective null if it has no time
  */
 public record ObservationIndex(
     String patientId,
     @Nullable String deviceId,
     @Nullable String metricId,
-    List<SearchToken> concept,
+    List<SearchToken> codingSet,
     List<SearchToken> keys,
     List<@Nullable Double> numbers,
     @Nullable String text,
     @Nullable Span effective) {
   /**
-   * In the concept, the system of each key. By it are found those that have any key of a parameter.
+   * A token of the coding set that records the system and parameter of each key. It answers
+   * searches for any key of a parameter or system.
    */
   public static final String KEY_SYSTEM = "key-system";
 
-  /** In the concept, a number's unit: coded, and again as it is written, with no system. */
+  /**
+   * A token of the coding set for a number's unit. There is one for the coded unit, and one without
+   * a system for the unit as written.
+   */
   public static final String UNIT = "unit";
 
-  /** In the concept, the text of a code that has no coding. */
+  /** A token of the coding set for the text of a code that has no coding. */
   public static final String CODE_TEXT = "code-text";
 
   /**
-   * In the concept of those that last longer than {@link #BRIEF_US}. The others are found by their
-   * start alone.
+   * A token of the coding set of Observations that last longer than {@link #BRIEF_US}. A date
+   * search can bound the start time of all others.
    */
   public static final String LONG = "long";
 
   public static final long BRIEF_US = 300 * Span.SECOND_US;
 
-  /** Stands in the columns for "no time", below any time and the open start of any period. */
+  /**
+   * Stored in the time columns of an Observation without a time. It is lower than any time, and
+   * than the open start of a period.
+   */
   static final long NO_TIME = Long.MIN_VALUE;
 
-  /** A key's 64 bits. A null system stands for any. */
+  /**
+   * Hashes a key to 64 bits. A null system gives the hash that a search without a system looks for.
+   */
   static long hash(String parameter, @Nullable String system, String code) {
     return hash(parameter + "\0" + (system == null ? "" : "=" + system) + "\0" + code);
   }

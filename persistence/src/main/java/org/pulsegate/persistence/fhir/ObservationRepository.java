@@ -21,7 +21,11 @@ import org.pulsegate.persistence.search.SearchToken;
 import org.pulsegate.persistence.search.StoredResource;
 
 /**
- * Writes and reads Observations, in a table shaped for "this patient, this code, this time range".
+ * Writes and reads Observations, in a table designed for searches by patient, code and time.
+ *
+ * <p>This is plain SQL because it is the write path that docs/performance.md measures. A batch of
+ * any size is written by one statement, with a PostgreSQL array for each column, and that statement
+ * also notes the server's own results for the audit chain.
  */
 @ApplicationScoped
 public class ObservationRepository {
@@ -46,13 +50,17 @@ public class ObservationRepository {
       """;
 
   /** A version to be stored. The tick is null unless it is a derived result. */
-  public record Row(StoredResource stored, ObservationIndex facets, @Nullable Long tick) {}
+  public record Row(StoredResource stored, ObservationIndex index, @Nullable Long tick) {}
 
   /** A derived result, and the tick that it fell due in. */
-  public record Derived(
-      long tick, String id, String status, String body, ObservationIndex facets) {}
+  public record Derived(long tick, String id, String status, String body, ObservationIndex index) {}
 
-  /** The results that have a new version, and those of them that are gone and have a report. */
+  /**
+   * What a change of results did.
+   *
+   * @param ids the results that have a new version
+   * @param reports those of them that were retracted and have a DiagnosticReport
+   */
   public record Changed(List<String> ids, List<String> reports) {}
 
   @Inject private Sql sql;
@@ -72,8 +80,8 @@ public class ObservationRepository {
   }
 
   /**
-   * Stores over the current versions. The caller holds their locks, and has kept them in the
-   * history.
+   * Overwrites the current versions. The caller must hold their locks, and must have copied any
+   * that are replaced to the history.
    */
   public void update(List<Row> rows) {
     write(
@@ -88,7 +96,10 @@ public class ObservationRepository {
         null);
   }
 
-  /** The ids of those whose columns for searching are not what these rows would have. */
+  /**
+   * Returns the ids of the stored Observations whose columns differ from what these rows would
+   * store.
+   */
   public List<String> misfiled(List<Row> rows) {
     return run(
         "select given.id from "
@@ -131,14 +142,14 @@ public class ObservationRepository {
         added.add(
             new Row(
                 new StoredResource(result.id(), 1, nowUs, result.status(), result.body()),
-                result.facets(),
+                result.index(),
                 result.tick()));
       } else if (!old.body().equals(result.body()) || old.status().equals(RETRACTED)) {
         String status = result.status().equals("final") ? "amended" : result.status();
         amended.add(
             new Row(
                 new StoredResource(result.id(), old.version() + 1, nowUs, status, result.body()),
-                result.facets(),
+                result.index(),
                 result.tick()));
         replaced.add(old);
       }
@@ -158,7 +169,7 @@ public class ObservationRepository {
         gone.reports());
   }
 
-  /** An association's results of a range of ticks that are not in error. */
+  /** Returns an association's results in a range of ticks, except those entered in error. */
   public List<StoredResource> standing(long associationId, long fromTick, long toTick) {
     return sql.query(
         StoredResource::read,
@@ -212,7 +223,8 @@ public class ObservationRepository {
   }
 
   /**
-   * Only what is ours is chained. A version that is merely indexed anew leaves the same line again.
+   * Runs a write, and notes the server's own Observations for the audit chain. Reindexing a version
+   * notes the same chain entry again.
    */
   private void write(String statement, List<Row> rows, @Nullable Long associationId) {
     boolean ours = rows.stream().anyMatch(row -> ServerIds.isOne(row.stored().id()));
@@ -227,17 +239,17 @@ public class ObservationRepository {
         associationId);
   }
 
-  /** All rows go in one statement, as an array for each column. */
+  /** Runs one statement for all rows, with an array for each column. */
   private List<String> run(String statement, List<Row> rows, @Nullable Long associationId) {
     if (rows.isEmpty()) {
       return List.of();
     }
     Map<List<SearchToken>, Long> numbers =
-        codingSets.register(rows.stream().map(row -> row.facets().concept()));
+        codingSets.register(rows.stream().map(row -> row.index().codingSet()));
     Function<Row, Span> time =
         row ->
             Objects.requireNonNullElse(
-                row.facets().effective(),
+                row.index().effective(),
                 new Span(ObservationIndex.NO_TIME, ObservationIndex.NO_TIME));
     return sql.query(
         row -> row.getString(1),
@@ -247,15 +259,15 @@ public class ObservationRepository {
         Sql.texts(rows, row -> row.stored().updatedUs()),
         Sql.texts(rows, row -> row.stored().status()),
         Sql.texts(rows, row -> JsonDictionary.pack(row.stored().id(), row.stored().body())),
-        Sql.texts(rows, row -> row.facets().patientId()),
-        Sql.texts(rows, row -> row.facets().deviceId()),
-        Sql.texts(rows, row -> row.facets().metricId()),
-        Sql.texts(rows, row -> numbers.get(row.facets().concept())),
+        Sql.texts(rows, row -> row.index().patientId()),
+        Sql.texts(rows, row -> row.index().deviceId()),
+        Sql.texts(rows, row -> row.index().metricId()),
+        Sql.texts(rows, row -> numbers.get(row.index().codingSet())),
         Sql.texts(rows, row -> time.apply(row).startUs()),
         Sql.texts(rows, row -> time.apply(row).endUs()),
-        Sql.texts(rows, row -> row.facets().keysArray()),
-        Sql.texts(rows, row -> row.facets().numbersArray()),
-        Sql.texts(rows, row -> row.facets().text()),
+        Sql.texts(rows, row -> row.index().keysArray()),
+        Sql.texts(rows, row -> row.index().numbersArray()),
+        Sql.texts(rows, row -> row.index().text()),
         Sql.texts(rows, row -> associationId),
         Sql.texts(rows, Row::tick));
   }

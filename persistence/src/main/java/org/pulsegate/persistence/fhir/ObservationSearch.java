@@ -16,7 +16,12 @@ import org.pulsegate.persistence.search.SearchPage;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
 
-/** Finds Observations. */
+/**
+ * Searches Observations.
+ *
+ * <p>This is plain SQL because it is the search path that docs/performance.md measures, and its
+ * queries need PostgreSQL's lateral joins, array operators and {@code fetch ... with ties}.
+ */
 @ApplicationScoped
 public class ObservationSearch {
   /** What Observations can be sorted by. */
@@ -30,14 +35,14 @@ public class ObservationSearch {
           "code",
           "value-quantity");
 
-  /** An Observation, less its body unless that was asked for. */
-  public record Brief(
+  /** An Observation's indexed values. Its body is empty unless the query asked for it. */
+  public record Summary(
       StoredResource stored,
       String patientId,
-      long concept,
+      long codingSet,
       Span effective,
       List<@Nullable Double> numbers) {
-    /** False for one with no time, or one that has always been going on. */
+    /** Whether it has a start time. A period with an open start has none. */
     public boolean isDated() {
       return effective.startUs() > Long.MIN_VALUE / 4;
     }
@@ -66,8 +71,8 @@ public class ObservationSearch {
         && !filters.byKey
         && search.sorts().size() == 1
         && search.sorts().get(0).parameter().equals("date")) {
-      // An index is in order of time only within one concept, so each concept gives a page, and
-      // these are merged.
+      // The index is ordered by time only within one coding set, so read a page from each set and
+      // merge the pages.
       Where rows = new Where().and(filters.rows).and(order.after());
       return order.page(
           sql,
@@ -81,7 +86,7 @@ public class ObservationSearch {
               + order.orderAndLimit()
               + ") found"
               + order.orderAndLimit(),
-          join(filters.concepts, rows),
+          join(filters.codingSets, rows),
           count);
     }
     Where rest = new Where().and(all).and(order.after());
@@ -89,15 +94,15 @@ public class ObservationSearch {
   }
 
   /**
-   * Of each concept and patient, the newest few and all that tie with the last of them. Beyond the
-   * most bytes, their bodies are empty.
+   * Returns the newest {@code each} Observations of every patient and coding set, with any that tie
+   * with the last. Once the bodies exceed {@code mostBytes}, the rest are empty.
    */
-  public List<Brief> newest(
+  public List<Summary> newest(
       List<String> patientIds, List<SearchQuery.Filter> given, int each, int most, long mostBytes) {
     ObservationFilters filters = new ObservationFilters(sql, given);
     Where rows = Where.of("patient_id = who and " + WANTED).and(filters.rows);
     Where patients = Where.of("cast(? as text[])", (Object) patientIds.toArray(String[]::new));
-    return briefs(
+    return summaries(
         "select id, version, updated_us, status, case when sum(octet_length(body)) over (rows"
             + " unbounded preceding) <= "
             + mostBytes
@@ -107,27 +112,28 @@ public class ObservationSearch {
             + ") who, "
             + wanted(filters)
             + ", lateral ("
-            + brief("body")
+            + selectSummary("body")
             + rows.text()
             + " order by start_us desc, case when end_us - start_us > 1000000 then end_us end desc"
             + " nulls last fetch first "
             + each
             + " rows with ties) found limit "
             + most,
-        join(patients, filters.concepts, rows));
+        join(patients, filters.codingSets, rows));
   }
 
-  /** Without their bodies, earliest first. */
-  public List<Brief> briefs(List<SearchQuery.Filter> given, int most) {
+  /** Returns the matching Observations without their bodies, earliest first. */
+  public List<Summary> summaries(List<SearchQuery.Filter> given, int most) {
     Where where = new ObservationFilters(sql, given).all();
-    return briefs(
-        brief("''") + where.text() + " order by start_us + 0, seq limit " + most, where.values());
+    return summaries(
+        selectSummary("''") + where.text() + " order by start_us + 0, seq limit " + most,
+        where.values());
   }
 
-  private List<Brief> briefs(String query, Object[] values) {
+  private List<Summary> summaries(String query, Object[] values) {
     return sql.query(
         row ->
-            new Brief(
+            new Summary(
                 StoredResource.read(row),
                 row.getString(6),
                 row.getLong(7),
@@ -139,7 +145,7 @@ public class ObservationSearch {
         values);
   }
 
-  private static String brief(String body) {
+  private static String selectSummary(String body) {
     return "select id, version, updated_us, status, "
         + body
         + ", patient_id, concept, start_us, end_us, numbers from observation where ";
@@ -156,7 +162,7 @@ public class ObservationSearch {
             filters.endsAfterUs == Long.MIN_VALUE
                 ? Long.MIN_VALUE
                 : filters.endsAfterUs - ObservationIndex.BRIEF_US,
-            filters.concepts.text());
+            filters.codingSets.text());
   }
 
   private static Object[] join(Where... parts) {
@@ -164,8 +170,8 @@ public class ObservationSearch {
   }
 
   /**
-   * With a key to look up, an index that only gives the order must not tempt the planner to walk
-   * all of it.
+   * Returns the sort key. If the search has an id or key to look up, "+ 0" keeps the planner from
+   * scanning a whole index just for its order.
    */
   private static SearchOrder.Key key(SearchQuery.Sort sort, boolean byKey) {
     boolean descending = sort.descending();

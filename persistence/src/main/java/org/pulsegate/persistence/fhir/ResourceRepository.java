@@ -16,7 +16,12 @@ import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.SearchToken;
 import org.pulsegate.persistence.search.StoredResource;
 
-/** Patients, devices and every other resource but Observations, as FHIR JSON with its tokens. */
+/**
+ * Stores every type of resource except Observations, as FHIR JSON with its search tokens.
+ *
+ * <p>This is plain SQL because it needs PostgreSQL's advisory locks, upserts and arrays, and shares
+ * its conditions and paging with the search of Observations.
+ */
 @ApplicationScoped
 public class ResourceRepository {
   static final String COLUMNS =
@@ -24,12 +29,14 @@ public class ResourceRepository {
 
   @Inject private Sql sql;
 
-  /** Keeps other writers from a resource, existing or not, until the transaction ends. */
+  /** Locks a resource against other writers until the transaction ends. It need not exist. */
   public void lock(String type, String id) {
     sql.lock(AdvisoryLock.resource(type + "/" + id));
   }
 
-  /** The same for several references, or for the searches of conditional writes. */
+  /**
+   * Locks several references, or the searches of conditional writes, until the transaction ends.
+   */
   public void lockAll(Collection<String> names) {
     sql.lockAll(names.stream().map(AdvisoryLock::resource).toList());
   }
@@ -54,7 +61,7 @@ public class ResourceRepository {
         .isEmpty();
   }
 
-  /** Those of some ids that are in use. */
+  /** Returns those of the ids that are in use. */
   public Set<String> existing(String type, Set<String> ids) {
     return ids.isEmpty()
         ? Set.of()
@@ -68,8 +75,8 @@ public class ResourceRepository {
   }
 
   /**
-   * Stores a version as the current one. The caller holds the lock, and has kept the last in the
-   * history.
+   * Stores a version as the current one. The caller must hold the lock, and must have copied any
+   * version that it replaces to the history.
    */
   public void put(String type, StoredResource version, List<SearchToken> tokens) {
     String reference = type + "/" + version.id();
@@ -104,7 +111,7 @@ public class ResourceRepository {
         type + "/" + id);
   }
 
-  /** With no sort, in the order of storing. */
+  /** Searches one type. Without a sort, results come in the order of insertion. */
   public SearchPage search(String type, SearchQuery search) {
     Where where = Where.of("type = ?", type);
     boolean byId = search.filters().stream().anyMatch(SearchQuery.Ids.class::isInstance);
@@ -129,7 +136,10 @@ public class ResourceRepository {
                 .get(0));
   }
 
-  /** How the stored rows were indexed; empty if they never were. */
+  /**
+   * Locks the search index, and returns the version of the rules that built it; empty if it was
+   * never built.
+   */
   public String indexVersion() {
     sql.lock(AdvisoryLock.SEARCH_INDEX);
     return sql.query(row -> row.getString(1), "select version from search_index").stream()
@@ -167,8 +177,8 @@ public class ResourceRepository {
   }
 
   /**
-   * Where ids are given, the offset makes the planner read those resources' tokens, and never all
-   * that have the value.
+   * Matches resources that have a token. If the search names ids, "offset 0" makes the planner read
+   * those resources' tokens instead of all tokens with the value.
    */
   private static Where having(String parameter, Where token, boolean byId) {
     return new Where()

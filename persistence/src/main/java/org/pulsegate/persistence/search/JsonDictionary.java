@@ -4,9 +4,9 @@ import java.util.List;
 import org.pulsegate.persistence.db.ServerIds;
 
 /**
- * Shortens the text of a client's Observation, of which two thirds are the same in nearly all. Each
- * phrase becomes one control character, which JSON text never holds. Stored rows depend on the
- * list, so it may only grow at its end.
+ * Compresses the text of a client's Observation, about two thirds of which is the same in nearly
+ * all of them. Each common phrase becomes one control character, which compact JSON never contains.
+ * Stored rows depend on the order of the phrases, so new ones may only be appended.
  */
 public final class JsonDictionary {
   private static final char START = 1;
@@ -16,8 +16,8 @@ public final class JsonDictionary {
   private static final String CATEGORY =
       "\"category\":[{\"coding\":[{\"system\":\"http://terminology.hl7.org/CodeSystem/observation-category\",\"code\":\"";
 
-  /** A longer one comes before any that it holds. */
-  private static final List<String> ALL =
+  /** A phrase must come before any shorter phrase that it contains. */
+  private static final List<String> PHRASES =
       List.of(
           CATEGORY + "vital-signs\"",
           CATEGORY,
@@ -48,15 +48,18 @@ public final class JsonDictionary {
 
   private JsonDictionary() {}
 
-  /** What is ours stays as it is, since the chain hashes it in the database. */
+  /**
+   * Compresses a body. The server's own resources are left as they are, because the audit chain
+   * hashes their text in the database.
+   */
   public static String pack(String id, String body) {
     String start = start(id);
     if (ServerIds.isOne(id) || !body.startsWith(start) || body.chars().anyMatch(c -> c < ' ')) {
       return body;
     }
     String packed = body.substring(start.length());
-    for (int i = 0; i < ALL.size(); i++) {
-      packed = packed.replace(ALL.get(i), String.valueOf((char) (FIRST + i)));
+    for (int i = 0; i < PHRASES.size(); i++) {
+      packed = packed.replace(PHRASES.get(i), String.valueOf((char) (FIRST + i)));
     }
     return START + packed;
   }
@@ -69,7 +72,7 @@ public final class JsonDictionary {
     for (int at = 1; at < stored.length(); at++) {
       char letter = stored.charAt(at);
       if (letter < ' ') {
-        body.append(ALL.get(letter - FIRST));
+        body.append(PHRASES.get(letter - FIRST));
       } else {
         body.append(letter);
       }

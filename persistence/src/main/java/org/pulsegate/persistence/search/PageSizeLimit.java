@@ -4,11 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.List;
 
-/** Ends a page by the size of its bodies, before more of them leave the database than it needs. */
+/**
+ * Limits a page by the size of its bodies, in SQL, so that the database sends few rows that will
+ * not be used.
+ */
 public final class PageSizeLimit {
   private PageSizeLimit() {}
 
-  /** How many of some results fit. The first always does, so that paging goes on. */
+  /** Returns how many results fit. The first always does, so that paging makes progress. */
   public static int fitting(List<StoredResource> results, long mostBytes) {
     long bytes = 0;
     for (int i = 0; i < results.size() && mostBytes != Long.MAX_VALUE; i++) {
@@ -21,11 +24,11 @@ public final class PageSizeLimit {
   }
 
   /**
-   * Wraps a query that gives the columns of a {@link StoredResource}, and then any others. One row
-   * more than fits is given, to tell that there is another page.
+   * Wraps a query whose first columns are those of a {@link StoredResource}. The new query returns
+   * one row more than fits, which shows that there is another page.
    *
-   * @param keys the other columns, each after a comma
-   * @param order the query's own, by the names of its columns
+   * @param keys the query's further columns, each preceded by a comma
+   * @param order the query's order by clause, in terms of its column names
    */
   public static String limited(String query, String keys, String order, long mostBytes) {
     String page = "(" + query + ") page (id, version, updated_us, status, body)";

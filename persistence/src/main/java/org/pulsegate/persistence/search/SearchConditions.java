@@ -11,11 +11,14 @@ public final class SearchConditions {
 
   public static Where anyOfAll(SearchQuery.Any any, Function<SearchQuery.Filter, Where> condition) {
     return Where.any(
-        any.ways().stream()
-            .map(way -> way.stream().map(condition).reduce(new Where(), Where::and)));
+        any.alternatives().stream()
+            .map(filters -> filters.stream().map(condition).reduce(new Where(), Where::and)));
   }
 
-  /** For the columns system and code of a table of tokens. */
+  /**
+   * Returns a condition on the columns system and code of a token table. The indexes hold only the
+   * first 200 characters of a code, so those are compared as well.
+   */
   public static Where tokens(List<SearchQuery.Match> anyOf, SearchQuery.Mode mode) {
     Where found =
         Where.any(
@@ -47,8 +50,8 @@ public final class SearchConditions {
         || anyOf.stream().anyMatch(match -> match.system() == null || match.code() == null)) {
       return found;
     }
-    // A chain or an include can bring thousands, which as one condition each would take long to
-    // plan.
+    // A chain or an include can bring thousands of values. As one condition each, they would take
+    // long to plan.
     return Where.of(
         "(left(code, 200), system, code) in (select left(c, 200), s, c from unnest(cast(? as"
             + " text[]), cast(? as text[])) given (s, c))",
@@ -57,8 +60,8 @@ public final class SearchConditions {
   }
 
   /**
-   * FHIR's comparison of a stored range, from one column up to another, with the ranges searched
-   * for.
+   * Compares a stored range with the searched ranges, as FHIR's prefixes define. The stored range
+   * runs from the column {@code low} up to, but not including, {@code high}.
    */
   public static Where dates(String low, String high, List<SearchQuery.DateMatch> anyOf) {
     return Where.any(
@@ -67,7 +70,7 @@ public final class SearchConditions {
                 match -> {
                   long from = match.range().startUs();
                   long to = match.range().endUs();
-                  // Terms that follow from the others are there for the index on the low column.
+                  // The redundant terms let PostgreSQL use the index on the low column.
                   return switch (match.prefix()) {
                     case EQ ->
                         Where.of(
@@ -84,7 +87,10 @@ public final class SearchConditions {
                 }));
   }
 
-  /** The time of a version is one millisecond, so each comparison is a plain range of the index. */
+  /**
+   * Compares the time of the last update. That is an instant, so each comparison is a simple range
+   * of the index.
+   */
   public static Where updated(List<SearchQuery.DateMatch> anyOf) {
     return instants("updated_us", anyOf);
   }

@@ -12,11 +12,11 @@ import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 
 /**
- * The order of a search, and the place after which a page starts. The order of storing breaks ties,
- * so pages neither repeat nor skip.
+ * The order of a search, and its keyset paging. Ties are broken by the order of insertion, so pages
+ * neither repeat nor skip a result.
  */
 public final class SearchOrder {
-  /** An expression that is never null, and its SQL type. */
+  /** A sort key: an SQL expression that is never null, and its SQL type. */
   public record Key(String expression, String type, boolean descending) {
     /** Rows without a value come last, whichever the direction. */
     public static Key orLast(String expression, String type, boolean descending) {
@@ -30,7 +30,7 @@ public final class SearchOrder {
     }
   }
 
-  private record Hit(StoredResource stored, List<String> place) {}
+  private record Hit(StoredResource stored, List<String> cursor) {}
 
   private final List<Key> keys;
   private final SearchQuery search;
@@ -44,14 +44,17 @@ public final class SearchOrder {
     this.search = search;
   }
 
-  /** The keys as further columns of a select, named k0 and so on. */
+  /** Returns the keys as extra columns for a select list, named k0, k1 and so on. */
   public String columns() {
     return IntStream.range(0, keys.size())
         .mapToObj(i -> ", " + keys.get(i).expression() + " as k" + i)
         .collect(Collectors.joining());
   }
 
-  /** One more row than a page holds, to tell whether there is another. */
+  /**
+   * Returns the order by and limit clauses. The limit is one more than a page, to show whether
+   * another follows.
+   */
   public String orderAndLimit() {
     return order() + " limit " + (search.count() + 1L);
   }
@@ -62,13 +65,17 @@ public final class SearchOrder {
         .collect(Collectors.joining(", ", " order by ", ""));
   }
 
+  /**
+   * Returns the condition for the rows after the cursor, and refuses a cursor that does not fit the
+   * keys.
+   */
   public Where after() {
-    List<String> place = search.after();
-    if (place == null) {
+    List<String> cursor = search.after();
+    if (cursor == null) {
       return new Where();
     }
-    if (place.size() != keys.size()
-        || IntStream.range(0, keys.size()).anyMatch(i -> !fits(keys.get(i), place.get(i)))) {
+    if (cursor.size() != keys.size()
+        || IntStream.range(0, keys.size()).anyMatch(i -> !fits(keys.get(i), cursor.get(i)))) {
       throw new BadInputException("_cursor must be taken from a next link of this search");
     }
     if (keys.stream().map(Key::descending).distinct().count() == 1) {
@@ -78,7 +85,7 @@ public final class SearchOrder {
               + keys.stream()
                   .map(key -> "cast(? as " + key.type() + ")")
                   .collect(Collectors.joining(", ", "(", ")")),
-          place.toArray());
+          cursor.toArray());
     }
     return Where.any(
         IntStream.range(0, keys.size())
@@ -93,15 +100,15 @@ public final class SearchOrder {
                             + "cast(? as "
                             + key.type()
                             + ")",
-                        place.get(i));
+                        cursor.get(i));
                   }
                   return where;
                 }));
   }
 
   /**
-   * The query gives the columns of a {@link StoredResource} and then the keys. The count is run
-   * only if needed.
+   * Runs a query that selects the columns of a {@link StoredResource} and then the keys. The count
+   * is run only if the total is wanted and the page does not show it.
    */
   public SearchPage page(Sql sql, String query, Object[] values, LongSupplier count) {
     if (search.count() == 0) {
@@ -111,11 +118,11 @@ public final class SearchOrder {
     List<Hit> hits =
         sql.query(
             row -> {
-              List<String> place = new ArrayList<>();
+              List<String> cursor = new ArrayList<>();
               for (int i = 0; i < keys.size(); i++) {
-                place.add(row.getString(6 + i));
+                cursor.add(row.getString(6 + i));
               }
-              return new Hit(StoredResource.read(row), place);
+              return new Hit(StoredResource.read(row), cursor);
             },
             PageSizeLimit.limited(
                 query,
@@ -133,7 +140,7 @@ public final class SearchOrder {
             ? Long.valueOf(hits.size())
             : search.counted() ? Long.valueOf(count.getAsLong()) : null;
     return new SearchPage(
-        found.subList(0, taken), more ? hits.get(taken - 1).place() : null, total);
+        found.subList(0, taken), more ? hits.get(taken - 1).cursor() : null, total);
   }
 
   private static boolean fits(Key key, String value) {

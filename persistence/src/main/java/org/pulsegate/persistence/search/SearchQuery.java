@@ -23,7 +23,7 @@ public record SearchQuery(
   public static final String LAST_UPDATED = "_lastUpdated";
   public static final String ID = "_id";
 
-  /** As the most bytes: that every body is left empty, and so none counts. */
+  /** The value of {@code mostBytes} that asks for results with empty bodies. */
   static final long NO_BODIES = 0;
 
   public SearchQuery(
@@ -35,12 +35,14 @@ public record SearchQuery(
     this(filters, sorts, after, count, counted, Long.MAX_VALUE);
   }
 
-  /** The same with other limits on its page. */
+  /** Returns a copy with other limits on the page. */
   public SearchQuery upTo(int otherCount, long otherBytes) {
     return new SearchQuery(filters, sorts, after, otherCount, counted, otherBytes);
   }
 
-  /** For one who needs only ids and versions. */
+  /**
+   * Returns a copy whose results have empty bodies, for callers that need only ids and versions.
+   */
   public SearchQuery withoutBodies() {
     return upTo(count, NO_BODIES);
   }
@@ -53,47 +55,50 @@ public record SearchQuery(
   /** One search parameter, with the values of which any may match. */
   public sealed interface Filter {}
 
-  /** By resource id. */
+  /** Matches by resource id. */
   public record Ids(List<String> anyOf) implements Filter {}
 
-  /** By token, by reference, or by string. */
+  /** Matches by token, reference or string. */
   public record Tokens(String parameter, List<Match> anyOf, Mode mode) implements Filter {
     public Tokens(String parameter, @Nullable String system, String... codes) {
       this(parameter, Stream.of(codes).map(code -> new Match(system, code)).toList(), Mode.EXACT);
     }
   }
 
-  /** By a date or a period. */
+  /** Matches by a date or a period. */
   public record Dates(String parameter, List<DateMatch> anyOf) implements Filter {}
 
-  /** By an Observation's value or a component's. */
+  /** Matches by the value of an Observation or of a component. */
   public record Quantities(String parameter, List<QuantityMatch> anyOf) implements Filter {}
 
-  /** By a code together with the value that it is the code of. */
+  /**
+   * Matches by a code and a value that belong to the same component, or both to the Observation
+   * itself.
+   */
   public record Pairs(List<Pair> anyOf) implements Filter {}
 
-  /** Those that have any value for a parameter. */
+  /** Matches resources that have any value for a parameter. */
   public record Present(String parameter) implements Filter {}
 
-  /** Those that pass all the filters of any one way. */
-  public record Any(List<List<Filter>> ways) implements Filter {}
+  /** Matches resources that pass all the filters of at least one alternative. */
+  public record Any(List<List<Filter>> alternatives) implements Filter {}
 
-  /** Those that a filter does not find. */
+  /** Matches resources that a filter does not match. */
   public record Not(Filter filter) implements Filter {}
 
-  /** Only the Observations that the server made itself. */
+  /** Matches only the Observations that the server made itself. */
   public record Own(String idPrefix) implements Filter {}
 
-  /** A null part matches anything. */
+  /** A system and a code to match. A null part matches anything. */
   public record Match(@Nullable String system, @Nullable String code) {}
 
-  /** A date is the range that its precision gives it. */
+  /** A comparison with the range that a date's precision implies. */
   public record DateMatch(Prefix prefix, Span range) {}
 
-  /** A number, with the range that its precision gives it, and a unit that may match anything. */
+  /** A comparison with a number. Low and high bound the range that its precision implies. */
   public record QuantityMatch(Prefix prefix, double value, double low, double high, Match unit) {}
 
-  /** The value is a quantity or a token of the same slot. */
+  /** A code, and a filter on the quantity or coded value in the same slot. */
   public record Pair(Tokens code, Filter value) {}
 
   /** A parameter to order by. Results without a value for it come last. */

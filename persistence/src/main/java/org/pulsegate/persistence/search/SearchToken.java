@@ -4,11 +4,12 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 
 /**
- * A searchable value of a resource. A system that is absent is empty. A reference has its type as
- * the system, and a string its exact text, beside the folded one as the code.
+ * A searchable value of a resource. An absent system is the empty string. For a reference, the
+ * system is the type and the code is the id. For a string, the system is the exact text and the
+ * code is that text without case and accents.
  *
- * @param slot in an Observation, 0 for its own and from 1 for a component's
- * @param range a date's; else null
+ * @param slot in an Observation, 0 for its own values and 1 or more for a component's
+ * @param range the range of a date; null for other values
  */
 public record SearchToken(
     String parameter, String system, String code, int slot, @Nullable Span range) {

@@ -11,26 +11,29 @@ import java.util.function.Supplier;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.server.support.RequestException;
 
-/** What an element of a resource may hold, by HAPI's definitions. */
+/** What one element of a resource may hold, according to HAPI's definitions. */
 record ElementRules(BaseRuntimeChildDefinition child, BaseRuntimeElementDefinition<?> type) {
   /**
-   * What a primitive has beside its value: an id and extensions. A Period is an element with
-   * nothing else but its two ends.
+   * The definition for a primitive's id and extensions, which JSON puts under {@code _name}. Period
+   * stands in for it, because it has only those and a start and an end.
    */
-  static final BaseRuntimeElementDefinition<?> BESIDE_PRIMITIVE =
+  static final BaseRuntimeElementDefinition<?> PRIMITIVE_EXTRAS =
       Objects.requireNonNull(Fhir.CONTEXT.getElementDefinition("Period"));
 
   private static final BaseRuntimeElementDefinition<?> EXTENSION =
       Objects.requireNonNull(Fhir.CONTEXT.getElementDefinition("Extension"));
 
-  /** Refuses a name that the parent does not have. The path is for that message. */
+  /**
+   * Looks up a child element, and refuses a name that the parent does not have. The path is used
+   * only in the error message.
+   */
   static ElementRules of(
       BaseRuntimeElementDefinition<?> parent, String name, Supplier<String> path) {
     BaseRuntimeChildDefinition child = parent.getChildByName(name);
     boolean extension = name.equals("extension") || name.equals("modifierExtension");
     BaseRuntimeElementDefinition<?> type =
         child == null ? null : extension ? EXTENSION : child.getChildByName(name);
-    // HAPI also knows a reference as subjectResource, or valuePatient.
+    // HAPI also accepts names such as subjectResource and valuePatient, which FHIR does not.
     if (child == null
         || type == null
         || (!name.equals(child.getElementName())
@@ -75,8 +78,8 @@ record ElementRules(BaseRuntimeChildDefinition child, BaseRuntimeElementDefiniti
         || type.getChildType() == ChildTypeEnum.CONTAINED_RESOURCE_LIST;
   }
 
-  /** Whether JSON writes it with no quotes. */
-  boolean isBare() {
+  /** Whether JSON writes the value without quotes. */
+  boolean isUnquoted() {
     return switch (type.getName()) {
       case "boolean", "integer", "unsignedInt", "positiveInt", "decimal" -> true;
       default -> false;

@@ -68,7 +68,7 @@ public final class Fhir {
     return CONTEXT.newJsonParser().encodeResourceToString(resource);
   }
 
-  /** Gives a resource its id, version and time of change. */
+  /** Sets a resource's id, version and time of last update. */
   public static <R extends Resource> R stamp(R resource, String id, int version, long updatedUs) {
     resource.setId(new IdType(resource.fhirType(), id, Integer.toString(version)));
     resource
@@ -78,6 +78,7 @@ public final class Fhir {
     return resource;
   }
 
+  /** Labels a resource as test data if it is simulated. */
   public static <R extends Resource> R labelled(R resource, boolean simulated) {
     if (simulated) {
       resource.getMeta().addSecurity(coding(TEST_DATA));
@@ -95,7 +96,10 @@ public final class Fhir {
             codes.stream().map(Fhir::coding).collect(Collectors.toCollection(ArrayList::new)));
   }
 
-  /** Standard codes first, then ours, whose display is also the text. */
+  /**
+   * Builds a CodeableConcept of the standard codes followed by ours, whose display is also the
+   * text.
+   */
   public static CodeableConcept concept(List<Code> standard, Code own) {
     return concept(standard).addCoding(coding(own)).setText(own.display());
   }
@@ -108,7 +112,9 @@ public final class Fhir {
         .setCode(unit.ucum());
   }
 
-  /** In the unit that a device gave, with a code only if UCUM's is known. */
+  /**
+   * Builds a quantity in the unit that a device gave. It is coded only if the UCUM code is known.
+   */
   public static org.hl7.fhir.r4.model.Quantity quantity(BigDecimal value, DeviceCode code) {
     return new org.hl7.fhir.r4.model.Quantity()
         .setValue(value)
@@ -117,7 +123,7 @@ public final class Fhir {
         .setCode(code.ucum());
   }
 
-  /** A time as FHIR writes it, to the millisecond. */
+  /** Formats a time as a FHIR instant in UTC, to the millisecond. */
   public static String text(long us) {
     return MILLISECONDS.format(Span.instant(us));
   }

@@ -18,15 +18,16 @@ import tools.jackson.databind.node.ObjectNode;
 import tools.jackson.databind.util.RawValue;
 
 /**
- * FHIR JSON as a tree that keeps what was written, down to the spelling of each number. HAPI's
- * model does not: it rewrites narratives and exponents, and drops what it takes to be empty.
+ * Reads and writes FHIR JSON as a tree that keeps exactly what was written, down to the spelling of
+ * each number. HAPI's model cannot be used for this: it rewrites narratives and exponents, and
+ * drops elements that it considers empty.
  */
 public final class Json {
   public static final int DEEPEST = 100;
 
-  private static final Pattern HUGE = Pattern.compile("[eE][-+]?\\d{4}");
+  private static final Pattern HUGE_EXPONENT = Pattern.compile("[eE][-+]?\\d{4}");
 
-  private static final Set<String> FIRST = Set.of("resourceType", "id", "meta");
+  private static final Set<String> LEADING_FIELDS = Set.of("resourceType", "id", "meta");
   private static final JsonMapper MAPPER =
       JsonMapper.builder().enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION).build();
   private static final JsonNodeFactory NODES = JsonNodeFactory.instance;
@@ -41,7 +42,7 @@ public final class Json {
     return NODES.objectNode();
   }
 
-  /** Text that is JSON already, to be put in a tree without being read. */
+  /** Wraps JSON text so that it can be put in a tree without being parsed. */
   public static JsonNode raw(String json) {
     return NODES.rawValueNode(new RawValue(json));
   }
@@ -50,7 +51,10 @@ public final class Json {
     return read(text, 1);
   }
 
-  /** For our own answer, where Bundles lie around a resource of the greatest depth. */
+  /**
+   * Parses JSON that the server wrote. It may be nested deeper than a client's, because a response
+   * wraps Bundles around resources that may already be at the limit.
+   */
   public static ObjectNode reread(String text) {
     return read(text, -DEEPEST);
   }
@@ -84,12 +88,15 @@ public final class Json {
     return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(reread(json));
   }
 
-  /** A string's value; empty for anything else. */
+  /** Returns the value of a string node, or the empty string for any other node. */
   public static String text(JsonNode node) {
     return node.isString() ? node.asString() : "";
   }
 
-  /** The form that is stored: the type, the id and the meta first, and no version or time. */
+  /**
+   * Returns the text to store. It starts with the type, the id and the meta, as {@link #stamped}
+   * requires. The version and the time are removed, also from the given tree.
+   */
   public static String stored(ObjectNode resource, String id) {
     ObjectNode ordered = resource(text(resource.path("resourceType"))).put("id", id);
     if (resource.get("meta") instanceof ObjectNode meta) {
@@ -101,12 +108,12 @@ public final class Json {
       throw RequestException.invalid("meta must be an object");
     }
     resource.properties().stream()
-        .filter(field -> !FIRST.contains(field.getKey()))
+        .filter(field -> !LEADING_FIELDS.contains(field.getKey()))
         .forEach(field -> ordered.set(field.getKey(), field.getValue()));
     return write(ordered);
   }
 
-  /** A stored resource with its version and time, put in without reading the rest. */
+  /** Inserts the version and the time into stored text, without parsing it. */
   public static String stamped(String stored, int version, long updatedUs) {
     int afterId = stored.indexOf('"', stored.indexOf("\"id\":\"") + 6) + 1;
     String meta = ",\"meta\":{";
@@ -158,7 +165,7 @@ public final class Json {
         String text = parser.getString();
         boolean string = parser.currentToken() == JsonToken.VALUE_STRING;
         // HAPI writes a decimal out in full, and 1e999999999 has a billion digits.
-        if (!string && HUGE.matcher(text).find()) {
+        if (!string && HUGE_EXPONENT.matcher(text).find()) {
           throw RequestException.invalid(
               "the number " + TextFiles.excerpt(text) + " is out of range");
         }

@@ -16,8 +16,8 @@ import tools.jackson.databind.node.POJONode;
 import tools.jackson.databind.util.RawValue;
 
 /**
- * Holds JSON to FHIR's structure. HAPI's parser coerces what does not fit, and we store the text,
- * not what it made of it.
+ * Checks that JSON has the structure that FHIR defines. HAPI's parser is not enough: it coerces
+ * values that do not fit, and the server stores the client's text rather than HAPI's model.
  */
 public final class StructureValidator {
   private static final String DAY = "\\d{4}-\\d\\d-\\d\\d";
@@ -38,26 +38,29 @@ public final class StructureValidator {
           .map(line -> line.split(" ", 2))
           .collect(Collectors.toMap(pair -> pair[0], pair -> Pattern.compile(pair[1])));
 
-  private final boolean whole;
+  private final boolean requireAll;
   private final Deque<String> path = new ArrayDeque<>();
 
-  private StructureValidator(boolean whole) {
-    this.whole = whole;
+  private StructureValidator(boolean requireAll) {
+    this.requireAll = requireAll;
   }
 
-  /** With {@code whole}, each required element must be there too. */
-  public static void check(JsonNode resource, boolean whole) {
-    StructureValidator shape = new StructureValidator(whole);
-    shape.path.add(Json.text(resource.path("resourceType")));
-    shape.resource(resource);
+  /**
+   * Throws at the first fault. A missing required element is a fault only if {@code requireAll} is
+   * set.
+   */
+  public static void check(JsonNode resource, boolean requireAll) {
+    StructureValidator validator = new StructureValidator(requireAll);
+    validator.path.add(Json.text(resource.path("resourceType")));
+    validator.resource(resource);
   }
 
-  static boolean fits(ElementRules slot, String text) {
-    Pattern form = FORMS.get(slot.type().getName());
+  static boolean fits(ElementRules rules, String text) {
+    Pattern form = FORMS.get(rules.type().getName());
     return form == null ? !text.isBlank() : form.matcher(text).matches();
   }
 
-  /** The text of a primitive, as it was written. */
+  /** Returns the text of a primitive exactly as it was written. */
   static String text(JsonNode value) {
     return value instanceof POJONode raw && raw.getPojo() instanceof RawValue number
         ? String.valueOf(number.rawValue())
@@ -81,14 +84,14 @@ public final class StructureValidator {
                   && field.getValue().isEmpty()))) {
         path.add(key);
         String name = key.startsWith("_") ? key.substring(1) : key;
-        ElementRules slot = ElementRules.of(type, name, this::where);
+        ElementRules rules = ElementRules.of(type, name, this::where);
         require(
-            name.equals(key) || slot.isPrimitive(), "left out: only a primitive has such a twin");
+            name.equals(key) || rules.isPrimitive(), "left out: only a primitive has such a twin");
         require(
-            seen.computeIfAbsent(slot.child(), child -> name).equals(name),
+            seen.computeIfAbsent(rules.child(), child -> name).equals(name),
             "the only one of its choice");
         values(
-            slot,
+            rules,
             field.getValue(),
             node.path(name.equals(key) ? "_" + name : name),
             !name.equals(key));
@@ -96,34 +99,36 @@ public final class StructureValidator {
       }
     }
     for (BaseRuntimeChildDefinition child : type.getChildren()) {
-      if (whole && child.getMin() > 0 && !seen.containsKey(child)) {
+      if (requireAll && child.getMin() > 0 && !seen.containsKey(child)) {
         throw new RequestException(
             422, "required", where() + "." + child.getElementName() + " is missing");
       }
     }
   }
 
-  private void values(ElementRules slot, JsonNode given, JsonNode twin, boolean beside) {
+  private void values(ElementRules rules, JsonNode given, JsonNode counterpart, boolean isExtras) {
     require(
-        slot.isList() == given.isArray() && !(given.isArray() && given.isEmpty()),
-        slot.isList() ? "an array with something in it" : "one value, not an array");
+        rules.isList() == given.isArray() && !(given.isArray() && given.isEmpty()),
+        rules.isList() ? "an array with something in it" : "one value, not an array");
     for (int i = 0; i < (given.isArray() ? given.size() : 1); i++) {
       JsonNode value = given.isArray() ? given.get(i) : given;
       if (value.isNull()) {
-        require(slot.isPrimitive() && twin.hasNonNull(i), "left out, not null");
-      } else if (beside) {
+        require(rules.isPrimitive() && counterpart.hasNonNull(i), "left out, not null");
+      } else if (isExtras) {
         require(!value.has("start") && !value.has("end"), "only an id and extensions");
-        object(value, ElementRules.BESIDE_PRIMITIVE, false);
-      } else if (slot.isPrimitive()) {
-        if (!value.isValueNode() || value.isString() == slot.isBare() || !fits(slot, text(value))) {
-          throw ElementRules.malformed(where() + " must be " + expected(slot));
+        object(value, ElementRules.PRIMITIVE_EXTRAS, false);
+      } else if (rules.isPrimitive()) {
+        if (!value.isValueNode()
+            || value.isString() == rules.isUnquoted()
+            || !fits(rules, text(value))) {
+          throw ElementRules.malformed(where() + " must be " + expected(rules));
         }
-      } else if (slot.isNarrative()) {
+      } else if (rules.isNarrative()) {
         XmlReader.checkNarrative(Json.text(value));
-      } else if (slot.isResource()) {
+      } else if (rules.isResource()) {
         resource(value);
       } else {
-        object(value, slot.type(), false);
+        object(value, rules.type(), false);
       }
     }
   }
@@ -132,7 +137,7 @@ public final class StructureValidator {
     String kind = primitive.type().getName();
     return "a FHIR "
         + kind
-        + (primitive.isBare()
+        + (primitive.isUnquoted()
             ? ", with no quotes"
             : kind.matches("dateTime|instant")
                 ? ", and a time needs its seconds and its zone"

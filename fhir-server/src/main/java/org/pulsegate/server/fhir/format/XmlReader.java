@@ -19,8 +19,8 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * FHIR XML as FHIR JSON. Going by HAPI's definitions and not through its model, it keeps every
- * digit, id and tag.
+ * Converts FHIR XML to FHIR JSON. It follows HAPI's definitions but bypasses HAPI's model, so every
+ * digit, id and tag is kept.
  */
 public final class XmlReader {
   static final String FHIR = "http://hl7.org/fhir";
@@ -35,7 +35,7 @@ public final class XmlReader {
     in = factory.createXMLStreamReader(new StringReader(text));
   }
 
-  /** The JSON text. Its values are yet to be checked. */
+  /** Returns the JSON text. The caller must still check it with {@link StructureValidator}. */
   public static String read(String text) {
     try {
       XmlReader xml = new XmlReader(text);
@@ -74,7 +74,7 @@ public final class XmlReader {
         : safe;
   }
 
-  /** False at the end of the parent. */
+  /** Moves to the next child element. Returns false at the end of the parent. */
   private boolean nextChild() throws XMLStreamException {
     while (in.hasNext()) {
       int event = in.next();
@@ -105,7 +105,7 @@ public final class XmlReader {
       throw ElementRules.malformed(where() + " is not in the namespace " + FHIR);
     }
     for (int i = 0; i < in.getAttributeCount(); i++) {
-      // What is in a namespace, such as a schema's location, is not of the resource.
+      // An attribute with a namespace, such as xsi:schemaLocation, is not part of the resource.
       if (Objects.toString(in.getAttributeNamespace(i), "").isEmpty()) {
         object.put(in.getAttributeLocalName(i), in.getAttributeValue(i));
       }
@@ -113,11 +113,11 @@ public final class XmlReader {
     Set<String> seen = new HashSet<>(object.propertyNames());
     while (nextChild()) {
       String name = in.getLocalName();
-      ElementRules slot = ElementRules.of(type, name, this::where);
-      if (!seen.add(name) && (!slot.isList() || !object.path(name).isArray())) {
+      ElementRules rules = ElementRules.of(type, name, this::where);
+      if (!seen.add(name) && (!rules.isList() || !object.path(name).isArray())) {
         throw ElementRules.malformed(where() + " may be there only once");
       }
-      child(object, name, slot, depth + 1);
+      child(object, name, rules, depth + 1);
     }
     object.retain(
         object.properties().stream()
@@ -130,45 +130,45 @@ public final class XmlReader {
     return object;
   }
 
-  private void child(ObjectNode parent, String name, ElementRules slot, int depth)
+  private void child(ObjectNode parent, String name, ElementRules rules, int depth)
       throws XMLStreamException {
-    if (slot.isNarrative()) {
+    if (rules.isNarrative()) {
       parent.put(name, narrative());
-    } else if (slot.isResource()) {
+    } else if (rules.isResource()) {
       JsonNode resource = nextChild() ? resource(depth) : null;
       if (resource == null || nextChild()) {
         throw ElementRules.malformed(name + " must hold one resource");
       }
-      put(parent, name, slot, resource);
-    } else if (slot.isPrimitive()) {
-      ObjectNode beside = children(Json.object(), ElementRules.BESIDE_PRIMITIVE, depth);
-      JsonNode value = beside.remove("value");
-      if (value == null && beside.isEmpty()) {
+      put(parent, name, rules, resource);
+    } else if (rules.isPrimitive()) {
+      ObjectNode extras = children(Json.object(), ElementRules.PRIMITIVE_EXTRAS, depth);
+      JsonNode value = extras.remove("value");
+      if (value == null && extras.isEmpty()) {
         throw ElementRules.malformed(where() + " has no value");
       }
       put(
           parent,
           name,
-          slot,
-          value != null && slot.isBare() && StructureValidator.fits(slot, value.asString())
+          rules,
+          value != null && rules.isUnquoted() && StructureValidator.fits(rules, value.asString())
               ? Json.raw(value.asString())
               : value);
-      put(parent, "_" + name, slot, beside.isEmpty() ? null : beside);
+      put(parent, "_" + name, rules, extras.isEmpty() ? null : extras);
     } else {
-      put(parent, name, slot, children(Json.object(), slot.type(), depth));
+      put(parent, name, rules, children(Json.object(), rules.type(), depth));
     }
   }
 
   private static void put(
-      ObjectNode parent, String name, ElementRules slot, @Nullable JsonNode value) {
-    if (slot.isList()) {
+      ObjectNode parent, String name, ElementRules rules, @Nullable JsonNode value) {
+    if (rules.isList()) {
       (parent.get(name) instanceof ArrayNode list ? list : parent.putArray(name)).add(value);
     } else if (value != null) {
       parent.set(name, value);
     }
   }
 
-  /** The element that has just begun, as text. */
+  /** Reads the XHTML element that has just started, and returns it as text. */
   private String narrative() throws XMLStreamException {
     StringBuilder text = new StringBuilder();
     int depth = 0;

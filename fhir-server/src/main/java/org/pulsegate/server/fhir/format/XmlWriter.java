@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Set;
 import tools.jackson.databind.JsonNode;
 
-/** FHIR JSON that has its {@link StructureValidator}, as XML. */
+/** Converts FHIR JSON to FHIR XML. The JSON must be such as {@link StructureValidator} accepts. */
 public final class XmlWriter {
   private final StringBuilder out = new StringBuilder();
   private final boolean pretty;
@@ -41,36 +41,36 @@ public final class XmlWriter {
       Set<String> notChildren,
       int depth) {
     indent(depth).append('<').append(name).append(attributes);
-    Map<String, ElementRules> slots = new HashMap<>();
+    Map<String, ElementRules> children = new HashMap<>();
     node.propertyNames().stream()
         .map(key -> key.startsWith("_") ? key.substring(1) : key)
         .filter(key -> !notChildren.contains(key))
-        .forEach(key -> slots.put(key, ElementRules.of(type, key, () -> key)));
-    out.append(slots.isEmpty() ? "/>" : ">");
-    slots.entrySet().stream()
+        .forEach(key -> children.put(key, ElementRules.of(type, key, () -> key)));
+    out.append(children.isEmpty() ? "/>" : ">");
+    children.entrySet().stream()
         .sorted(
-            Comparator.comparingInt(slot -> type.getChildren().indexOf(slot.getValue().child())))
+            Comparator.comparingInt(rules -> type.getChildren().indexOf(rules.getValue().child())))
         .forEach(
-            slot -> {
-              JsonNode values = node.path(slot.getKey());
-              JsonNode beside = node.path("_" + slot.getKey());
-              boolean list = slot.getValue().isList();
-              for (int i = 0; i < (list ? Math.max(values.size(), beside.size()) : 1); i++) {
+            rules -> {
+              JsonNode values = node.path(rules.getKey());
+              JsonNode extras = node.path("_" + rules.getKey());
+              boolean list = rules.getValue().isList();
+              for (int i = 0; i < (list ? Math.max(values.size(), extras.size()) : 1); i++) {
                 child(
-                    slot.getKey(),
-                    slot.getValue(),
+                    rules.getKey(),
+                    rules.getValue(),
                     list ? values.path(i) : values,
-                    list ? beside.path(i) : beside,
+                    list ? extras.path(i) : extras,
                     depth + 1);
               }
             });
-    if (!slots.isEmpty()) {
+    if (!children.isEmpty()) {
       indent(depth).append("</").append(name).append('>');
     }
   }
 
-  private void child(String name, ElementRules slot, JsonNode value, JsonNode beside, int depth) {
-    if (slot.isNarrative()) {
+  private void child(String name, ElementRules rules, JsonNode value, JsonNode extras, int depth) {
+    if (rules.isNarrative()) {
       indent(depth)
           .append(
               value
@@ -78,26 +78,26 @@ public final class XmlWriter {
                   .strip()
                   .replaceFirst(
                       "^<div(?![^>]*\\sxmlns\\s*=)", "<div xmlns=\"" + XmlReader.XHTML + '"'));
-    } else if (slot.isResource()) {
+    } else if (rules.isResource()) {
       indent(depth).append('<').append(name).append('>');
       resource(value, depth + 1);
       indent(depth).append("</").append(name).append('>');
-    } else if (slot.isPrimitive()) {
+    } else if (rules.isPrimitive()) {
       element(
           name,
-          attribute("id", beside.path("id")) + attribute("value", value),
-          beside,
-          ElementRules.BESIDE_PRIMITIVE,
+          attribute("id", extras.path("id")) + attribute("value", value),
+          extras,
+          ElementRules.PRIMITIVE_EXTRAS,
           Set.of("id"),
           depth);
     } else {
-      boolean extension = slot.type().getName().equals("Extension");
+      boolean extension = rules.type().getName().equals("Extension");
       element(
           name,
           attribute("id", value.path("id"))
               + (extension ? attribute("url", value.path("url")) : ""),
           value,
-          slot.type(),
+          rules.type(),
           extension ? Set.of("id", "url") : Set.of("id"),
           depth);
     }

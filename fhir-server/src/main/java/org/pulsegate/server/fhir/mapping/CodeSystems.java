@@ -13,7 +13,7 @@ import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/** Our own code systems, made from the same tables as the resources that use them. */
+/** The server's own code systems, built from the same tables as the resources that use them. */
 public final class CodeSystems {
   private CodeSystems() {}
 
@@ -86,7 +86,7 @@ public final class CodeSystems {
             .setDescription(description)
             .setCaseSensitive(true)
             .setContent(CodeSystem.CodeSystemContentMode.COMPLETE);
-    system.setId(ServerIds.PREFIX + name);
+    system.setId(ServerIds.of(name));
     codes.forEach(code -> system.addConcept().setCode(code.code()).setDisplay(code.display()));
     return system;
   }

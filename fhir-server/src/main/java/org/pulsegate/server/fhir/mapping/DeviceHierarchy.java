@@ -10,8 +10,8 @@ import org.pulsegate.computation.signal.Named;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /**
- * A device's modules and channels, between it and its metrics, as the Point-of-Care Device guide
- * has them.
+ * The modules and channels that lie between a device and its metrics, as the Point-of-Care Device
+ * guide defines them.
  */
 enum DeviceHierarchy implements Named {
   OXIMETER(
@@ -48,19 +48,19 @@ enum DeviceHierarchy implements Named {
     standard = List.of(module, channel);
   }
 
-  /** Where a signal or a measured quantity belongs, by its name. */
+  /** Returns the module that a signal or a measured quantity belongs to, judged by its name. */
   static DeviceHierarchy of(String name) {
     return Stream.of(values()).filter(part -> name.matches(part.names)).findFirst().orElseThrow();
   }
 
-  /** The module's code, and the channel's. */
+  /** Returns the code of the module and then that of its channel. */
   List<Code> codes() {
     return List.of(
         new Code(Fhir.DEVICE_TYPE, id() + "-module", title + " module"),
         new Code(Fhir.DEVICE_TYPE, id() + "-channel", title + " channel"));
   }
 
-  /** The module, and its one channel. */
+  /** Returns the module and then its only channel, as Device resources. */
   List<Device> devices(String deviceId, boolean simulated) {
     List<Device> devices = new ArrayList<>();
     for (Code code : codes()) {

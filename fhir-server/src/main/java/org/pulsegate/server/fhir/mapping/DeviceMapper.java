@@ -27,7 +27,7 @@ import org.pulsegate.computation.signal.Unit;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/** The Device and DeviceMetric resources that results point to. */
+/** Builds the Device and DeviceMetric resources that results point to. */
 public final class DeviceMapper {
   static final Code WHOLE = new Code(Fhir.DEVICE_TYPE, "source", "Bedside device or recording");
 
@@ -38,8 +38,8 @@ public final class DeviceMapper {
   }
 
   /**
-   * The metric that a result is of. A cuff is not an arterial line, nor a monitor's count of
-   * breaths our estimate.
+   * Returns the id of a result's metric. Cuff and arterial pressures have different metrics, and so
+   * do a monitor's respiratory rate and the server's estimate of it.
    */
   static String metricId(String deviceId, Result result) {
     DeviceCode code = result.code();
@@ -52,7 +52,9 @@ public final class DeviceMapper {
     return ServerIds.of("method." + method + "." + version);
   }
 
-  /** A bedside device or a recording, with the patient that it is on now, if any. */
+  /**
+   * Builds the Device of a bedside device or a recording, with its current patient if it has one.
+   */
   public static Device device(Source source, @Nullable String patientId) {
     Device device =
         new Device()
@@ -77,7 +79,7 @@ public final class DeviceMapper {
     return Fhir.labelled(device, source.simulated());
   }
 
-  /** One version of a method, as the software device that Provenance names. */
+  /** Builds the software Device that stands for one version of a method in a Provenance. */
   public static Device method(Method method) {
     Device device =
         new Device().setStatus(Device.FHIRDeviceStatus.ACTIVE).setManufacturer("Pulsegate");
@@ -89,36 +91,37 @@ public final class DeviceMapper {
   }
 
   /**
-   * The metrics that a result's Observation and Provenance point to, by their ids. Each is made
-   * when it is asked for, after the module and the channel that it is in.
+   * Returns the metrics that a result's Observation and Provenance point to, by id. Each supplier
+   * builds the module, the channel and the metric, in that order, only when it is called.
    */
-  public static Map<String, Supplier<List<Resource>>> metrics(ResultContext whose, Result result) {
+  public static Map<String, Supplier<List<Resource>>> metrics(
+      ResultContext context, Result result) {
     Map<String, Supplier<List<Resource>>> metrics = new LinkedHashMap<>();
-    metrics.put(metricId(whose.deviceId(), result), () -> metric(whose, result));
+    metrics.put(metricId(context.deviceId(), result), () -> metric(context, result));
     result.inputs().stream()
         .map(Result.Input::signal)
         .filter(signal -> !signal.isCoded())
         .forEach(
             signal ->
                 metrics.putIfAbsent(
-                    metricId(whose.deviceId(), signal), () -> metric(whose, signal)));
+                    metricId(context.deviceId(), signal), () -> metric(context, signal)));
     return metrics;
   }
 
-  /** The module, the channel and last the metric of a wave. */
-  public static List<Resource> metric(ResultContext whose, Channel wave) {
+  /** Builds the module, the channel and the metric of a waveform, in that order. */
+  public static List<Resource> metric(ResultContext context, Channel wave) {
     DeviceCode code = wave.code();
     return code == null
-        ? metric(whose, wave.signal())
-        : placed(
-            whose,
+        ? metric(context, wave.signal())
+        : withParents(
+            context,
             DeviceHierarchy.OTHER,
-            codedId(whose.deviceId(), wave.signal(), code),
+            codedId(context.deviceId(), wave.signal(), code),
             concept(wave),
             unit(code));
   }
 
-  /** What a wave is. */
+  /** Returns the code that says what a waveform measures. */
   public static CodeableConcept concept(Channel wave) {
     DeviceCode code = wave.code();
     return code == null
@@ -130,50 +133,50 @@ public final class DeviceMapper {
     return new Code(Fhir.SIGNAL, signal.id(), signal.id());
   }
 
-  private static List<Resource> metric(ResultContext whose, Result result) {
+  private static List<Resource> metric(ResultContext context, Result result) {
     Quantity quantity = result.quantity();
     DeviceCode code = result.code();
-    String id = metricId(whose.deviceId(), result);
+    String id = metricId(context.deviceId(), result);
     if (code != null) {
-      return placed(
-          whose,
+      return withParents(
+          context,
           DeviceHierarchy.OTHER,
           id,
           ResultMapper.concept(code, ResultMapper.ownCode(quantity)),
           unit(code));
     }
     if (measured(result) instanceof Signal signal) {
-      return metric(whose, signal);
+      return metric(context, signal);
     }
     DeviceHierarchy part =
         quantity.kind() == Quantity.Kind.DERIVED
             ? DeviceHierarchy.COMPUTATION
             : DeviceHierarchy.of(result.isCuffReading() ? "cuff" : quantity.id());
-    return placed(
-        whose, part, id, concept(StandardCodes.of(result), quantity), unit(quantity.unit()));
+    return withParents(
+        context, part, id, concept(StandardCodes.of(result), quantity), unit(quantity.unit()));
   }
 
   /** A signal and a quantity that share a name, such as SpO2, are one metric. */
-  private static List<Resource> metric(ResultContext whose, Signal signal) {
+  private static List<Resource> metric(ResultContext context, Signal signal) {
     CodeableConcept type =
         Named.find(Quantity.class, signal.id())
             .map(quantity -> concept(StandardCodes.of(quantity), quantity))
             .orElseGet(() -> concept(signal));
-    return placed(
-        whose,
+    return withParents(
+        context,
         DeviceHierarchy.of(signal.id()),
-        metricId(whose.deviceId(), signal),
+        metricId(context.deviceId(), signal),
         type,
         unit(signal.unit()));
   }
 
-  private static List<Resource> placed(
-      ResultContext whose,
+  private static List<Resource> withParents(
+      ResultContext context,
       DeviceHierarchy part,
       String id,
       CodeableConcept type,
       CodeableConcept unit) {
-    List<Device> above = part.devices(whose.deviceId(), whose.simulated());
+    List<Device> above = part.devices(context.deviceId(), context.simulated());
     DeviceMetric metric =
         new DeviceMetric()
             .setType(type)
@@ -182,9 +185,10 @@ public final class DeviceMapper {
                 part == DeviceHierarchy.COMPUTATION
                     ? DeviceMetric.DeviceMetricCategory.CALCULATION
                     : DeviceMetric.DeviceMetricCategory.MEASUREMENT)
-            .setSource(new Reference("Device/" + whose.deviceId()))
+            .setSource(new Reference("Device/" + context.deviceId()))
             .setParent(new Reference("Device/" + above.get(1).getIdPart()));
-    return List.of(above.get(0), above.get(1), Fhir.labelled(metric, whose.simulated()).setId(id));
+    return List.of(
+        above.get(0), above.get(1), Fhir.labelled(metric, context.simulated()).setId(id));
   }
 
   private static CodeableConcept concept(List<Code> standard, Quantity quantity) {

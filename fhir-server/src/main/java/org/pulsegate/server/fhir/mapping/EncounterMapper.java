@@ -13,7 +13,7 @@ import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/** A visit as an Encounter, and a bed as a Location within its room and its unit. */
+/** Maps a visit to an Encounter, and a bed to a Location inside its room and unit. */
 public final class EncounterMapper {
   public static final String VISIT_SYSTEM = "urn:pulsegate:visit";
 
@@ -21,7 +21,9 @@ public final class EncounterMapper {
 
   private EncounterMapper() {}
 
-  /** Takes the class from PV1-2, unless that says nothing and the class is known. */
+  /**
+   * Sets the class from PV1-2. If that is empty or unknown, a class that is already set is kept.
+   */
   public static void classify(Encounter encounter, String patientClass) {
     String code = Map.of("I", "IMP", "O", "AMB", "E", "EMER", "P", "PRENC").get(patientClass);
     if (code != null) {
@@ -31,7 +33,11 @@ public final class EncounterMapper {
     }
   }
 
-  /** The movements are those of the visit that stand, earliest first. */
+  /**
+   * Sets an Encounter's subject, status, period and locations.
+   *
+   * @param movements the visit's movements that are not cancelled, earliest first
+   */
   public static void fill(
       Encounter encounter,
       String patientId,
@@ -74,11 +80,10 @@ public final class EncounterMapper {
   }
 
   public static Reference reference(String place) {
-    return new Reference(
-        "Location/" + ServerIds.PREFIX + "place-" + Sha256.hex(place).substring(0, 24));
+    return new Reference("Location/" + ServerIds.of("place-" + Sha256.hex(place).substring(0, 24)));
   }
 
-  /** The bed's unit and room, where it has them, and last the bed. */
+  /** Returns the Locations of a bed's unit and room, if it has them, and then that of the bed. */
   public static List<Location> places(String name) {
     Bed bed = Bed.parse(name);
     String facility = bed.facility().isEmpty() ? "" : "^" + bed.facility();

@@ -26,7 +26,7 @@ import org.pulsegate.server.fhir.format.Fhir;
 public final class EntryMapper {
   private EntryMapper() {}
 
-  /** The resource that states an entry in Unix time. */
+  /** Builds the resource for an entry whose time is Unix time. */
   public static Resource of(Entry entry, String patientId) {
     Reference patient = new Reference("Patient/" + patientId);
     if (entry instanceof Entry.Cuff cuff) {
@@ -52,8 +52,8 @@ public final class EntryMapper {
   }
 
   /**
-   * The resources of the entries that came with a recording, in the entries' order. Each is
-   * numbered within its kind, so that a second import corrects it rather than adding another.
+   * Builds the resources for the entries that came with a recording, in the same order. Each id
+   * numbers the entry within its kind, so a second import corrects it instead of adding another.
    */
   public static List<Resource> givenWith(ResultContext recording, List<Entry> entries) {
     List<Resource> resources = new ArrayList<>();
@@ -73,7 +73,10 @@ public final class EntryMapper {
     return resources;
   }
 
-  /** The next version of an entry that came with a recording, and is timed from its start. */
+  /**
+   * Builds the corrected version of a recording's entry. The entry's time counts from the start of
+   * the recording.
+   */
   public static Resource amended(ResultContext recording, Entry entry) {
     Resource resource = givenWith(recording, List.of(entry)).get(0);
     return resource instanceof Observation reading

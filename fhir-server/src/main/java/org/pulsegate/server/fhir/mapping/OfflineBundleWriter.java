@@ -18,13 +18,15 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/** Writes results as one FHIR Bundle that holds everything they refer to, entry by entry. */
+/** Streams results as one FHIR Bundle that also holds everything they refer to. */
 public final class OfflineBundleWriter {
-  /** Relative references need a base to resolve against, and this one can be no real server. */
+  /**
+   * Relative references need a base URL to resolve against. This one can never be a real server.
+   */
   private static final String BASE = "https://pulsegate.invalid/fhir/";
 
   private final PrintWriter out;
-  private final ResultContext whose;
+  private final ResultContext context;
   private final long nowUs = Span.micros(Instant.now());
   private final Set<String> written = new HashSet<>();
   private final List<Entry> entries = new ArrayList<>();
@@ -33,7 +35,7 @@ public final class OfflineBundleWriter {
   /** Starts the Bundle, with the patient, the recording's device and the entries given with it. */
   public OfflineBundleWriter(PrintWriter out, Upload upload, Source source) {
     this.out = out;
-    whose =
+    context =
         new ResultContext(
             0,
             upload.patient(),
@@ -42,12 +44,12 @@ public final class OfflineBundleWriter {
             upload.simulated(),
             upload.assumedTime());
     out.println("{\"resourceType\":\"Bundle\",\"type\":\"collection\",\"entry\":[");
-    once(Fhir.labelled(new Patient(), upload.simulated()).setId(upload.patient()));
-    once(DeviceMapper.device(source, upload.patient()));
-    List<Resource> given = EntryMapper.givenWith(whose, upload.entries());
+    writeOnce(Fhir.labelled(new Patient(), upload.simulated()).setId(upload.patient()));
+    writeOnce(DeviceMapper.device(source, upload.patient()));
+    List<Resource> given = EntryMapper.givenWith(context, upload.entries());
     for (int i = 0; i < given.size(); i++) {
       Resource resource = given.get(i);
-      once(resource);
+      writeOnce(resource);
       if (resource instanceof Observation reading) {
         write(ProvenanceMapper.ofGiven(reading));
       }
@@ -55,28 +57,28 @@ public final class OfflineBundleWriter {
     }
   }
 
-  /** The upload's entries, each citing its resource in this Bundle. */
+  /** Returns the upload's entries, each with a reference to its resource in this Bundle. */
   public List<Entry> entries() {
     return entries;
   }
 
   public void add(Derivation.Step step) {
     step.results().forEach(result -> add(step.tick(), result));
-    StudyReportMapper.of(whose, step).ifPresent(this::once);
+    StudyReportMapper.of(context, step).ifPresent(this::writeOnce);
   }
 
   private void add(long tick, Result result) {
     Methods.all().stream()
         .filter(method -> method.id().equals(result.method()))
         .map(DeviceMapper::method)
-        .forEach(this::once);
-    DeviceMapper.metrics(whose, result)
+        .forEach(this::writeOnce);
+    DeviceMapper.metrics(context, result)
         .values()
-        .forEach(metric -> metric.get().forEach(this::once));
-    ResultMapper resources = new ResultMapper(whose, result);
-    String id = resources.id(tick);
-    write(Fhir.stamp(resources.observation(resources.status()), id, 1, nowUs));
-    write(resources.provenance(id, 1, nowUs));
+        .forEach(metric -> metric.get().forEach(this::writeOnce));
+    ResultMapper mapper = new ResultMapper(context, result);
+    String id = mapper.id(tick);
+    write(Fhir.stamp(mapper.observation(mapper.status()), id, 1, nowUs));
+    write(mapper.provenance(id, 1, nowUs));
   }
 
   public void finish() {
@@ -84,7 +86,7 @@ public final class OfflineBundleWriter {
     out.println("]}");
   }
 
-  private void once(Resource resource) {
+  private void writeOnce(Resource resource) {
     if (written.add(resource.fhirType() + "/" + resource.getIdPart())) {
       write(Fhir.stamp(resource, resource.getIdPart(), 1, nowUs));
     }

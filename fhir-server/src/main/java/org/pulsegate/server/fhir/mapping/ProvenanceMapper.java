@@ -8,13 +8,14 @@ import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/**
- * The parts that every Provenance has, and the Provenance of an Observation that was given to us.
- */
+/** Builds the parts that every Provenance has, and the Provenance of an imported Observation. */
 public final class ProvenanceMapper {
   private ProvenanceMapper() {}
 
-  /** For a stamped cuff reading that an import carried. */
+  /**
+   * Builds the Provenance of a cuff reading that came with an import. The reading must already have
+   * its id, version and time.
+   */
   public static Provenance ofGiven(Observation given) {
     Provenance provenance = of(given);
     agent(provenance, "enterer", new Reference().setDisplay("The user who imported the recording"));
@@ -34,7 +35,7 @@ public final class ProvenanceMapper {
     return provenance;
   }
 
-  /** Has a reference name a stretch of a device's samples. */
+  /** Adds to a reference the identifier of a time range of a device's samples. */
   static Reference samples(Reference reference, String deviceId, Signal signal, Span span) {
     return reference
         .setIdentifier(

@@ -8,9 +8,9 @@ import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /**
- * Whose results these are, and where they come from.
+ * The association, patient and device that results belong to.
  *
- * @param startUs the Unix time from which the results count their own
+ * @param startUs the Unix time that the results' own times are relative to
  */
 public record ResultContext(
     long associationId,
@@ -19,7 +19,7 @@ public record ResultContext(
     long startUs,
     boolean simulated,
     boolean assumedTime) {
-  /** The id of one of this association's resources. */
+  /** Returns the id of one of this association's resources. */
   String id(String suffix) {
     return ServerIds.of(associationId + "-" + suffix);
   }

@@ -24,7 +24,9 @@ import org.pulsegate.computation.signal.StandardCodes;
 import org.pulsegate.computation.signal.StandardCodes.Origin;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/** A derived result as an Observation and its Provenance. The two share an id and a version. */
+/**
+ * Maps a derived result to an Observation and its Provenance. The two share an id and a version.
+ */
 public record ResultMapper(ResultContext whose, Result result) {
 
   static Code ownCode(Quantity quantity) {
@@ -35,14 +37,20 @@ public record ResultMapper(ResultContext whose, Result result) {
     return new Code(Fhir.QUANTITY, quantity.id() + "." + part.id(), part.title());
   }
 
-  /** The device's own code first, then ours for all of its kind. */
+  /**
+   * Builds a code from the device's own coding, followed by the server's general one for such
+   * values.
+   */
   static CodeableConcept concept(DeviceCode code, Code own) {
     String name = code.code().display().isEmpty() ? code.code().code() : code.code().display();
     return Fhir.concept(List.of(code.code()), own)
         .setText(code.position().isEmpty() ? name : name + " (" + code.position() + ")");
   }
 
-  /** The same however often the tick is derived, so that a second derivation amends the first. */
+  /**
+   * Returns the result's id. Deriving the tick again gives the same id, so the new result amends
+   * the old one.
+   */
   public String id(long tick) {
     return whose.id(
         tick
@@ -57,12 +65,12 @@ public record ResultMapper(ResultContext whose, Result result) {
                 .substring(0, 10));
   }
 
-  /** The status of its first version. */
+  /** Returns the status of the result's first version. */
   public String status() {
     return result.preliminary() ? "preliminary" : "final";
   }
 
-  private Observation concept() {
+  private Observation withCodes() {
     Quantity quantity = result.quantity();
     Observation observation = new Observation();
     DeviceCode code = result.code();
@@ -86,10 +94,11 @@ public record ResultMapper(ResultContext whose, Result result) {
 
   public Observation observation(String status) {
     Quantity quantity = result.quantity();
-    Observation observation = concept().setStatus(Observation.ObservationStatus.fromCode(status));
+    Observation observation = withCodes().setStatus(Observation.ObservationStatus.fromCode(status));
     observation.setSubject(whose.patient()).setDevice(whose.metric(result));
     // HAPI's validator fails a vital sign with a Period (invariant vs-1), and EHRs refuse one.
-    observation.setEffective(isInstant() ? Fhir.dateTime(slot().endUs()) : Fhir.period(slot()));
+    observation.setEffective(
+        isInstant() ? Fhir.dateTime(unixSpan().endUs()) : Fhir.period(unixSpan()));
     if (!result.site().isEmpty()) {
       observation.getBodySite().setText(result.site());
     }
@@ -116,7 +125,7 @@ public record ResultMapper(ResultContext whose, Result result) {
           .panel()
           .forEach(part -> component(observation, part).setDataAbsentReason(reason(absence)));
     } else if (result.isCuffReading() && !result.parts().containsKey(Part.SYSTOLIC)) {
-      // The profile of a blood pressure demands both.
+      // FHIR's blood pressure profile requires a systolic and a diastolic component.
       Absence unmeasured = Absence.poorSignal("The cuff gave only a mean pressure.");
       Stream.of(Part.SYSTOLIC, Part.DIASTOLIC)
           .forEach(part -> component(observation, part).setDataAbsentReason(reason(unmeasured)));
@@ -148,7 +157,7 @@ public record ResultMapper(ResultContext whose, Result result) {
               input.signal(),
               input.span().shifted(whose.startUs())));
     }
-    provenance.setOccurred(Fhir.period(slot()));
+    provenance.setOccurred(Fhir.period(unixSpan()));
     result.entries().forEach(entry -> ProvenanceMapper.source(provenance, new Reference(entry)));
     if (!result.settings().isEmpty()) {
       ProvenanceMapper.source(
@@ -161,7 +170,7 @@ public record ResultMapper(ResultContext whose, Result result) {
     return whose.labelled(provenance);
   }
 
-  private Span slot() {
+  private Span unixSpan() {
     return result.span().shifted(whose.startUs());
   }
 

@@ -14,40 +14,43 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Unit;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/** A finished sleep study as a DiagnosticReport, which has the id of the study's {@code odi3}. */
+/**
+ * Maps a finished sleep study to a DiagnosticReport, which has the same id as the study's {@code
+ * odi3} result.
+ */
 public final class StudyReportMapper {
   static final Code SLEEP_STUDY = new Code(Fhir.REPORT, "sleep-study", "Overnight oximetry");
 
   private StudyReportMapper() {}
 
-  /** The report of the study that ended in a tick, if one did. */
-  public static Optional<DiagnosticReport> of(ResultContext whose, Derivation.Step step) {
+  /** Returns the report of the study that ended in this tick, if one did. */
+  public static Optional<DiagnosticReport> of(ResultContext context, Derivation.Step step) {
     return step.results().stream()
         .filter(Erasure::concludesStudy)
         .findFirst()
-        .map(whole -> report(whose, step, whole));
+        .map(odi3 -> report(context, step, odi3));
   }
 
-  private static DiagnosticReport report(ResultContext whose, Derivation.Step step, Result whole) {
+  private static DiagnosticReport report(ResultContext context, Derivation.Step step, Result odi3) {
     DiagnosticReport report =
         new DiagnosticReport()
             .setStatus(DiagnosticReport.DiagnosticReportStatus.FINAL)
             .setCode(Fhir.concept(List.of(), SLEEP_STUDY))
-            .setSubject(whose.patient())
-            .setEffective(Fhir.period(whole.span().shifted(whose.startUs())));
-    report.setId(new ResultMapper(whose, whole).id(step.tick()));
+            .setSubject(context.patient())
+            .setEffective(Fhir.period(odi3.span().shifted(context.startUs())));
+    report.setId(new ResultMapper(context, odi3).id(step.tick()));
     report.getMeta().addTag(Fhir.coding(Fhir.INVESTIGATIONAL));
     List<String> findings = new ArrayList<>();
     for (Result result : step.results()) {
-      if (result.method().equals(whole.method())
+      if (result.method().equals(odi3.method())
           && !result.preliminary()
           && result.quantity() != Quantity.DESATURATION) {
         report
             .addResult()
-            .setReference("Observation/" + new ResultMapper(whose, result).id(step.tick()))
+            .setReference("Observation/" + new ResultMapper(context, result).id(step.tick()))
             .setDisplay(result.quantity().title());
         if (result.value() != null
-            && result.span().equals(whole.span())
+            && result.span().equals(odi3.span())
             && result.quantity().unit() != Unit.ONE) {
           findings.add(
               result.quantity().title()
@@ -59,15 +62,15 @@ public final class StudyReportMapper {
         }
       }
     }
-    Absence absence = whole.absence();
+    Absence absence = odi3.absence();
     report.setConclusion(
         absence != null
             ? absence.text()
             : "Valid recording: "
-                + whole.parts().get(Part.VALID_TIME)
+                + odi3.parts().get(Part.VALID_TIME)
                 + " h. "
                 + String.join(" ", findings)
                 + " Counted per hour of recording, not of sleep. This is not a diagnosis.");
-    return whose.labelled(report);
+    return context.labelled(report);
   }
 }

@@ -16,15 +16,15 @@ import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.fhir.format.Fhir;
 
-/** A stretch of a wave as an Observation with SampledData. */
+/** Maps consecutive samples of a waveform to an Observation with SampledData. */
 public final class WaveformMapper {
   private WaveformMapper() {}
 
   /**
-   * The chunks are of one channel, and follow each other without a gap. The data are the device's
-   * own counts.
+   * The chunks must be of one channel and have no gaps between them. The data are the device's raw
+   * counts.
    */
-  public static Observation observation(ResultContext whose, List<Chunk> run, String metricId) {
+  public static Observation observation(ResultContext context, List<Chunk> run, String metricId) {
     Channel channel = run.get(0).channel();
     DeviceCode code = channel.code();
     BigDecimal zero = exact(-channel.baseline() / channel.gain());
@@ -52,7 +52,7 @@ public final class WaveformMapper {
     Observation observation =
         new Observation()
             .setStatus(Observation.ObservationStatus.FINAL)
-            .setSubject(whose.patient())
+            .setSubject(context.patient())
             .setValue(data)
             .setCode(DeviceMapper.concept(channel))
             .setDevice(new Reference("DeviceMetric/" + metricId))
@@ -63,7 +63,7 @@ public final class WaveformMapper {
     if (channel.doubtful()) {
       observation.addNote().setText("The device marked these samples as doubtful.");
     }
-    return whose.labelled(observation);
+    return context.labelled(observation);
   }
 
   private static BigDecimal exact(double value) {

@@ -12,9 +12,9 @@ import org.pulsegate.persistence.fhir.IndexedReferences;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.SearchToken;
 
-/** A reference that is searched by and is a whole URL, of this server or of another. */
+/** A searchable reference that is written as an absolute URL, of this server or of another. */
 public record AbsoluteReference(String parameter, Reference element, String base, String url) {
-  /** The system under which one is indexed if it is taken to be another server's. */
+  /** The token system under which a reference to another server is indexed. */
   public static final String FOREIGN = TokenExtractor.URL;
 
   private static final Pattern FORM =
@@ -39,7 +39,10 @@ public record AbsoluteReference(String parameter, Reference element, String base
     return new IndexedReferences.Absolute(holderId, base, token(base), token(""));
   }
 
-  /** Changes the model alone, so that it is indexed as this server's whatever the base. */
+  /**
+   * Makes the reference relative, so that it is indexed as this server's. Only the model changes;
+   * the stored text does not.
+   */
   public void makeRelative() {
     element.setReference(url.substring(base.length() + 1));
   }

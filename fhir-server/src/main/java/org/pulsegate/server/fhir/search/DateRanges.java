@@ -21,15 +21,20 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.support.RequestException;
 
-/** A FHIR date or time as the range that its precision gives it. */
+/**
+ * Converts a FHIR date or time to the range that its precision implies: 2026-03 is all of March.
+ */
 public final class DateRanges {
-  /** The ends of a period that has none. */
+  /** Supplies the missing start or end of an open period. */
   public static final Span ALWAYS = new Span(Long.MIN_VALUE / 2, Long.MAX_VALUE / 2);
 
-  /** A plus that was not escaped in a URL arrives as a space. */
+  /** A time in a resource must have its seconds and its zone. */
   private static final Pattern ZONED =
       Pattern.compile(".*:\\d\\d:\\d\\d(\\.\\d+)?(Z|[-+]\\d\\d:\\d\\d)");
 
+  /**
+   * The sign of the zone may be a space, because that is how an unescaped plus in a URL arrives.
+   */
   private static final Pattern FORM =
       Pattern.compile(
           "(\\d{4})(?:-(\\d\\d)(?:-(\\d\\d)(?:T(\\d\\d):(\\d\\d)(?::(\\d\\d)(?:\\.(\\d+))?)?(Z|[-+"
@@ -38,8 +43,8 @@ public final class DateRanges {
   private DateRanges() {}
 
   /**
-   * The zone is that of a value which has none. Throws {@link DateTimeException} for what is no
-   * date.
+   * Parses a date or time. The zone applies only if the text has none. Throws {@link
+   * DateTimeException} if the text is not a date.
    */
   public static Span range(String text, ZoneId zone) {
     Matcher form = FORM.matcher(text);
@@ -49,7 +54,7 @@ public final class DateRanges {
     IntBinaryOperator field =
         (group, absent) -> form.group(group) == null ? absent : Integer.parseInt(form.group(group));
     String fraction = Objects.requireNonNullElse(form.group(7), "");
-    // A leap second is FHIR, but not Java.
+    // FHIR allows a leap second and java.time does not, so it is read as second 59.
     LocalDateTime start =
         LocalDateTime.of(
             field.applyAsInt(1, 0),
@@ -76,7 +81,7 @@ public final class DateRanges {
     return new Span(startUs, Span.micros(start.plus(1, unit).atZone(in).toInstant()));
   }
 
-  /** A value of a URL. */
+  /** Parses the value of a request parameter, and refuses one that is not a date. */
   public static Span given(String name, String text, ZoneId zone) {
     try {
       return range(text, zone);
@@ -87,7 +92,7 @@ public final class DateRanges {
     }
   }
 
-  /** Empty for an element that states no time. */
+  /** Returns the range of a date, Period or Timing element; empty if it states no time. */
   static Optional<Span> of(@Nullable Base value, ZoneId zone) {
     if (value instanceof BaseDateTimeType time && time.getValueAsString() != null) {
       String text = time.getValueAsString();
@@ -108,7 +113,7 @@ public final class DateRanges {
                   .orElse(ALWAYS)
                   .startUs(),
               of(period.hasEnd() ? period.getEndElement() : null, zone).orElse(ALWAYS).endUs());
-      // A day with no zone may be the writer's, and not ours.
+      // A date without a zone may be meant in the writer's zone, so allow a day of slack.
       boolean zoneless =
           Stream.of(period.getStartElement(), period.getEndElement())
               .anyMatch(end -> !String.valueOf(end.getValueAsString()).contains("T"));

@@ -9,8 +9,9 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
- * Reads a search in which a plus sign may be itself or a space. A URL's query is nearly always
- * encoded, and a search in a header, a Bundle or a Subscription often is not.
+ * Decides whether a raw plus sign in a search means itself or a space. The query of a URL is nearly
+ * always encoded, but a search in a header, a Bundle or a Subscription often is not. The rules are
+ * listed in docs/api.md.
  *
  * @param inUrl whether it is the query of a request's own URL, or a posted form
  * @param resource the text of the resource that a conditional write is about; else empty
@@ -33,7 +34,9 @@ public record PlusSignResolver(String query, boolean inUrl, Supplier<String> res
   private static final Pattern LIKELY_SIGN =
       Pattern.compile("(\\d{6}(?:\\.\\d+)?(?=\\+\\d{4}(?!\\d))|^|[|,]|%[27][Cc])\\+(?=\\d)");
 
-  /** Those that shape the answer, and so take no choice of values. */
+  /**
+   * Parameters such as _format and _sort control the response, and cannot take alternative values.
+   */
   private static final Pattern CONTROL = Pattern.compile("_(?!tag|security|profile).*");
 
   public static PlusSignResolver inUrl(String query) {
@@ -45,9 +48,9 @@ public record PlusSignResolver(String query, boolean inUrl, Supplier<String> res
   }
 
   /**
-   * Writes a URL's query again, with a raw plus sign wherever the client had one. The container
-   * keeps no such text: in its parameters that sign is a space, and in its query all escapes are
-   * decoded, so that it looks like an escaped one.
+   * Rebuilds a URL's query with a raw plus sign wherever the client sent one. The container does
+   * not keep the original text. Its parameter map shows a raw plus as a space, and its decoded
+   * query shows it like an escaped plus, so only the two together identify it.
    */
   public static String restore(Map<String, String[]> parameters, String decodedQuery) {
     String folded = "&" + decodedQuery.replace('+', ' ') + "&";
@@ -72,19 +75,21 @@ public record PlusSignResolver(String query, boolean inUrl, Supplier<String> res
     return query.toString();
   }
 
-  /** Where nothing settles it, a plus sign is itself. */
+  /** Parses the query, and reads an ambiguous plus sign as itself. */
   public Map<String, List<String>> literal() {
     return QueryString.read(query, (name, written) -> readings(name, written).get(0));
   }
 
-  /** Where nothing settles it, the value is a choice of both readings. */
+  /** Parses the query, and turns an ambiguous value into two alternatives, one for each reading. */
   public Map<String, List<String>> either() {
     return QueryString.read(query, (name, written) -> String.join(",", readings(name, written)));
   }
 
-  /** One, or the literal one and then that with spaces. */
+  /**
+   * Returns the only reading of a value, or else the literal reading and then the one with spaces.
+   */
   private List<String> readings(String name, String written) {
-    // Whoever escaped one plus sign has escaped them all.
+    // A client that escaped one plus sign has escaped them all, so the raw ones are spaces.
     if (!written.contains("+") || written.toUpperCase(Locale.ROOT).contains("%2B")) {
       return List.of(QueryString.decode(written));
     }
@@ -102,7 +107,7 @@ public record PlusSignResolver(String query, boolean inUrl, Supplier<String> res
       String likely = QueryString.decode(LIKELY_SIGN.matcher(zoned).replaceAll("$1%2B"));
       return Stream.of(likely, spaced).distinct().toList();
     }
-    // Whoever wrote one space in another way has not written any as a plus sign.
+    // A client that wrote a space as itself or as %20 does not also write spaces as plus signs.
     return written.contains(" ") || written.contains("%20")
         ? List.of(literal)
         : List.of(literal, spaced);

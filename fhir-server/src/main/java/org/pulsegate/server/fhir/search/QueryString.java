@@ -12,18 +12,22 @@ import java.util.function.BinaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The query of a URL. */
+/** Parses and encodes the query of a URL. */
 public final class QueryString {
   private QueryString() {}
 
   /**
-   * As a form has it, where a plus sign is a space. {@link PlusSignResolver} reads a FHIR search.
+   * Parses a query as a form, in which a plus sign is a space. For a FHIR search, use {@link
+   * PlusSignResolver}.
    */
   public static Map<String, List<String>> read(String text) {
     return read(text, (name, written) -> decode(written));
   }
 
-  /** The reader is given each parameter's name, and its value as it was written. */
+  /**
+   * Parses a query. The reader gets each parameter's name and raw value, and returns the decoded
+   * value.
+   */
   static Map<String, List<String>> read(String text, BinaryOperator<String> reader) {
     Map<String, List<String>> parameters = new TreeMap<>();
     Stream.of(text.split("&", -1))
@@ -37,17 +41,20 @@ public final class QueryString {
     return parameters;
   }
 
-  /** In a Bundle or a header a query is often not encoded, so a stray percent sign is itself. */
+  /**
+   * Decodes a name or value. A stray percent sign is kept, because a query in a Bundle or a header
+   * is often not encoded.
+   */
   static String decode(String part) {
     return URLDecoder.decode(part.replaceAll("%(?!\\p{XDigit}{2})", "%25"), UTF_8);
   }
 
-  /** One name or value, as it must be within a query. */
+  /** Encodes one name or value for use in a query. */
   public static String encode(String text) {
     return URLEncoder.encode(text, UTF_8).replace("+", "%20");
   }
 
-  /** A token's value, as a search must have it. */
+  /** Returns SYSTEM|CODE as a search value, escaped for FHIR and encoded for a URL. */
   public static String token(String system, String code) {
     return encode(
         Stream.of(system, code)
@@ -55,7 +62,7 @@ public final class QueryString {
             .collect(Collectors.joining("|")));
   }
 
-  /** The segments of the path before the query, without the empty ones. */
+  /** Splits a path into its segments, and drops the empty ones. */
   public static List<String> segments(String path) {
     return Stream.of(path.replace("%24", "$").split("/", -1))
         .filter(segment -> !segment.isEmpty())

@@ -20,8 +20,8 @@ import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.support.RequestException;
 
 /**
- * The resource types that are served. Indexing, searching and the CapabilityStatement all come from
- * here.
+ * The resource types that the server supports, with their search parameters. Indexing, searching
+ * and the CapabilityStatement all use this one list.
  */
 public enum ResourceType {
   OBSERVATION("Observation"),
@@ -39,8 +39,8 @@ public enum ResourceType {
   SUBSCRIPTION("Subscription"),
   AUDIT_EVENT("AuditEvent");
 
-  /** Of the specification's parameters, those that we do not index. */
-  private static final Set<String> LEFT_OUT =
+  /** The parameters of the specification that are not indexed. */
+  private static final Set<String> NOT_INDEXED =
       Set.of(
           "phonetic",
           "value-date",
@@ -50,12 +50,13 @@ public enum ResourceType {
           "supplements");
 
   /**
-   * The Provenance of a result is made when it is read, and can be found only as its result can.
+   * A result's Provenance is built on each read and has no index, so it supports only the
+   * parameters that the result's own row can answer.
    */
-  private static final Set<String> OF_PROVENANCE =
+  private static final Set<String> PROVENANCE_PARAMETERS =
       Set.of(SearchQuery.ID, SearchQuery.LAST_UPDATED, "target", "patient", "recorded");
 
-  private static final Set<String> OF_AUDIT =
+  private static final Set<String> AUDIT_PARAMETERS =
       Set.of(
           SearchQuery.ID,
           SearchQuery.LAST_UPDATED,
@@ -77,10 +78,10 @@ public enum ResourceType {
   }
 
   public static Optional<ResourceType> find(String type) {
-    return Stream.of(values()).filter(resourceType -> resourceType.type.equals(type)).findFirst();
+    return Stream.of(values()).filter(candidate -> candidate.type.equals(type)).findFirst();
   }
 
-  /** Refuses a type that is not served, by its name. */
+  /** Returns the type of this name, or refuses the request with 404. */
   public static ResourceType of(String type) {
     return find(type)
         .orElseThrow(
@@ -100,7 +101,9 @@ public enum ResourceType {
     return type;
   }
 
-  /** By name. They are the specification's own, as HAPI has them. */
+  /**
+   * Returns the search parameters by name. Nearly all come from the specification, through HAPI.
+   */
   public Map<String, SearchParam> parameters() {
     return PARAMETERS.computeIfAbsent(this, ResourceType::define);
   }
@@ -127,11 +130,11 @@ public enum ResourceType {
                   SearchParamType.URI)
               .contains(kind);
       Optional<List<SearchParam.Path>> paths = SearchParam.parse(known.getPath());
-      if (!LEFT_OUT.contains(known.getName())
+      if (!NOT_INDEXED.contains(known.getName())
           && (this == AUDIT_EVENT
-              ? OF_AUDIT.contains(known.getName())
+              ? AUDIT_PARAMETERS.contains(known.getName())
               : (this == OBSERVATION || (plain && paths.isPresent())))
-          && (this != PROVENANCE || OF_PROVENANCE.contains(known.getName()))) {
+          && (this != PROVENANCE || PROVENANCE_PARAMETERS.contains(known.getName()))) {
         defined.put(
             known.getName(),
             new SearchParam(
@@ -139,7 +142,7 @@ public enum ResourceType {
                 kind,
                 paths.orElse(List.of()),
                 known.getTargets().stream().sorted().toList(),
-                meaning(known)));
+                description(known)));
       }
     }
     if (this == OBSERVATION) {
@@ -176,8 +179,11 @@ public enum ResourceType {
     return Collections.unmodifiableMap(defined);
   }
 
-  /** A parameter that several types share has a line of description for each. */
-  private String meaning(RuntimeSearchParam known) {
+  /**
+   * Returns a parameter's description. One that several types share has a line for each type, of
+   * which this type's is taken.
+   */
+  private String description(RuntimeSearchParam known) {
     String text = Objects.toString(known.getDescription(), known.getName());
     return text.lines()
         .filter(line -> line.contains("[" + type + "]"))

@@ -26,18 +26,22 @@ import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.SearchToken;
 
 /**
- * What a resource can be found by.
+ * Extracts the values by which a resource can be found.
  *
- * @param zone of the dates that have none
+ * @param zone applies to dates that have no zone
  */
 public record SearchIndexer(ZoneId zone) {
-  /** Changes whenever the same resource would be indexed otherwise. */
+  /**
+   * Identifies the indexing rules. It must change whenever the same resource would be indexed
+   * differently, because that makes the server reindex at its next start.
+   */
   public String version() {
     return "1 " + zone();
   }
 
   /**
-   * For any resource but an Observation. References that start with the base are to this server.
+   * Indexes any resource except an Observation. References that start with the base URL count as
+   * this server's.
    */
   public List<SearchToken> tokens(Resource resource, String base) {
     return ResourceType.of(resource.fhirType()).parameters().values().stream()
@@ -55,23 +59,27 @@ public record SearchIndexer(ZoneId zone) {
   }
 
   public ObservationIndex index(Observation observation, String base) {
-    List<SearchToken> concept = new ArrayList<>();
+    List<SearchToken> codingSet = new ArrayList<>();
     List<@Nullable Double> numbers = new ArrayList<>();
-    slot(
+    addSlot(
         observation.getCode(),
         observation.getValue(),
         observation.getDataAbsentReason(),
-        concept,
+        codingSet,
         numbers);
     observation
         .getComponent()
         .forEach(
             part ->
-                slot(
-                    part.getCode(), part.getValue(), part.getDataAbsentReason(), concept, numbers));
-    if (concept.stream()
+                addSlot(
+                    part.getCode(),
+                    part.getValue(),
+                    part.getDataAbsentReason(),
+                    codingSet,
+                    numbers));
+    if (codingSet.stream()
         .noneMatch(token -> token.slot() == 0 && token.parameter().equals("code"))) {
-      concept.add(
+      codingSet.add(
           new SearchToken(
               ObservationIndex.CODE_TEXT,
               "",
@@ -91,24 +99,25 @@ public record SearchIndexer(ZoneId zone) {
                     .forEach(
                         value ->
                             TokenExtractor.codes(element.getKey(), value, 0)
-                                .forEach(concept::add)));
+                                .forEach(codingSet::add)));
     List<SearchToken> keys = keys(observation, base);
     keys.stream()
         .map(key -> new SearchToken(ObservationIndex.KEY_SYSTEM, key.system(), key.parameter()))
         .distinct()
-        .forEach(concept::add);
-    // What is searched most has columns of its own. The id of one of our metrics starts with its
-    // device's.
-    String patientId = take(keys, "subject", "Patient", id -> true);
+        .forEach(codingSet::add);
+    // The most searched references move from the keys to columns of their own. The id of one of
+    // the server's metrics starts with its device's id.
+    String patientId = takeReference(keys, "subject", "Patient", id -> true);
     String metricId =
-        take(keys, "device", "DeviceMetric", id -> ServerIds.deviceOfMetric(id).isPresent());
+        takeReference(
+            keys, "device", "DeviceMetric", id -> ServerIds.deviceOfMetric(id).isPresent());
     String deviceId =
         metricId != null
             ? ServerIds.deviceOfMetric(metricId).orElseThrow()
-            : take(keys, "device", "Device", id -> true);
+            : takeReference(keys, "device", "Device", id -> true);
     Span effective = DateRanges.of(observation.getEffective(), zone()).orElse(null);
     if (effective != null && effective.endUs() - effective.startUs() > ObservationIndex.BRIEF_US) {
-      concept.add(new SearchToken(ObservationIndex.LONG, "", ""));
+      codingSet.add(new SearchToken(ObservationIndex.LONG, "", ""));
     }
     Type value = observation.getValue();
     String text =
@@ -119,7 +128,7 @@ public record SearchIndexer(ZoneId zone) {
         Objects.toString(patientId, ""),
         deviceId,
         metricId,
-        concept,
+        codingSet,
         keys,
         numbers,
         text == null ? null : TokenExtractor.folded(text),
@@ -155,31 +164,32 @@ public record SearchIndexer(ZoneId zone) {
     return keys;
   }
 
-  private static void slot(
+  /** Indexes the next slot: the Observation's own code and value first, then each component's. */
+  private static void addSlot(
       CodeableConcept code,
       @Nullable Type value,
       CodeableConcept absent,
-      List<SearchToken> concept,
+      List<SearchToken> codingSet,
       List<@Nullable Double> numbers) {
     int slot = numbers.size();
-    TokenExtractor.codes("code", code, slot).forEach(concept::add);
-    TokenExtractor.codes("data-absent-reason", absent, slot).forEach(concept::add);
+    TokenExtractor.codes("code", code, slot).forEach(codingSet::add);
+    TokenExtractor.codes("data-absent-reason", absent, slot).forEach(codingSet::add);
     TokenExtractor.codes("value-concept", value instanceof CodeableConcept ? value : null, slot)
-        .forEach(concept::add);
+        .forEach(codingSet::add);
     if (value instanceof Quantity quantity && quantity.getValue() != null) {
       numbers.add(quantity.getValue().doubleValue());
-      concept.add(
+      codingSet.add(
           new SearchToken(
               ObservationIndex.UNIT,
               Objects.toString(quantity.getSystem(), ""),
               Objects.toString(quantity.getCode(), ""),
               slot,
               null));
-      concept.add(
+      codingSet.add(
           new SearchToken(
               ObservationIndex.UNIT, "", Objects.toString(quantity.getUnit(), ""), slot, null));
       if (quantity.getComparator() != null) {
-        concept.add(
+        codingSet.add(
             new SearchToken("comparator", "", quantity.getComparator().toCode(), slot, null));
       }
     } else {
@@ -187,7 +197,10 @@ public record SearchIndexer(ZoneId zone) {
     }
   }
 
-  private static @Nullable String take(
+  /**
+   * Removes the first matching reference from the keys, and returns its id; null if there is none.
+   */
+  private static @Nullable String takeReference(
       List<SearchToken> keys, String parameter, String type, Predicate<String> fits) {
     Optional<SearchToken> found =
         keys.stream()

@@ -16,9 +16,10 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.search.SearchToken;
 
 /**
- * A search parameter.
+ * A search parameter of one resource type.
  *
- * @param paths alternatives, in the part of FHIRPath that the specification's own definitions use
+ * @param paths where its values are, in the subset of FHIRPath that the specification's definitions
+ *     use
  * @param targets the types that a reference can point to; empty for any
  */
 public record SearchParam(
@@ -29,8 +30,11 @@ public record SearchParam(
               + " (\\w+)\\)|\\.where\\(system='(\\w+)'\\))?");
 
   /**
-   * Element names, then what the value must be: of a type, a reference to a type, or a contact of a
-   * kind.
+   * A path of element names, with optional conditions on the value at its end.
+   *
+   * @param type the data type that the value must have
+   * @param target the resource type that a reference must point to
+   * @param system the kind that a ContactPoint must be, such as phone
    */
   record Path(
       List<String> names, @Nullable String type, @Nullable String target, @Nullable String system) {
@@ -55,7 +59,7 @@ public record SearchParam(
     }
   }
 
-  /** Empty if the expression is more than a path. */
+  /** Parses a FHIRPath expression. The result is empty if it uses more than simple paths. */
   static Optional<List<Path>> parse(String expression) {
     List<Matcher> parts = Stream.of(expression.split(" \\| ", -1)).map(PATH::matcher).toList();
     return !parts.stream().allMatch(Matcher::matches)
@@ -76,7 +80,7 @@ public record SearchParam(
     return values(resource).findAny().isPresent();
   }
 
-  /** The type and id that each reference ends in, whichever server it is to. */
+  /** Returns the type and id of each reference, whichever server it points to. */
   public Stream<IIdType> targetsIn(Resource resource) {
     return values(resource)
         .filter(Reference.class::isInstance)
@@ -88,9 +92,7 @@ public record SearchParam(
     return paths.stream().flatMap(path -> path.values(resource));
   }
 
-  /**
-   * The references of this server that a resource has for this parameter, each as its type and id.
-   */
+  /** Returns this parameter's references to this server, as tokens of type and id. */
   public Stream<SearchToken> references(Resource resource, String base) {
     return values(resource)
         .flatMap(value -> TokenExtractor.tokens(this, value, base, ZoneOffset.UTC))

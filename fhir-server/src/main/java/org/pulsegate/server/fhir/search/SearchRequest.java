@@ -17,24 +17,29 @@ import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.server.support.RequestException;
 
 /**
- * The parameters of a search. One that is not supported is refused, unless the client says to
- * ignore it.
+ * A parsed search. An unsupported parameter is refused, unless the client asked for lenient
+ * handling.
  */
 public final class SearchRequest {
   public static final String CURSOR = "_cursor";
   public static final int DEFAULT_COUNT = 100;
   public static final int MOST_COUNT = 1000;
 
-  /** Of the resources of one page, as JSON. */
+  /** The limit on the JSON of all the resources of one page. */
   public static final int MOST_BYTES = 16 << 20;
 
-  /** These shape the answer, whatever the request. */
+  /** These parameters control how a response is presented, and any request may have them. */
   public static final Set<String> PRESENTATION =
       Set.of("_format", "_pretty", "_elements", "_summary");
 
   private static final int MOST_SORTS = 4;
 
-  /** The target is null for any type. One that iterates applies to what is included, too. */
+  /**
+   * One _include or _revinclude.
+   *
+   * @param target the type that the reference must point to; null for any
+   * @param iterates whether it also applies to included resources
+   */
   public record Include(
       ResourceType source,
       SearchParam parameter,
@@ -43,7 +48,7 @@ public final class SearchRequest {
       boolean iterates) {}
 
   private final ResourceType resourceType;
-  private final FilterParser criteria;
+  private final FilterParser filterParser;
   private final Map<String, List<String>> used = new LinkedHashMap<>();
   private final List<String> ignored = new ArrayList<>();
   private final List<SearchQuery.Filter> filters = new ArrayList<>();
@@ -57,10 +62,10 @@ public final class SearchRequest {
   public SearchRequest(
       ResourceType resourceType,
       Map<String, List<String>> parameters,
-      FilterParser criteria,
+      FilterParser filterParser,
       boolean lenient) {
     this.resourceType = resourceType;
-    this.criteria = criteria;
+    this.filterParser = filterParser;
     parameters.forEach(
         (name, given) ->
             given.stream()
@@ -80,13 +85,14 @@ public final class SearchRequest {
                     }));
   }
 
-  /** The text of a page's last sort values, for its next link. */
+  /** Encodes the sort values of a page's last result as the cursor of its next link. */
   public static String cursor(List<String> place) {
     return place.stream()
         .map(value -> Base64.getUrlEncoder().withoutPadding().encodeToString(value.getBytes(UTF_8)))
         .collect(Collectors.joining("."));
   }
 
+  /** Decodes a cursor into the sort values that {@link #cursor} was given. */
   public static List<String> place(String cursor) {
     try {
       return Stream.of(cursor.split("\\.", -1))
@@ -97,9 +103,9 @@ public final class SearchRequest {
     }
   }
 
-  /** A whole number of a URL, held to a most. */
+  /** Parses a whole number, and lowers it to {@code most} if it is greater. */
   public static int whole(String name, String value, int most) {
-    FilterParser.require(value.matches("\\d{1,18}"), name, value, "a whole number");
+    ValueParser.require(value.matches("\\d{1,18}"), name, value, "a whole number");
     return (int) Math.min(most, Long.parseLong(value));
   }
 
@@ -117,19 +123,19 @@ public final class SearchRequest {
     return includes;
   }
 
-  /** Those that had an effect, for the links. */
+  /** Returns the parameters that took effect, which the Bundle's links repeat. */
   public Map<String, List<String>> used() {
     return used;
   }
 
-  /** Why each of the others had none. */
+  /** Returns a message for each parameter that lenient handling ignored. */
   public List<String> ignored() {
     return ignored;
   }
 
   /**
-   * FHIR ignores an empty parameter. But for these, a client's unset variable would then fetch
-   * everybody.
+   * Whether a parameter says whose data are wanted. FHIR ignores empty parameters, but these are
+   * refused: otherwise an unset variable in a client would fetch every patient's data.
    */
   private boolean isIdentity(String name) {
     SearchParam parameter = resourceType.parameters().get(name.split("[.:]", 2)[0]);
@@ -143,7 +149,7 @@ public final class SearchRequest {
       case "_count" -> count = whole(name, value, MOST_COUNT);
       case "_sort" -> Stream.of(value.split(",", -1)).map(this::sort).toList().forEach(sorts::add);
       case "_total" -> {
-        FilterParser.require(
+        ValueParser.require(
             value.matches("none|estimate|accurate"), name, value, "none, estimate or accurate");
         counted = !value.equals("none");
       }
@@ -156,11 +162,11 @@ public final class SearchRequest {
       case CURSOR -> after = place(value);
       default -> {
         if (!PRESENTATION.contains(name)) {
-          filters.add(criteria.filter(resourceType, name, value));
+          filters.add(filterParser.filter(resourceType, name, value));
         }
       }
     }
-    FilterParser.require(
+    ValueParser.require(
         sorts.size() <= MOST_SORTS && includes.size() <= 100,
         name,
         value,

@@ -24,7 +24,7 @@ import org.pulsegate.persistence.search.SearchToken;
 
 /** Turns the value of an element into the tokens by which it is found. */
 public final class TokenExtractor {
-  /** The system of a reference that is not to this server. Its code is the reference as written. */
+  /** The token system of a reference to another server. The token's code is the reference's URL. */
   static final String URL = "url";
 
   static final Pattern LOCAL =
@@ -33,7 +33,7 @@ public final class TokenExtractor {
 
   private TokenExtractor() {}
 
-  /** Strings match without regard to case or accents. */
+  /** Removes case and accents, which string searches disregard. */
   public static String folded(String text) {
     return MARKS
         .matcher(Normalizer.normalize(text, Normalizer.Form.NFD))
@@ -41,7 +41,10 @@ public final class TokenExtractor {
         .toLowerCase(Locale.ROOT);
   }
 
-  /** A reference as a type and an id, if it is to the server at a base; else as a URL. */
+  /**
+   * Returns a reference as a type and an id if it points to the server at this base, and otherwise
+   * as a URL. Any version is dropped.
+   */
   public static SearchQuery.Match reference(String text, String base) {
     Matcher local =
         LOCAL.matcher(

@@ -36,8 +36,9 @@ import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Bulk Data {@code $export}. A job is only a time. Its files are read from the versions that were
- * current then, so they take no disk, never change, and outlast a restart.
+ * Bulk Data {@code $export}. A job stores no data, only a point in time. Its files are read from
+ * the versions that were current then, so they take no disk space, never change and survive a
+ * restart.
  */
 @ApplicationScoped
 public class BulkExportOperation {
@@ -123,8 +124,8 @@ public class BulkExportOperation {
                       + "' is not exported here; these are: "
                       + String.join(", ", offered));
             });
-    // What was changed after the time, to the millisecond, so that the last transactionTime misses
-    // and repeats nothing.
+    // Export only what changed strictly after _since. A client that passes the last
+    // transactionTime then misses nothing and gets nothing twice.
     long sinceUs =
         request
             .one("_since")
@@ -256,7 +257,9 @@ public class BulkExportOperation {
     return false;
   }
 
-  /** Each page is a transaction of its own, so a slow client holds nothing. */
+  /**
+   * Reads one page in a transaction of its own, so that a slow client keeps no transaction open.
+   */
   private List<StoredResource> page(
       ExportJobRepository.Job job, String table, @Nullable StoredResource after) {
     return reader.versions(

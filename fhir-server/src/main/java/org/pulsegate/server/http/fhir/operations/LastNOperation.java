@@ -29,7 +29,7 @@ import org.pulsegate.server.http.fhir.request.FhirResponse;
 import org.pulsegate.server.security.AuthorizedStore;
 import org.pulsegate.server.support.RequestException;
 
-/** {@code Observation/$lastn}: the newest of each code. */
+/** {@code Observation/$lastn}: the newest Observations of each code. */
 @ApplicationScoped
 public class LastNOperation {
   static final int MOST_RESULTS = 10_000;
@@ -37,10 +37,11 @@ public class LastNOperation {
   private static final int MOST_PATIENTS = 100;
   private static final int MOST_READ = 50_000;
   private static final long MOST_READ_BYTES = 4L * SearchRequest.MOST_BYTES;
-  private static final Comparator<ObservationSearch.Brief> NEWEST_FIRST =
-      Comparator.<ObservationSearch.Brief>comparingLong(brief -> brief.effective().startUs())
+  private static final Comparator<ObservationSearch.Summary> NEWEST_FIRST =
+      Comparator.<ObservationSearch.Summary>comparingLong(summary -> summary.effective().startUs())
           .thenComparingLong(
-              brief -> brief.effective().lengthS() > 1 ? brief.effective().endUs() : Long.MIN_VALUE)
+              summary ->
+                  summary.effective().lengthS() > 1 ? summary.effective().endUs() : Long.MIN_VALUE)
           .reversed();
 
   @Inject private AuthorizedStore store;
@@ -48,20 +49,17 @@ public class LastNOperation {
   @Inject private CodingSetRepository codingSets;
 
   @Transactional
-  public FhirResponse answer(FhirRequest fhirRequest) {
+  public FhirResponse answer(FhirRequest request) {
     int each =
-        fhirRequest
-            .one("max")
-            .map(text -> SearchRequest.whole("max", text, MOST_RESULTS))
-            .orElse(1);
-    SearchRequest request =
+        request.one("max").map(text -> SearchRequest.whole("max", text, MOST_RESULTS)).orElse(1);
+    SearchRequest parsed =
         store.request(
-            fhirRequest.caller(),
+            request.caller(),
             ResourceType.OBSERVATION,
-            fhirRequest.without(List.of("max")),
-            fhirRequest.base(),
-            fhirRequest.isLenient());
-    List<SearchQuery.Filter> filters = request.search().filters();
+            request.without(List.of("max")),
+            request.base(),
+            request.isLenient());
+    List<SearchQuery.Filter> filters = parsed.search().filters();
     List<String> patients =
         named(filters, "patient|subject")
             .findFirst()
@@ -87,13 +85,13 @@ public class LastNOperation {
               + MOST_PATIENTS
               + " patients, and a max of at least 1");
     }
-    if (!request.includes().isEmpty() || request.used().containsKey("_sort")) {
+    if (!parsed.includes().isEmpty() || parsed.used().containsKey("_sort")) {
       throw RequestException.invalid("$lastn takes neither _sort nor includes");
     }
-    List<ObservationSearch.Brief> found =
+    List<ObservationSearch.Summary> found =
         search.newest(
             patients.stream().distinct().toList(),
-            store.limited(fhirRequest.caller(), ResourceType.OBSERVATION, 's', filters),
+            store.limited(request.caller(), ResourceType.OBSERVATION, 's', filters),
             each,
             MOST_READ,
             MOST_READ_BYTES);
@@ -103,9 +101,9 @@ public class LastNOperation {
           "$lastn gives at most " + MOST_RESULTS + " results; lower max");
     }
     BundleBuilder bundle =
-        new BundleBuilder(fhirRequest, "searchset")
+        new BundleBuilder(request, "searchset")
             .total(results.size())
-            .links(fhirRequest.parameters(), null);
+            .links(request.parameters(), null);
     for (StoredResource stored : results) {
       boolean read = !stored.body().isEmpty();
       if (read) {
@@ -117,25 +115,25 @@ public class LastNOperation {
                 .formatted(SearchRequest.MOST_BYTES >> 20));
       }
     }
-    bundle.warn(request.ignored());
+    bundle.warn(parsed.ignored());
     return bundle.answer();
   }
 
-  /** Of each patient's groups. */
-  private List<StoredResource> newest(List<ObservationSearch.Brief> found, int each) {
+  /** Returns the newest Observations of each patient and group of codes, including ties. */
+  private List<StoredResource> newest(List<ObservationSearch.Summary> found, int each) {
     Map<Long, List<SearchToken>> tokens =
         codingSets.tokens(
-            found.stream().map(ObservationSearch.Brief::concept).collect(Collectors.toSet()));
-    // One patient's codings join no groups of another's.
+            found.stream().map(ObservationSearch.Summary::codingSet).collect(Collectors.toSet()));
+    // Group each patient separately, so that one patient's codings cannot merge another's groups.
     Map<String, Map<Long, String>> groups =
         found.stream()
             .collect(
                 Collectors.groupingBy(
-                    ObservationSearch.Brief::patientId,
+                    ObservationSearch.Summary::patientId,
                     Collectors.collectingAndThen(
                         Collectors.toMap(
-                            ObservationSearch.Brief::concept,
-                            brief -> tokens.getOrDefault(brief.concept(), List.of()),
+                            ObservationSearch.Summary::codingSet,
+                            summary -> tokens.getOrDefault(summary.codingSet(), List.of()),
                             (one, same) -> one),
                         LastNOperation::groups)));
     List<StoredResource> results = new ArrayList<>();
@@ -143,10 +141,12 @@ public class LastNOperation {
         .sorted(NEWEST_FIRST)
         .collect(
             Collectors.groupingBy(
-                brief ->
-                    brief.patientId()
+                summary ->
+                    summary.patientId()
                         + " "
-                        + groups.getOrDefault(brief.patientId(), Map.of()).get(brief.concept()),
+                        + groups
+                            .getOrDefault(summary.patientId(), Map.of())
+                            .get(summary.codingSet()),
                 TreeMap::new,
                 Collectors.toList()))
         .values()
@@ -154,10 +154,11 @@ public class LastNOperation {
             group ->
                 group.stream()
                     .filter(
-                        brief ->
-                            NEWEST_FIRST.compare(brief, group.get(Math.min(each, group.size()) - 1))
+                        summary ->
+                            NEWEST_FIRST.compare(
+                                    summary, group.get(Math.min(each, group.size()) - 1))
                                 <= 0)
-                    .forEach(brief -> results.add(brief.stored())));
+                    .forEach(summary -> results.add(summary.stored())));
     return results;
   }
 
@@ -170,8 +171,7 @@ public class LastNOperation {
   }
 
   /**
-   * Concepts that share any code are one group, and so on from one to the next. Gives each one's
-   * group.
+   * Returns the group of each coding set. Sets that share a code are in one group, transitively.
    */
   private static Map<Long, String> groups(Map<Long, List<SearchToken>> tokens) {
     Map<String, String> joinedTo = new HashMap<>();
@@ -182,9 +182,9 @@ public class LastNOperation {
                 .orElseThrow();
     Map<Long, String> anyCode = new HashMap<>();
     tokens.forEach(
-        (concept, all) -> {
-          // All of a device's own parameters share one code of ours, and are not therefore the
-          // same.
+        (codingSet, all) -> {
+          // All device-specific parameters share one of the server's codes, which must not merge
+          // them.
           List<String> codes =
               all.stream()
                   .filter(
@@ -197,7 +197,7 @@ public class LastNOperation {
                               && token.code().startsWith("device-")))
                   .map(token -> token.parameter() + " " + token.system() + "|" + token.code())
                   .toList();
-          anyCode.put(concept, codes.get(0));
+          anyCode.put(codingSet, codes.get(0));
           codes.stream().map(root).distinct().toList().stream()
               .sorted()
               .reduce(
@@ -205,9 +205,9 @@ public class LastNOperation {
                     joinedTo.put(other, first);
                     return first;
                   })
-              .ifPresent(first -> anyCode.put(concept, first));
+              .ifPresent(first -> anyCode.put(codingSet, first));
         });
-    anyCode.replaceAll((concept, code) -> root.apply(code));
+    anyCode.replaceAll((codingSet, code) -> root.apply(code));
     return anyCode;
   }
 }

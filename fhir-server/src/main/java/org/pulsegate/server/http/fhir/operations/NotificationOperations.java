@@ -31,10 +31,10 @@ import org.pulsegate.server.support.RequestException;
 public class NotificationOperations {
   @Inject private NotificationBundles notifications;
   @Inject private AlertService alerts;
-  @Inject private ReadInteraction versions;
+  @Inject private ReadInteraction reads;
   @Inject private AuthorizedStore store;
 
-  /** Of one subscription, or without an id of several. */
+  /** Answers {@code $status} for one subscription, or for several if the id is null. */
   public FhirResponse status(@Nullable String id, FhirRequest request) {
     request.allowOnly("id", "status");
     Function<String, List<String>> listed =
@@ -74,7 +74,7 @@ public class NotificationOperations {
       throw RequestException.invalid(
           "eventsSinceNumber and eventsUntilNumber must be whole numbers");
     }
-    versions.stored(ResourceType.SUBSCRIPTION, id, null, request);
+    reads.stored(ResourceType.SUBSCRIPTION, id, null, request);
     return FhirResponse.ok(
         notifications.events(
             id,
@@ -93,7 +93,7 @@ public class NotificationOperations {
 
   public FhirResponse bindingToken(String id, FhirRequest request) {
     request.allowOnly();
-    versions.stored(ResourceType.SUBSCRIPTION, id, null, request);
+    reads.stored(ResourceType.SUBSCRIPTION, id, null, request);
     return FhirResponse.ok(notifications.bindingToken(id, request.base(), request.caller()));
   }
 

@@ -17,7 +17,7 @@ import org.pulsegate.server.verification.Recomputer;
 /** {@code $trail} and {@code $verify}, on an Observation. */
 @ApplicationScoped
 public class ProvenanceOperations {
-  @Inject private ReadInteraction versions;
+  @Inject private ReadInteraction reads;
   @Inject private ProvenanceTrail trail;
   @Inject private Recomputer recomputer;
 
@@ -25,13 +25,12 @@ public class ProvenanceOperations {
     request.allowOnly();
     return FhirResponse.ok(
         Json.write(
-            trail.of(
-                request.caller(), versions.stored(ResourceType.OBSERVATION, id, null, request))));
+            trail.of(request.caller(), reads.stored(ResourceType.OBSERVATION, id, null, request))));
   }
 
   public FhirResponse verify(String id, FhirRequest request) {
     request.allowOnly();
-    versions.stored(ResourceType.OBSERVATION, id, null, request);
+    reads.stored(ResourceType.OBSERVATION, id, null, request);
     RecomputeVerdict verdict = recomputer.one(id);
     Parameters answer = new Parameters().addParameter("outcome", new CodeType(verdict.kind().id()));
     return FhirResponse.ok(

@@ -24,14 +24,17 @@ import org.pulsegate.persistence.search.SearchToken;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.support.RequestException;
 
-/** The statistics of a series of values, as an Observation. */
+/** Maps the statistics of a series of values to an Observation. */
 final class StatisticsMapper {
   private static final String SYSTEM =
       "http://terminology.hl7.org/CodeSystem/observation-statistics";
   private static final Set<String> COUNTS = Set.of("count", "total-count");
   private static final Map<String, ToDoubleFunction<DescriptiveStatistics>> FIGURES = figures();
 
-  /** The values of one code in one unit. The unit is empty for those that have no UCUM quantity. */
+  /**
+   * Identifies the values of one code in one unit. The unit is empty for values that are not UCUM
+   * quantities.
+   */
   record Key(String system, String code, String unit) {}
 
   static final class Series {
@@ -43,7 +46,7 @@ final class StatisticsMapper {
 
   private StatisticsMapper() {}
 
-  /** Reads lists of their names, and refuses one that is not known. */
+  /** Parses comma-separated names of statistics, and refuses an unknown one. */
   static List<String> named(List<String> lists) {
     List<String> wanted =
         lists.stream()

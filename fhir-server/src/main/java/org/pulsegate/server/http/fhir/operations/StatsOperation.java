@@ -34,7 +34,7 @@ import org.pulsegate.server.store.ResourceReader;
 import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
-/** {@code Observation/$stats}: figures over a patient's values of some codes. */
+/** {@code Observation/$stats}: statistics of a patient's values for some codes. */
 @ApplicationScoped
 public class StatsOperation {
   static final int MOST_READINGS = 500_000;
@@ -84,8 +84,8 @@ public class StatsOperation {
                 .search()
                 .filters());
     filters.add(new SearchQuery.Tokens("combo-code", codes, SearchQuery.Mode.EXACT));
-    List<ObservationSearch.Brief> found =
-        search.briefs(
+    List<ObservationSearch.Summary> found =
+        search.summaries(
             store.limited(request.caller(), ResourceType.OBSERVATION, 's', filters),
             MOST_READINGS + 1);
     if (found.size() > MOST_READINGS) {
@@ -93,7 +93,7 @@ public class StatsOperation {
           "$stats reads at most " + MOST_READINGS + " Observations; give a shorter time");
     }
     found.stream()
-        .map(ObservationSearch.Brief::patientId)
+        .map(ObservationSearch.Summary::patientId)
         .filter(id -> !id.isEmpty())
         .forEach(request.seen()::add);
     Map<StatisticsMapper.Key, Series> series = series(found, codes);
@@ -145,7 +145,7 @@ public class StatsOperation {
   }
 
   private void addSources(
-      FhirRequest request, List<ObservationSearch.Brief> found, ObjectNode json) {
+      FhirRequest request, List<ObservationSearch.Summary> found, ObjectNode json) {
     int limit =
         request
             .one("limit")
@@ -154,7 +154,7 @@ public class StatsOperation {
     List<String> ids =
         found.stream()
             .skip(Math.max(0, found.size() - limit))
-            .map(brief -> brief.stored().id())
+            .map(summary -> summary.stored().id())
             .toList();
     SearchPage sources =
         search.search(
@@ -182,7 +182,10 @@ public class StatsOperation {
                         Json.raw(ResourceReader.json(ResourceType.OBSERVATION.type(), stored))));
   }
 
-  /** As values of the search parameter date. A period is written START/END in a URL. */
+  /**
+   * Converts the duration or period to values of the search parameter date. In a URL, a period is
+   * written START/END.
+   */
   private static List<String> dates(FhirRequest request) {
     Optional<String> hours = request.one("duration");
     Optional<String> period = request.one("period");
@@ -206,10 +209,10 @@ public class StatsOperation {
   }
 
   private Map<StatisticsMapper.Key, Series> series(
-      List<ObservationSearch.Brief> found, List<SearchQuery.Match> codes) {
+      List<ObservationSearch.Summary> found, List<SearchQuery.Match> codes) {
     Map<Long, List<SearchToken>> tokens =
         codingSets.tokens(
-            found.stream().map(ObservationSearch.Brief::concept).collect(Collectors.toSet()));
+            found.stream().map(ObservationSearch.Summary::codingSet).collect(Collectors.toSet()));
     Map<Long, List<Map.Entry<Integer, StatisticsMapper.Key>>> slots = new HashMap<>();
     Map<StatisticsMapper.Key, Series> series =
         new TreeMap<>(Comparator.comparing(StatisticsMapper.Key::toString));
@@ -225,14 +228,14 @@ public class StatsOperation {
                     new StatisticsMapper.Key(
                         Objects.toString(code.system(), ""), String.valueOf(code.code()), ""),
                     new Series()));
-    for (ObservationSearch.Brief brief : found) {
-      List<SearchToken> concept = tokens.getOrDefault(brief.concept(), List.of());
+    for (ObservationSearch.Summary summary : found) {
+      List<SearchToken> codingSet = tokens.getOrDefault(summary.codingSet(), List.of());
       slots
           .computeIfAbsent(
-              brief.concept(),
+              summary.codingSet(),
               key ->
                   codes.stream()
-                      .flatMap(code -> slots(concept, code).entrySet().stream())
+                      .flatMap(code -> slots(codingSet, code).entrySet().stream())
                       .distinct()
                       .toList())
           .forEach(
@@ -241,16 +244,17 @@ public class StatsOperation {
                 StatisticsMapper.Key key = wanted.getValue();
                 Series one = series.computeIfAbsent(key, unused -> new Series());
                 double value =
-                    key.unit().isEmpty() ? 0 : Objects.requireNonNull(brief.numbers().get(slot));
+                    key.unit().isEmpty() ? 0 : Objects.requireNonNull(summary.numbers().get(slot));
                 one.values.addValue(value);
-                concept.stream()
+                codingSet.stream()
                     .filter(
                         token ->
                             token.parameter().matches("_tag|_security")
                                 && token.code().matches("HTEST|investigational"))
                     .forEach(one.labels::add);
-                if (brief.isDated()) {
-                  Span instant = new Span(brief.effective().startUs(), brief.effective().startUs());
+                if (summary.isDated()) {
+                  Span instant =
+                      new Span(summary.effective().startUs(), summary.effective().startUs());
                   one.time = one.time == null ? instant : one.time.hull(instant);
                   one.trend.addData(
                       Span.seconds(instant.startUs() - one.time.startUs()) / 3600, value);
@@ -260,19 +264,22 @@ public class StatsOperation {
     return series;
   }
 
-  /** The slots of a concept that were asked for. A panel stands for each of its components. */
+  /**
+   * Returns the slots of a coding set that a code selects. A panel's code selects each of its
+   * components.
+   */
   private static Map<Integer, StatisticsMapper.Key> slots(
-      List<SearchToken> concept, SearchQuery.Match asked) {
+      List<SearchToken> codingSet, SearchQuery.Match asked) {
     Map<Integer, SearchToken> named = new TreeMap<>();
-    concept.stream()
+    codingSet.stream()
         .filter(token -> matches(asked, token))
         .forEach(token -> named.putIfAbsent(token.slot(), token));
     List<SearchToken> parts =
-        concept.stream()
+        codingSet.stream()
             .filter(token -> token.slot() > 0 && token.parameter().equals("code"))
             .toList();
     boolean valued =
-        concept.stream()
+        codingSet.stream()
             .anyMatch(
                 token -> token.slot() == 0 && token.parameter().equals(ObservationIndex.UNIT));
     SearchToken whole = named.get(0);
@@ -288,7 +295,7 @@ public class StatsOperation {
     named.forEach(
         (slot, code) -> {
           boolean exact =
-              concept.stream()
+              codingSet.stream()
                   .noneMatch(
                       token -> token.slot() == slot && token.parameter().equals("comparator"));
           slots.put(
@@ -296,7 +303,7 @@ public class StatsOperation {
               new StatisticsMapper.Key(
                   code.system(),
                   code.code(),
-                  concept.stream()
+                  codingSet.stream()
                       .filter(
                           token ->
                               exact

@@ -24,12 +24,12 @@ import org.pulsegate.server.http.fhir.request.IncomingResourceValidator;
 import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.JsonNode;
 
-/** {@code $validate}, by HAPI's validator, against the core specification and its profiles. */
+/** {@code $validate}: runs HAPI's validator against the core specification and its profiles. */
 @ApplicationScoped
 public class ValidateOperation {
   /**
-   * The validator takes seconds to load and much memory, so it is made when first needed. It
-   * fetches nothing.
+   * The validator takes seconds to load and much memory, so it is created on first use. It fetches
+   * nothing from the network.
    */
   private static final class Holder {
     static final FhirValidator VALIDATOR =
@@ -44,12 +44,16 @@ public class ValidateOperation {
                             new CommonCodeSystemsTerminologyService(Fhir.CONTEXT))));
   }
 
-  @Inject private ReadInteraction versions;
+  @Inject private ReadInteraction reads;
 
-  /** A resource that is invalid is a success of the operation, and so a 200. */
+  /**
+   * Validates a resource. The status is 200 even if it is invalid, because the operation succeeded.
+   */
   public FhirResponse answer(ResourceType resourceType, FhirRequest request) {
     request.allowOnly("profile", "mode");
-    if ("crus".chars().allMatch(letter -> !request.caller().may(resourceType, (char) letter))) {
+    if ("crus"
+        .chars()
+        .allMatch(permission -> !request.caller().may(resourceType, (char) permission))) {
       throw RequestException.forbidden("$validate needs a scope for " + resourceType.type());
     }
     List<String> profiles = new ArrayList<>(request.all("profile"));
@@ -76,7 +80,7 @@ public class ValidateOperation {
           Json.read(
               request.show(
                   resourceType.type(),
-                  versions.stored(resourceType, request.path().get(1), null, request)));
+                  reads.stored(resourceType, request.path().get(1), null, request)));
     }
     if (resource == null || !Json.text(resource.path("resourceType")).equals(resourceType.type())) {
       throw RequestException.invalid(
@@ -95,7 +99,10 @@ public class ValidateOperation {
     return FhirResponse.ok(Fhir.json(validate(Json.write(resource), options)));
   }
 
-  /** One at a time: each takes a processor, and the bedside must not wait for them. */
+  /**
+   * Runs one validation at a time, because each occupies a processor that bedside data must not
+   * wait for.
+   */
   private synchronized IBaseResource validate(String json, ValidationOptions options) {
     try {
       return Holder.VALIDATOR.validateWithResult(json, options).toOperationOutcome();

@@ -41,7 +41,10 @@ public class WaveformOperation {
   static final int LONGEST_S = 3600;
   static final int MOST_SAMPLES = 4_000_000;
 
-  /** A FHIR string may have a megabyte, and a client should not need one. */
+  /**
+   * The time that one Observation covers. It keeps the data well below FHIR's limit of 1 MB for a
+   * string.
+   */
   private static final long OBSERVATION_US = 10 * Span.SECOND_US;
 
   @Inject private FhirSettings settings;
@@ -126,11 +129,11 @@ public class WaveformOperation {
   }
 
   /**
-   * A gap, a change of scale or a drift of half a sample starts another Observation, so every time
-   * stays true.
+   * Adds the Observations of one channel. A gap, a change of scale or a drift of half a sample
+   * starts a new Observation, so that every sample's time stays correct.
    */
-  private void add(ResultContext whose, List<Chunk> wave, List<String> found) {
-    List<Resource> metric = DeviceMapper.metric(whose, wave.get(0).channel());
+  private void add(ResultContext context, List<Chunk> wave, List<String> found) {
+    List<Resource> metric = DeviceMapper.metric(context, wave.get(0).channel());
     metric.forEach(writer::putIfAbsent);
     List<Chunk> run = new ArrayList<>();
     Runnable finish =
@@ -138,7 +141,7 @@ public class WaveformOperation {
           found.add(
               Fhir.json(
                   WaveformMapper.observation(
-                      whose, run, metric.get(metric.size() - 1).getIdPart())));
+                      context, run, metric.get(metric.size() - 1).getIdPart())));
           run.clear();
         };
     long size = 0;

@@ -31,14 +31,14 @@ import org.pulsegate.server.store.ResourceReader;
 import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Read, vread and history. */
+/** Answers FHIR's read, vread and history interactions. */
 @ApplicationScoped
 @Transactional
 public class ReadInteraction {
   @Inject private FhirSettings settings;
   @Inject private AuthorizedStore store;
 
-  /** The version is null for the current one. */
+  /** Reads the given version, or the current one if that is null. */
   public FhirResponse read(
       ResourceType resourceType, String id, @Nullable String version, FhirRequest request) {
     request.allowOnly();
@@ -57,7 +57,9 @@ public class ReadInteraction {
         stored);
   }
 
-  /** A version that the caller may read. */
+  /**
+   * Returns a stored version. Refuses one that is unknown, deleted or outside the caller's scopes.
+   */
   public StoredResource stored(
       ResourceType resourceType, String id, @Nullable String version, FhirRequest request) {
     store.limits(request.caller(), resourceType, 'r');
@@ -92,20 +94,20 @@ public class ReadInteraction {
     return stored;
   }
 
-  /** Of one resource, or without an id of a whole type. Newest first. */
+  /** Returns the history of one resource, or of the whole type if the id is null, newest first. */
   public FhirResponse history(ResourceType resourceType, @Nullable String id, FhirRequest request) {
     request.allowOnly("_count", "_since", SearchRequest.CURSOR);
     String type = resourceType.type();
-    char letter = id == null ? 's' : 'r';
-    // Its next links would tell of resources that lie outside the limits.
-    if (!store.limits(request.caller(), resourceType, letter).isEmpty() && id == null) {
+    char permission = id == null ? 's' : 'r';
+    // The next links of a type's history would reveal ids outside the caller's scopes.
+    if (!store.limits(request.caller(), resourceType, permission).isEmpty() && id == null) {
       throw RequestException.forbidden(
           "the history of a whole type needs a scope with no limits; search by _lastUpdated"
               + " instead");
     }
     if (id != null
         && (!Ids.isFhirId(id)
-            || store.find(request.caller(), resourceType, letter, id, null).isEmpty())) {
+            || store.find(request.caller(), resourceType, permission, id, null).isEmpty())) {
       throw RequestException.notFound(type + "/" + TextFiles.excerpt(id));
     }
     int count =
@@ -129,7 +131,7 @@ public class ReadInteraction {
         store.versions(
             request.caller(),
             resourceType,
-            letter,
+            permission,
             new HistoryRepository.Range(
                 id == null ? type : ResourceReader.storedAs(type, id),
                 id,
@@ -180,7 +182,7 @@ public class ReadInteraction {
         .put("lastModified", Fhir.text(version.updatedUs()));
   }
 
-  /** The JSON of as many versions as fit a page, and of the first in any case. */
+  /** Returns the JSON of as many versions as fit on a page, and always of the first. */
   private static List<String> shown(
       String type, List<StoredResource> versions, FhirRequest request) {
     List<String> shown = new ArrayList<>();

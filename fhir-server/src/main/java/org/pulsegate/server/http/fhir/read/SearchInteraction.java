@@ -27,19 +27,22 @@ import org.pulsegate.server.security.AuthorizedStore;
 import org.pulsegate.server.store.ResourceReader;
 import org.pulsegate.server.support.RequestException;
 
-/** Answers a search, with what it includes. */
+/** Answers a search, with its included resources. */
 @ApplicationScoped
 public class SearchInteraction {
   static final int MOST_INCLUDED = 10_000;
 
-  private record Found(ResourceType served, StoredResource stored) {
+  private record Found(ResourceType resourceType, StoredResource stored) {
     String reference() {
-      return served.type() + "/" + stored.id();
+      return resourceType.type() + "/" + stored.id();
     }
   }
 
-  /** What one include asks of one type. It may find the page's own matches too. */
-  private record Lookup(ResourceType served, SearchQuery.Filter filter) {
+  /**
+   * The search that one include makes in one type. Its limit allows for finding the page's own
+   * matches again.
+   */
+  private record Lookup(ResourceType resourceType, SearchQuery.Filter filter) {
     SearchQuery search() {
       return SearchQuery.first(0, List.of(filter))
           .upTo(MOST_INCLUDED + SearchRequest.MOST_COUNT, SearchRequest.MOST_BYTES);
@@ -49,27 +52,27 @@ public class SearchInteraction {
   @Inject private AuthorizedStore store;
 
   @Transactional
-  public FhirResponse search(ResourceType served, FhirRequest fhirRequest) {
-    store.limits(fhirRequest.caller(), served, 's');
-    SearchRequest request = request(served, fhirRequest);
-    SearchQuery search = request.search();
-    // A page that is too large is searched for again with fewer matches, for its own next link.
+  public FhirResponse search(ResourceType resourceType, FhirRequest request) {
+    store.limits(request.caller(), resourceType, 's');
+    SearchRequest parsed = parse(resourceType, request);
+    SearchQuery search = parsed.search();
+    // If a page is too large, search again for fewer matches, so that its next link is right.
     for (int count = search.count(); ; ) {
-      SearchPage page = page(served, fhirRequest, search.upTo(count, SearchRequest.MOST_BYTES));
-      FhirRequest attempt = fhirRequest.afresh(fhirRequest.parameters());
+      SearchPage page = page(resourceType, request, search.upTo(count, SearchRequest.MOST_BYTES));
+      FhirRequest attempt = request.afresh(request.parameters());
       BundleBuilder bundle =
           new BundleBuilder(attempt, "searchset")
               .total(page.total())
-              .links(request.used(), page.next());
+              .links(parsed.used(), page.next());
       List<Found> matches =
-          page.results().stream().map(stored -> new Found(served, stored)).toList();
+          page.results().stream().map(stored -> new Found(resourceType, stored)).toList();
       count = add(bundle, matches);
       if (count < matches.size()) {
         continue;
       }
-      if (include(bundle, request.includes(), matches, fhirRequest)) {
-        fhirRequest.seen().addAll(attempt.seen());
-        bundle.warn(request.ignored());
+      if (include(bundle, parsed.includes(), matches, request)) {
+        request.seen().addAll(attempt.seen());
+        bundle.warn(parsed.ignored());
         return bundle.answer();
       }
       count /= 2;
@@ -81,43 +84,42 @@ public class SearchInteraction {
     }
   }
 
-  /** In a Bundle, a plus sign that may also be a space is itself if that finds anything. */
-  private SearchRequest request(ResourceType served, FhirRequest fhirRequest) {
+  /**
+   * Parses the search. In a Bundle, an ambiguous plus sign is read as itself if that finds
+   * anything.
+   */
+  private SearchRequest parse(ResourceType resourceType, FhirRequest request) {
     Function<Map<String, List<String>>, SearchRequest> read =
         parameters ->
             store.request(
-                fhirRequest.caller(),
-                served,
-                parameters,
-                fhirRequest.base(),
-                fhirRequest.isLenient());
-    return fhirRequest
+                request.caller(), resourceType, parameters, request.base(), request.isLenient());
+    return request
         .header(FhirRequest.QUERY_WITH_PLUS)
-        .filter(query -> fhirRequest.header(FhirRequest.IN_BUNDLE).isPresent())
+        .filter(query -> request.header(FhirRequest.IN_BUNDLE).isPresent())
         .map(query -> read.apply(PlusSignResolver.inText(query).literal()))
         .filter(
             literal ->
                 !page(
-                        served,
-                        fhirRequest,
+                        resourceType,
+                        request,
                         SearchQuery.first(1, literal.search().filters()).withoutBodies())
                     .results()
                     .isEmpty())
-        .orElseGet(() -> read.apply(fhirRequest.parameters()));
+        .orElseGet(() -> read.apply(request.parameters()));
   }
 
-  private SearchPage page(ResourceType served, FhirRequest fhirRequest, SearchQuery search) {
+  private SearchPage page(ResourceType resourceType, FhirRequest request, SearchQuery search) {
     try {
-      return store.search(fhirRequest.caller(), served, 's', search);
+      return store.search(request.caller(), resourceType, 's', search);
     } catch (BadInputException e) {
       throw RequestException.invalid(String.valueOf(e.getMessage()));
     }
   }
 
-  /** Gives how many of the matches fit. The first always does. */
+  /** Adds the matches, and returns how many of them fit. The first always does. */
   private static int add(BundleBuilder bundle, List<Found> matches) {
     for (int i = 0; i < matches.size(); i++) {
-      bundle.found(matches.get(i).served().type(), matches.get(i).stored(), "match");
+      bundle.found(matches.get(i).resourceType().type(), matches.get(i).stored(), "match");
       if (i > 0 && bundle.isOverfull()) {
         return i;
       }
@@ -125,12 +127,12 @@ public class SearchInteraction {
     return matches.size();
   }
 
-  /** False if the page cannot hold all that its matches include. */
+  /** Adds the included resources. Returns false if they do not all fit on the page. */
   private boolean include(
       BundleBuilder bundle,
       List<SearchRequest.Include> includes,
       List<Found> matches,
-      FhirRequest fhirRequest) {
+      FhirRequest request) {
     Set<String> seen =
         matches.stream().map(Found::reference).collect(Collectors.toCollection(HashSet::new));
     List<SearchRequest.Include> applying = includes;
@@ -138,16 +140,17 @@ public class SearchInteraction {
         !from.isEmpty() && !applying.isEmpty();
         applying = includes.stream().filter(SearchRequest.Include::iterates).toList()) {
       List<Found> added = new ArrayList<>();
-      for (Lookup lookup : lookups(applying, from, fhirRequest)) {
-        SearchPage page = store.search(fhirRequest.caller(), lookup.served(), 'r', lookup.search());
+      for (Lookup lookup : lookups(applying, from, request)) {
+        SearchPage page =
+            store.search(request.caller(), lookup.resourceType(), 'r', lookup.search());
         if (page.next() != null) {
           return false;
         }
         for (StoredResource stored : page.results()) {
-          Found found = new Found(lookup.served(), stored);
+          Found found = new Found(lookup.resourceType(), stored);
           if (seen.add(found.reference())) {
             added.add(found);
-            bundle.found(found.served().type(), stored, "include");
+            bundle.found(found.resourceType().type(), stored, "include");
             if (bundle.isOverfull() || seen.size() > matches.size() + MOST_INCLUDED) {
               return false;
             }
@@ -159,27 +162,29 @@ public class SearchInteraction {
     return true;
   }
 
-  /** What the caller may not read is left out. */
+  /**
+   * Returns the searches that the includes need, without the types that the caller may not read.
+   */
   private static List<Lookup> lookups(
-      List<SearchRequest.Include> includes, List<Found> from, FhirRequest fhirRequest) {
+      List<SearchRequest.Include> includes, List<Found> from, FhirRequest request) {
     return includes.stream()
-        .flatMap(one -> one.reverse() ? pointingAt(one, from) : pointedAt(one, from, fhirRequest))
-        .filter(lookup -> fhirRequest.caller().may(lookup.served(), 'r'))
+        .flatMap(one -> one.reverse() ? pointingAt(one, from) : pointedAt(one, from, request))
+        .filter(lookup -> request.caller().may(lookup.resourceType(), 'r'))
         .toList();
   }
 
   private static Stream<Lookup> pointedAt(
-      SearchRequest.Include include, List<Found> from, FhirRequest fhirRequest) {
+      SearchRequest.Include include, List<Found> from, FhirRequest request) {
     Map<String, Set<String>> ids =
         from.stream()
-            .filter(found -> found.served() == include.source())
+            .filter(found -> found.resourceType() == include.source())
             .flatMap(
                 found ->
                     include
                         .parameter()
                         .references(
-                            ResourceReader.render(found.served().type(), found.stored()),
-                            fhirRequest.base()))
+                            ResourceReader.render(found.resourceType().type(), found.stored()),
+                            request.base()))
             .filter(token -> include.target() == null || token.system().equals(include.target()))
             .collect(
                 Collectors.groupingBy(
@@ -191,8 +196,9 @@ public class SearchInteraction {
             type ->
                 ResourceType.find(type.getKey()).stream()
                     .map(
-                        served ->
-                            new Lookup(served, new SearchQuery.Ids(List.copyOf(type.getValue())))));
+                        resourceType ->
+                            new Lookup(
+                                resourceType, new SearchQuery.Ids(List.copyOf(type.getValue())))));
   }
 
   private static Stream<Lookup> pointingAt(SearchRequest.Include include, List<Found> from) {
@@ -200,8 +206,8 @@ public class SearchInteraction {
         include.target() != null ? List.of(include.target()) : include.parameter().targets();
     List<SearchQuery.Match> references =
         from.stream()
-            .filter(found -> targets.isEmpty() || targets.contains(found.served().type()))
-            .map(found -> new SearchQuery.Match(found.served().type(), found.stored().id()))
+            .filter(found -> targets.isEmpty() || targets.contains(found.resourceType().type()))
+            .map(found -> new SearchQuery.Match(found.resourceType().type(), found.stored().id()))
             .toList();
     return references.isEmpty()
         ? Stream.empty()

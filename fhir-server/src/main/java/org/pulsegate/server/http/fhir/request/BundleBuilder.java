@@ -14,9 +14,9 @@ import org.pulsegate.server.fhir.search.SearchRequest;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Builds a Bundle around resources that are JSON already. */
+/** Builds a Bundle from resources that are already JSON text. */
 public final class BundleBuilder {
-  /** More than an entry has beside its resource and the base. */
+  /** An upper bound on the size of an entry, apart from its resource and the base URL. */
   private static final int ENTRY_BYTES = 400;
 
   private final FhirRequest request;
@@ -33,7 +33,10 @@ public final class BundleBuilder {
     return this;
   }
 
-  /** The next link is this one with the place after which it starts. */
+  /**
+   * Adds the self link and, unless {@code next} is null, a next link with those sort values as its
+   * cursor.
+   */
   public BundleBuilder links(Map<String, List<String>> parameters, @Nullable List<String> next) {
     ArrayNode links = bundle.putArray("link");
     links.addObject().put("relation", "self").put("url", request.url(parameters));
@@ -49,7 +52,7 @@ public final class BundleBuilder {
     return bundle.withArrayProperty("entry").addObject();
   }
 
-  /** The mode is match or include. */
+  /** Adds a stored resource. The search mode is "match" or "include". */
   public void found(String type, StoredResource stored, String mode) {
     String json = ElementFilter.of(request.show(type, stored), request, mode.equals("include"));
     bytes += bytes(request, json);
@@ -60,17 +63,17 @@ public final class BundleBuilder {
         .put("mode", mode);
   }
 
-  /** Whether what was found is more than a page may hold. */
+  /** Whether the stored resources added so far exceed the size limit of a page. */
   public boolean isOverfull() {
     return bytes > SearchRequest.MOST_BYTES;
   }
 
-  /** Of an entry with a resource. */
+  /** Returns an upper bound on the size of the entry that holds this resource. */
   public static long bytes(FhirRequest request, String json) {
     return (long) json.getBytes(UTF_8).length + request.base().length() + ENTRY_BYTES;
   }
 
-  /** A resource that is not stored, and so has no address. */
+  /** Adds a resource that is not stored, and so has no URL. */
   public void made(String json, String mode) {
     entry()
         .put("fullUrl", "urn:uuid:" + UUID.randomUUID())

@@ -15,9 +15,7 @@ import tools.jackson.databind.node.ObjectNode;
 public final class ElementFilter {
   private ElementFilter() {}
 
-  /**
-   * The elements apply only to the type that was asked for, and not to what is included with it.
-   */
+  /** Filters one resource. _elements applies only to matches, not to included resources. */
   public static String of(String json, FhirRequest request, boolean included) {
     String summary = request.one("_summary").orElse("false");
     Set<String> elements =

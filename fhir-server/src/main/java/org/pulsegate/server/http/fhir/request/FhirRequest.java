@@ -32,10 +32,10 @@ import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * One request.
+ * One FHIR request, from HTTP or from an entry of a Bundle.
  *
- * @param seen the patients whose data it has touched so far, for the audit trail
- * @param path the segments after the base
+ * @param seen collects the patients whose data the request touches, for the audit trail
+ * @param path the segments after the base URL
  * @param headers by their names in lower case
  */
 public record FhirRequest(
@@ -47,13 +47,19 @@ public record FhirRequest(
     Map<String, List<String>> parameters,
     Map<String, String> headers,
     @Nullable ObjectNode body) {
-  /** Among the headers of a call that is an entry of a Bundle. HTTP cannot set it. */
+  /**
+   * A pseudo-header that marks an entry of a Bundle. Its name has a space, so no HTTP client can
+   * set it.
+   */
   public static final String IN_BUNDLE = "in bundle";
 
-  /** Likewise: the query as it was written, if it has a plus sign. */
+  /** A pseudo-header that holds the raw query, if that has a plus sign. */
   public static final String QUERY_WITH_PLUS = "query with plus";
 
-  /** A call within this one. Its URL is relative to the base, or starts with it. */
+  /**
+   * Creates the request for an entry of this Bundle. The URL is relative to the base or starts with
+   * it.
+   */
   public FhirRequest entry(
       String method, String url, Map<String, String> headers, @Nullable ObjectNode body) {
     String[] parts = (url.startsWith(base) ? url.substring(base.length()) : url).split("\\?", 2);
@@ -64,7 +70,7 @@ public record FhirRequest(
     }
     PlusSignResolver signs = PlusSignResolver.inText(query);
     List<String> inner = QueryString.segments(parts[0]);
-    // The parameters of other operations take no choice of values.
+    // Only searches and $lastn accept alternative values for an ambiguous plus sign.
     boolean search = inner.stream().noneMatch(segment -> segment.matches("\\$(?!lastn).*"));
     return new FhirRequest(
         caller,
@@ -77,7 +83,7 @@ public record FhirRequest(
         body);
   }
 
-  /** The same call with other parameters, which has touched no patient yet. */
+  /** Returns a copy with other parameters and an empty set of patients seen. */
   public FhirRequest afresh(Map<String, List<String>> others) {
     return new FhirRequest(caller, new TreeSet<>(), method, base, path, others, headers, body);
   }
@@ -86,7 +92,7 @@ public record FhirRequest(
     return new FhirRequest(caller, seen, method, base, path, parameters, headers, otherBody);
   }
 
-  /** Notes that a version is about to be given out, and gives its JSON. */
+  /** Returns the JSON of a version, and notes its patients for the audit trail. */
   public String show(String type, StoredResource stored) {
     seen.addAll(AuditRecorder.patients(type, stored));
     return ResourceReader.json(type, stored);
@@ -113,7 +119,7 @@ public record FhirRequest(
         .toList();
   }
 
-  /** A parameter that may be given once. */
+  /** Returns a parameter's value, and refuses the request if it has more than one. */
   public Optional<String> one(String name) {
     if (all(name).size() > 1) {
       throw RequestException.invalid(name + " may be given only once");
@@ -121,14 +127,17 @@ public record FhirRequest(
     return all(name).stream().findFirst();
   }
 
-  /** The parameters but some. */
+  /** Returns all parameters except the named ones. */
   public Map<String, List<String>> without(Collection<String> names) {
     Map<String, List<String>> rest = new TreeMap<>(parameters);
     rest.keySet().removeAll(names);
     return rest;
   }
 
-  /** Refuses any parameter but these and those of presentation, unless the client is lenient. */
+  /**
+   * Refuses any parameter except these and the presentation parameters, unless the client is
+   * lenient.
+   */
   public void allowOnly(String... names) {
     without(List.of(names)).keySet().stream()
         .filter(name -> !SearchRequest.PRESENTATION.contains(name) && !isLenient())
@@ -143,7 +152,7 @@ public record FhirRequest(
             });
   }
 
-  /** This call's URL with other parameters. */
+  /** Returns this request's URL with other parameters. */
   public String url(Map<String, List<String>> others) {
     String query =
         others.entrySet().stream()
@@ -165,8 +174,8 @@ public record FhirRequest(
   }
 
   /**
-   * For an operation that was posted: the same call, with the simple values of its Parameters as if
-   * in the URL.
+   * Returns a posted operation as if the simple values of its Parameters body had been given in the
+   * URL.
    */
   public FhirRequest flattened() {
     if (body == null) {

@@ -11,7 +11,7 @@ import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * What a call gives.
+ * The response to a {@link FhirRequest}.
  *
  * @param json a FHIR resource; null for no body
  */
@@ -19,7 +19,7 @@ public record FhirResponse(int status, @Nullable String json, Map<String, String
   public static final String LOCATION = "Location";
   public static final String ETAG = "ETag";
 
-  /** As a FHIR instant. The servlet turns it into HTTP's form. */
+  /** Its value is a FHIR instant, which the servlet converts to an HTTP date. */
   public static final String LAST_MODIFIED = "Last-Modified";
 
   public static FhirResponse ok(String json) {
@@ -47,7 +47,7 @@ public record FhirResponse(int status, @Nullable String json, Map<String, String
     return outcome;
   }
 
-  /** With the version and the time of a stored resource. */
+  /** Creates a response whose ETag and Last-Modified are those of a stored version. */
   public static FhirResponse about(int status, @Nullable String json, StoredResource stored) {
     return new FhirResponse(
         status,

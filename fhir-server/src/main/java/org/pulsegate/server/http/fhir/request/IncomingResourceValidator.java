@@ -29,7 +29,7 @@ public final class IncomingResourceValidator {
 
   private IncomingResourceValidator() {}
 
-  /** Strictly, so that nothing that a client wrote is passed over. */
+  /** Parses strictly, so that nothing that a client wrote is silently ignored. */
   static Resource parse(String json) {
     try {
       return (Resource) Fhir.CONTEXT.newJsonParser().parseResource(json);
@@ -38,7 +38,10 @@ public final class IncomingResourceValidator {
     }
   }
 
-  /** HAPI throws many kinds of exception at bad input, and recurses on the tags of a narrative. */
+  /**
+   * Converts a failure of HAPI's into a 400. HAPI throws many kinds of exception on bad input, and
+   * a deeply nested narrative overflows its stack.
+   */
   public static RequestException unreadable(Throwable cause) {
     String message =
         cause instanceof StackOverflowError
@@ -52,7 +55,7 @@ public final class IncomingResourceValidator {
                 message.replaceAll("HAPI-\\d+: |(\\w+\\.)+\\w+(Exception|Error): ", "")));
   }
 
-  /** Gives the write of a resource under an id. */
+  /** Checks a resource, and returns the write that stores it under the id. */
   public static ResourceWriter.Write check(
       ObjectNode given, String id, boolean fresh, @Nullable String expectedVersion, String base) {
     StructureValidator.check(given, true);
@@ -81,7 +84,9 @@ public final class IncomingResourceValidator {
   }
 
   /**
-   * A cuff reading that is of none of our metrics may carry our name for it, which claims nothing.
+   * Refuses the codes that mark the server's own results. A cuff reading may carry the server's
+   * blood pressure codes, as long as it is not coded as invasive and points to none of the server's
+   * metrics.
    */
   private static void refuseImitation(Resource resource) {
     for (Coding coding :

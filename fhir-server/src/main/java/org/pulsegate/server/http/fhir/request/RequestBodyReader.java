@@ -24,15 +24,18 @@ import tools.jackson.databind.node.ObjectNode;
 public final class RequestBodyReader {
   public static final int LONGEST = 16 << 20;
 
-  /** An element can be two bytes of text, and is about a hundred in a tree. */
-  private static final int MOST_PARTS = 1_200_000;
+  /**
+   * The byte limit alone does not bound memory: two bytes of text can become a node of about a
+   * hundred.
+   */
+  private static final int MOST_ELEMENTS = 1_200_000;
 
   private static final Pattern CHARSET =
       Pattern.compile("(?i)(?:charset=|<\\?xml[^>]* encoding=)[\"']?([\\w.:-]+)");
 
   private RequestBodyReader() {}
 
-  /** Null if there is none. */
+  /** Parses the body. Returns null if the request has none. */
   public static @Nullable ObjectNode read(HttpServletRequest request) throws IOException {
     byte[] bytes = bytes(request);
     String type = Objects.requireNonNullElse(request.getContentType(), "");
@@ -48,33 +51,33 @@ public final class RequestBodyReader {
     }
     String text = decode(bytes, type).replaceFirst("^[\\uFEFF\\s]+", "");
     boolean xml = text.startsWith("<");
-    if (parts(text, xml) > MOST_PARTS) {
+    if (elements(text, xml) > MOST_ELEMENTS) {
       throw new RequestException(
-          413, "too-long", "the body may have at most " + MOST_PARTS + " elements");
+          413, "too-long", "the body may have at most " + MOST_ELEMENTS + " elements");
     }
     return Json.read(xml ? XmlReader.read(text) : text);
   }
 
-  /** About how many nodes its tree would have, found without building one. */
-  private static int parts(String text, boolean xml) {
-    int parts = 0;
+  /** Estimates the number of nodes in the body's tree, without building it. */
+  private static int elements(String text, boolean xml) {
+    int elements = 0;
     boolean quoted = false;
     for (int at = 0; at < text.length(); at++) {
       char letter = text.charAt(at);
       if (xml) {
-        parts += letter == '<' && !text.startsWith("/", at + 1) ? 1 : 0;
+        elements += letter == '<' && !text.startsWith("/", at + 1) ? 1 : 0;
       } else if (quoted && letter == '\\') {
         at++;
       } else if (letter == '"') {
         quoted = !quoted;
       } else if (!quoted && (letter == ',' || letter == '{' || letter == '[')) {
-        parts++;
+        elements++;
       }
     }
-    return parts;
+    return elements;
   }
 
-  /** The text of a form. */
+  /** Reads the body as text, for a posted form. */
   public static String text(HttpServletRequest request) throws IOException {
     return decode(bytes(request), "");
   }
@@ -104,9 +107,10 @@ public final class RequestBodyReader {
   }
 
   /**
-   * A byte-order mark outranks the header, and that the XML declaration. Nothing else is guessed.
+   * Decodes the body. A byte-order mark or the zero bytes of UTF-16 decide first, then the
+   * Content-Type, then the XML declaration. The default is UTF-8.
    */
-  private static String decode(byte[] bytes, String contentType) {
+  static String decode(byte[] bytes, String contentType) {
     String head = new String(bytes, 0, Math.min(bytes.length, 200), ISO_8859_1);
     Matcher declared = CHARSET.matcher(contentType + " " + (head.startsWith("<?xml") ? head : ""));
     String name =

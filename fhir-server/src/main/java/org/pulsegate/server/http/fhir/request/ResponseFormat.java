@@ -9,11 +9,12 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.format.XmlWriter;
 import org.pulsegate.server.support.RequestException;
 
-/** How an answer is written. */
+/** The format of a response. */
 public enum ResponseFormat {
   JSON("application/fhir+json"),
   XML("application/fhir+xml");
@@ -32,16 +33,24 @@ public enum ResponseFormat {
     return NAME.matcher(mediaType).matches();
   }
 
-  /** By _format, else by Accept, where JSON wins a tie; else the format of the request's body. */
+  /**
+   * Chooses by _format, then by Accept, then by the format of the request's body. JSON wins a tie,
+   * and is the default.
+   */
   public static ResponseFormat of(HttpServletRequest request, List<String> named) {
+    return negotiate(
+        named, Collections.list(request.getHeaders("Accept")), request.getContentType());
+  }
+
+  static ResponseFormat negotiate(
+      List<String> named, List<String> accepted, @Nullable String contentType) {
     if (!named.stream().allMatch(ResponseFormat::isNamedBy)) {
       throw new RequestException(406, "not-supported", "the only formats are json and xml");
     }
     return Stream.of(
             named.stream(),
-            Collections.list(request.getHeaders("Accept")).stream()
-                .flatMap(header -> Stream.of(header.split(",", -1))),
-            Stream.ofNullable(request.getContentType()))
+            accepted.stream().flatMap(header -> Stream.of(header.split(",", -1))),
+            Stream.ofNullable(contentType))
         .map(
             choices ->
                 choices

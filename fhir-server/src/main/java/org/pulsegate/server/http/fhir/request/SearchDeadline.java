@@ -11,13 +11,13 @@ import org.pulsegate.persistence.db.QueryDeadline;
 import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.support.RequestException;
 
-/** Holds each search, and all those of a Bundle together, to their time. */
+/** Limits the time of each search, and the total time of the searches in one Bundle. */
 @ApplicationScoped
 public class SearchDeadline {
   private static final int SEARCHES_OF_A_BUNDLE = 4;
   private static final Pattern WAIT = Pattern.compile("(?i)\\bwait\\s*=\\s*\"?([1-9]\\d{0,5})\\b");
 
-  /** What is left for the searches of the Bundle that this thread is answering, if it is. */
+  /** The search time left for the Bundle that this thread is processing; unset outside a Bundle. */
   private static final ThreadLocal<Duration> BUNDLE_LEFT = new ThreadLocal<>();
 
   @Inject private FhirSettings settings;
@@ -29,7 +29,10 @@ public class SearchDeadline {
         cause -> RequestException.tooCostly(cause + "; narrow it, or ask for less"));
   }
 
-  /** The database may only be slow, and a sender gives up a write that is answered with 400. */
+  /**
+   * Limits the search of a conditional write. A timeout gives 503 rather than 400, because the
+   * database may just be slow and a sender does not retry after a 400.
+   */
   public <T> T ofCondition(FhirRequest request, Supplier<T> search) {
     return limited(
         request,
@@ -37,7 +40,7 @@ public class SearchDeadline {
         cause -> new RequestException(503, "timeout", cause + ", so nothing was written"));
   }
 
-  /** Only its searches count, and not its writes. */
+  /** Limits the total time of a Bundle's searches. Its writes do not count. */
   public FhirResponse ofBundle(FhirRequest request, Supplier<FhirResponse> entries) {
     BUNDLE_LEFT.set(limit(request).multipliedBy(SEARCHES_OF_A_BUNDLE));
     try {
@@ -68,7 +71,7 @@ public class SearchDeadline {
     }
   }
 
-  /** A client may ask for less than the site allows, by the preference wait of RFC 7240. */
+  /** Returns the time limit. A client can lower the site's with {@code Prefer: wait} (RFC 7240). */
   private Duration limit(FhirRequest request) {
     Matcher wait = WAIT.matcher(request.header("prefer").orElse(""));
     return Duration.ofSeconds(

@@ -23,32 +23,32 @@ import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Transactions and batches. */
+/** Processes transaction and batch Bundles. */
 @ApplicationScoped
 public class BundleProcessor {
   private static final Set<String> REQUEST_TEXTS =
       Set.of("method", "url", "ifMatch", "ifNoneExist", "ifNoneMatch", "ifModifiedSince", "id");
   public static final int MOST_ENTRIES = 10_000;
 
-  /** The reads of one Bundle are held in memory together. */
+  /** Limits the characters in a Bundle's responses, which are all held in memory together. */
   private static final long LONGEST_ANSWER = 64 << 20;
 
   @Inject private TransactionProcessor transactions;
   @Inject private AuditRecorder audit;
 
-  /** All or nothing. Reads come last, and see the writes. */
+  /** Processes a transaction, all or nothing. Reads run last, so they see the writes. */
   @Transactional
   public FhirResponse transaction(
-      FhirRequest fhirRequest, Function<FhirRequest, FhirResponse> dispatcher) {
-    List<JsonNode> entries = entries(fhirRequest);
+      FhirRequest request, Function<FhirRequest, FhirResponse> dispatcher) {
+    List<JsonNode> entries = entries(request);
     Map<Integer, WriteRequest> writes = new TreeMap<>();
     Map<Integer, FhirRequest> reads = new TreeMap<>();
     for (int i = 0; i < entries.size(); i++) {
       int at = i;
-      naming(
+      forEntry(
           at,
           () -> {
-            FhirRequest inner = inner(fhirRequest, entries.get(at));
+            FhirRequest inner = inner(request, entries.get(at));
             return WriteRequest.isOne(inner)
                 ? writes.put(
                     at,
@@ -57,47 +57,46 @@ public class BundleProcessor {
           });
     }
     try {
-      transactions.apply(List.copyOf(writes.values()), fhirRequest.base());
+      transactions.apply(List.copyOf(writes.values()), request.base());
     } finally {
-      // Should it be refused, its one event must name all whom it touched.
-      writes
-          .values()
-          .forEach(writeRequest -> fhirRequest.seen().addAll(writeRequest.request.seen()));
+      // A refused transaction gets a single audit event, which must name every patient it touched.
+      writes.values().forEach(write -> request.seen().addAll(write.request.seen()));
     }
     return respond(
-        fhirRequest,
+        request,
         "transaction-response",
         entries.size(),
         at ->
             writes.containsKey(at)
                 ? Objects.requireNonNull(writes.get(at).answer)
-                : naming(at, () -> dispatcher.apply(reads.get(at))));
+                : forEntry(at, () -> dispatcher.apply(reads.get(at))));
   }
 
-  /** Each entry on its own. The dispatcher answers a failure rather than throwing it. */
-  public FhirResponse batch(
-      FhirRequest fhirRequest, Function<FhirRequest, FhirResponse> dispatcher) {
-    List<JsonNode> entries = entries(fhirRequest);
+  /**
+   * Processes each entry on its own. The dispatcher must return a failure as a response, not throw
+   * it.
+   */
+  public FhirResponse batch(FhirRequest request, Function<FhirRequest, FhirResponse> dispatcher) {
+    List<JsonNode> entries = entries(request);
     return respond(
-        fhirRequest,
+        request,
         "batch-response",
         entries.size(),
         at -> {
           try {
-            return dispatcher.apply(inner(fhirRequest, entries.get(at)));
+            return dispatcher.apply(inner(request, entries.get(at)));
           } catch (RequestException e) {
             audit.record(
-                fhirRequest.caller(),
+                request.caller(),
                 List.of(
-                    RequestAuditMapper.of(
-                        fhirRequest, e.status(), name(at) + ": " + e.getMessage())));
+                    RequestAuditMapper.of(request, e.status(), name(at) + ": " + e.getMessage())));
             return FhirResponse.of(e);
           }
         });
   }
 
-  private static List<JsonNode> entries(FhirRequest fhirRequest) {
-    JsonNode entries = Objects.requireNonNull(fhirRequest.body()).path("entry");
+  private static List<JsonNode> entries(FhirRequest request) {
+    JsonNode entries = Objects.requireNonNull(request.body()).path("entry");
     if (entries.size() > MOST_ENTRIES) {
       throw new RequestException(
           413, "too-long", "a Bundle may have at most " + MOST_ENTRIES + " entries");
@@ -109,9 +108,9 @@ public class BundleProcessor {
   }
 
   private static FhirRequest inner(FhirRequest outer, JsonNode entry) {
-    JsonNode request = entry.path("request");
-    // A condition that is misspelt, and so passed over, would make a duplicate.
-    if (!request.properties().stream()
+    JsonNode given = entry.path("request");
+    // Refuse unknown fields: ignoring a misspelt ifNoneExist would create a duplicate.
+    if (!given.properties().stream()
         .allMatch(
             field ->
                 REQUEST_TEXTS.contains(field.getKey())
@@ -126,14 +125,14 @@ public class BundleProcessor {
     Map.of("ifMatch", "if-match", "ifNoneExist", "if-none-exist", "ifNoneMatch", "if-none-match")
         .forEach(
             (field, header) -> {
-              if (request.has(field)) {
-                headers.put(header, Json.text(request.path(field)));
+              if (given.has(field)) {
+                headers.put(header, Json.text(given.path(field)));
               }
             });
     FhirRequest inner =
         outer.entry(
-            Json.text(request.path("method")),
-            Json.text(request.path("url")),
+            Json.text(given.path("method")),
+            Json.text(given.path("url")),
             headers,
             entry.get("resource") instanceof ObjectNode body ? body : null);
     if (inner.method().isEmpty()
@@ -147,8 +146,8 @@ public class BundleProcessor {
   }
 
   private static FhirResponse respond(
-      FhirRequest fhirRequest, String type, int count, IntFunction<FhirResponse> answers) {
-    BundleBuilder bundle = new BundleBuilder(fhirRequest, type);
+      FhirRequest request, String type, int count, IntFunction<FhirResponse> answers) {
+    BundleBuilder bundle = new BundleBuilder(request, type);
     long length = 0;
     for (int i = 0; i < count; i++) {
       FhirResponse answer = answers.apply(i);
@@ -171,7 +170,7 @@ public class BundleProcessor {
                 location ->
                     entry.put(
                         "fullUrl",
-                        fhirRequest.base() + "/" + location.replaceFirst("/_history/.*", "")));
+                        request.base() + "/" + location.replaceFirst("/_history/.*", "")));
         entry.set("resource", Json.raw(json));
       }
       ObjectNode response =
@@ -189,7 +188,7 @@ public class BundleProcessor {
     return bundle.answer();
   }
 
-  private static <T> T naming(int at, Supplier<T> step) {
+  private static <T> T forEntry(int at, Supplier<T> step) {
     try {
       return step.get();
     } catch (RequestException e) {

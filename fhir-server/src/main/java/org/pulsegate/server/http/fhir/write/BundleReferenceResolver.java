@@ -11,14 +11,15 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Replaces what a transaction's entries call each other with their references.
+ * Replaces the fullUrls by which a transaction's entries refer to each other with the references
+ * that they are stored under.
  *
- * @param references by fullUrl
+ * @param references the final reference of each entry, by its fullUrl
  */
 record BundleReferenceResolver(Map<String, String> references) {
   private static final Pattern ATTRIBUTE = Pattern.compile("\\b(href|src)=([\"'])([^\"']*)\\2");
 
-  /** The objects within a resource that have a literal reference. */
+  /** Returns the objects in a resource that have a literal reference. */
   static List<ObjectNode> holders(JsonNode node) {
     List<ObjectNode> found = new ArrayList<>();
     visit(
@@ -31,7 +32,10 @@ record BundleReferenceResolver(Map<String, String> references) {
     return found;
   }
 
-  /** A relative reference is relative to the server in its own entry's fullUrl. */
+  /**
+   * Rewrites the links in one resource. A relative reference is resolved against the base of the
+   * resource's own fullUrl.
+   */
   void rewrite(ObjectNode resource, String fullUrl) {
     String server =
         fullUrl.startsWith("http") && fullUrl.matches("https?://.*/[A-Z][A-Za-z]+/[^/]+")
@@ -49,7 +53,8 @@ record BundleReferenceResolver(Map<String, String> references) {
                     field -> {
                       String name = field.getKey();
                       String text = Json.text(field.getValue());
-                      // An identifier or an extension's own url may look the same, and is no link.
+                      // An identifier's value or a resource's canonical url may equal a fullUrl,
+                      // but is not a link.
                       String target =
                           name.equals("reference")
                               ? references.getOrDefault(
@@ -79,7 +84,7 @@ record BundleReferenceResolver(Map<String, String> references) {
                     }));
   }
 
-  /** A version that the sender had means nothing here. */
+  /** Drops the version, because the sender's version numbers mean nothing on this server. */
   private static String unversioned(String reference) {
     return reference.contains("/_history/")
         ? reference.replaceFirst("/_history/[^/]+$", "")

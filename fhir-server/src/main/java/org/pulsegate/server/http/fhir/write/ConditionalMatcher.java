@@ -14,54 +14,56 @@ import org.pulsegate.server.http.fhir.request.SearchDeadline;
 import org.pulsegate.server.security.AuthorizedStore;
 import org.pulsegate.server.support.RequestException;
 
-/** Finds the ids that a conditional write or reference means: none, one, or more than one. */
+/**
+ * Finds the resources that a conditional write or reference matches. It stops once it has enough
+ * ids to tell none, one and several apart.
+ */
 @ApplicationScoped
 class ConditionalMatcher {
   @Inject private AuthorizedStore store;
-  @Inject private SearchDeadline time;
+  @Inject private SearchDeadline deadline;
 
-  /** The references that the same transaction deletes are passed over. */
-  List<String> matches(WriteRequest writeRequest, Set<String> deleted) {
+  /**
+   * Returns the ids that a write's condition matches, without those that the same transaction
+   * deletes.
+   */
+  List<String> matches(WriteRequest write, Set<String> deleted) {
     return firstFound(
-        writeRequest.request,
-        writeRequest.resourceType,
-        writeRequest.condition,
-        writeRequest.widerCondition,
-        deleted);
+        write.request, write.resourceType, write.condition, write.widerCondition, deleted);
   }
 
-  List<String> matches(FhirRequest request, ResourceType resourceType, PlusSignResolver search) {
-    return firstFound(request, resourceType, search.literal(), search.either(), Set.of());
+  List<String> matches(FhirRequest request, ResourceType searched, PlusSignResolver search) {
+    return firstFound(request, searched, search.literal(), search.either(), Set.of());
   }
 
   private List<String> firstFound(
       FhirRequest request,
-      ResourceType resourceType,
+      ResourceType searched,
       Map<String, List<String>> literal,
       Map<String, List<String>> wider,
       Set<String> deleted) {
-    return time.ofCondition(
+    return deadline.ofCondition(
         request,
         () -> {
-          List<String> found = find(request, resourceType, literal, deleted);
+          List<String> found = find(request, searched, literal, deleted);
           return found.isEmpty() && !wider.equals(literal)
-              ? find(request, resourceType, wider, deleted)
+              ? find(request, searched, wider, deleted)
               : found;
         });
   }
 
   /**
-   * Never lenient, and never with an empty value: a part that is ignored could match another
-   * patient.
+   * Runs one search. Unsupported parameters and empty values are always refused, because ignoring
+   * part of a condition could match another patient.
    */
   private List<String> find(
       FhirRequest request,
-      ResourceType resourceType,
+      ResourceType searched,
       Map<String, List<String>> condition,
       Set<String> deleted) {
     List<SearchQuery.Filter> filters =
         store
-            .request(request.caller(), resourceType, condition, request.base(), false)
+            .request(request.caller(), searched, condition, request.base(), false)
             .search()
             .filters();
     if (filters.isEmpty() || condition.values().stream().anyMatch(values -> values.contains(""))) {
@@ -71,13 +73,13 @@ class ConditionalMatcher {
     return store
         .search(
             request.caller(),
-            resourceType,
+            searched,
             's',
             SearchQuery.first(2 + deleted.size(), filters).withoutBodies())
         .results()
         .stream()
         .map(StoredResource::id)
-        .filter(id -> !deleted.contains(resourceType.type() + "/" + id))
+        .filter(id -> !deleted.contains(searched.type() + "/" + id))
         .toList();
   }
 }

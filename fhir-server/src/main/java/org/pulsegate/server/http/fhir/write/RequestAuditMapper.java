@@ -8,7 +8,7 @@ import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.http.fhir.request.FhirRequest;
 
-/** A call as an entry of the audit trail. */
+/** Maps a FHIR request to its record in the audit trail. */
 public final class RequestAuditMapper {
   private RequestAuditMapper() {}
 
@@ -17,7 +17,7 @@ public final class RequestAuditMapper {
     List<String> path = request.path();
     Set<String> patients = AuditRecorder.named(path, request.parameters());
     patients.addAll(request.seen());
-    AuditAction action = deed(request);
+    AuditAction action = actionOf(request);
     boolean ofOne =
         path.size() > 1 && ResourceType.find(path.get(0)).isPresent() && Ids.isFhirId(path.get(1));
     boolean plain = status < 400 && (action == AuditAction.READ || action == AuditAction.VREAD);
@@ -30,7 +30,7 @@ public final class RequestAuditMapper {
         detail);
   }
 
-  private static AuditAction deed(FhirRequest request) {
+  private static AuditAction actionOf(FhirRequest request) {
     List<String> path = request.path();
     if (path.isEmpty() || WriteRequest.isOne(request)) {
       return path.isEmpty()

@@ -11,12 +11,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Subscription;
-import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.fhir.ResourceRepository;
@@ -35,13 +35,13 @@ import org.pulsegate.server.store.ResourceWriter;
 import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Applies writes together, all or nothing. One alone is a transaction of one entry. */
+/**
+ * Applies writes together, all or nothing. A single write is handled as a transaction of one entry.
+ */
 @ApplicationScoped
 public class TransactionProcessor {
   private static final Pattern CONDITIONAL =
       Pattern.compile("([A-Z][A-Za-z]+)\\?(.+)", Pattern.DOTALL);
-
-  private static final int LONGEST_CHAIN = 50;
 
   @Inject private ResourceRepository resources;
   @Inject private AssociationRepository associations;
@@ -49,189 +49,149 @@ public class TransactionProcessor {
   @Inject private ResourceWriter writer;
   @Inject private AuthorizedStore store;
   @Inject private ConditionalMatcher conditions;
+  @Inject private WriteIdResolver ids;
   @Inject private AuditRecorder audit;
   @Inject private SubscriptionService subscriptions;
 
-  /** Gives each its answer. Deletes come first, whatever the order. */
+  /**
+   * Applies the writes and sets the response of each. Deletes run first, whatever the order given.
+   */
   @Transactional
-  public void apply(List<WriteRequest> changes, String base) {
-    changes.forEach(
-        entry ->
-            entry.attempt(
-                () -> store.limits(entry.request.caller(), entry.resourceType, entry.letter())));
-    // Match and write are one step to whoever has the same condition. Conditions are locked before
-    // ids, always.
+  public void apply(List<WriteRequest> writes, String base) {
+    List<WriteRequest> deletes = only(writes, write -> write.is("DELETE"));
+    List<WriteRequest> saves = only(writes, write -> !write.is("DELETE"));
+
+    checkPermissions(writes);
+    lockConditions(writes);
+    ids.resolve(deletes, saves);
+
+    List<WriteRequest> effective = only(writes, write -> !write.matched && !write.id.isEmpty());
+    refuseRepeatedIds(effective);
+    lockAndCheckExisting(only(effective, write -> !write.fresh));
+
+    forEach(deletes, this::delete);
+    save(saves, base);
+    refuseDuplicateCreates(saves);
+    forEach(only(saves, write -> write.matched), this::answerWithExisting);
+    checkScopes(effective);
+    recordAudit(writes);
+  }
+
+  private void checkPermissions(List<WriteRequest> writes) {
+    forEach(
+        writes,
+        write -> store.limits(write.request.caller(), write.resourceType, write.permission()));
+  }
+
+  /**
+   * Makes writes with the same condition take turns, from the search to the commit. Conditions are
+   * always locked before ids, to avoid deadlocks.
+   */
+  private void lockConditions(List<WriteRequest> writes) {
     resources.lockAll(
-        changes.stream()
-            .filter(entry -> !entry.condition.isEmpty())
+        writes.stream()
+            .filter(write -> !write.condition.isEmpty())
             .map(WriteRequest::conditionKey)
             .toList());
-    List<WriteRequest> deletes = changes.stream().filter(entry -> entry.is("DELETE")).toList();
-    List<WriteRequest> others = changes.stream().filter(entry -> !entry.is("DELETE")).toList();
-    deletes.forEach(entry -> entry.attempt(() -> resolve(entry, Map.of(), Set.of())));
-    Set<String> deleted = deletes.stream().map(WriteRequest::reference).collect(Collectors.toSet());
-    Map<String, WriteRequest> creators = new HashMap<>();
-    Map<String, WriteRequest> byUrl = new HashMap<>();
-    others.forEach(entry -> byUrl.put(entry.fullUrl, entry));
-    others.forEach(
-        entry -> resolveInOrder(entry, byUrl, 0, one -> resolve(one, creators, deleted)));
-    List<WriteRequest> writing =
-        changes.stream().filter(entry -> !entry.matched && !entry.id.isEmpty()).toList();
+  }
+
+  private static void refuseRepeatedIds(List<WriteRequest> writes) {
     Set<String> references = new HashSet<>();
-    writing.stream()
-        .filter(entry -> !references.add(entry.reference()))
-        .findFirst()
-        .ifPresent(
-            entry -> {
-              throw RequestException.invalid(
-                  "the transaction writes " + entry.reference() + " twice");
-            });
-    resources.lockAll(
-        writing.stream().filter(entry -> !entry.fresh).map(WriteRequest::reference).toList());
-    List<WriteRequest> replacing = writing.stream().filter(entry -> !entry.fresh).toList();
-    replacing.forEach(
-        entry -> entry.request.seen().addAll(store.patients(entry.resourceType, entry.id)));
-    checkWrites(replacing);
-    deletes.forEach(entry -> entry.attempt(() -> delete(entry)));
-    write(others, base);
-    refuseTwins(others);
-    others.stream()
-        .filter(entry -> entry.matched)
-        .forEach(
-            entry ->
-                entry.attempt(
-                    () ->
-                        entry.answerWith(
-                            new ResourceWriter.Written(
-                                reader
-                                    .find(entry.resourceType.type(), entry.id, null)
-                                    .filter(found -> !found.isDeletion())
-                                    .orElseThrow(
-                                        () ->
-                                            new RequestException(
-                                                409,
-                                                "conflict",
-                                                entry.reference()
-                                                    + " was deleted meanwhile; try again")),
-                                false,
-                                false,
-                                ""))));
-    checkWrites(writing);
-    changes.stream()
-        .findFirst()
-        .ifPresent(
-            first ->
-                audit.record(
-                    first.request.caller(), changes.stream().map(WriteRequest::entry).toList()));
+    for (WriteRequest write : writes) {
+      if (!references.add(write.reference())) {
+        throw RequestException.invalid("the transaction writes " + write.reference() + " twice");
+      }
+    }
   }
 
-  /** Neither what is there nor what takes its place may lie outside the caller's scopes. */
-  private void checkWrites(List<WriteRequest> changes) {
-    changes.forEach(
-        entry ->
-            entry.attempt(
+  /**
+   * Locks the resources that may exist already, notes their patients for the audit trail, and
+   * checks the caller's scopes.
+   */
+  private void lockAndCheckExisting(List<WriteRequest> writes) {
+    resources.lockAll(writes.stream().map(WriteRequest::reference).toList());
+    writes.forEach(
+        write -> write.request.seen().addAll(store.patients(write.resourceType, write.id)));
+    checkScopes(writes);
+  }
+
+  /** Answers a conditional create with the resource that it matched. */
+  private void answerWithExisting(WriteRequest write) {
+    StoredResource existing =
+        reader
+            .find(write.resourceType.type(), write.id, null)
+            .filter(found -> !found.isDeletion())
+            .orElseThrow(
                 () ->
-                    store.checkWrite(
-                        entry.request.caller(), entry.resourceType, entry.letter(), entry.id)));
+                    new RequestException(
+                        409, "conflict", write.reference() + " was deleted meanwhile; try again"));
+    write.answerWith(new ResourceWriter.Written(existing, false, false, ""));
   }
 
-  /** A condition may name another entry by its fullUrl, whose id must then be known first. */
-  private static void resolveInOrder(
-      WriteRequest entry,
-      Map<String, WriteRequest> byUrl,
-      int depth,
-      Consumer<WriteRequest> resolver) {
-    if (depth > LONGEST_CHAIN) {
-      throw RequestException.invalid("the conditions of the entries name each other in a circle")
-          .in(entry.name);
+  private void recordAudit(List<WriteRequest> writes) {
+    if (!writes.isEmpty()) {
+      audit.record(
+          writes.get(0).request.caller(), writes.stream().map(WriteRequest::auditRecord).toList());
     }
-    entry.relink(
-        value -> {
-          WriteRequest named = value.isEmpty() ? null : byUrl.get(value);
-          if (named != null && named.id.isEmpty()) {
-            resolveInOrder(named, byUrl, depth + 1, resolver);
-          }
-          return named == null ? value : named.reference();
-        });
-    entry.attempt(() -> resolver.accept(entry));
   }
 
-  /** A conditional update that found nothing must not have meant what another entry creates. */
-  private void refuseTwins(List<WriteRequest> changes) {
-    Set<ResourceType> plain =
-        changes.stream()
-            .filter(entry -> entry.condition.isEmpty())
-            .map(entry -> entry.resourceType)
+  private static List<WriteRequest> only(List<WriteRequest> writes, Predicate<WriteRequest> test) {
+    return writes.stream().filter(test).toList();
+  }
+
+  /** Runs a step for each write, so that a refusal names its Bundle entry. */
+  private static void forEach(List<WriteRequest> writes, Consumer<WriteRequest> step) {
+    writes.forEach(write -> write.attempt(() -> step.accept(write)));
+  }
+
+  /**
+   * Refuses a resource that lies outside the caller's scopes. This runs before and after the write,
+   * so it covers both the old version and the new one.
+   */
+  private void checkScopes(List<WriteRequest> writes) {
+    forEach(
+        writes,
+        write ->
+            store.checkWrite(
+                write.request.caller(), write.resourceType, write.permission(), write.id));
+  }
+
+  /**
+   * Refuses a conditional update that created a resource, if its search also matches one that
+   * another entry wrote.
+   */
+  private void refuseDuplicateCreates(List<WriteRequest> writes) {
+    Set<ResourceType> unconditional =
+        writes.stream()
+            .filter(write -> write.condition.isEmpty())
+            .map(write -> write.resourceType)
             .collect(Collectors.toSet());
-    changes.stream()
-        .filter(entry -> entry.is("PUT") && entry.fresh && plain.contains(entry.resourceType))
-        .forEach(
-            entry ->
-                entry.attempt(
-                    () -> {
-                      if (conditions.matches(entry, Set.of()).size() > 1) {
-                        throw RequestException.invalid(
-                            "the transaction writes what this search matches twice");
-                      }
-                    }));
+    forEach(
+        only(
+            writes,
+            write -> write.is("PUT") && write.fresh && unconditional.contains(write.resourceType)),
+        write -> {
+          if (conditions.matches(write, Set.of()).size() > 1) {
+            throw RequestException.invalid("the transaction writes what this search matches twice");
+          }
+        });
   }
 
-  private void resolve(
-      WriteRequest entry, Map<String, WriteRequest> creators, Set<String> deleted) {
-    if (!entry.id.isEmpty()) {
-      return;
-    }
-    WriteRequest twin = entry.condition.isEmpty() ? null : creators.get(entry.conditionKey());
-    List<String> found =
-        twin != null
-            ? List.of(twin.id)
-            : entry.condition.isEmpty() ? List.of() : conditions.matches(entry, deleted);
-    if (found.size() > 1) {
+  private void delete(WriteRequest write) {
+    if (write.resourceType == ResourceType.PATIENT && associations.hasAny(write.id)) {
       throw new RequestException(
-          412, "multiple-matches", "the search matches more than one " + entry.resourceType.type());
-    }
-    String given = entry.is("PUT") ? entry.givenId() : "";
-    if (!found.isEmpty()) {
-      entry.id = found.get(0);
-      entry.matched = entry.is("POST");
-      if (!given.isEmpty() && !given.equals(entry.id)) {
-        throw RequestException.invalid(
-            "the search matches " + entry.reference() + ", but the resource has another id");
-      }
-    } else if (!entry.is("DELETE")) {
-      entry.fresh = given.isEmpty();
-      entry.id = entry.fresh ? WriteRequest.newId() : given;
-      if (!entry.fresh
-          && Ids.isFhirId(given)
-          && reader
-              .find(entry.resourceType.type(), given, null)
-              .filter(held -> !held.isDeletion())
-              .isPresent()) {
-        throw new RequestException(
-            409, "conflict", entry.reference() + " exists, but does not match the search");
-      }
-      creators.put(entry.conditionKey(), entry);
-    }
-    if (!entry.matched && !entry.id.isEmpty()) {
-      WriteRequest.checkId(entry.id);
-    }
-  }
-
-  private void delete(WriteRequest entry) {
-    if (entry.resourceType == ResourceType.PATIENT && associations.hasAny(entry.id)) {
-      throw new RequestException(
-          409, "conflict", entry.reference() + " has samples of a device, and cannot be deleted");
+          409, "conflict", write.reference() + " has samples of a device, and cannot be deleted");
     }
 
     Optional<StoredResource> deletion =
-        entry.id.isEmpty()
+        write.id.isEmpty()
             ? Optional.empty()
-            : writer.delete(entry.resourceType.type(), entry.id, entry.expectedVersion());
-    if (entry.resourceType == ResourceType.SUBSCRIPTION) {
-      subscriptions.remove(entry.id);
+            : writer.delete(write.resourceType.type(), write.id, write.expectedVersion());
+    if (write.resourceType == ResourceType.SUBSCRIPTION) {
+      subscriptions.remove(write.id);
     }
     String json =
-        entry.request.prefers("return=minimal")
+        write.request.prefers("return=minimal")
             ? null
             : Json.write(
                 FhirResponse.outcome(
@@ -239,48 +199,50 @@ public class TransactionProcessor {
                     "informational",
                     List.of(
                         deletion.isPresent()
-                            ? entry.reference() + " is deleted"
+                            ? write.reference() + " is deleted"
                             : "there was nothing to delete")));
     int status = json == null ? 204 : 200;
-    entry.answer =
+    write.answer =
         deletion
             .map(version -> FhirResponse.about(status, json, version))
             .orElse(new FhirResponse(status, json, Map.of()));
   }
 
-  /** Those with a conditional reference wait for the others, since it may mean one of them. */
-  private void write(List<WriteRequest> changes, String base) {
+  /**
+   * Stores the creates and updates, in rounds. A resource with a conditional reference waits for a
+   * later round, because the reference may match one of the others.
+   */
+  private void save(List<WriteRequest> writes, String base) {
     BundleReferenceResolver links =
         new BundleReferenceResolver(
-            changes.stream()
-                .filter(entry -> !entry.fullUrl.isEmpty())
+            writes.stream()
+                .filter(write -> !write.fullUrl.isEmpty())
                 .collect(
                     Collectors.toMap(
-                        entry -> entry.fullUrl,
+                        write -> write.fullUrl,
                         WriteRequest::reference,
                         (one, other) -> {
                           throw RequestException.invalid("two entries have the same fullUrl");
                         })));
     List<WriteRequest> waiting =
-        new ArrayList<>(changes.stream().filter(entry -> !entry.matched).toList());
-    waiting.forEach(entry -> links.rewrite(entry.body(), entry.fullUrl));
+        new ArrayList<>(writes.stream().filter(write -> !write.matched).toList());
+    waiting.forEach(write -> links.rewrite(write.body(), write.fullUrl));
     Map<String, List<String>> resolved = new HashMap<>();
     for (boolean first = true; !waiting.isEmpty(); first = false) {
       boolean searching = !first;
       resolved.values().removeIf(List::isEmpty);
       List<WriteRequest> ready = new ArrayList<>();
       List<ResourceWriter.Write> checked = new ArrayList<>();
-      waiting.forEach(
-          entry ->
-              entry.attempt(
-                  () -> {
-                    if (conditionals(entry)
-                        .allMatch(
-                            holder -> searching && resolve(holder, entry.request, resolved))) {
-                      ready.add(entry);
-                      checked.add(check(entry, base));
-                    }
-                  }));
+      forEach(
+          waiting,
+          write -> {
+            if (conditionalReferences(write)
+                .allMatch(
+                    holder -> searching && resolveReference(holder, write.request, resolved))) {
+              ready.add(write);
+              checked.add(check(write, base));
+            }
+          });
       if (ready.isEmpty() && searching) {
         throw new RequestException(
             412,
@@ -288,36 +250,44 @@ public class TransactionProcessor {
             "the conditional reference '"
                 + DeviceCode.plain(
                     Json.text(
-                        conditionals(waiting.get(0)).findFirst().orElseThrow().path("reference")))
+                        conditionalReferences(waiting.get(0))
+                            .findFirst()
+                            .orElseThrow()
+                            .path("reference")))
                 + "' matches nothing");
       }
       List<ResourceWriter.Written> written = writer.putAll(checked, base);
       IntStream.range(0, ready.size()).forEach(i -> ready.get(i).answerWith(written.get(i)));
-      waiting.removeIf(entry -> entry.answer != null);
+      waiting.removeIf(write -> write.answer != null);
     }
   }
 
-  private ResourceWriter.Write check(WriteRequest entry, String base) {
-    ResourceWriter.Write write =
+  private ResourceWriter.Write check(WriteRequest write, String base) {
+    ResourceWriter.Write checked =
         IncomingResourceValidator.check(
-            entry.body(), entry.id, entry.fresh, entry.expectedVersion(), base);
-    if (write.resource() instanceof Subscription subscription) {
-      subscriptions.admit(entry.body(), subscription, entry.id, base, entry.request.caller());
+            write.body(), write.id, write.fresh, write.expectedVersion(), base);
+    if (checked.resource() instanceof Subscription subscription) {
+      subscriptions.admit(write.body(), subscription, write.id, base, write.request.caller());
+      // Admitting a subscription changes its body, so the write is built again.
       return IncomingResourceValidator.check(
-          entry.body(), entry.id, entry.fresh, entry.expectedVersion(), base);
+          write.body(), write.id, write.fresh, write.expectedVersion(), base);
     }
-    return write;
+    return checked;
   }
 
-  /** Only in a Bundle is such a reference a search. */
-  private static Stream<ObjectNode> conditionals(WriteRequest entry) {
-    return entry.name.isEmpty()
+  /**
+   * Returns the objects that hold a conditional reference. Outside a Bundle, no reference is
+   * conditional.
+   */
+  private static Stream<ObjectNode> conditionalReferences(WriteRequest write) {
+    return write.name.isEmpty()
         ? Stream.empty()
-        : BundleReferenceResolver.holders(entry.body()).stream()
+        : BundleReferenceResolver.holders(write.body()).stream()
             .filter(holder -> CONDITIONAL.matcher(Json.text(holder.path("reference"))).matches());
   }
 
-  private boolean resolve(
+  /** Replaces a conditional reference with its match. Returns false if it has none yet. */
+  private boolean resolveReference(
       ObjectNode holder, FhirRequest request, Map<String, List<String>> resolved) {
     String[] parts = Json.text(holder.path("reference")).split("\\?", 2);
     List<String> found =

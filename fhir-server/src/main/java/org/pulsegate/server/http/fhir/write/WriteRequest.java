@@ -27,9 +27,11 @@ import org.pulsegate.server.store.ResourceWriter;
 import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A create, update or delete, on its way from the request to the answer. */
+/**
+ * One create, update or delete. {@link TransactionProcessor} fills in its id and then its response.
+ */
 public final class WriteRequest {
-  private static final Map<Integer, String> PHRASES =
+  private static final Map<Integer, String> REASON_PHRASES =
       Map.of(
           200,
           " OK",
@@ -53,24 +55,25 @@ public final class WriteRequest {
   final FhirRequest request;
   final ResourceType resourceType;
 
-  /** What other entries of its Bundle call it; may be empty. */
+  /** The URL by which other entries of the Bundle refer to it; may be empty. */
   final String fullUrl;
 
-  /** What errors call it; empty if it is alone. */
+  /** Its name in error messages, such as "entry 3"; empty outside a Bundle. */
   final String name;
 
   /** The search of a conditional write; else empty. */
   final Map<String, List<String>> condition;
 
   /**
-   * The same, unless a plus sign in it may also be a space. It counts if the other finds nothing.
+   * The condition with both readings of each ambiguous plus sign. It is tried if {@link #condition}
+   * matches nothing.
    */
   final Map<String, List<String>> widerCondition;
 
   /** Empty until it is known, and for a conditional delete that matches nothing. */
   String id;
 
-  /** Whether the id was made just now. */
+  /** Whether the id was just generated, so that no earlier version can exist. */
   boolean fresh;
 
   /** Whether a conditional create has found its resource, and so writes nothing. */
@@ -126,7 +129,7 @@ public final class WriteRequest {
         : read.map(request::afresh).orElse(request).without(SearchRequest.PRESENTATION);
   }
 
-  /** Whether a call is a write. */
+  /** Whether a request is a create, an update or a delete. */
   public static boolean isOne(FhirRequest request) {
     List<String> path = request.path();
     return !path.isEmpty()
@@ -136,16 +139,18 @@ public final class WriteRequest {
             : request.method().matches("PUT|DELETE") && path.size() <= 2);
   }
 
-  /** The version in an entity tag. */
+  /** Extracts the version from an ETag. */
   public static String version(String tag) {
     return tag.strip().replaceAll("^W/|\"", "");
   }
 
   public static String statusLine(int status) {
-    return status + PHRASES.getOrDefault(status, "");
+    return status + REASON_PHRASES.getOrDefault(status, "");
   }
 
-  /** An id that begins with the time, so that new rows go to the end of their index. */
+  /**
+   * Generates a version 7 UUID. It begins with the time, so new rows go to the end of their index.
+   */
   static String newId() {
     UUID random = UUID.randomUUID();
     return new UUID(
@@ -180,16 +185,16 @@ public final class WriteRequest {
         .orElseThrow(() -> RequestException.invalid("the request has no resource"));
   }
 
-  /** Of a SMART scope. An update covers one that creates. */
-  char letter() {
+  /** Returns the SMART permission that the write needs. An update that creates needs only 'u'. */
+  char permission() {
     return is("POST") ? 'c' : is("PUT") ? 'u' : 'd';
   }
 
   /**
-   * For the audit trail, once it has its answer. A conditional create that found its resource was a
-   * read.
+   * Returns the audit record of a write that has its response. A conditional create that found its
+   * resource is recorded as a read.
    */
-  AuditRecorder.Entry entry() {
+  AuditRecorder.Entry auditRecord() {
     FhirResponse done = Objects.requireNonNull(answer);
     return new AuditRecorder.Entry(
         matched
@@ -212,7 +217,7 @@ public final class WriteRequest {
     return resourceType.type() + "/" + id;
   }
 
-  /** Has each value of the condition's references replaced. */
+  /** Replaces each value of the condition's reference parameters. */
   void relink(UnaryOperator<String> link) {
     relink(condition, link);
     relink(widerCondition, link);
@@ -228,7 +233,7 @@ public final class WriteRequest {
                 : values);
   }
 
-  /** The same for the same search, in whatever order its parameters come. */
+  /** Returns a key that is equal for equal searches, whatever the order of their parameters. */
   String conditionKey() {
     return resourceType.type() + "?" + new TreeMap<>(condition);
   }
@@ -246,7 +251,7 @@ public final class WriteRequest {
         .orElse(null);
   }
 
-  /** Runs a step, and says of any refusal which entry it is about. */
+  /** Runs a step. If it is refused inside a Bundle, the entry's name is added to the message. */
   void attempt(Runnable step) {
     try {
       step.run();
@@ -257,7 +262,7 @@ public final class WriteRequest {
     }
   }
 
-  /** In a Bundle, the resource comes back only if that is asked for. */
+  /** Sets the response. In a Bundle, it holds the resource only if the client asked for that. */
   void answerWith(ResourceWriter.Written written) {
     StoredResource stored = written.stored();
     String location = reference() + "/_history/" + stored.version();
