@@ -49,7 +49,6 @@ public class TransactionProcessor {
   @Inject private ResourceWriter writer;
   @Inject private AuthorizedStore store;
   @Inject private ConditionalMatcher conditions;
-  @Inject private WriteIdResolver ids;
   @Inject private AuditRecorder audit;
   @Inject private SubscriptionService subscriptions;
 
@@ -63,7 +62,7 @@ public class TransactionProcessor {
 
     checkPermissions(writes);
     lockConditions(writes);
-    ids.resolve(deletes, saves);
+    new WriteIdResolver(conditions, write -> current(write).isPresent()).resolve(deletes, saves);
 
     List<WriteRequest> effective = only(writes, write -> !write.matched && !write.id.isEmpty());
     refuseRepeatedIds(effective);
@@ -118,14 +117,18 @@ public class TransactionProcessor {
   /** Answers a conditional create with the resource that it matched. */
   private void answerWithExisting(WriteRequest write) {
     StoredResource existing =
-        reader
-            .find(write.resourceType.type(), write.id, null)
-            .filter(found -> !found.isDeletion())
+        current(write)
             .orElseThrow(
                 () ->
                     new RequestException(
                         409, "conflict", write.reference() + " was deleted meanwhile; try again"));
     write.answerWith(new ResourceWriter.Written(existing, false, false, ""));
+  }
+
+  private Optional<StoredResource> current(WriteRequest write) {
+    return reader
+        .find(write.resourceType.type(), write.id, null)
+        .filter(found -> !found.isDeletion());
   }
 
   private void recordAudit(List<WriteRequest> writes) {

@@ -1,28 +1,31 @@
 package org.pulsegate.server.http.fhir.write;
 
-import jakarta.enterprise.context.ApplicationScoped;
-import jakarta.inject.Inject;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.pulsegate.adapters.ingest.Ids;
-import org.pulsegate.server.store.ResourceReader;
 import org.pulsegate.server.support.RequestException;
 
 /**
  * Decides which resource each write of a transaction is about. The caller must hold the locks of
  * the writes' conditions.
  */
-@ApplicationScoped
-class WriteIdResolver {
+final class WriteIdResolver {
   /** Conditions that name each other to a greater depth are taken to form a circle. */
   private static final int LONGEST_CHAIN = 50;
 
-  @Inject private ResourceReader reader;
-  @Inject private ConditionalMatcher conditions;
+  private final ConditionalMatcher conditions;
+  private final Predicate<WriteRequest> exists;
+
+  /** The predicate tells whether a resource is stored under a write's id. */
+  WriteIdResolver(ConditionalMatcher conditions, Predicate<WriteRequest> exists) {
+    this.conditions = conditions;
+    this.exists = exists;
+  }
 
   /**
    * Finds or generates the id of each write. No condition matches a resource that is to be deleted.
@@ -90,12 +93,7 @@ class WriteIdResolver {
     } else if (!write.is("DELETE")) {
       write.fresh = given.isEmpty();
       write.id = write.fresh ? WriteRequest.newId() : given;
-      if (!write.fresh
-          && Ids.isFhirId(given)
-          && reader
-              .find(write.resourceType.type(), given, null)
-              .filter(held -> !held.isDeletion())
-              .isPresent()) {
+      if (!write.fresh && Ids.isFhirId(given) && exists.test(write)) {
         throw new RequestException(
             409, "conflict", write.reference() + " exists, but does not match the search");
       }
