@@ -34,105 +34,113 @@ public final class Rules {
   private static final String PULSE_RATE = PREFIX + "pulse-rate";
   private static final String USUAL = "A usual adult limit; have your clinicians set it.";
   private static final String ESTIMATED = "Only with `alerts.on-estimates`, or if it is set.";
-  private static final List<Setting> READY =
+  private static final List<Ready> READY =
       List.of(
-          rule("spo2-low", "spo2 < 90 until 92, for 10 s, high", USUAL),
-          rule(
+          ready("spo2-low", "spo2 < 90 until 92, for 10 s, high", USUAL),
+          ready(
               "heart-rate",
               "heart-rate < 40 until 45 or heart-rate > 130 until 125, for 10 s, high",
               USUAL),
-          rule(
+          ready(
               "pulse-rate",
               "heart-rate absent and pulse-rate < 40 until 45 or heart-rate absent and pulse-rate >"
                   + " 130 until 125, for 10 s, high",
               "The same by the oximeter, while the ECG's leads are off. Unless it is set, it has"
                   + " the limits of `alert.heart-rate`."),
-          rule(
+          ready(
               "pulse-missing",
               "heart-rate absent and pulse-rate absent and spo2 > 0, for 30 s, medium",
-              "The oximeter reads a saturation, but no possible pulse rate comes."),
-          rule(
+              "The oximeter reads a saturation, but no possible pulse rate comes.",
+              Scope.READINGS),
+          ready(
               "pressure",
               "blood-pressure.systolic < 85 until 90 or blood-pressure.systolic > 180 until 175,"
                   + " for 30 s, medium",
               USUAL),
-          rule(
+          ready(
               "mean-pressure",
               "blood-pressure.mean < 65 until 70, for 15 s, high",
               "The target of the Surviving Sepsis Campaign, 2021."),
-          rule(
+          ready(
               "breathing",
               "respiratory-rate <= 8 until 10 or respiratory-rate >= 25 until 23, for 15 s, medium",
               "The outermost bands of NEWS2. On the estimate only with `alerts.on-estimates`, or if"
-                  + " it is set."),
-          rule(
+                  + " it is set.",
+              Scope.READINGS_OR_ESTIMATES),
+          ready(
               "temperature",
               "body-temperature <= 35 until 35.5 or body-temperature >= 39.1 until 38.6, for 15 s,"
                   + " medium",
               "The outermost bands of NEWS2."),
-          rule(
+          ready(
               "etco2",
               "etco2 <= 15 until 20 or etco2 >= 60 until 55, for 15 s, medium",
               "The bounds of respiratory depression in the PRODIGY trial."),
-          rule(
+          ready(
               "odi-high",
               "odi3 >= 15 until 12 and odi3.valid-time >= 1, low",
               "15 an hour is the usual bound of moderate sleep apnea."),
-          rule(
+          ready(
               "sensor-off",
               "spo2 absent, for 10 s, low",
               "The oximeter sends, but gives no reading."),
-          rule(
+          ready(
               "device-silent",
               "silence-s > 90, medium",
               "A device on a patient sends nothing. Longer than a gateway's usual minute."),
-          rule(
+          ready(
               "device-unassigned",
               "unassigned-s > 60, low",
               "A device sends samples that have no patient."),
-          rule(
+          ready(
               "device-clock",
               "clock-error-s > 120, medium",
               "A device's live samples are dated this far from our time."),
-          rule(
+          ready(
               "numbers-unwatched",
               "unwatched-s > 10, medium",
               "A device sends numbers, and none of them is a vital sign that Pulsegate can read."),
-          rule(
+          ready(
               "vital-unreadable",
               "unreadable-s > 10, medium",
               "An HL7 row is known, but its value, unit, time or scale cannot be read."),
-          rule(
+          ready(
               "hl7-refused",
               "refused-messages > 0, medium",
               "A sender's messages that were refused in the last 15 minutes, for one reason."),
-          rule(
+          ready(
               "calibration-old",
               "calibration-age-min > 120, low",
               "The last cuff reading of a pressure estimate is old."),
-          rule(
+          ready(
               "delivery-late",
               "queue-age-s > 60, medium",
               "The oldest event that waits for a subscriber or a route."),
-          rule(
+          ready(
               "delivery-parked",
               "parked-events > 0, medium",
               "An event was refused, or a route cannot carry a correction."),
-          rule(
+          ready(
               "pressure-estimate",
               "blood-pressure-estimate.systolic < 85 until 90 or blood-pressure-estimate.systolic >"
                   + " 180 until 175, for 60 s, clear after 60 s, low",
-              ESTIMATED),
-          rule(
+              ESTIMATED,
+              Scope.ESTIMATES),
+          ready(
               "depth-out-of-range",
               "anesthesia-depth.in-range < 1 or anesthesia-depth-sum.in-range < 1 or"
                   + " anesthesia-depth-eeg.in-range < 1, for 60 s, clear after 60 s, low",
-              ESTIMATED),
-          rule("recovery-reached", "recovery.recovered > 0, clear after 30 min, low", ESTIMATED));
+              ESTIMATED,
+              Scope.ESTIMATES),
+          ready(
+              "recovery-reached",
+              "recovery.recovered > 0, clear after 30 min, low",
+              ESTIMATED,
+              Scope.ESTIMATES));
 
   public static final List<Setting> SETTINGS =
       Stream.concat(
-              READY.stream(),
+              READY.stream().map(Ready::setting),
               Stream.of(
                   ANY,
                   LATENESS,
@@ -145,6 +153,20 @@ public final class Rules {
                       "A rule for the beds of one unit, as admissions or `--bed` name it.")))
           .toList();
 
+  /** What a ready-made rule is evaluated on, for as long as it has its default text. */
+  private enum Scope {
+    /** A device's readings, or else results. */
+    ALL,
+    /** Only a device's readings. */
+    READINGS,
+    /** A device's readings, and with {@link Rules#ON_ESTIMATES} results too. */
+    READINGS_OR_ESTIMATES,
+    /** Estimates. The rule exists only with {@link Rules#ON_ESTIMATES}. */
+    ESTIMATES
+  }
+
+  private record Ready(Setting setting, Scope scope) {}
+
   private Rules() {}
 
   /** Whether finding a patient's ward is worth the while. */
@@ -156,8 +178,8 @@ public final class Rules {
    * The ward is empty where it is not known. The patient's settings may hold others, which are
    * passed over.
    */
-  public static List<Rule> of(Settings site, String ward, Map<String, String> patients) {
-    Map<String, String> texts = given(site, ward, patients);
+  public static List<Rule> of(Settings site, String ward, Map<String, String> patientSettings) {
+    Map<String, String> texts = given(site, ward, patientSettings);
     String heartRate = Rule.plain(texts.getOrDefault(HEART_RATE, ""));
     String pulseRate =
         heartRate.replaceAll(
@@ -166,7 +188,8 @@ public final class Rules {
       texts.putIfAbsent(PULSE_RATE, pulseRate);
     }
     READY.stream()
-        .filter(ready -> site.isOn(ON_ESTIMATES) || !ready.meaning().equals(ESTIMATED))
+        .filter(ready -> site.isOn(ON_ESTIMATES) || ready.scope() != Scope.ESTIMATES)
+        .map(Ready::setting)
         .forEach(ready -> texts.putIfAbsent(ready.key(), ready.fallback()));
     return texts.entrySet().stream()
         .filter(entry -> entry.getKey().startsWith(PREFIX) && !entry.getValue().isEmpty())
@@ -178,12 +201,32 @@ public final class Rules {
 
   /** Whether a name is set to {@code off}, with the arguments of {@link #of}. */
   public static boolean isOff(
-      String name, Settings site, String ward, Map<String, String> patients) {
-    return Rule.plain(given(site, ward, patients).getOrDefault(PREFIX + name, "")).equals(Rule.OFF);
+      String name, Settings site, String ward, Map<String, String> patientSettings) {
+    return Rule.plain(given(site, ward, patientSettings).getOrDefault(PREFIX + name, ""))
+        .equals(Rule.OFF);
+  }
+
+  /**
+   * Whether to evaluate a rule on results when the device does not send its values. Some ready-made
+   * rules are not, because those results would be estimates.
+   */
+  public static boolean appliesToResults(Rule rule, Settings site) {
+    Scope scope =
+        READY.stream()
+            .filter(ready -> ready.setting().fallback().equals(rule.text()))
+            .filter(ready -> ready.setting().key().equals(PREFIX + rule.name()))
+            .map(Ready::scope)
+            .findFirst()
+            .orElse(Scope.ALL);
+    return switch (scope) {
+      case ALL, ESTIMATES -> true;
+      case READINGS -> false;
+      case READINGS_OR_ESTIMATES -> site.isOn(ON_ESTIMATES);
+    };
   }
 
   private static Map<String, String> given(
-      Settings site, String ward, Map<String, String> patients) {
+      Settings site, String ward, Map<String, String> patientSettings) {
     Map<String, String> texts = new TreeMap<>();
     site.under(PREFIX).forEach((name, text) -> texts.put(PREFIX + name, text));
     site.under(WARD)
@@ -194,8 +237,16 @@ public final class Rules {
                 texts.put(parts[1], text);
               }
             });
-    texts.putAll(patients);
+    texts.putAll(patientSettings);
     return texts;
+  }
+
+  private static Ready ready(String name, String text, String meaning) {
+    return ready(name, text, meaning, Scope.ALL);
+  }
+
+  private static Ready ready(String name, String text, String meaning, Scope scope) {
+    return new Ready(rule(name, text, meaning), scope);
   }
 
   private static Setting rule(String name, String text, String meaning) {

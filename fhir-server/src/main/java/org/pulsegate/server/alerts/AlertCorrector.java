@@ -20,7 +20,7 @@ import org.pulsegate.server.store.ResourceWriter;
 @ApplicationScoped
 class AlertCorrector {
   @Inject private AlertRepository alerts;
-  @Inject private AlertService log;
+  @Inject private AlertService alertService;
   @Inject private ResourceReader reader;
   @Inject private ResourceWriter writer;
 
@@ -31,21 +31,21 @@ class AlertCorrector {
   /** An alert is judged by the rule that raised it, which may since have changed or gone. */
   static Rule ruleOf(AlertRepository.Row row, Observation alert, List<Rule> current) {
     String text = AlertMapper.ruleText(alert);
-    String[] words = row.track().split("[# ]", 3);
+    AlertKey key = AlertKey.of(row);
     return current.stream()
         .filter(rule -> rule.track().equals(row.track()) && rule.text().equals(text))
         .findFirst()
         .orElseGet(
             () ->
-                Rule.parse(words[0], text)
-                    .get(Integer.parseInt(words[1]))
+                Rule.parse(key.ruleName(), text)
+                    .get(key.side())
                     .with(row.track(), series -> series));
   }
 
   /** For an alert that only the wrong entry raised. */
   void retract(AlertRepository.Row row) {
     long startUs = Span.micros(read(row).getEffectivePeriod().getStart().toInstant());
-    log.retract(
+    alertService.retract(
         moved(row, startUs),
         alert ->
             alert
@@ -75,14 +75,14 @@ class AlertCorrector {
       AlertMapper.update(alert, next);
       writer.put(alert, null);
     } else if (next.isOpen()) {
-      log.change(
+      alertService.change(
           next.audience() == AlertRepository.Audience.NOBODY
               ? next.to(AlertRepository.Audience.UNDECIDED)
               : next,
           untilUs,
           stored -> AlertMapper.reopen(AlertMapper.restate(stored, evidence)));
     } else {
-      log.change(next, untilUs, stored -> AlertMapper.restate(stored, evidence));
+      alertService.change(next, untilUs, stored -> AlertMapper.restate(stored, evidence));
     }
   }
 

@@ -2,12 +2,8 @@ package org.pulsegate.server.alerts;
 
 import java.util.List;
 import java.util.Optional;
-import java.util.function.BiFunction;
-import org.pulsegate.computation.alerts.Point;
-import org.pulsegate.computation.alerts.Rule;
-import org.pulsegate.computation.alerts.Series;
+import java.util.function.UnaryOperator;
 import org.pulsegate.computation.alerts.Spell;
-import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.persistence.alerts.AlertRepository;
 
 /** Decides whether corrected values still give an episode that is known. */
@@ -17,17 +13,14 @@ final class AlertEvidence {
   /**
    * The episode as the values from a time on give it; empty if they give none in its time.
    *
-   * @param known the episodes around it, of any track
+   * @param walk evaluates the alert's rule on the corrected values, given the earlier alerts
+   * @param known the alerts around it, with any key
    */
   static Optional<Spell> of(
-      AlertRepository.Row row,
-      Rule rule,
-      BiFunction<Series, Long, List<Point>> values,
-      long fromUs,
-      List<AlertRepository.Row> known) {
+      AlertRepository.Row row, UnaryOperator<List<Spell>> walk, List<AlertRepository.Row> known) {
     // The earlier episodes keep their values, so that no value supports two.
     List<Spell> earlier = spells(known, row.track(), row.startUs());
-    return Walk.changes(rule, values, fromUs, earlier).stream()
+    return walk.apply(earlier).stream()
         .filter(found -> !found.evidence().isEmpty())
         .filter(found -> found.endUs() > row.startUs())
         .filter(found -> found.startUs() < Math.max(row.endUs(), row.startUs() + 1))

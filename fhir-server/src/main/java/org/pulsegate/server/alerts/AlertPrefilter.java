@@ -4,38 +4,34 @@ import java.util.List;
 import org.pulsegate.computation.alerts.Point;
 import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Series;
-import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.persistence.ingest.BatchAppender;
 
 /** Tells the samples that can neither begin nor end an alert, and so need not be watched. */
 public final class AlertPrefilter {
-  private final RuleResolver.Lanes lanes;
+  private final RuleSet.Paths paths;
 
-  AlertPrefilter(RuleResolver.Lanes lanes) {
-    this.lanes = lanes;
+  AlertPrefilter(RuleSet.Paths paths) {
+    this.paths = paths;
   }
 
   /** A new signal can change which rules apply. */
   public boolean knows(List<Chunk> chunks) {
-    return chunks.stream().allMatch(chunk -> lanes.signals().contains(chunk.signal()));
+    return chunks.stream().allMatch(chunk -> paths.signals().contains(chunk.signal()));
   }
 
   public boolean holds(List<Chunk> chunks, BatchAppender.Standing standing) {
     return !standing.unsettled()
         && chunks.stream().noneMatch(chunk -> chunk.signal() == Signal.ALARM)
-        && lanes.readings().stream()
+        && paths.readings().stream()
             .noneMatch(
                 rule ->
                     standing.openTracks().contains(rule.track())
-                        || Walk.mayBegin(rule, series -> points(rule, series, chunks)));
+                        || PulseFallback.mayBegin(rule, series -> points(rule, series, chunks)));
   }
 
   private static List<Point> points(Rule rule, Series series, List<Chunk> chunks) {
-    return PulseFallback.points(
-        rule,
-        series,
-        one -> DeviceReadings.points(DeviceReadings.signal(rule, one).orElseThrow(), chunks));
+    return DeviceReadings.points(DeviceReadings.signal(rule, series).orElseThrow(), chunks);
   }
 }

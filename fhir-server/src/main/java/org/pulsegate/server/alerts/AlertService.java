@@ -15,12 +15,9 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.alerts.Point;
 import org.pulsegate.computation.alerts.Rule;
-import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.alerts.Series;
 import org.pulsegate.computation.alerts.Spell;
-import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.computation.analysis.Settings;
-import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.association.Association;
@@ -113,10 +110,9 @@ public class AlertService {
             .filter(row -> row.track().equals(given.track()))
             .collect(Collectors.toMap(AlertRepository.Row::startUs, row -> row));
     for (Spell spell :
-        Walk.changes(
+        PulseFallback.changes(
             given,
-            (series, sinceUs) ->
-                PulseFallback.points(given, series, one -> values.apply(one, sinceUs)),
+            values,
             span.startUs(),
             own.values().stream()
                 .map(row -> new Spell(row.startUs(), row.endUs(), row.settledUs(), List.of()))
@@ -156,7 +152,7 @@ public class AlertService {
                         signal,
                         new Span(Math.min(spell.startUs(), point.timeUs()), point.timeUs() + 1)));
       }
-      raise(association.id(), rule.track(), spell, alert, span.endUs());
+      raise(association.id(), AlertKey.of(rule), spell, alert, span.endUs());
     }
   }
 
@@ -197,10 +193,10 @@ public class AlertService {
    * For some tracks that have been walked up to a time: tells of what is now known to be recent,
    * and ends what outlasts the association.
    */
-  void conclude(Association association, Predicate<String> tracks, long untilUs, boolean last) {
+  void conclude(Association association, Predicate<AlertKey> keys, long untilUs, boolean last) {
     for (AlertRepository.Row row :
         alerts.of(association.id(), Spell.OPEN).stream()
-            .filter(one -> tracks.test(one.track()))
+            .filter(one -> keys.test(AlertKey.of(one)))
             .toList()) {
       if (last && association.isClosed()) {
         abandon(row, association);
@@ -224,13 +220,13 @@ public class AlertService {
 
   /** What is known of it reaches up to a time. */
   AlertRepository.Row raise(
-      @Nullable Long associationId, String track, Spell spell, Observation alert, long untilUs) {
-    String id = unusedId(associationId + " " + track + " " + spell.startUs(), spell.startUs());
+      @Nullable Long associationId, AlertKey key, Spell spell, Observation alert, long untilUs) {
+    String id = unusedId(key.alertId(associationId, spell.startUs()), spell.startUs());
     return save(
         new AlertRepository.Row(
             id,
             associationId,
-            track,
+            key.text(),
             spell.startUs(),
             spell.endUs(),
             spell.settledUs(),
@@ -247,9 +243,8 @@ public class AlertService {
 
   /** Whether what a device has dated at a time is recent enough to page, by its own clock. */
   boolean isRecent(@Nullable Long associationId, long timeUs) {
-    long earliestUs = clock.nowUs() - site.whole(Rules.LATENESS) * Span.SECOND_US;
-    return timeUs >= earliestUs
-        || (associationId != null && timeUs + clocks.lagUs(associationId) >= earliestUs);
+    return AudiencePolicy.isRecent(
+        timeUs, clock.nowUs(), site, () -> associationId == null ? 0 : clocks.lagUs(associationId));
   }
 
   private AlertRepository.Row save(AlertRepository.Row given, Observation alert, long untilUs) {
@@ -264,25 +259,21 @@ public class AlertService {
   }
 
   /** An episode that began at the same time may since have been taken back, or have moved. */
-  private String unusedId(String name, long startUs) {
-    String id = AlertMapper.ID_PREFIX + Sha256.hex(name).substring(0, 24);
+  private String unusedId(String id, long startUs) {
     boolean taken =
         alerts
             .find(id)
             .map(row -> row.startUs() != startUs)
             .orElseGet(() -> reader.find(TYPE, id, null).isPresent());
-    return taken ? unusedId(id, startUs) : id;
+    return taken ? unusedId(AlertKey.nextAlertId(id), startUs) : id;
   }
 
   private AlertRepository.Audience audience(AlertRepository.Row row, long untilUs) {
-    if (row.audience() != AlertRepository.Audience.UNDECIDED) {
-      return row.audience();
-    }
-    if (row.associationId() != null && associations.isRecording(row.associationId())) {
-      return AlertRepository.Audience.NOBODY;
-    }
-    return isRecent(row.associationId(), row.isOpen() ? untilUs : row.endUs())
-        ? AlertRepository.Audience.SUBSCRIBERS
-        : row.isOpen() ? AlertRepository.Audience.UNDECIDED : AlertRepository.Audience.NOBODY;
+    Long associationId = row.associationId();
+    return AudiencePolicy.decide(
+        row,
+        untilUs,
+        () -> associationId != null && associations.isRecording(associationId),
+        timeUs -> isRecent(associationId, timeUs));
   }
 }

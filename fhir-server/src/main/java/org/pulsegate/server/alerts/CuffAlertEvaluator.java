@@ -32,9 +32,6 @@ import org.pulsegate.server.store.ResourceReader;
  */
 @ApplicationScoped
 public class CuffAlertEvaluator {
-  /** In the track of these alerts, between the rule's own and the patient's id. */
-  private static final String WRITTEN = " written for ";
-
   private static final String HANDED_OVER = "It ended because a device's own cuff alerts instead.";
 
   /**
@@ -50,18 +47,14 @@ public class CuffAlertEvaluator {
 
   @Inject private CuffQueue queue;
   @Inject private AlertRepository alerts;
-  @Inject private AlertService log;
-  @Inject private AlertCorrector corrections;
+  @Inject private AlertService alertService;
+  @Inject private AlertCorrector corrector;
   @Inject private RuleResolver ruleResolver;
   @Inject private DeviceCuffReadings deviceCuffs;
   @Inject private AttributionService attributions;
   @Inject private AdmissionRepository admissions;
   @Inject private ResourceReader reader;
   @Inject private DatabaseClock clock;
-
-  static boolean owns(AlertRepository.Row row) {
-    return row.associationId() == null && row.track().contains(WRITTEN);
-  }
 
   /** Gives false if another node has this patient's readings. */
   @Transactional
@@ -104,6 +97,7 @@ public class CuffAlertEvaluator {
           present
               .map(ruleResolver::of)
               .orElseGet(() -> ruleResolver.of(patientId, admissions.bedOf(patientId).orElse(null)))
+              .rules()
               .stream()
               .filter(CuffSeries::canFeed)
               .toList();
@@ -138,20 +132,24 @@ public class CuffAlertEvaluator {
 
     private void review(AlertRepository.Row row) {
       AlertRepository.Row plain = asOfRule(row);
-      Rule rule = AlertCorrector.ruleOf(plain, corrections.read(row), rules);
+      Rule rule = AlertCorrector.ruleOf(plain, corrector.read(row), rules);
       LongPredicate outside = timeUs -> timeUs < row.startUs() || timeUs > row.endUs();
       List<AlertRepository.Row> known = known();
       AlertEvidence.of(
-              plain, rule, series.values(rule, toldByDevice(rule).and(outside)), fromUs, known)
+              plain,
+              earlier ->
+                  Walk.changes(
+                      rule, series.values(rule, toldByDevice(rule).and(outside)), fromUs, earlier),
+              known)
           .ifPresentOrElse(
               found ->
-                  corrections.restate(
+                  corrector.restate(
                       row,
                       rule,
                       found,
                       rules.contains(rule) && AlertEvidence.hasRoom(plain, found, known),
                       nowUs),
-              () -> corrections.retract(row));
+              () -> corrector.retract(row));
     }
 
     private void follow(Rule rule) {
@@ -165,7 +163,9 @@ public class CuffAlertEvaluator {
         queue.alerts(ids, Spell.OPEN).stream()
             .filter(row -> ruleTrack(row).equals(rule.track()) && row.startUs() == spell.startUs())
             .forEach(
-                row -> log.change(row.ended(spell.endUs(), spell.settledUs()), nowUs, alert -> {}));
+                row ->
+                    alertService.change(
+                        row.ended(spell.endUs(), spell.settledUs()), nowUs, alert -> {}));
       }
     }
 
@@ -184,7 +184,8 @@ public class CuffAlertEvaluator {
       handedOverUs.ifPresent(atUs -> alert.addNote().setText(HANDED_OVER));
       Spell told = handedOverUs.map(atUs -> spell.ended(atUs, atUs)).orElse(spell);
       queue.addAlert(
-          log.raise(null, rule.track() + WRITTEN + patientId, told, alert, nowUs).id(), patientId);
+          alertService.raise(null, AlertKey.enteredCuff(rule, patientId), told, alert, nowUs).id(),
+          patientId);
     }
 
     private Optional<AlertRepository.Row> activeOnDevice(Rule rule) {
@@ -197,18 +198,20 @@ public class CuffAlertEvaluator {
           rules.stream().filter(one -> one.track().equals(ruleTrack(row))).findFirst();
       long lastUs = series.written().stream().mapToLong(CuffQueue.Reading::timeUs).max().orElse(0);
       Optional<AlertRepository.Row> own = rule.flatMap(this::activeOnDevice);
-      if (!row.track().endsWith(WRITTEN + patientId)
-          && !subject().getReference().equals(corrections.read(row).getSubject().getReference())) {
-        log.change(row, nowUs, alert -> alert.setSubject(subject()));
+      if (!AlertKey.of(row).isEnteredFor(patientId)
+          && !subject().getReference().equals(corrector.read(row).getSubject().getReference())) {
+        alertService.change(row, nowUs, alert -> alert.setSubject(subject()));
       }
       if (rule.isEmpty()) {
-        log.end(row, nowUs, "It ended because its rule was switched off.");
+        alertService.end(row, nowUs, "It ended because its rule was switched off.");
       } else if (own.isPresent()) {
-        log.end(row, own.get().startUs(), HANDED_OVER);
+        alertService.end(row, own.get().startUs(), HANDED_OVER);
       } else if (lastUs < recentUs) {
-        log.end(row, nowUs, "It ended after a day with no cuff reading, not by a normal one.");
+        alertService.end(
+            row, nowUs, "It ended after a day with no cuff reading, not by a normal one.");
       } else if (present.isEmpty() && wasDischargedAfter(lastUs)) {
-        log.end(row, nowUs, "It ended with the patient's discharge, not by a normal reading.");
+        alertService.end(
+            row, nowUs, "It ended with the patient's discharge, not by a normal reading.");
       }
     }
 
@@ -255,7 +258,7 @@ public class CuffAlertEvaluator {
   }
 
   private static String ruleTrack(AlertRepository.Row row) {
-    return row.track().split(WRITTEN, 2)[0];
+    return AlertKey.of(row).withoutPatient().text();
   }
 
   private static AlertRepository.Row asOfRule(AlertRepository.Row row) {

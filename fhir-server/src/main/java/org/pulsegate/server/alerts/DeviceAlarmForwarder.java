@@ -31,12 +31,6 @@ import org.pulsegate.server.store.ResourceRegistrar;
 /** Passes a device's own alarms on as alerts. */
 @ApplicationScoped
 class DeviceAlarmForwarder {
-  /** The name under which they are published, and can be switched off. */
-  static final String RULE = "device-alarm";
-
-  /** Begins the track of each. */
-  static final String TRACK = "device ";
-
   private static final long TAKEN_OVER_US = 3600 * Span.SECOND_US;
 
   /** The rule sensor-off says the same, and waits out a twitch of the finger. */
@@ -46,7 +40,7 @@ class DeviceAlarmForwarder {
   @Inject private AssociationRepository associations;
   @Inject private ChunkRepository chunks;
   @Inject private RuleResolver ruleResolver;
-  @Inject private AlertService log;
+  @Inject private AlertService alertService;
 
   /** The changes within a span, and at the association's start the alarms that were sounding. */
   void passOn(Association association, Span span, List<AlertRepository.Row> known) {
@@ -63,35 +57,34 @@ class DeviceAlarmForwarder {
 
   /** Only how each alarm stands at the end of a span, some of whose changes have yet to come. */
   void passOnLatest(
-      Association association,
-      Span span,
-      List<AlertRepository.Row> known,
-      Set<String> skippedTracks) {
+      Association association, Span span, List<AlertRepository.Row> known, Set<AlertKey> skipped) {
     record(
         association,
         latest(changes(association, span))
             .filter(
                 change ->
-                    !skippedTracks.contains(
-                        TRACK + Objects.requireNonNull(change.channel().code()).key()))
+                    !skipped.contains(
+                        AlertKey.deviceAlarm(Objects.requireNonNull(change.channel().code()))))
             .toList(),
         known);
   }
 
-  /** Our own, such as that samples are being lost, cannot be switched off with a device's. */
-  static boolean isOurs(String track) {
-    return track.startsWith(TRACK + DeviceCode.SYSTEM_PREFIX + "pulsegate|");
-  }
-
   private void record(
       Association association, List<Chunk> changes, List<AlertRepository.Row> known) {
-    boolean off = !changes.isEmpty() && ruleResolver.isOff(RULE, association);
-    Map<String, NavigableMap<Long, AlertRepository.Row>> tracks = new HashMap<>();
+    if (changes.isEmpty()) {
+      return;
+    }
+    RuleSet ruleSet = ruleResolver.of(association);
+    Map<AlertKey, NavigableMap<Long, AlertRepository.Row>> byKey = new HashMap<>();
     known.forEach(
-        row -> tracks.computeIfAbsent(row.track(), key -> new TreeMap<>()).put(row.startUs(), row));
+        row ->
+            byKey
+                .computeIfAbsent(AlertKey.of(row), absent -> new TreeMap<>())
+                .put(row.startUs(), row));
     for (int i = 0; i < changes.size(); i++) {
       Chunk change = changes.get(i);
       DeviceCode code = Objects.requireNonNull(change.channel().code());
+      AlertKey key = AlertKey.deviceAlarm(code);
       long timeUs = Math.max(change.timeUs(0), association.span().startUs());
       Priority priority =
           Stream.of(Priority.values())
@@ -99,7 +92,7 @@ class DeviceAlarmForwarder {
               .findFirst()
               .orElse(null);
       NavigableMap<Long, AlertRepository.Row> rows =
-          tracks.computeIfAbsent(TRACK + code.key(), key -> new TreeMap<>());
+          byKey.computeIfAbsent(key, absent -> new TreeMap<>());
       joinEarlier(rows, timeUs);
       AlertRepository.Row row =
           Optional.ofNullable(rows.floorEntry(timeUs)).map(Map.Entry::getValue).orElse(null);
@@ -110,20 +103,21 @@ class DeviceAlarmForwarder {
       }
       if (row != null && row.isOpen()) {
         if (priority == Priority.ENDED) {
-          rows.put(row.startUs(), log.change(row.ended(timeUs, timeUs), timeUs, alert -> {}));
+          rows.put(
+              row.startUs(), alertService.change(row.ended(timeUs, timeUs), timeUs, alert -> {}));
         } else if (!isSuperseded(changes, i)) {
           rows.put(
               row.startUs(),
-              log.change(row, timeUs, alert -> AlertMapper.prioritise(alert, priority)));
+              alertService.change(row, timeUs, alert -> AlertMapper.prioritise(alert, priority)));
         }
       } else if (priority != Priority.ENDED
-          && (!off || isOurs(TRACK + code.key()))
+          && !ruleSet.isSwitchedOff(key)
           && (row == null || row.startUs() < timeUs)) {
         AlertRepository.Row next =
             Optional.ofNullable(rows.higherEntry(timeUs)).map(Map.Entry::getValue).orElse(null);
         if (next != null && soundsUntil(changes, i, next.startUs())) {
           rows.remove(next.startUs());
-          rows.put(timeUs, log.backdate(next, timeUs));
+          rows.put(timeUs, alertService.backdate(next, timeUs));
         } else {
           rows.put(timeUs, raise(association, change, priority, timeUs));
         }
@@ -137,9 +131,9 @@ class DeviceAlarmForwarder {
     Observation alert =
         AlertMapper.of(ResourceRegistrar.attribution(association), AlertMapper.of(code, priority));
     AlertMapper.cite(alert, association.deviceId(), Signal.ALARM, change.span());
-    return log.raise(
+    return alertService.raise(
         association.id(),
-        TRACK + code.key(),
+        AlertKey.deviceAlarm(code),
         new Spell(timeUs, Spell.OPEN, Spell.OPEN, List.of()),
         alert,
         timeUs);
@@ -150,10 +144,10 @@ class DeviceAlarmForwarder {
     AlertRepository.Row next = rows.get(timeUs);
     Map.Entry<Long, AlertRepository.Row> earlier = rows.lowerEntry(timeUs);
     if (next != null && earlier != null && earlier.getValue().isOpen()) {
-      log.runInto(earlier.getValue(), next);
+      alertService.runInto(earlier.getValue(), next);
       rows.remove(earlier.getKey());
       rows.remove(timeUs);
-      rows.put(log.current(next).startUs(), log.current(next));
+      rows.put(alertService.current(next).startUs(), alertService.current(next));
     }
   }
 

@@ -36,7 +36,7 @@ class DeviceCuffReadings {
     /** The devices' own alerts by a rule that has the track of its setting. */
     List<AlertRepository.Row> alertsBy(Rule rule) {
       return alerts.stream()
-          .filter(row -> row.track().equals(rule.track() + RuleResolver.CUFF))
+          .filter(row -> AlertKey.of(row).equals(AlertKey.deviceCuff(rule)))
           .filter(row -> row.audience() != AlertRepository.Audience.NOBODY)
           .toList();
     }

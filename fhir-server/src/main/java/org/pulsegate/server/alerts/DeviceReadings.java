@@ -31,7 +31,7 @@ final class DeviceReadings {
   static Optional<Signal> signal(Rule rule, Series series) {
     return series
         .numeric()
-        .map(one -> rule.track().endsWith(RuleResolver.CUFF) ? CUFF.getOrDefault(one, one) : one);
+        .map(one -> AlertKey.of(rule).isDeviceCuff() ? CUFF.getOrDefault(one, one) : one);
   }
 
   /** The readings of one signal among some chunks, earliest first. */

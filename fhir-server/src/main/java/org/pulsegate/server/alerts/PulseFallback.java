@@ -3,12 +3,15 @@ package org.pulsegate.server.alerts;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.pulsegate.computation.alerts.Clause;
 import org.pulsegate.computation.alerts.Point;
 import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Series;
+import org.pulsegate.computation.alerts.Spell;
+import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Span;
 
@@ -20,6 +23,21 @@ final class PulseFallback {
   private static final long LEAST_WAIT_US = 5 * Span.SECOND_US;
 
   private PulseFallback() {}
+
+  /** As {@link Walk#changes}, with the pulse standing in among the given values. */
+  static List<Spell> changes(
+      Rule rule, BiFunction<Series, Long, List<Point>> values, long fromUs, List<Spell> known) {
+    return Walk.changes(
+        rule,
+        (series, sinceUs) -> points(rule, series, one -> values.apply(one, sinceUs)),
+        fromUs,
+        known);
+  }
+
+  /** As {@link Walk#mayBegin}, with the pulse standing in among the given values. */
+  static boolean mayBegin(Rule rule, Function<Series, List<Point>> fresh) {
+    return Walk.mayBegin(rule, series -> points(rule, series, fresh));
+  }
 
   /** A series' points as a rule is to see them, earliest first. */
   static List<Point> points(Rule rule, Series series, Function<Series, List<Point>> values) {

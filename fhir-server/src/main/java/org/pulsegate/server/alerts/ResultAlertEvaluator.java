@@ -42,7 +42,7 @@ public class ResultAlertEvaluator {
   @Inject private AlertRepository alerts;
   @Inject private ObservationRepository observations;
   @Inject private RuleResolver ruleResolver;
-  @Inject private AlertService log;
+  @Inject private AlertService alertService;
 
   /**
    * Watches the results of some ticks.
@@ -68,7 +68,7 @@ public class ResultAlertEvaluator {
             .min()
             .orElse(Ticks.span(toTick).startUs());
     Span span = new Span(firstUs, Ticks.span(toTick).startUs()).shifted(originUs);
-    List<Rule> rules = ruleResolver.lanes(association).results();
+    List<Rule> rules = ruleResolver.paths(association).results();
     long reachUs = rules.stream().mapToLong(Rule::reachUs).max().orElse(0);
     List<AlertRepository.Row> known = alerts.of(association.id(), span.startUs() - reachUs);
     List<Item> fresh =
@@ -77,7 +77,7 @@ public class ResultAlertEvaluator {
             .toList();
     Map<Long, List<Item>> stored = new HashMap<>();
     for (Rule rule : rules) {
-      log.follow(
+      alertService.follow(
           association,
           rule,
           span,
@@ -96,16 +96,15 @@ public class ResultAlertEvaluator {
                                 association,
                                 Ticks.at(span.startUs() - reachUs - originUs),
                                 toTick));
-            return points(series, rule.track().endsWith(RuleResolver.CUFF), items, originUs)
-                .stream()
+            return points(series, AlertKey.of(rule).isDeviceCuff(), items, originUs).stream()
                 .filter(point -> point.timeUs() >= sinceUs)
                 .toList();
           });
     }
     if (association.isClosed() || known.stream().anyMatch(AlertRepository.Row::isOpen)) {
-      log.conclude(
+      alertService.conclude(
           association,
-          track -> rules.stream().anyMatch(rule -> rule.track().equals(track)),
+          key -> rules.stream().map(AlertKey::of).anyMatch(key::equals),
           Math.min(span.endUs(), association.span().endUs()),
           last);
     }
@@ -120,7 +119,7 @@ public class ResultAlertEvaluator {
       LongFunction<List<Entry.Cuff>> cuffs) {
     long originUs = association.span().startUs();
     List<Item> items = stored(association, Ticks.at(fromUs - rule.reachUs() - originUs), toTick);
-    boolean cuff = rule.track().endsWith(RuleResolver.CUFF);
+    boolean cuff = AlertKey.of(rule).isDeviceCuff();
     return (series, sinceUs) ->
         (series.isGauge()
                 ? calibrationAges(items, cuffs, originUs)

@@ -11,6 +11,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Reference;
 import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Spell;
+import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Span;
@@ -35,7 +36,7 @@ public class ResultAlertReviewer {
   @Inject private ResourceReader reader;
   @Inject private RuleResolver ruleResolver;
   @Inject private ResultAlertEvaluator results;
-  @Inject private AlertCorrector corrections;
+  @Inject private AlertCorrector corrector;
 
   /**
    * For the ticks from one up to another, whose results have just been stored.
@@ -56,12 +57,12 @@ public class ResultAlertReviewer {
     Span span =
         new Span(Ticks.span(fromTick).startUs(), Ticks.span(toTick).startUs())
             .shifted(association.span().startUs());
-    List<Rule> current = ruleResolver.lanes(association).results();
+    List<Rule> current = ruleResolver.paths(association).results();
     for (AlertRepository.Row row : alerts.of(association.id(), span.startUs() - LOOK_BACK_US)) {
       if (row.startUs() < span.startUs() - LOOK_BACK_US || row.startUs() >= span.endUs()) {
         continue;
       }
-      Observation alert = corrections.read(row);
+      Observation alert = corrector.read(row);
       if (alert.getDerivedFrom().stream().noneMatch(this::followedAnEntry)) {
         continue;
       }
@@ -70,18 +71,25 @@ public class ResultAlertReviewer {
       List<AlertRepository.Row> known = alerts.of(association.id(), fromUs - rule.reachUs());
       Optional<Spell> found =
           AlertEvidence.of(
-              row, rule, results.values(association, rule, fromUs, toTick, cuffs), fromUs, known);
+              row,
+              earlier ->
+                  Walk.changes(
+                      rule,
+                      results.values(association, rule, fromUs, toTick, cuffs),
+                      fromUs,
+                      earlier),
+              known);
       if (found.isPresent()) {
         boolean takesEnd =
             (caughtUp || !found.get().isOpen())
                 && current.contains(rule)
                 && AlertEvidence.hasRoom(row, found.get(), known);
-        corrections.restate(row, rule, found.get(), takesEnd, span.endUs());
+        corrector.restate(row, rule, found.get(), takesEnd, span.endUs());
       } else if (caughtUp || row.endUs() <= span.endUs()) {
-        corrections.retract(row);
+        corrector.retract(row);
       } else {
         // The results of the next turn may yet support the rest of it.
-        corrections.moved(row, span.endUs());
+        corrector.moved(row, span.endUs());
       }
     }
     if (caughtUp) {

@@ -45,8 +45,8 @@ public class SampleAlertEvaluator {
   @Inject private DeviceClockRepository clocks;
   @Inject private RuleResolver ruleResolver;
   @Inject private DeviceAlarmForwarder alarms;
-  @Inject private SampleAlertReviewer review;
-  @Inject private AlertService log;
+  @Inject private SampleAlertReviewer reviewer;
+  @Inject private AlertService alertService;
   @Inject private DatabaseClock clock;
   @Inject private IngestUptime uptime;
 
@@ -64,7 +64,7 @@ public class SampleAlertEvaluator {
 
   /** By the rules as they are now. */
   public AlertPrefilter calm(Association association) {
-    return new AlertPrefilter(ruleResolver.lanes(association));
+    return new AlertPrefilter(ruleResolver.paths(association));
   }
 
   /**
@@ -77,14 +77,14 @@ public class SampleAlertEvaluator {
       return;
     }
     long nowUs = clock.nowUs();
-    RuleResolver.Lanes lanes = ruleResolver.lanes(association);
+    RuleSet.Paths paths = ruleResolver.paths(association);
     OptionalLong gapUs = spools.gapUs(association, uptime.sinceUs(nowUs));
     long historyUntilUs = gapUs.orElse(fromUs + TURN_US) + SpoolRepository.SKEW_US;
     changesUs.stream()
         .filter(us -> us > historyUntilUs && us < endUs)
         .findFirst()
-        .filter(us -> !association.isClosed() && log.isRecent(association.id(), endUs))
-        .ifPresent(us -> watchAhead(association, lanes, historyUntilUs, new Span(us, endUs)));
+        .filter(us -> !association.isClosed() && alertService.isRecent(association.id(), endUs))
+        .ifPresent(us -> watchAhead(association, paths, historyUntilUs, new Span(us, endUs)));
     if (gapUs.isPresent()) {
       alerts.watch(
           association.id(),
@@ -99,38 +99,38 @@ public class SampleAlertEvaluator {
     long untilUs = setBack ? shownUs + SpoolRepository.SKEW_US : endUs;
     // No turn ends shortly before the present, where an episode that it leaves open would page.
     Span span = new Span(fromUs, untilUs - fromUs <= 2 * TURN_US ? untilUs : fromUs + TURN_US);
-    watchInOrder(association, lanes, span, setBack);
+    watchInOrder(association, paths, span, setBack);
     if (span.endUs() < untilUs) {
       alerts.watch(association.id(), span.endUs(), 0);
     }
   }
 
   private void watchInOrder(
-      Association association, RuleResolver.Lanes lanes, Span span, boolean setBack) {
-    List<AlertRepository.Row> known = known(association, lanes, span);
-    if (review.review(
+      Association association, RuleSet.Paths paths, Span span, boolean setBack) {
+    List<AlertRepository.Row> known = known(association, paths, span);
+    if (reviewer.review(
         association,
-        lanes.readings(),
+        paths.readings(),
         span,
         known,
         (signal, sinceUs) ->
             DeviceReadings.points(
                 signal, read(association, signal, new Span(sinceUs, span.endUs()))))) {
-      known = known(association, lanes, span);
+      known = known(association, paths, span);
     }
     follow(
         association,
-        lanes.readings(),
+        paths.readings(),
         span,
         known.stream().filter(row -> row.startUs() < span.endUs()).toList(),
         setBack);
-    if (lanes.signals().contains(Signal.ALARM) || span.startUs() == association.span().startUs()) {
+    if (paths.signals().contains(Signal.ALARM) || span.startUs() == association.span().startUs()) {
       alarms.passOn(association, span, known);
     }
     if (association.isClosed() || known.stream().anyMatch(AlertRepository.Row::isOpen)) {
-      log.conclude(
+      alertService.conclude(
           association,
-          track -> isOwn(lanes, track),
+          key -> isEvaluatedHere(paths, key),
           span.endUs(),
           span.endUs() == association.span().endUs());
     }
@@ -141,45 +141,44 @@ public class SampleAlertEvaluator {
    * episode that began in that history, so they neither end one nor continue it.
    */
   private void watchAhead(
-      Association association, RuleResolver.Lanes lanes, long historyUntilUs, Span span) {
-    List<AlertRepository.Row> all = known(association, lanes, span);
+      Association association, RuleSet.Paths paths, long historyUntilUs, Span span) {
+    List<AlertRepository.Row> all = known(association, paths, span);
     List<AlertRepository.Row> known =
         all.stream().filter(row -> row.startUs() > historyUntilUs).toList();
     // Across a short gap, an alert that is active has said what these samples could.
-    Set<String> active =
+    Set<AlertKey> active =
         all.stream()
             .filter(
                 row ->
                     row.isOpen()
                         && row.startUs() <= historyUntilUs
                         && row.audience() == AlertRepository.Audience.SUBSCRIBERS)
-            .map(AlertRepository.Row::track)
+            .map(AlertKey::of)
             .collect(Collectors.toSet());
     boolean shortGap = span.endUs() - historyUntilUs < Point.HOLD_US;
     follow(
         association,
-        lanes.readings().stream()
-            .filter(rule -> !shortGap || !active.contains(rule.track()))
+        paths.readings().stream()
+            .filter(rule -> !shortGap || !active.contains(AlertKey.of(rule)))
             .toList(),
         new Span(Math.max(span.startUs(), span.endUs() - Point.HOLD_US), span.endUs()),
         known,
         false);
-    if (lanes.signals().contains(Signal.ALARM)) {
+    if (paths.signals().contains(Signal.ALARM)) {
       alarms.passOnLatest(association, span, known, active);
       alerts.of(association.id(), Spell.OPEN).stream()
           .filter(
               row ->
                   row.startUs() > historyUntilUs
                       && row.audience() == AlertRepository.Audience.UNDECIDED)
-          .forEach(row -> log.change(row, span.endUs(), alert -> {}));
+          .forEach(row -> alertService.change(row, span.endUs(), alert -> {}));
     }
   }
 
-  private List<AlertRepository.Row> known(
-      Association association, RuleResolver.Lanes lanes, Span span) {
+  private List<AlertRepository.Row> known(Association association, RuleSet.Paths paths, Span span) {
     return alerts.of(
         association.id(),
-        span.startUs() - lanes.readings().stream().mapToLong(Rule::reachUs).max().orElse(0));
+        span.startUs() - paths.readings().stream().mapToLong(Rule::reachUs).max().orElse(0));
   }
 
   private void follow(
@@ -190,7 +189,7 @@ public class SampleAlertEvaluator {
       boolean setBack) {
     Map<String, List<Point>> read = new HashMap<>();
     for (Rule rule : rules) {
-      log.follow(
+      alertService.follow(
           association,
           rule,
           span,
@@ -208,9 +207,8 @@ public class SampleAlertEvaluator {
     }
   }
 
-  private static boolean isOwn(RuleResolver.Lanes lanes, String track) {
-    return track.startsWith(DeviceAlarmForwarder.TRACK)
-        || lanes.readings().stream().anyMatch(rule -> rule.track().equals(track));
+  private static boolean isEvaluatedHere(RuleSet.Paths paths, AlertKey key) {
+    return key.isDeviceAlarm() || paths.readings().stream().map(AlertKey::of).anyMatch(key::equals);
   }
 
   private List<Chunk> read(Association association, Signal signal, Span wanted) {

@@ -21,7 +21,7 @@ import org.pulsegate.persistence.samples.ChunkRepository;
 class SampleAlertReviewer {
   @Inject private AlertRepository alerts;
   @Inject private ChunkRepository chunks;
-  @Inject private AlertCorrector corrections;
+  @Inject private AlertCorrector corrector;
 
   /**
    * Tells whether any of the known episodes was judged again.
@@ -41,7 +41,7 @@ class SampleAlertReviewer {
         if (rule.track().equals(row.track()) && isCorrected(association, rule, row, span)) {
           judge(
               association,
-              AlertCorrector.ruleOf(row, corrections.read(row), rules),
+              AlertCorrector.ruleOf(row, corrector.read(row), rules),
               row,
               span,
               points);
@@ -62,24 +62,20 @@ class SampleAlertReviewer {
     List<AlertRepository.Row> around = alerts.of(association.id(), fromUs - rule.reachUs());
     BiFunction<Series, Long, List<Point>> values =
         (series, sinceUs) ->
-            PulseFallback.points(
-                rule,
-                series,
-                asked ->
-                    DeviceReadings.signal(rule, asked)
-                        .map(one -> points.apply(one, sinceUs))
-                        .orElse(List.of()));
-    AlertEvidence.of(row, rule, values, fromUs, around)
+            DeviceReadings.signal(rule, series)
+                .map(one -> points.apply(one, sinceUs))
+                .orElse(List.of());
+    AlertEvidence.of(row, earlier -> PulseFallback.changes(rule, values, fromUs, earlier), around)
         .ifPresentOrElse(
             found ->
-                corrections.restate(
+                corrector.restate(
                     row,
                     rule,
                     found,
                     (!found.isOpen() || span.endUs() == association.span().endUs())
                         && AlertEvidence.hasRoom(row, found, around),
                     span.endUs()),
-            () -> corrections.retract(row));
+            () -> corrector.retract(row));
   }
 
   private boolean isCorrected(

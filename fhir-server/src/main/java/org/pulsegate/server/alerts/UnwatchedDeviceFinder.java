@@ -12,11 +12,8 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.hl7.fhir.r4.model.Observation;
-import org.hl7.fhir.r4.model.Reference;
 import org.pulsegate.adapters.hl7.Notes;
 import org.pulsegate.adapters.hl7.Report;
-import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Series;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
@@ -25,8 +22,6 @@ import org.pulsegate.persistence.alerts.UnwatchedDeviceRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
 import org.pulsegate.server.association.AttributedPeriod;
 import org.pulsegate.server.association.AttributionService;
-import org.pulsegate.server.fhir.format.Fhir;
-import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.support.IngestUptime;
 
 /**
@@ -60,26 +55,6 @@ public class UnwatchedDeviceFinder {
   private static final long GONE_US = 900 * Span.SECOND_US;
 
   private static final int MOST_CODES = 12;
-
-  /**
-   * A gauge's value for one device.
-   *
-   * @param subject the reference of its patient, or else of the device
-   * @param key tells it from the gauge's other values
-   */
-  record Finding(
-      Series gauge,
-      double seconds,
-      List<Rule> rules,
-      UnwatchedDeviceRepository.Cause cause,
-      String subject,
-      String key,
-      String text) {
-    void describe(Observation alert) {
-      Fhir.labelled(AlertMapper.on(cause.deviceId(), alert), cause.simulated())
-          .setSubject(new Reference(subject));
-    }
-  }
 
   @Inject private UnwatchedDeviceRepository devices;
   @Inject private ChunkRepository chunks;
@@ -141,48 +116,45 @@ public class UnwatchedDeviceFinder {
     }
   }
 
-  /** What holds now. Where an alert says that nothing is watched, single codes add nothing. */
-  List<Finding> findings(long nowUs) {
+  /**
+   * Reads the gauges of unwatched and unreadable numbers. A device with an alert that nothing is
+   * watched gets no further alerts for single codes.
+   */
+  List<Gauges.Reading> readings(long nowUs) {
     if (nowUs - uptime.sinceUs(nowUs) > GRACE_US) {
       devices.expire(nowUs - GONE_US);
     }
     List<UnwatchedDeviceRepository.Cause> causes = new ArrayList<>(devices.ofMessages());
     causes.addAll(devices.ofAgents(WATCHED_OR_WAVES, nowUs, GRACE_US));
-    Map<String, AttributedPeriod> tenures = new HashMap<>();
+    Map<String, AttributedPeriod> periods = new HashMap<>();
     Set<String> covered = new HashSet<>();
-    List<Finding> findings = new ArrayList<>();
+    List<Gauges.Reading> readings = new ArrayList<>();
     for (UnwatchedDeviceRepository.Cause cause : causes) {
-      AttributedPeriod now = tenures.computeIfAbsent(cause.deviceId(), attributions::present);
+      AttributedPeriod now = periods.computeIfAbsent(cause.deviceId(), attributions::present);
       if (covered.contains(cause.deviceId())
           || (now.patientId() == null && nowUs - cause.lastUs() > GRACE_US)) {
         continue;
       }
-      Finding finding = finding(cause, now, nowUs);
-      findings.add(finding);
-      if (finding.gauge.equals(Series.UNWATCHED)
-          && finding.rules.stream()
-              .map(rule -> rule.clauses().get(0))
-              .anyMatch(
-                  one ->
-                      one.series().equals(Series.UNWATCHED) && one.holds(finding.seconds, false))) {
+      Gauges.Reading reading = reading(cause, now, nowUs);
+      readings.add(reading);
+      if (reading.gauge().equals(Series.UNWATCHED)
+          && reading.rules().stream().anyMatch(rule -> reading.exceeds(rule, false))) {
         covered.add(cause.deviceId());
       }
     }
-    return findings;
+    return readings;
   }
 
-  private Finding finding(UnwatchedDeviceRepository.Cause cause, AttributedPeriod now, long nowUs) {
-    String patientId = now.patientId();
-    String device = "Device/" + cause.deviceId();
-    String subject = patientId == null ? device : "Patient/" + patientId;
-    return new Finding(
+  private Gauges.Reading reading(
+      UnwatchedDeviceRepository.Cause cause, AttributedPeriod now, long nowUs) {
+    DeviceSubject subject = new DeviceSubject(cause.deviceId(), now.patientId(), cause.simulated());
+    return new Gauges.Reading(
+        ruleResolver.of(now.patientId(), now.bed()).rules(),
         cause.code().equals(UnwatchedDeviceRepository.ALL) ? Series.UNWATCHED : Series.UNREADABLE,
         Math.floor(Span.seconds(nowUs - cause.sinceUs())),
-        patientId == null ? ruleResolver.of(now.bed()) : ruleResolver.of(patientId, now.bed()),
-        cause,
-        subject,
-        device + " " + subject + " " + cause.code(),
-        cause.text().isEmpty() ? describe(cause) : cause.text());
+        subject.thing() + " " + cause.code(),
+        cause.text().isEmpty() ? describe(cause) : cause.text(),
+        subject::describe);
   }
 
   private String describe(UnwatchedDeviceRepository.Cause ofAgent) {

@@ -56,7 +56,10 @@ class CuffSeriesTest {
   private static Optional<String> support(
       AlertRepository.Row row, List<AlertRepository.Row> known, Reading... written) {
     CuffSeries series = new CuffSeries(List.of(written), List.of(), NOW_US);
-    return AlertEvidence.of(row, LOW, series.values(LOW, timeUs -> false), 0, known)
+    return AlertEvidence.of(
+            row,
+            earlier -> Walk.changes(LOW, series.values(LOW, timeUs -> false), 0, earlier),
+            known)
         .map(CuffSeriesTest::brief);
   }
 

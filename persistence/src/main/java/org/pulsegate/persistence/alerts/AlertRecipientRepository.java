@@ -18,8 +18,8 @@ public class AlertRecipientRepository {
             alertId));
   }
 
-  public void add(String alertId, String outlet) {
+  public void add(String alertId, String destinationId) {
     sql.execute(
-        "insert into alert_recipient values (?, ?) on conflict do nothing", alertId, outlet);
+        "insert into alert_recipient values (?, ?) on conflict do nothing", alertId, destinationId);
   }
 }

@@ -113,11 +113,11 @@ public class DestinationRepository {
   }
 
   public Optional<Destination> find(String id) {
-    return outlets("id = ?", id).stream().findFirst();
+    return destinations("id = ?", id).stream().findFirst();
   }
 
   public List<Destination> all() {
-    return outlets("true");
+    return destinations("true");
   }
 
   /**
@@ -267,7 +267,7 @@ public class DestinationRepository {
     return UUID.randomUUID().getLeastSignificantBits();
   }
 
-  private List<Destination> outlets(String condition, Object... values) {
+  private List<Destination> destinations(String condition, Object... values) {
     return sql.query(
         row ->
             new Destination(

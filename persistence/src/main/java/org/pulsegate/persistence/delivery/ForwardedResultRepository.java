@@ -24,50 +24,50 @@ public class ForwardedResultRepository {
     return sql.query(row -> row.getObject(1, UUID.class), "select id from site").get(0);
   }
 
-  public Optional<Versions> find(String outlet, String id) {
+  public Optional<Versions> find(String destinationId, String id) {
     return sql
         .query(
             row -> new Versions(row.getInt(1), row.getInt(2)),
             "select first_version, sent_version from forwarded where outlet = ? and observation_id"
                 + " = ?",
-            outlet,
+            destinationId,
             id)
         .stream()
         .findFirst();
   }
 
   /** Says that a result is about to be sent. False if one that still stands has its slot. */
-  public boolean intend(String outlet, String id, int version, @Nullable String slot) {
+  public boolean intend(String destinationId, String id, int version, @Nullable String slot) {
     return !sql.query(
             row -> true,
             """
             insert into forwarded select ?, ?, cast(? as text), ? where not exists (select 1 from forwarded f join observation o on o.id = f.observation_id
               where f.outlet = ? and f.slot = cast(? as text) and o.status <> 'entered-in-error') returning 1
             """,
-            outlet,
+            destinationId,
             id,
             slot,
             version,
-            outlet,
+            destinationId,
             slot)
         .isEmpty();
   }
 
-  public void confirm(String outlet, Map<String, Integer> versions) {
+  public void confirm(String destinationId, Map<String, Integer> versions) {
     versions.forEach(
         (id, version) ->
             sql.execute(
                 "update forwarded set sent_version = ? where outlet = ? and observation_id = ?",
                 version,
-                outlet,
+                destinationId,
                 id));
   }
 
   /** For those that have certainly not arrived. */
-  public void forget(String outlet, List<String> ids) {
+  public void forget(String destinationId, List<String> ids) {
     sql.execute(
         "delete from forwarded where outlet = ? and observation_id = any(cast(? as text[]))",
-        outlet,
+        destinationId,
         ids.toArray(String[]::new));
   }
 }

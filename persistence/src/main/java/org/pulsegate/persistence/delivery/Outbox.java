@@ -46,28 +46,29 @@ public class Outbox {
 
   @Inject private Sql sql;
 
-  public void add(String outlet, String type, List<StoredResource> versions) {
+  public void add(String destinationId, String type, List<StoredResource> versions) {
     sql.execute(
         "insert into outbox (outlet, reference, version) select ?, * from unnest(cast(? as text[]),"
             + " cast(? as integer[]))",
-        outlet,
+        destinationId,
         Sql.texts(versions, one -> type + "/" + one.id()),
         Sql.texts(versions, StoredResource::version));
   }
 
   /** Adds events that are left for a person from the start. */
-  public void park(String outlet, String type, List<StoredResource> versions, String reason) {
+  public void park(
+      String destinationId, String type, List<StoredResource> versions, String reason) {
     sql.execute(
         "insert into outbox (outlet, state, reason, reference, version) select ?, 'parked', ?, *"
             + " from unnest(cast(? as text[]), cast(? as integer[]))",
-        outlet,
+        destinationId,
         reason,
         Sql.texts(versions, one -> type + "/" + one.id()),
         Sql.texts(versions, StoredResource::version));
   }
 
   /** Of some Observations, those that a route has delivered or is yet to. */
-  public List<String> followed(String outlet, Collection<String> ids) {
+  public List<String> followed(String destinationId, Collection<String> ids) {
     return sql.query(
         row -> row.getString(1),
         """
@@ -75,25 +76,29 @@ public class Outbox {
           or exists (select 1 from outbox where outlet = ? and reference = 'Observation/' || given and state in ('waiting', 'parked'))
         """,
         ids.toArray(String[]::new),
-        outlet,
-        outlet);
+        destinationId,
+        destinationId);
   }
 
   /** The first that have a number. */
-  public List<Event> waiting(String outlet, int most) {
+  public List<Event> waiting(String destinationId, int most) {
     return events(
         "outlet = ? and state = 'waiting' and number is not null order by number limit ?",
-        outlet,
+        destinationId,
         most);
   }
 
-  public List<Event> numbered(String outlet, long first, long last, int most) {
+  public List<Event> numbered(String destinationId, long first, long last, int most) {
     return events(
-        "outlet = ? and number between ? and ? order by number limit ?", outlet, first, last, most);
+        "outlet = ? and number between ? and ? order by number limit ?",
+        destinationId,
+        first,
+        last,
+        most);
   }
 
-  public List<Event> parked(String outlet, int most) {
-    return events("outlet = ? and state = 'parked' order by id limit ?", outlet, most);
+  public List<Event> parked(String destinationId, int most) {
+    return events("outlet = ? and state = 'parked' order by id limit ?", destinationId, most);
   }
 
   /**
@@ -101,7 +106,7 @@ public class Outbox {
    * is the resource's newest version among the events, so that it undoes none that has been
    * delivered since.
    */
-  public int unpark(String outlet, @Nullable Long number, State state) {
+  public int unpark(String destinationId, @Nullable Long number, State state) {
     return sql.query(
             row -> true,
             """
@@ -110,9 +115,9 @@ public class Outbox {
             where outlet = ? and state = 'parked' and reference = same and number = coalesce(cast(? as bigint), number) returning 1
             """,
             state.id(),
-            outlet,
-            outlet,
-            outlet,
+            destinationId,
+            destinationId,
+            destinationId,
             number)
         .size();
   }

@@ -23,7 +23,7 @@ import org.pulsegate.server.support.OutboundHttp;
 
 /** One route of the site's settings. */
 public record EhrRoute(String name, Settings site) {
-  static final String OUTLET = "route/";
+  static final String ID_PREFIX = "route/";
 
   private static final Pattern PATIENT_FORM =
       Pattern.compile("same-id|id-from (\\S+)|identifier (\\S+)(?: as (\\S+))?");
@@ -170,8 +170,8 @@ public record EhrRoute(String name, Settings site) {
         .getOrDefault(family.key().substring("route.*.".length()), family.fallback());
   }
 
-  String outlet() {
-    return OUTLET + name;
+  String destinationId() {
+    return ID_PREFIX + name;
   }
 
   URI url() {

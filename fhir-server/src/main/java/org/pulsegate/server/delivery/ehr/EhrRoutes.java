@@ -27,11 +27,11 @@ import org.pulsegate.server.support.RequestException;
 /** The site's routes, as outlets. */
 @ApplicationScoped
 public class EhrRoutes {
-  /** Takes parcels to the other system, all or none. */
-  interface Carrier {
-    int most();
+  /** Takes results to the other system, all or none. */
+  interface Transport {
+    int maxEvents();
 
-    DeliveryOutcome carry(List<OutboundResult> parcels) throws IOException, InterruptedException;
+    DeliveryOutcome carry(List<OutboundResult> results) throws IOException, InterruptedException;
 
     default void close() {}
   }
@@ -44,12 +44,13 @@ public class EhrRoutes {
   @Inject private ForwardedResultRepository forwarded;
 
   private Map<String, EhrRoute> routes;
-  private final Map<String, RouteAuthenticator> signIns = new ConcurrentHashMap<>();
+  private final Map<String, RouteAuthenticator> authenticators = new ConcurrentHashMap<>();
 
   @PostConstruct
   void configure() {
     routes =
-        EhrRoute.all(site).stream().collect(Collectors.toMap(EhrRoute::outlet, route -> route));
+        EhrRoute.all(site).stream()
+            .collect(Collectors.toMap(EhrRoute::destinationId, route -> route));
   }
 
   /**
@@ -73,7 +74,7 @@ public class EhrRoutes {
       }
       destinations.put(
           new DestinationRepository.Order(
-              route.outlet(),
+              route.destinationId(),
               "",
               DestinationRepository.Kind.ROUTE,
               DestinationRepository.State.ACTIVE,
@@ -87,15 +88,15 @@ public class EhrRoutes {
 
   public Sender sender(String id) {
     EhrRoute route = Objects.requireNonNull(routes.get(id), "this node's settings lack the route");
-    Carrier carrier =
+    Transport transport =
         route.isHl7()
             ? new Hl7RouteSender(route)
             : new FhirRouteSender(
-                route, signIns.computeIfAbsent(id, key -> new RouteAuthenticator(route)));
+                route, authenticators.computeIfAbsent(id, key -> new RouteAuthenticator(route)));
     return new Sender() {
       @Override
-      public int most() {
-        return carrier.most();
+      public int maxEvents() {
+        return transport.maxEvents();
       }
 
       @Override
@@ -103,7 +104,7 @@ public class EhrRoutes {
           DestinationRepository.Destination destination, List<Outbox.Event> events)
           throws InterruptedException {
         try {
-          return carry(route, carrier, planner.pack(route, events));
+          return carry(route, transport, planner.plan(route, events));
         } catch (BadInputException e) {
           return DeliveryOutcome.refused(String.valueOf(e.getMessage()));
         }
@@ -111,38 +112,38 @@ public class EhrRoutes {
 
       @Override
       public void close() {
-        carrier.close();
+        transport.close();
       }
     };
   }
 
-  private DeliveryOutcome carry(EhrRoute route, Carrier carrier, List<OutboundResult> parcels)
+  private DeliveryOutcome carry(EhrRoute route, Transport transport, List<OutboundResult> results)
       throws InterruptedException {
     DeliveryOutcome outcome;
     try {
-      outcome = parcels.isEmpty() ? DeliveryOutcome.DELIVERED : carrier.carry(parcels);
+      outcome = results.isEmpty() ? DeliveryOutcome.DELIVERED : transport.carry(results);
     } catch (IOException e) {
       outcome = DeliveryOutcome.failed(e);
     }
     if (outcome.kind() == DeliveryOutcome.Kind.DELIVERED) {
       forwarded.confirm(
-          route.outlet(),
-          parcels.stream()
+          route.destinationId(),
+          results.stream()
               .collect(
                   Collectors.toMap(
                       outbound -> outbound.name().getValue(), OutboundResult::version)));
-      parcels.forEach(
+      results.forEach(
           outbound ->
               auditCounter.add(
                   Caller.SITE,
                   AuditAction.DELIVERY,
                   outbound.result().getSubject().getReferenceElement().getIdPart(),
-                  route.outlet(),
+                  route.destinationId(),
                   1));
     } else if (!outcome.inDoubt()) {
       forwarded.forget(
-          route.outlet(),
-          parcels.stream()
+          route.destinationId(),
+          results.stream()
               .filter(OutboundResult::fresh)
               .map(outbound -> outbound.name().getValue())
               .toList());

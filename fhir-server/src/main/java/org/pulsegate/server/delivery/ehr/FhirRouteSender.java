@@ -15,24 +15,25 @@ import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.JsonNode;
 
 /** Takes results to a FHIR server, as transactions or as single POSTs. */
-record FhirRouteSender(EhrRoute route, RouteAuthenticator signIn) implements EhrRoutes.Carrier {
-  static final Duration PATIENCE = Duration.ofSeconds(30);
+record FhirRouteSender(EhrRoute route, RouteAuthenticator authenticator)
+    implements EhrRoutes.Transport {
+  static final Duration TIMEOUT = Duration.ofSeconds(30);
 
   private static final String JSON = "application/fhir+json";
 
   @Override
-  public int most() {
+  public int maxEvents() {
     return route.isSingle() ? 1 : 100;
   }
 
   @Override
-  public DeliveryOutcome carry(List<OutboundResult> parcels)
+  public DeliveryOutcome carry(List<OutboundResult> results)
       throws IOException, InterruptedException {
     try {
       if (!route.isSingle()) {
-        return outcome(send(posting("", new OutboundFhirMapper(route).transaction(parcels))));
+        return outcome(send(posting("", new OutboundFhirMapper(route).transaction(results))));
       }
-      OutboundResult outbound = parcels.get(0);
+      OutboundResult outbound = results.get(0);
       String patient = OutboundFhirMapper.patient(route, outbound);
       if (patient.contains("?")) {
         OutboundHttp.Reply found =
@@ -87,7 +88,7 @@ record FhirRouteSender(EhrRoute route, RouteAuthenticator signIn) implements Ehr
   private OutboundHttp.Reply send(HttpRequest.Builder request)
       throws IOException, InterruptedException, RouteAuthenticator.Failure {
     for (int attempt = 1; ; attempt++) {
-      String token = signIn.token();
+      String token = authenticator.token();
       if (!token.isEmpty()) {
         request.setHeader("Authorization", "Bearer " + token);
       }
@@ -97,18 +98,18 @@ record FhirRouteSender(EhrRoute route, RouteAuthenticator signIn) implements Ehr
                   .setHeader("Accept", JSON)
                   .setHeader("Prefer", "return=minimal, handling=strict")
                   .build(),
-              PATIENCE);
+              TIMEOUT);
       if (reply.status() != 401 || attempt == 2) {
         return token.isEmpty() || reply.isSuccess()
             ? reply
             : new OutboundHttp.Reply(
                 reply.status(), reply.body().replace(token, "..."), reply.pauseS());
       }
-      signIn.forget();
+      authenticator.forget();
     }
   }
 
-  private static DeliveryOutcome outcome(OutboundHttp.Reply reply) {
+  static DeliveryOutcome outcome(OutboundHttp.Reply reply) {
     if (reply.isSuccess()) {
       return DeliveryOutcome.DELIVERED;
     }

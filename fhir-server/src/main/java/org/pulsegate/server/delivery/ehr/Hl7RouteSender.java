@@ -29,7 +29,7 @@ import org.pulsegate.server.fhir.mapping.AlertMapper;
  * Takes results and alerts to an HL7 v2 receiver. The same version always makes the same bytes, so
  * a repeat can be told.
  */
-final class Hl7RouteSender implements EhrRoutes.Carrier {
+final class Hl7RouteSender implements EhrRoutes.Transport {
   private static final Map<String, Priority> PRIORITIES =
       Map.of("low", Priority.LOW, "medium", Priority.MEDIUM, "high", Priority.HIGH);
 
@@ -38,18 +38,19 @@ final class Hl7RouteSender implements EhrRoutes.Carrier {
 
   Hl7RouteSender(EhrRoute route) {
     this.route = route;
-    client = new MllpClient(route.url().getHost(), route.url().getPort(), FhirRouteSender.PATIENCE);
+    client = new MllpClient(route.url().getHost(), route.url().getPort(), FhirRouteSender.TIMEOUT);
   }
 
   @Override
-  public int most() {
+  public int maxEvents() {
     return 1;
   }
 
   @Override
-  public DeliveryOutcome carry(List<OutboundResult> parcels) throws IOException {
-    OutboundResult outbound = parcels.get(0);
-    List<byte[]> messages = outbound.isAlert() ? alarms(outbound) : List.of(results(outbound));
+  public DeliveryOutcome carry(List<OutboundResult> results) throws IOException {
+    OutboundResult outbound = results.get(0);
+    List<byte[]> messages =
+        outbound.isAlert() ? alarms(outbound) : List.of(resultMessage(outbound));
     for (byte[] message : messages) {
       Optional<String> refusal = client.send(message);
       if (refusal.isPresent()) {
@@ -68,7 +69,7 @@ final class Hl7RouteSender implements EhrRoutes.Carrier {
     client.close();
   }
 
-  private byte[] results(OutboundResult outbound) {
+  private byte[] resultMessage(OutboundResult outbound) {
     Observation result = outbound.result();
     String status =
         outbound.isVoid()
@@ -138,14 +139,14 @@ final class Hl7RouteSender implements EhrRoutes.Carrier {
             .anyMatch(label -> "HTEST".equals(label.getCode())));
   }
 
-  private PcdWriter.Value value(CodeableConcept concept, @Nullable Type value) {
+  private PcdWriter.Value value(CodeableConcept codes, @Nullable Type value) {
     Coding coding =
-        concept.getCoding().stream()
+        codes.getCoding().stream()
             .min(Comparator.comparing((Coding one) -> !one.getSystem().equals(Code.MDC)))
             .orElseThrow();
     return value(
         route
-            .code(OutboundResult.quantity(concept))
+            .code(OutboundResult.quantity(codes))
             .orElse(
                 new Code(
                     coding.getSystem(),

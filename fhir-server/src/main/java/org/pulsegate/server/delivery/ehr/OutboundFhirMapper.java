@@ -41,10 +41,10 @@ record OutboundFhirMapper(EhrRoute route) {
   }
 
   /** Sending it twice stores nothing twice. */
-  Bundle transaction(List<OutboundResult> parcels) {
+  Bundle transaction(List<OutboundResult> results) {
     Bundle bundle = new Bundle().setType(Bundle.BundleType.TRANSACTION);
     Set<String> devices = new HashSet<>();
-    for (OutboundResult outbound : parcels) {
+    for (OutboundResult outbound : results) {
       Device ours = outbound.device();
       // Another serial number or firmware is another Device there, so that earlier results keep
       // theirs.
@@ -84,8 +84,9 @@ record OutboundFhirMapper(EhrRoute route) {
             .setUrl("Observation")
             .setIfNoneExist(search(outbound.name()));
       }
-      Provenance trail = bare(outbound.trail().copy()).setTarget(List.of(new Reference(link)));
-      trail
+      Provenance provenance =
+          bare(outbound.provenance().copy()).setTarget(List.of(new Reference(link)));
+      provenance
           .getAgent()
           .forEach(
               agent ->
@@ -93,10 +94,10 @@ record OutboundFhirMapper(EhrRoute route) {
                       agent.getWho().getReference().equals("Device/" + ours.getIdPart())
                           ? device
                           : logical(agent.getWho(), outbound)));
-      trail.getEntity().forEach(entity -> entity.setWhat(logical(entity.getWhat(), outbound)));
+      provenance.getEntity().forEach(entity -> entity.setWhat(logical(entity.getWhat(), outbound)));
       // A Provenance has no identifier to search by, so its id is made from its result's.
       String id = uuid(outbound.name(), " " + outbound.version());
-      add(bundle, trail.setId(id), "urn:uuid:" + id)
+      add(bundle, provenance.setId(id), "urn:uuid:" + id)
           .setMethod(Bundle.HTTPVerb.PUT)
           .setUrl("Provenance/" + id);
     }

@@ -16,15 +16,12 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Resource;
-import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.BadInputException;
-import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.delivery.ForwardedResultRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
-import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.AuthorizedStore;
@@ -42,8 +39,8 @@ class OutboundPlanner {
    * Each result goes as it is now: one that has been taken back before its turn never leaves.
    * Throws for one that cannot be carried.
    */
-  List<OutboundResult> pack(EhrRoute route, List<Outbox.Event> events) {
-    List<OutboundResult> parcels = new ArrayList<>();
+  List<OutboundResult> plan(EhrRoute route, List<Outbox.Event> events) {
+    List<OutboundResult> results = new ArrayList<>();
     String site = "urn:uuid:" + forwarded.site();
     Map<String, Resource> linked = new HashMap<>();
     Function<String, Resource> read =
@@ -58,18 +55,19 @@ class OutboundPlanner {
       StoredResource stored = reader.find(ResourceType.OBSERVATION.type(), id, null).orElseThrow();
       Observation result =
           (Observation) ResourceReader.render(ResourceType.OBSERVATION.type(), stored);
-      ForwardedResultRepository.Versions before = forwarded.find(route.outlet(), id).orElse(null);
-      // The settings may have changed since the event was queued.
-      if (!route.mayCarry(result)) {
+      ForwardedResultRepository.Versions before =
+          forwarded.find(route.destinationId(), id).orElse(null);
+      ForwardingPolicy.Action action =
+          ForwardingPolicy.decide(route, result, stored.version(), before);
+      if (action == ForwardingPolicy.Action.SKIP
+          || (action == ForwardingPolicy.Action.SEND_NEW
+              && !forwarded.intend(
+                  route.destinationId(),
+                  id,
+                  stored.version(),
+                  ForwardingPolicy.slot(route, result)))) {
         continue;
       }
-      if (before == null
-          ? !isWanted(route, result)
-              || !forwarded.intend(route.outlet(), id, stored.version(), slot(route, result))
-          : before.sent() >= stored.version()) {
-        continue;
-      }
-      boolean correction = before != null && before.first() < stored.version();
       OutboundResult outbound =
           new OutboundResult(
               result,
@@ -85,10 +83,10 @@ class OutboundPlanner {
               new Identifier().setSystem(site).setValue(id),
               patient(route, (Patient) read.apply(result.getSubject().getReference())),
               encounter(route, result),
-              correction,
-              before == null,
+              action == ForwardingPolicy.Action.CORRECT,
+              action == ForwardingPolicy.Action.SEND_NEW,
               before != null && before.sent() > 0);
-      if (correction && !route.carriesCorrections() && !outbound.isAlert()) {
+      if (action == ForwardingPolicy.Action.PARK) {
         throw new BadInputException(
             "this route cannot carry a correction: Observation/"
                 + id
@@ -96,33 +94,13 @@ class OutboundPlanner {
                 + stored.status()
                 + ", and must be corrected in the EHR by hand");
       }
-      parcels.add(outbound);
+      results.add(outbound);
     }
-    return parcels;
+    return results;
   }
 
-  private static boolean isWanted(EhrRoute route, Observation result) {
-    return result.getStatus() != Observation.ObservationStatus.ENTEREDINERROR
-        && (!result.hasDataAbsentReason() || (!route.isSingle() && route.intervalUs() == 0));
-  }
-
-  /** Null for one that is never thinned out. */
-  private static @Nullable String slot(EhrRoute route, Observation result) {
-    String metric = result.getDevice().getReference();
-    return route.intervalUs() == 0
-            || metric.endsWith(".cuff")
-            || result.getIdPart().startsWith(AlertMapper.ID_PREFIX)
-        ? null
-        : result.getSubject().getReference()
-            + " "
-            + metric
-            + " "
-            + result.getStatus().toCode().equals("preliminary")
-            + " "
-            + Math.floorDiv(Span.micros(OutboundResult.time(result)), route.intervalUs());
-  }
-
-  private static String patient(EhrRoute route, Patient patient) {
+  /** Returns the value by which the EHR knows the patient. It throws rather than guess. */
+  static String patient(EhrRoute route, Patient patient) {
     String system = route.naming().ours();
     String value =
         system.isEmpty()

@@ -9,10 +9,9 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Period;
 import org.hl7.fhir.r4.model.Provenance;
 import org.pulsegate.server.fhir.format.Fhir;
-import org.pulsegate.server.fhir.mapping.AlertMapper;
 
 /**
- * A result, ready to be put in the other system's terms.
+ * A result, ready to be put in the other system's spec.
  *
  * @param name the same for each version, and for no other result anywhere
  * @param patient the value by which the other system knows the patient
@@ -23,7 +22,7 @@ import org.pulsegate.server.fhir.mapping.AlertMapper;
  */
 record OutboundResult(
     Observation result,
-    Provenance trail,
+    Provenance provenance,
     Device device,
     Identifier name,
     String patient,
@@ -32,7 +31,7 @@ record OutboundResult(
     boolean fresh,
     boolean arrived) {
   boolean isAlert() {
-    return result.getIdPart().startsWith(AlertMapper.ID_PREFIX);
+    return ForwardingPolicy.isAlert(result);
   }
 
   boolean isVoid() {

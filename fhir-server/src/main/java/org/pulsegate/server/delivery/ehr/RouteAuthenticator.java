@@ -78,7 +78,7 @@ final class RouteAuthenticator {
                   .header("Content-Type", "application/x-www-form-urlencoded")
                   .POST(HttpRequest.BodyPublishers.ofString(form))
                   .build(),
-              FhirRouteSender.PATIENCE);
+              FhirRouteSender.TIMEOUT);
       if (!reply.isSuccess()) {
         throw new Failure("the token endpoint answered " + reply.status());
       }

@@ -21,16 +21,16 @@ import org.pulsegate.server.store.ResourceReader;
  * One is made for each write, since it keeps what it has read.
  */
 final class ChainedSearchTargets {
-  private record Target(ResourceType served, String id) {}
+  private record Target(ResourceType type, String id) {}
 
   private final ResourceReader reader;
   private final Set<Target> written;
   private final Set<Target> asked = new HashSet<>();
   private final Map<Target, Resource> resources = new HashMap<>();
 
-  ChainedSearchTargets(ResourceReader reader, ResourceType served, List<String> ids) {
+  ChainedSearchTargets(ResourceReader reader, ResourceType type, List<String> ids) {
     this.reader = reader;
-    written = ids.stream().map(id -> new Target(served, id)).collect(Collectors.toSet());
+    written = ids.stream().map(id -> new Target(type, id)).collect(Collectors.toSet());
   }
 
   /** The ids that are reached by any link of any parameter, such as device.location.name. */
@@ -73,7 +73,7 @@ final class ChainedSearchTargets {
 
   private Stream<Target> pointedAt(Target source, String name) {
     Resource resource = resources.get(source);
-    SearchParam parameter = source.served().parameters().get(name);
+    SearchParam parameter = source.type().parameters().get(name);
     return resource == null || parameter == null
         ? Stream.empty()
         : parameter
@@ -81,26 +81,25 @@ final class ChainedSearchTargets {
             .flatMap(
                 id ->
                     ResourceType.find(id.getResourceType()).stream()
-                        .map(served -> new Target(served, id.getIdPart())));
+                        .map(type -> new Target(type, id.getIdPart())));
   }
 
   private void load(Set<Target> targets) {
     byType(targets.stream().filter(asked::add))
         .forEach(
-            (served, ids) ->
+            (type, ids) ->
                 reader
-                    .search(
-                        served, SearchQuery.first(ids.size(), List.of(new SearchQuery.Ids(ids))))
+                    .search(type, SearchQuery.first(ids.size(), List.of(new SearchQuery.Ids(ids))))
                     .results()
                     .forEach(
                         stored ->
                             resources.put(
-                                new Target(served, stored.id()),
-                                ResourceReader.render(served.type(), stored))));
+                                new Target(type, stored.id()),
+                                ResourceReader.render(type.type(), stored))));
   }
 
   private static Map<ResourceType, List<String>> byType(Stream<Target> targets) {
     return targets.collect(
-        Collectors.groupingBy(Target::served, Collectors.mapping(Target::id, Collectors.toList())));
+        Collectors.groupingBy(Target::type, Collectors.mapping(Target::id, Collectors.toList())));
   }
 }

@@ -7,7 +7,7 @@ import org.pulsegate.persistence.delivery.Outbox;
 /** One way for events to leave. It is used by one thread, for one attempt after the other. */
 public interface Sender extends AutoCloseable {
   /** The most events of one attempt. */
-  int most();
+  int maxEvents();
 
   /**
    * Delivers all of the events or none. With no events, a subscription's handshake or heartbeat.

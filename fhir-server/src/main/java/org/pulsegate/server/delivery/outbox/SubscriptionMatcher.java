@@ -41,7 +41,7 @@ public class SubscriptionMatcher implements WriteListener {
   /** The filters are null if they must be made anew for each write, as those of a chain are. */
   private record Criteria(
       DestinationRepository.Order order,
-      String criteria,
+      String search,
       @Nullable List<SearchQuery.Filter> filters) {}
 
   private record CriteriaSnapshot(long revision, List<Criteria> all) {}
@@ -58,7 +58,7 @@ public class SubscriptionMatcher implements WriteListener {
   /** The outlets whose criteria could not be tested, each with the reason, until that is shown. */
   private final Map<String, String> untestable = new ConcurrentHashMap<>();
 
-  private volatile CriteriaSnapshot wishes = new CriteriaSnapshot(0, List.of());
+  private volatile CriteriaSnapshot snapshot = new CriteriaSnapshot(0, List.of());
   private volatile Runnable listener = () -> {};
 
   /** The listener runs after each commit that leaves something to be sent. */
@@ -122,11 +122,12 @@ public class SubscriptionMatcher implements WriteListener {
     }
     Map<DestinationRepository.Order, Map<String, StoredResource>> wanted = new LinkedHashMap<>();
     ChainedSearchTargets targets = new ChainedSearchTargets(reader, ResourceType.of(type), ids);
-    for (Criteria wish : current()) {
-      if (wish.criteria().split("\\?", 2)[0].equals(type) && !isForOthers(wish, patientId)) {
+    for (Criteria criteria : current()) {
+      if (criteria.search().split("\\?", 2)[0].equals(type)
+          && !RecipientPolicy.excludes(criteria.filters(), patientId)) {
         Map<String, StoredResource> found =
-            wanted.computeIfAbsent(wish.order(), key -> new HashMap<>());
-        matches(wish, type, ids, targets).forEach(stored -> found.put(stored.id(), stored));
+            wanted.computeIfAbsent(criteria.order(), key -> new HashMap<>());
+        matches(criteria, type, ids, targets).forEach(stored -> found.put(stored.id(), stored));
       }
     }
     ids.stream()
@@ -158,13 +159,12 @@ public class SubscriptionMatcher implements WriteListener {
     Set<String> told = recipients.of(alertId);
     wanted.forEach(
         (order, found) -> {
-          if (found.containsKey(alertId)) {
-            // A route keeps its own record of what it has carried.
-            if (order.kind() != DestinationRepository.Kind.ROUTE && !told.contains(order.id())) {
-              recipients.add(alertId, order.id());
-            }
-          } else if (told.contains(order.id())) {
-            readable(order, alertId).forEach(stored -> found.put(alertId, stored));
+          switch (RecipientPolicy.forAlert(
+              order.kind(), found.containsKey(alertId), told.contains(order.id()))) {
+            case SEND_AND_REMEMBER -> recipients.add(alertId, order.id());
+            case SEND_IF_READABLE ->
+                readable(order, alertId).forEach(stored -> found.put(alertId, stored));
+            case SEND, SKIP -> {}
           }
         });
   }
@@ -220,22 +220,22 @@ public class SubscriptionMatcher implements WriteListener {
   }
 
   private List<StoredResource> matches(
-      Criteria wish, String type, List<String> ids, ChainedSearchTargets targets) {
+      Criteria criteria, String type, List<String> ids, ChainedSearchTargets targets) {
     try {
       List<SearchQuery.Filter> filters =
           new ArrayList<>(
               Objects.requireNonNullElseGet(
-                  wish.filters(),
+                  criteria.filters(),
                   () ->
                       filters(
-                          wish.order(),
-                          wish.criteria(),
-                          targets.along(parameters(wish.criteria()).keySet()))));
+                          criteria.order(),
+                          criteria.search(),
+                          targets.along(parameters(criteria.search()).keySet()))));
       filters.add(new SearchQuery.Ids(ids));
       return reader.search(ResourceType.of(type), SearchQuery.first(ids.size(), filters)).results();
     } catch (RequestException e) {
       // One subscriber's criteria must not stop the writes of all.
-      park(wish.order(), type, ids, "its criteria cannot be tested: " + e.getMessage());
+      park(criteria.order(), type, ids, "its criteria cannot be tested: " + e.getMessage());
       return List.of();
     }
   }
@@ -256,7 +256,7 @@ public class SubscriptionMatcher implements WriteListener {
     afterCommit();
   }
 
-  private Criteria wish(DestinationRepository.Order order, String criteria) {
+  private Criteria compile(DestinationRepository.Order order, String criteria) {
     boolean chained = parameters(criteria).keySet().stream().anyMatch(name -> name.contains("."));
     try {
       return new Criteria(order, criteria, chained ? null : filters(order, criteria, Map.of()));
@@ -266,23 +266,8 @@ public class SubscriptionMatcher implements WriteListener {
     }
   }
 
-  private static boolean isForOthers(Criteria wish, @Nullable String patientId) {
-    return patientId != null
-        && wish.filters() != null
-        && wish.filters().stream()
-            .anyMatch(
-                filter ->
-                    filter instanceof SearchQuery.Tokens tokens
-                        && tokens.parameter().equals("patient")
-                        && tokens.anyOf().stream()
-                            .allMatch(
-                                match ->
-                                    (match.system() == null || match.system().equals("Patient"))
-                                        && !patientId.equals(match.code())));
-  }
-
   private List<Criteria> current() {
-    CriteriaSnapshot known = wishes;
+    CriteriaSnapshot known = snapshot;
     if (known.revision() != destinations.revision()) {
       long lastMerge = admissions.lastMerge();
       List<DestinationRepository.Destination> all = destinations.all();
@@ -295,9 +280,9 @@ public class SubscriptionMatcher implements WriteListener {
                   .map(DestinationRepository.Destination::order)
                   .filter(order -> order.state() != DestinationRepository.State.OFF)
                   .flatMap(
-                      order -> order.criteria().stream().map(criteria -> wish(order, criteria)))
+                      order -> order.criteria().stream().map(criteria -> compile(order, criteria)))
                   .toList());
-      wishes = known;
+      snapshot = known;
     }
     return known.all();
   }

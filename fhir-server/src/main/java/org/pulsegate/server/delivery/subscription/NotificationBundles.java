@@ -88,7 +88,7 @@ public class NotificationBundles {
     String usual =
         destination.order().state() == DestinationRepository.State.OFF
             ? ""
-            : subscriptions.terms(destination).content();
+            : subscriptions.spec(destination).content();
     String given = content != null ? content : usual.isEmpty() ? "full-resource" : usual;
     List<Outbox.Event> events =
         readable.apply(outbox.numbered(destination.order().id(), first, last, MOST_FETCHED));
@@ -209,7 +209,7 @@ public class NotificationBundles {
         .put("reference", order.base() + "/" + order.id());
     Optional.of(destination)
         .filter(one -> order.state() != DestinationRepository.State.OFF)
-        .map(one -> subscriptions.terms(one).topic())
+        .map(one -> subscriptions.spec(one).topic())
         .ifPresent(
             topic -> parameter(status, "parameter", "topic").put("valueCanonical", topic.url()));
     parameter(status, "parameter", "status").put("valueCode", order.state().id());

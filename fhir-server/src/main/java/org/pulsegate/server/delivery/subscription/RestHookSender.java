@@ -14,14 +14,14 @@ import org.pulsegate.server.support.OutboundHttp;
 
 /** Delivers to a rest-hook. Any 2xx is a delivery, whatever its body. */
 public record RestHookSender(
-    SubscriptionSpec terms,
+    SubscriptionSpec spec,
     URI endpoint,
     NotificationBundles notifications,
     DeliverySettings settings)
     implements Sender {
   @Override
-  public int most() {
-    return terms.most();
+  public int maxEvents() {
+    return spec.maxEvents();
   }
 
   @Override
@@ -36,9 +36,9 @@ public record RestHookSender(
     destination.order().headers().stream()
         .map(header -> header.split(":", 2))
         .forEach(header -> request.header(header[0], header[1]));
-    if (terms.mediaType().isEmpty()) {
+    if (spec.mediaType().isEmpty()) {
       request.POST(HttpRequest.BodyPublishers.noBody());
-    } else if (terms.topic() == null) {
+    } else if (spec.topic() == null) {
       String[] url = endpoint.toString().split("\\?", 2);
       request
           .uri(
@@ -47,31 +47,34 @@ public record RestHookSender(
                       + "/"
                       + events.get(0).reference()
                       + (url.length == 1 ? "" : "?" + url[1])))
-          .header("Content-Type", terms.mediaType())
+          .header("Content-Type", spec.mediaType())
           .PUT(
               HttpRequest.BodyPublishers.ofString(
-                  terms.encode(notifications.resource(events.get(0)))));
+                  spec.encode(notifications.resource(events.get(0)))));
     } else {
       String type =
           destination.order().state() == DestinationRepository.State.REQUESTED
               ? "handshake"
               : events.isEmpty() ? "heartbeat" : "event-notification";
       request
-          .header("Content-Type", terms.mediaType())
+          .header("Content-Type", spec.mediaType())
           .POST(
               HttpRequest.BodyPublishers.ofString(
-                  terms.encode(notifications.bundle(destination, type, events, terms.content()))));
+                  spec.encode(notifications.bundle(destination, type, events, spec.content()))));
     }
     try {
-      OutboundHttp.Reply reply =
-          OutboundHttp.send(request.build(), Duration.ofSeconds(terms.timeoutS()));
-      return reply.isSuccess()
-          ? DeliveryOutcome.DELIVERED
-          : reply.status() == 400 || reply.status() == 422
-              ? DeliveryOutcome.refused("the answer was " + reply.status())
-              : DeliveryOutcome.failure(reply);
+      return outcome(OutboundHttp.send(request.build(), Duration.ofSeconds(spec.timeoutS())));
     } catch (IOException e) {
       return DeliveryOutcome.failed(e);
     }
+  }
+
+  static DeliveryOutcome outcome(OutboundHttp.Reply reply) {
+    if (reply.isSuccess()) {
+      return DeliveryOutcome.DELIVERED;
+    }
+    return reply.status() == 400 || reply.status() == 422
+        ? DeliveryOutcome.refused("the answer was " + reply.status())
+        : DeliveryOutcome.failure(reply);
   }
 }

@@ -140,7 +140,7 @@ public class SubscriptionService {
     destinations.remove(TYPE + "/" + id);
   }
 
-  public SubscriptionSpec terms(DestinationRepository.Destination destination) {
+  public SubscriptionSpec spec(DestinationRepository.Destination destination) {
     return SubscriptionSpec.of(read(destination));
   }
 

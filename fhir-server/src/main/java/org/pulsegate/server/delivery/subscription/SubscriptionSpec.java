@@ -28,7 +28,7 @@ public record SubscriptionSpec(
     String content,
     int heartbeatS,
     int timeoutS,
-    int most) {
+    int maxEvents) {
   static final String BACKPORT =
       "http://hl7.org/fhir/uv/subscriptions-backport/StructureDefinition/backport-";
   static final String CONTENTS = "empty|id-only|full-resource";

@@ -62,7 +62,7 @@ public class WebSocketSessions {
     return node;
   }
 
-  public Set<String> outlets() {
+  public Set<String> boundIds() {
     return Set.copyOf(bound.keySet());
   }
 
@@ -98,7 +98,7 @@ public class WebSocketSessions {
     if (destination == null) {
       return false;
     }
-    SubscriptionSpec spec = subscriptions.terms(destination);
+    SubscriptionSpec spec = subscriptions.spec(destination);
     socket
         .getBasicRemote()
         .sendText(
@@ -132,8 +132,8 @@ public class WebSocketSessions {
   public Sender sender(SubscriptionSpec spec) {
     return new Sender() {
       @Override
-      public int most() {
-        return spec.most();
+      public int maxEvents() {
+        return spec.maxEvents();
       }
 
       @Override

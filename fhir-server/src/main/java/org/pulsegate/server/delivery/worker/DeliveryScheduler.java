@@ -84,7 +84,7 @@ public class DeliveryScheduler {
       destinations.renew(sockets.node(), List.copyOf(busy));
       renewedNs = System.nanoTime();
     }
-    for (String id : destinations.claim(sockets.node(), sockets.outlets(), List.copyOf(busy))) {
+    for (String id : destinations.claim(sockets.node(), sockets.boundIds(), List.copyOf(busy))) {
       busy.add(id);
       pool.execute(() -> work(id));
     }

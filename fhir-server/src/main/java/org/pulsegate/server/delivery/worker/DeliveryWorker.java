@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.UUID;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
@@ -22,7 +21,6 @@ import org.pulsegate.server.delivery.subscription.RestHookSender;
 import org.pulsegate.server.delivery.subscription.SubscriptionService;
 import org.pulsegate.server.delivery.subscription.SubscriptionSpec;
 import org.pulsegate.server.delivery.subscription.WebSocketSessions;
-import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.AuthorizedStore;
 import org.pulsegate.server.support.RetryPolicy;
@@ -54,25 +52,19 @@ class DeliveryWorker {
     }
     long revision = destination.revision();
     try (Sender sender = sender(destination)) {
-      // After several events were refused together, each is sent alone to find the one at fault.
-      for (int alone = 0;
+      for (int singly = 0;
           destination != null && destination.revision() == revision && !stopping.getAsBoolean();
           destination = destinations.count(id, node).orElse(null)) {
         DestinationRepository.Order order = destination.order();
-        if (order.endUs() != Long.MAX_VALUE && order.endUs() < clock.nowUs()) {
+        if (DeliveryPolicy.hasExpired(destination, clock::nowUs)) {
           subscriptions.setState(destination, DestinationRepository.State.OFF, "");
           return;
         }
-        boolean greeting = order.state() == DestinationRepository.State.REQUESTED;
         List<Outbox.Event> events =
             order.state() == DestinationRepository.State.ACTIVE
-                ? outbox.waiting(id, alone-- > 0 ? 1 : sender.most())
+                ? outbox.waiting(id, singly-- > 0 ? 1 : sender.maxEvents())
                 : List.of();
-        if (events.isEmpty()
-            && !greeting
-            && (order.state() != DestinationRepository.State.ACTIVE
-                || order.heartbeatUs() == 0
-                || destination.sentUs() + order.heartbeatUs() > clock.nowUs())) {
+        if (events.isEmpty() && !DeliveryPolicy.isDueWithoutEvents(destination, clock::nowUs)) {
           return;
         }
         List<Outbox.Event> allowed = allowed(destination, events);
@@ -83,9 +75,15 @@ class DeliveryWorker {
           continue;
         }
         DeliveryOutcome outcome = sender.send(destination, events);
-        if (outcome.kind() == DeliveryOutcome.Kind.REFUSED && events.size() > 1) {
-          alone = events.size();
-        } else if (!record(destination, events, outcome)) {
+        List<DeliveryPolicy.Step> steps =
+            DeliveryPolicy.after(
+                destination, events.size(), outcome, settings.retryUs(), clock::nowUs);
+        for (DeliveryPolicy.Step step : steps) {
+          take(step, destination, events, outcome);
+        }
+        if (steps.get(0) instanceof DeliveryPolicy.SendSingly) {
+          singly = events.size();
+        } else if (!(steps.get(0) instanceof DeliveryPolicy.Settle)) {
           return;
         }
       }
@@ -132,68 +130,42 @@ class DeliveryWorker {
     return allowed;
   }
 
-  /** Tells whether to go on. */
-  private boolean record(
+  private void take(
+      DeliveryPolicy.Step step,
       DestinationRepository.Destination destination,
       List<Outbox.Event> events,
       DeliveryOutcome outcome) {
     DestinationRepository.Order order = destination.order();
-    boolean delivered = outcome.kind() == DeliveryOutcome.Kind.DELIVERED;
-    boolean answered =
-        delivered || (outcome.kind() == DeliveryOutcome.Kind.REFUSED && !events.isEmpty());
-    if (answered) {
-      destinations.answered(
-          order.id(),
-          events,
-          delivered ? Outbox.State.DONE : Outbox.State.PARKED,
-          outcome.reason());
-    }
-    for (Outbox.Event event :
-        delivered && order.kind() != DestinationRepository.Kind.ROUTE
-            ? events
-            : List.<Outbox.Event>of()) {
-      auditCounter.add(
-          Caller.restore(order.owner()),
-          AuditAction.DELIVERY,
-          notifications.patient(event),
-          order.id(),
-          1);
-    }
-    if (order.state() == DestinationRepository.State.REQUESTED) {
-      subscriptions.setState(
-          destination,
-          delivered ? DestinationRepository.State.ACTIVE : DestinationRepository.State.ERROR,
-          delivered ? "" : "the handshake failed: " + outcome.reason());
-    } else if (!answered) {
-      long failingUs = destination.failingUs() == 0 ? 0 : clock.nowUs() - destination.failingUs();
-      long askedUs = outcome.pauseS() * Span.SECOND_US;
-      destinations.failed(
-          order.id(),
-          outcome.reason(),
-          order.kind() == DestinationRepository.Kind.ROUTE
-              ? RetryPolicy.ehrRoutePauseUs(failingUs, askedUs)
-              : RetryPolicy.subscriptionPauseUs(failingUs, askedUs));
+    if (step instanceof DeliveryPolicy.Settle settle) {
+      destinations.answered(order.id(), events, settle.state(), outcome.reason());
+      // An EHR route audits for itself, because it does not send every event.
+      if (settle.state() == Outbox.State.DONE && order.kind() != DestinationRepository.Kind.ROUTE) {
+        events.forEach(event -> audit(order, event));
+      }
+    } else if (step instanceof DeliveryPolicy.Retry retry) {
+      destinations.failed(order.id(), outcome.reason(), retry.pauseUs());
       if (destination.failingUs() == 0) {
         LOG.warn("Deliveries for {} are failing: {}", order.id(), outcome.reason());
       }
-      if (order.kind() == DestinationRepository.Kind.REST_HOOK && failingUs > settings.retryUs()) {
-        subscriptions.setState(
-            destination,
-            DestinationRepository.State.ERROR,
-            "deliveries have failed since "
-                + Fhir.text(destination.failingUs())
-                + ": "
-                + outcome.reason());
-      }
+    } else if (step instanceof DeliveryPolicy.ChangeState change) {
+      subscriptions.setState(destination, change.state(), change.error());
     }
-    return answered;
+  }
+
+  private void audit(DestinationRepository.Order order, Outbox.Event event) {
+    auditCounter.add(
+        Caller.restore(order.owner()),
+        AuditAction.DELIVERY,
+        notifications.patient(event),
+        order.id(),
+        1);
   }
 
   private Sender sender(DestinationRepository.Destination destination) {
     if (destination.order().kind() == DestinationRepository.Kind.ROUTE) {
       return routes.sender(destination.order().id());
     }
-    SubscriptionSpec spec = subscriptions.terms(destination);
+    SubscriptionSpec spec = subscriptions.spec(destination);
     URI endpoint = spec.endpoint();
     return endpoint == null
         ? sockets.sender(spec)

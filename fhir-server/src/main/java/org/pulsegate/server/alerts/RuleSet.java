@@ -1,0 +1,81 @@
+package org.pulsegate.server.alerts;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Rules;
+import org.pulsegate.computation.alerts.Series;
+import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Signal;
+
+/** The rules that apply to one patient on one ward, and the path on which each is evaluated. */
+record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) {
+  /** The rule name under which a device's own alarms are published and switched off. */
+  private static final String DEVICE_ALARM = "device-alarm";
+
+  /**
+   * The rules for one device. Rules on the system's gauges are on neither path.
+   *
+   * @param readings evaluated on the device's own numbers, as soon as they are stored
+   * @param results evaluated as results are derived
+   * @param signals what the device has sent, which decided the split
+   */
+  record Paths(List<Rule> readings, List<Rule> results, Set<Signal> signals) {}
+
+  /** The ward is empty if it is not known. */
+  static RuleSet of(Settings site, String ward, Map<String, String> patientSettings) {
+    return new RuleSet(
+        site,
+        Rules.of(site, ward, patientSettings),
+        Rules.isOff(DEVICE_ALARM, site, ward, patientSettings));
+  }
+
+  Paths paths(Set<Signal> signals) {
+    boolean pulseOnly = !signals.contains(Signal.HEART_RATE) && !signals.contains(Signal.ECG);
+    List<Rule> readings = new ArrayList<>();
+    List<Rule> results = new ArrayList<>();
+    for (Rule given : rules) {
+      for (Rule rule : bySource(pulseOnly ? PulseFallback.onPulse(given) : given)) {
+        if (isSentByDevice(rule, signals)) {
+          readings.add(rule);
+        } else if (Rules.appliesToResults(rule, site)) {
+          results.add(rule);
+        }
+      }
+    }
+    return new Paths(readings, results, signals);
+  }
+
+  /** The agent's own alarms cannot be switched off along with the device's. */
+  boolean isSwitchedOff(AlertKey key) {
+    return key.isDeviceAlarm()
+        ? deviceAlarmsOff && !key.isAgentAlarm()
+        : rules.stream().noneMatch(key::isRaisedBy);
+  }
+
+  /** A rule on blood pressure follows the arterial line and the device's cuff separately. */
+  private static List<Rule> bySource(Rule rule) {
+    Series first = rule.clauses().get(0).series();
+    if (first.isGauge()) {
+      return first.equals(Series.CALIBRATION_AGE) ? List.of(rule) : List.of();
+    }
+    return rule.clauses().stream()
+            .anyMatch(clause -> clause.series().quantity() == Quantity.BLOOD_PRESSURE)
+        ? List.of(rule, rule.with(AlertKey.deviceCuff(rule).text(), series -> series))
+        : List.of(rule);
+  }
+
+  /** A trend is always evaluated on results. */
+  private static boolean isSentByDevice(Rule rule, Set<Signal> signals) {
+    return rule.clauses().stream()
+        .allMatch(
+            clause ->
+                clause.windowUs() == 0
+                    && DeviceReadings.signal(rule, clause.series())
+                        .filter(signals::contains)
+                        .isPresent());
+  }
+}
