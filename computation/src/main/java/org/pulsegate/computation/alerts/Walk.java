@@ -37,20 +37,34 @@ public final class Walk {
   }
 
   /**
-   * Gives the episodes that begin or end by the values from a time on.
+   * Returns the alerts that the values from a time on begin or end.
    *
    * @param values a series' points, earliest first, from a given time on
-   * @param known the rule's episodes that were not settled by its reach before that time
+   * @param known the rule's alerts that were not settled at that time less {@link Rule#reachUs}
    */
   public static List<Spell> changes(
       Rule rule, BiFunction<Series, Long, List<Point>> values, long fromUs, List<Spell> known) {
-    boolean open = known.stream().anyMatch(Spell::isOpen);
-    // Nearly always nothing new speaks for a change, and what came before need not be read.
-    Function<Series, List<Point>> fresh = series -> values.apply(series, fromUs);
-    if (open
-        ? rule.clauses().stream()
-            .noneMatch(clause -> mayChange(clause, fresh.apply(clause.series()), true))
-        : !mayBegin(rule, fresh)) {
+    return changes(rule, values, series -> values.apply(series, fromUs), fromUs, known);
+  }
+
+  /**
+   * The same, for a series whose new points depend on its history.
+   *
+   * @param fresh what {@link #mayBegin} is to see of the new points
+   */
+  public static List<Spell> changes(
+      Rule rule,
+      BiFunction<Series, Long, List<Point>> values,
+      Function<Series, List<Point>> fresh,
+      long fromUs,
+      List<Spell> known) {
+    // New values rarely suggest a change, and then the history need not be read.
+    boolean worthWalking =
+        known.stream().anyMatch(Spell::isOpen)
+            ? rule.clauses().stream()
+                .anyMatch(clause -> mayChange(clause, values.apply(clause.series(), fromUs), true))
+            : mayBegin(rule, fresh);
+    if (!worthWalking) {
       return List.of();
     }
     Walk walk =
@@ -69,17 +83,23 @@ public final class Walk {
     return walk.spells.values().stream().filter(spell -> !known.contains(spell)).toList();
   }
 
-  /** False if some new values cannot begin an episode of a rule that has none open. */
+  /**
+   * Returns false if some new values cannot begin an alert of a rule that has none active. New
+   * points that all have a value rule out an {@code absent} clause, so a series must give no points
+   * with a value unless it is known to have one.
+   */
   public static boolean mayBegin(Rule rule, Function<Series, List<Point>> fresh) {
-    return rule.clauses().stream()
-            .anyMatch(clause -> mayChange(clause, fresh.apply(clause.series()), false))
-        && rule.clauses().stream()
-            .noneMatch(
-                clause ->
-                    clause.test() == Clause.Test.ABSENT && isPresent(fresh.apply(clause.series())));
+    boolean suggested = false;
+    for (Clause clause : rule.clauses()) {
+      List<Point> points = fresh.apply(clause.series());
+      if (clause.test() == Clause.Test.ABSENT && isPresent(points)) {
+        return false;
+      }
+      suggested = suggested || mayChange(clause, points, false);
+    }
+    return suggested;
   }
 
-  /** A rule that waits for a value to be missing need not be walked while that value comes. */
   private static boolean isPresent(List<Point> fresh) {
     return !fresh.isEmpty() && fresh.stream().noneMatch(point -> Double.isNaN(point.value()));
   }

@@ -30,13 +30,39 @@ final class PulseFallback {
     return Walk.changes(
         rule,
         (series, sinceUs) -> points(rule, series, one -> values.apply(one, sinceUs)),
+        series -> freshPoints(rule, series, one -> values.apply(one, fromUs)),
         fromUs,
         known);
   }
 
   /** As {@link Walk#mayBegin}, with the pulse standing in among the given values. */
   static boolean mayBegin(Rule rule, Function<Series, List<Point>> fresh) {
-    return Walk.mayBegin(rule, series -> points(rule, series, fresh));
+    return Walk.mayBegin(rule, series -> freshPoints(rule, series, fresh));
+  }
+
+  /**
+   * A pulse that precedes the first new heart rate does not show that the heart rate is present.
+   * The last one, which lies in the history, may have said that the leads are off. A rule that
+   * waits for that therefore sees only the missing values, and its other clauses decide.
+   */
+  private static List<Point> freshPoints(
+      Rule rule, Series series, Function<Series, List<Point>> fresh) {
+    if (!series.equals(HEART_RATE) || !waitsForMissingHeartRate(rule)) {
+      return points(rule, series, fresh);
+    }
+    List<Point> rates = fresh.apply(HEART_RATE);
+    List<Point> points =
+        points(rule, series, one -> one.equals(HEART_RATE) ? rates : fresh.apply(one));
+    boolean pulseFirst = rates.isEmpty() || points.get(0).timeUs() < rates.get(0).timeUs();
+    return pulseFirst
+        ? points.stream().filter(point -> Double.isNaN(point.value())).toList()
+        : points;
+  }
+
+  private static boolean waitsForMissingHeartRate(Rule rule) {
+    return rule.clauses().stream()
+        .anyMatch(
+            clause -> clause.series().equals(HEART_RATE) && clause.test() == Clause.Test.ABSENT);
   }
 
   /** A series' points as a rule is to see them, earliest first. */

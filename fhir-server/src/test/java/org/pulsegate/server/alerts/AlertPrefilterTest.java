@@ -7,8 +7,12 @@ import static org.pulsegate.server.alerts.Fixtures.ruleSet;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.pulsegate.computation.alerts.Point;
+import org.pulsegate.computation.alerts.Rule;
+import org.pulsegate.computation.alerts.Series;
 import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
@@ -40,6 +44,66 @@ class AlertPrefilterTest {
   void aHealthyBedsBatchesStayOutOfTheQueue() {
     assertThat(IntStream.range(0, 130))
         .allMatch(second -> FILTER.holds(batch(second, 70, 70), SETTLED));
+  }
+
+  /** Returns the index of the batch that raises the rule pulse-rate, or -1. */
+  private static int raisedBy(List<List<Chunk>> batches) {
+    Rule fast =
+        PATHS.readings().stream()
+            .filter(rule -> rule.track().equals("pulse-rate#1"))
+            .findFirst()
+            .orElseThrow();
+    List<Chunk> stored = new ArrayList<>();
+    BiFunction<Series, Long, List<Point>> values =
+        (series, sinceUs) ->
+            DeviceReadings.points(
+                series.numeric().orElseThrow(),
+                stored.stream().filter(chunk -> chunk.timeUs(0) >= sinceUs).toList());
+    for (int i = 0; i < batches.size(); i++) {
+      List<Chunk> batch = batches.get(i);
+      stored.addAll(batch);
+      if (!FILTER.holds(batch, SETTLED)
+          && !PulseFallback.changes(fast, values, batch.get(0).timeUs(0), List.of()).isEmpty()) {
+        return i;
+      }
+    }
+    return -1;
+  }
+
+  /** The pulse is 170 from one second up to another, and otherwise normal. */
+  private static List<List<Chunk>> leadsOff(int fastFromS, int fastUntilS) {
+    return IntStream.range(0, 130)
+        .mapToObj(
+            second ->
+                batch(second, Chunk.MISSING, second >= fastFromS && second < fastUntilS ? 170 : 70))
+        .toList();
+  }
+
+  @Test
+  void withTheLeadsOffAFastPulseAlertsAfterItsDelayAndNotWithTheNextHeartRate() {
+    // The readings of seconds 70 to 79 stand for ten seconds.
+    assertThat(raisedBy(leadsOff(70, 130))).isEqualTo(79);
+  }
+
+  @Test
+  void withTheLeadsOffAFastPulseBetweenTwoHeartRatesIsNotMissed() {
+    assertThat(raisedBy(leadsOff(70, 100))).isEqualTo(79);
+  }
+
+  @Test
+  void aHeartRateThatReturnsAtTheEndOfABatchDoesNotHideAFastPulseBeforeIt() {
+    List<List<Chunk>> seconds = leadsOff(70, 100);
+    List<Chunk> last = new ArrayList<>();
+    seconds.subList(61, 120).forEach(last::addAll);
+    last.addAll(batch(120, 70, 70));
+    assertThat(raisedBy(List.of(seconds.get(0), seconds.get(60), last))).isEqualTo(2);
+  }
+
+  @Test
+  void withTheLeadsOnAFastPulseDoesNotRaiseTheRuleOnThePulse() {
+    assertThat(
+            raisedBy(IntStream.range(0, 130).mapToObj(second -> batch(second, 70, 170)).toList()))
+        .isEqualTo(-1);
   }
 
   @Test
