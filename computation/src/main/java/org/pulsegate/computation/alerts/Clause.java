@@ -35,7 +35,7 @@ public record Clause(Series series, Test test, double limit, double until, long 
     }
   }
 
-  /** Null where a lost signal leaves it unknown. */
+  /** Returns null if a lost signal leaves the answer unknown. */
   @Nullable Boolean holds(List<Point> points, int at, boolean active) {
     double value = points.get(at).value();
     if (test == Test.ABSENT || Double.isNaN(value)) {
@@ -53,7 +53,10 @@ public record Clause(Series series, Test test, double limit, double until, long 
         : Double.isNaN(change) ? null : Boolean.valueOf(holds(change, active));
   }
 
-  /** Of a value, or of a trend's change. An alert ends on reaching its {@code until}. */
+  /**
+   * Tests a value, or a trend's change. An active alert holds until the value reaches {@code
+   * until}.
+   */
   public boolean holds(double value, boolean active) {
     if (active && until != limit) {
       return test.isLow() ? value < until : value > until;

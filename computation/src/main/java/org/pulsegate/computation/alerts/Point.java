@@ -15,11 +15,14 @@ import org.pulsegate.computation.signal.Span;
  */
 public record Point(long timeUs, long sinceUs, double value, String source, boolean estimate) {
   /**
-   * As the start of a reading that is all there is to go by, such as a cuff's. It meets any delay.
+   * The {@code sinceUs} of a reading that stands alone, such as a cuff's. Such a reading meets any
+   * delay.
    */
   public static final long ALONE = Long.MIN_VALUE / 2;
 
-  /** The longest that a value counts for: the longest summary, and a little more. */
+  /**
+   * The longest time for which a value counts. It is a little over the longest summary's period.
+   */
   public static final long HOLD_US = 330 * Span.SECOND_US;
 
   /** A device's readings of one signal, earliest first. Each stands for the time since the last. */
@@ -42,7 +45,7 @@ public record Point(long timeUs, long sinceUs, double value, String source, bool
       Point point = points.get(i);
       if (point.sinceUs == point.timeUs) {
         long lastUs = i == 0 ? ALONE : points.get(i - 1).timeUs;
-        // That a sensor gave nothing once does not show that it is off.
+        // A single missing value does not show that the sensor is off.
         points.set(
             i,
             new Point(

@@ -18,7 +18,7 @@ import org.pulsegate.computation.signal.Span;
  * Clauses that must all hold for a time. A setting with {@code or} in it gives one of these for
  * each side.
  *
- * @param track the name, and what tells this from the rule's other sides
+ * @param track the name and the number of this side, as in {@code heart-rate#1}
  * @param text as the setting has it
  */
 public record Rule(
@@ -46,7 +46,7 @@ public record Rule(
   private static final long LONGEST_US = 3600 * Span.SECOND_US;
   private static final long USUAL_CLEAR_US = 10 * Span.SECOND_US;
 
-  /** None for {@code off}. */
+  /** Returns one rule for each side of an {@code or}, and none for {@code off}. */
   public static List<Rule> parse(String name, String given) {
     String text = plain(given);
     if (text.equals(OFF)) {
@@ -92,14 +92,14 @@ public record Rule(
         .allMatch(clause -> clause.series().isGauge() || clause.test() == Clause.Test.ABSENT);
   }
 
-  /** How far before a time the values lie that can bear on it. */
+  /** Returns how far back values can lie and still affect the rule. */
   public long reachUs() {
     return Math.max(delayUs, clearUs)
         + 2 * Point.HOLD_US
         + clauses.stream().mapToLong(Clause::windowUs).max().orElse(0);
   }
 
-  /** The same with other clauses, or under another track. */
+  /** Returns a copy with another track, and with each clause's series mapped. */
   public Rule with(String otherTrack, UnaryOperator<Series> other) {
     return new Rule(
         name,

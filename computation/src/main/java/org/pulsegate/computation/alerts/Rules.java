@@ -8,8 +8,8 @@ import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 
 /**
- * The rules that hold for a patient: the ready-made ones, under the site's, the ward's and their
- * own.
+ * The ready-made rules, and how settings override them. A patient's rule overrides the ward's, and
+ * that the site's.
  */
 public final class Rules {
   public static final Setting ANY =
@@ -169,14 +169,14 @@ public final class Rules {
 
   private Rules() {}
 
-  /** Whether finding a patient's ward is worth the while. */
+  /** Whether any ward has rules of its own. If none has, a patient's ward need not be looked up. */
   public static boolean differByWard(Settings site) {
     return !site.under(WARD).isEmpty();
   }
 
   /**
-   * The ward is empty where it is not known. The patient's settings may hold others, which are
-   * passed over.
+   * Returns the rules that apply. The ward is empty if it is not known. Those of the patient's
+   * settings that are not rules are ignored.
    */
   public static List<Rule> of(Settings site, String ward, Map<String, String> patientSettings) {
     Map<String, String> texts = given(site, ward, patientSettings);

@@ -64,7 +64,7 @@ public record Series(String name) {
     return GAUGES.contains(this);
   }
 
-  /** Not of a gauge. */
+  /** It must not be called on a gauge. */
   public Quantity quantity() {
     return Named.parse(Quantity.class, name.split("\\.", 2)[0]);
   }

@@ -3,7 +3,7 @@ package org.pulsegate.computation.alerts;
 import java.util.List;
 
 /**
- * One episode of a rule.
+ * One alert of a rule, from its start to its end.
  *
  * @param endUs {@link #OPEN} while it goes on
  * @param settledUs when its end became certain; the same while it goes on

@@ -13,11 +13,11 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 
 /**
- * Finds a rule's episodes. Those that are known stand, so walking the same values again, or in
- * other pieces, raises nothing twice.
+ * Steps through a rule's values to find its alerts. Known alerts stand, so walking the same values
+ * again, or in other pieces, raises nothing twice.
  */
 public final class Walk {
-  /** A longer stretch with no value starts a delay afresh. It never ends an episode. */
+  /** A longer stretch with no value starts a delay afresh. It never ends an alert. */
   private static final long LONGEST_GAP_US = 30 * Span.SECOND_US;
 
   private final Rule rule;
@@ -122,7 +122,7 @@ public final class Walk {
     Spell last =
         Optional.ofNullable(spells.floorEntry(timeUs)).map(Map.Entry::getValue).orElse(null);
     if (last != null) {
-      // Late data began an episode that runs into one which has been told already.
+      // Late data began an alert that runs into one which is already known.
       Optional.ofNullable(spells.lowerEntry(last.startUs()))
           .map(Map.Entry::getValue)
           .filter(Spell::isOpen)
@@ -147,7 +147,7 @@ public final class Walk {
     }
   }
 
-  /** Adds a time to the run of those that speak for a change, and gives the run's length. */
+  /** Extends the run of values that suggest a change, and returns the run's length. */
   private long extend(long timeUs) {
     long sinceUs = current().stream().mapToLong(Point::sinceUs).max().orElse(timeUs);
     if (!running || Math.max(sinceUs, timeUs - Point.HOLD_US) - runLastUs > LONGEST_GAP_US) {
@@ -159,7 +159,7 @@ public final class Walk {
     return timeUs - Math.min(runSinceUs, sinceUs);
   }
 
-  /** False if any clause is; else unknown if any is. */
+  /** Returns false if any clause is false, and otherwise null if any is unknown. */
   private @Nullable Boolean holds(long timeUs, boolean active) {
     boolean refuted = false;
     boolean unknown = false;

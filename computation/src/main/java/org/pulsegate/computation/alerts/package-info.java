@@ -1,4 +1,4 @@
-/** Alert rules, and the episodes that they find in a series of values. */
+/** Alert rules, and the alerts that they find in a series of values. */
 @NullMarked
 package org.pulsegate.computation.alerts;
 

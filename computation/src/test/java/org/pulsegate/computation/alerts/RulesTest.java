@@ -36,8 +36,8 @@ class RulesTest {
     return points;
   }
 
-  /** Walks in pieces that end at the given seconds, and gives each episode as START-END. */
-  private static List<String> episodes(String text, Map<String, List<Point>> series, int... cuts) {
+  /** Walks in pieces that end at the given seconds, and gives each alert as START-END. */
+  private static List<String> alerts(String text, Map<String, List<Point>> series, int... cuts) {
     Rule rule = Rule.parse("r", text).get(0);
     Map<Long, Spell> known = new TreeMap<>();
     long fromUs = 0;
@@ -65,7 +65,7 @@ class RulesTest {
   }
 
   private static List<String> spo2(double... runs) {
-    return episodes("spo2 < 90 until 92, for 10 s", Map.of("spo2", seconds(runs)));
+    return alerts("spo2 < 90 until 92, for 10 s", Map.of("spo2", seconds(runs)));
   }
 
   @Test
@@ -144,18 +144,18 @@ class RulesTest {
   }
 
   @Test
-  void aValueThatHoversAtTheLimitIsOneEpisode() {
+  void aValueThatHoversAtTheLimitIsOneAlert() {
     assertThat(spo2(15, 89, 60, 91, 15, 89, 5, 97, 15, 89, 10, 92)).containsExactly("0-110");
   }
 
   @Test
-  void lostSignalNeitherClearsNorHidesAnEpisode() {
+  void lostSignalNeitherClearsNorHidesAnAlert() {
     assertThat(spo2(15, 85, 3000, LOST)).containsExactly("0-");
     assertThat(spo2(15, 85, 100, LOST, 1, 97, 100, LOST, 1, 97)).containsExactly("0-");
     assertThat(spo2(5, 85, 10, LOST, 1, 85)).containsExactly("0-");
     assertThat(spo2(5, 85, 40, LOST, 5, 85)).isEmpty();
     assertThat(
-            episodes(
+            alerts(
                 "spo2 absent, for 10 s",
                 Map.of("spo2", seconds(5, 97, 3, LOST, 5, 97, 12, LOST, 10, 97))))
         .containsExactly("13-25");
@@ -172,10 +172,10 @@ class RulesTest {
                         0,
                         IntStream.range(0, percents.length).map(i -> i * 1_000_000).toArray(),
                         percents)));
-    assertThat(episodes("spo2 < 90, for 10 s", Map.of("spo2", spots.apply(new int[] {85}))))
+    assertThat(alerts("spo2 < 90, for 10 s", Map.of("spo2", spots.apply(new int[] {85}))))
         .containsExactly("0-");
     assertThat(
-            episodes(
+            alerts(
                 "spo2 < 90, for 10 s",
                 Map.of("spo2", spots.apply(new int[] {97, 85, 85, 127, 0, 97}))))
         .isEmpty();
@@ -184,7 +184,7 @@ class RulesTest {
   @Test
   void aCombinationNeedsBothAndEndsWithEither() {
     assertThat(
-            episodes(
+            alerts(
                 "heart-rate > 120 and blood-pressure.mean < 60, for 5 s",
                 Map.of(
                     "heart-rate",
@@ -197,18 +197,18 @@ class RulesTest {
   @Test
   void aTrendLooksOnlyWithinItsWindow() {
     assertThat(
-            episodes(
+            alerts(
                 "heart-rate rises 20 in 1 min",
                 Map.of("heart-rate", seconds(100, 70, 100, 80, 100, 90, 100, 110))))
         .containsExactly("300-360");
     assertThat(
-            episodes(
+            alerts(
                 "heart-rate falls 20 in 1 min", Map.of("heart-rate", seconds(100, 70, 100, 110))))
         .isEmpty();
   }
 
   @Test
-  void theEpisodesAreTheSameInWhateverPiecesTheValuesCome() {
+  void theAlertsAreTheSameInWhateverPiecesTheValuesCome() {
     Random random = new Random(6);
     int found = 0;
     for (int round = 0; round < 200; round++) {
@@ -223,9 +223,9 @@ class RulesTest {
                                   ? 1 + random.nextInt(45)
                                   : List.of(85.0, 91.0, 97.0, LOST).get(random.nextInt(4)))
                       .toArray()));
-      List<String> whole = episodes("spo2 < 90 until 92, for 20 s", series);
+      List<String> whole = alerts("spo2 < 90 until 92, for 20 s", series);
       assertThat(
-              episodes(
+              alerts(
                   "spo2 < 90 until 92, for 20 s",
                   series,
                   random.ints(60, 0, 1000).sorted().toArray()))

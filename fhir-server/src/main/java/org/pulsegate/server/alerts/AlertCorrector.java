@@ -14,8 +14,8 @@ import org.pulsegate.server.store.ResourceReader;
 import org.pulsegate.server.store.ResourceWriter;
 
 /**
- * Changes an alert after an entry or a reading behind it was corrected or withdrawn. Callers hold
- * its lock.
+ * Changes an alert after an entry or a reading behind it was corrected or withdrawn. The caller
+ * holds the alert's lock.
  */
 @ApplicationScoped
 class AlertCorrector {
@@ -42,7 +42,7 @@ class AlertCorrector {
                     .with(row.track(), series -> series));
   }
 
-  /** For an alert that only the wrong entry raised. */
+  /** Retracts an alert that the corrected values no longer support. */
   void retract(AlertRepository.Row row) {
     long startUs = Span.micros(read(row).getEffectivePeriod().getStart().toInstant());
     alertService.retract(
@@ -56,10 +56,10 @@ class AlertCorrector {
   }
 
   /**
-   * For an alert that the corrected values still support. One that goes on is not sent again, since
-   * that would page a second time.
+   * Updates an alert that the corrected values still support. One that stays active is not sent
+   * again, since that would page a second time.
    *
-   * @param takesEnd whether it may end as found, even if that makes it active again
+   * @param takesEnd whether to adopt the end that was found, even if that makes it active again
    * @param untilUs up to when the values reach
    */
   void restate(AlertRepository.Row row, Rule rule, Spell found, boolean takesEnd, long untilUs) {
@@ -86,7 +86,7 @@ class AlertCorrector {
     }
   }
 
-  /** Gives an episode's row another start, and leaves its Observation. */
+  /** Gives an alert's row another start, without changing its Observation. */
   AlertRepository.Row moved(AlertRepository.Row row, long startUs) {
     AlertRepository.Row moved =
         new AlertRepository.Row(

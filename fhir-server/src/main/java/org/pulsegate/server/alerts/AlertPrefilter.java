@@ -8,7 +8,7 @@ import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.persistence.ingest.BatchAppender;
 
-/** Tells the samples that can neither begin nor end an alert, and so need not be watched. */
+/** Lets ingest keep a batch out of the alert queue if it can neither begin nor end an alert. */
 public final class AlertPrefilter {
   private final RuleSet.Paths paths;
 
@@ -16,11 +16,12 @@ public final class AlertPrefilter {
     this.paths = paths;
   }
 
-  /** A new signal can change which rules apply. */
+  /** Whether the filter is valid for these chunks. A new signal can change which rules apply. */
   public boolean knows(List<Chunk> chunks) {
     return chunks.stream().allMatch(chunk -> paths.signals().contains(chunk.signal()));
   }
 
+  /** Whether the chunks need no evaluation. */
   public boolean holds(List<Chunk> chunks, BatchAppender.Standing standing) {
     return !standing.unsettled()
         && chunks.stream().noneMatch(chunk -> chunk.signal() == Signal.ALARM)

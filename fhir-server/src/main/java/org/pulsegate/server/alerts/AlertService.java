@@ -33,8 +33,8 @@ import org.pulsegate.server.store.WriteListener;
 import org.pulsegate.server.support.RequestException;
 
 /**
- * Keeps each episode's Observation, and decides who hears of it. Callers hold the lock of its
- * association's alerts.
+ * Keeps each alert's row and Observation in step, and announces the versions that page. Callers of
+ * the package's methods hold the lock of the association's alerts.
  */
 @ApplicationScoped
 public class AlertService {
@@ -50,7 +50,8 @@ public class AlertService {
   @Inject private DatabaseClock clock;
 
   /**
-   * Records an episode that someone has seen, and with {@code end} ends one that no data ever will.
+   * Records that someone has seen an alert. With {@code end} it also ends the alert, for when no
+   * data ever will.
    */
   @Transactional
   public void acknowledge(String id, Reference who, boolean end) {
@@ -74,7 +75,7 @@ public class AlertService {
         });
   }
 
-  /** After a correction: takes back the alerts from samples that were not the patient's. */
+  /** Retracts the alerts on samples that have turned out not to be the patient's. */
   public void retractBeyond(Association association) {
     alerts.lock(association.id());
     long fromUs = association.isRetired() ? Long.MIN_VALUE : association.span().endUs();
@@ -87,12 +88,12 @@ public class AlertService {
 
   /** Marks an alert as entered in error, tells those who were told of it, and forgets it. */
   void retract(AlertRepository.Row row, Consumer<Observation> edit) {
-    AlertRepository.Row told =
+    AlertRepository.Row decided =
         row.audience() == AlertRepository.Audience.UNDECIDED
             ? row.to(AlertRepository.Audience.NOBODY)
             : row;
     change(
-        told.isOpen() ? told.ended(row.startUs(), row.startUs()) : told,
+        decided.isOpen() ? decided.ended(row.startUs(), row.startUs()) : decided,
         row.startUs(),
         edit.andThen(alert -> alert.setStatus(Observation.ObservationStatus.ENTEREDINERROR)));
     alerts.remove(row.id());
@@ -156,14 +157,14 @@ public class AlertService {
     }
   }
 
-  /** Late data show that an episode began earlier, which is no cause to page again. */
+  /** Moves an alert's start back, as late data require, instead of raising a second alert. */
   AlertRepository.Row backdate(AlertRepository.Row row, long startUs) {
     return change(row.from(startUs), row.startUs(), alert -> {});
   }
 
   /**
-   * Ends an open episode that has reached the start of the next. If only that was told, they are
-   * one.
+   * Ends an active alert that has reached the start of the next. If only the next one has paged,
+   * the two are merged into it.
    */
   void runInto(AlertRepository.Row earlier, AlertRepository.Row next) {
     AlertRepository.Row ended = earlier.ended(next.startUs(), next.startUs());
@@ -184,14 +185,14 @@ public class AlertService {
     backdate(next, earlier.startUs());
   }
 
-  /** The row as it is after the changes of this turn. */
+  /** Reads a row again, since this transaction may have changed it. */
   AlertRepository.Row current(AlertRepository.Row row) {
     return alerts.find(row.id()).orElse(row);
   }
 
   /**
-   * For some tracks that have been walked up to a time: tells of what is now known to be recent,
-   * and ends what outlasts the association.
+   * Finishes the evaluation of some keys up to a time. Undecided alerts that are now known to be
+   * recent page, and alerts that outlast a closed association end.
    */
   void conclude(Association association, Predicate<AlertKey> keys, long untilUs, boolean last) {
     for (AlertRepository.Row row :
@@ -218,7 +219,7 @@ public class AlertService {
     change(row.ended(atUs, atUs), atUs, alert -> alert.addNote().setText(why));
   }
 
-  /** What is known of it reaches up to a time. */
+  /** Stores a new alert. The data that have been evaluated for it reach to {@code untilUs}. */
   AlertRepository.Row raise(
       @Nullable Long associationId, AlertKey key, Spell spell, Observation alert, long untilUs) {
     String id = unusedId(key.alertId(associationId, spell.startUs()), spell.startUs());
@@ -258,7 +259,10 @@ public class AlertService {
     return row;
   }
 
-  /** An episode that began at the same time may since have been taken back, or have moved. */
+  /**
+   * The id may belong to an alert that began at the same time and has since been retracted or
+   * moved.
+   */
   private String unusedId(String id, long startUs) {
     boolean taken =
         alerts

@@ -30,15 +30,15 @@ final class ClockEstimate {
   private long lastSampleUs;
 
   /**
-   * Takes an arrival, and gives our time less the device's: 0 if its clock is right, and nothing if
-   * this arrival does not tell.
+   * Notes an arrival, and returns our time less the device's. That is 0 if the clock is right, and
+   * empty if the arrivals so far do not show it.
    */
   OptionalLong arrived(long nowUs, long newestSampleUs) {
     long lagUs = nowUs - newestSampleUs;
     long jitterUs = Math.max(LEAST_JITTER_US, Math.min(MOST_JITTER_US, (nowUs - runStartUs) / 5));
     boolean stopped = newestSampleUs == lastSampleUs;
     if (arrivals > 0 && (stopped || Math.abs(lagUs - runLagUs) <= jitterUs)) {
-      // The messages of one moment count once.
+      // Messages that arrive in the same second count once.
       arrivals += nowUs / Span.SECOND_US == lastArrivalUs / Span.SECOND_US ? 0 : 1;
     } else if (arrivals > 0 && lagUs > runLagUs && nowUs - lastArrivalUs < INTERLEAVED_US) {
       return OptionalLong.empty();

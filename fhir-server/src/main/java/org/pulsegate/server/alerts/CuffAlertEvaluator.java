@@ -27,8 +27,9 @@ import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.store.ResourceReader;
 
 /**
- * Holds the cuff readings that clients write against the rules on blood pressure. Their alerts are
- * the patient's and have no association, so a patient needs no device, and two devices double none.
+ * Evaluates the rules on blood pressure against the cuff readings that clients write. These alerts
+ * belong to the patient and have no association, so a patient needs no device, and one with two
+ * devices is alerted only once.
  */
 @ApplicationScoped
 public class CuffAlertEvaluator {
@@ -37,7 +38,7 @@ public class CuffAlertEvaluator {
   /**
    * A device's reading or a discharge can end an alert, so an active one is looked at this often.
    */
-  private static final Duration BETWEEN_LOOKS = Duration.ofSeconds(3);
+  private static final Duration RECHECK_PAUSE = Duration.ofSeconds(3);
 
   /** How long an alert waits for the one that a device's own reading is about to raise. */
   private static final long LONGEST_WAIT_US = 20 * Span.SECOND_US;
@@ -56,16 +57,16 @@ public class CuffAlertEvaluator {
   @Inject private ResourceReader reader;
   @Inject private DatabaseClock clock;
 
-  /** Gives false if another node has this patient's readings. */
+  /** Evaluates a patient's readings. Returns false if another node is doing so. */
   @Transactional
   public boolean watch(String patientId) {
     Optional<CuffQueue.Changes> changes = queue.take(patientId);
-    changes.ifPresent(taken -> new Turn(admissions.survivor(patientId), taken).run());
+    changes.ifPresent(taken -> new Evaluation(admissions.survivor(patientId), taken).run());
     return changes.isPresent();
   }
 
-  /** One look at one patient. */
-  private final class Turn {
+  /** One evaluation of one patient's readings. */
+  private final class Evaluation {
     private final String patientId;
     private final CuffQueue.Changes changes;
     private final List<String> ids;
@@ -77,7 +78,7 @@ public class CuffAlertEvaluator {
     private final Optional<Association> present;
     private final List<Rule> rules;
 
-    Turn(String patientId, CuffQueue.Changes changes) {
+    Evaluation(String patientId, CuffQueue.Changes changes) {
       this.patientId = patientId;
       this.changes = changes;
       ids = admissions.idsOf(patientId);
@@ -110,7 +111,7 @@ public class CuffAlertEvaluator {
       }
       alerts.lock(null);
       if (changes.fromUs() != Long.MAX_VALUE) {
-        // Latest first, so that one which is taken back makes room for the one before it.
+        // The latest goes first, so that retracting it makes room for the one before it.
         queue.alerts(ids, changes.fromUs()).stream()
             .sorted(Comparator.comparingLong(AlertRepository.Row::startUs).reversed())
             .forEach(this::review);
@@ -118,20 +119,20 @@ public class CuffAlertEvaluator {
       rules.forEach(this::follow);
       queue.alerts(ids, Spell.OPEN).forEach(this::inspect);
       if (!queue.alerts(ids, Spell.OPEN).isEmpty()
-          || rules.stream().anyMatch(this::leansOnDevice)) {
-        queue.lookAgain(patientId, changes.changedUs(), BETWEEN_LOOKS);
+          || rules.stream().anyMatch(this::dependsOnDevice)) {
+        queue.lookAgain(patientId, changes.changedUs(), RECHECK_PAUSE);
       }
     }
 
-    /** After a merge, the retired id's episodes count as the survivor's. */
+    /** After a merge, the retired id's alerts count as the survivor's. */
     private List<AlertRepository.Row> known() {
       return queue.alerts(ids, fromUs - LOOK_BACK_US).stream()
-          .map(CuffAlertEvaluator::asOfRule)
+          .map(CuffAlertEvaluator::withRuleKey)
           .toList();
     }
 
     private void review(AlertRepository.Row row) {
-      AlertRepository.Row plain = asOfRule(row);
+      AlertRepository.Row plain = withRuleKey(row);
       Rule rule = AlertCorrector.ruleOf(plain, corrector.read(row), rules);
       LongPredicate outside = timeUs -> timeUs < row.startUs() || timeUs > row.endUs();
       List<AlertRepository.Row> known = known();
@@ -139,7 +140,10 @@ public class CuffAlertEvaluator {
               plain,
               earlier ->
                   Walk.changes(
-                      rule, series.values(rule, toldByDevice(rule).and(outside)), fromUs, earlier),
+                      rule,
+                      series.values(rule, coveredByDevice(rule).and(outside)),
+                      fromUs,
+                      earlier),
               known)
           .ifPresentOrElse(
               found ->
@@ -155,7 +159,7 @@ public class CuffAlertEvaluator {
     private void follow(Rule rule) {
       List<Spell> known = AlertEvidence.spells(known(), rule.track(), Spell.OPEN);
       for (Spell spell :
-          Walk.changes(rule, series.values(rule, toldByDevice(rule)), recentUs, known)) {
+          Walk.changes(rule, series.values(rule, coveredByDevice(rule)), recentUs, known)) {
         if (!spell.evidence().isEmpty()) {
           raise(rule, spell);
           continue;
@@ -192,7 +196,9 @@ public class CuffAlertEvaluator {
       return devices.alertsBy(rule).stream().filter(AlertRepository.Row::isOpen).findAny();
     }
 
-    /** Ends an active alert that no reading will. */
+    /**
+     * Moves an active alert to a merged patient's survivor, and ends it if no reading ever will.
+     */
     private void inspect(AlertRepository.Row row) {
       Optional<Rule> rule =
           rules.stream().filter(one -> one.track().equals(ruleTrack(row))).findFirst();
@@ -223,7 +229,7 @@ public class CuffAlertEvaluator {
               .anyMatch(move -> move.timeUs() > timeUs && move.timeUs() <= nowUs);
     }
 
-    private LongPredicate toldByDevice(Rule rule) {
+    private LongPredicate coveredByDevice(Rule rule) {
       List<AlertRepository.Row> own = devices.alertsBy(rule);
       boolean waiting = isWaiting(rule);
       return timeUs -> waiting || own.stream().anyMatch(row -> covers(row, timeUs));
@@ -234,8 +240,8 @@ public class CuffAlertEvaluator {
           && devices.unwatched().stream().anyMatch(one -> CuffSeries.mayRaise(rule, one));
     }
 
-    /** A device's alert can be taken back, and a reading that it covered must then page. */
-    private boolean leansOnDevice(Rule rule) {
+    /** A device's alert can be retracted, and an entered reading that it covered must then page. */
+    private boolean dependsOnDevice(Rule rule) {
       return isWaiting(rule)
           || devices.alertsBy(rule).stream()
               .anyMatch(row -> row.isOpen() && hasAbnormal(rule, timeUs -> covers(row, timeUs)));
@@ -252,7 +258,7 @@ public class CuffAlertEvaluator {
     }
   }
 
-  /** A reading that is copied from the monitor may be given a time a little before its own. */
+  /** A reading that is copied from the monitor may be entered with a slightly earlier time. */
   private static boolean covers(AlertRepository.Row devicesOwn, long timeUs) {
     return timeUs >= devicesOwn.startUs() - Point.HOLD_US && timeUs < devicesOwn.endUs();
   }
@@ -261,7 +267,7 @@ public class CuffAlertEvaluator {
     return AlertKey.of(row).withoutPatient().text();
   }
 
-  private static AlertRepository.Row asOfRule(AlertRepository.Row row) {
+  private static AlertRepository.Row withRuleKey(AlertRepository.Row row) {
     return new AlertRepository.Row(
         row.id(),
         null,

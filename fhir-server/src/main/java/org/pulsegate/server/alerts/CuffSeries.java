@@ -14,8 +14,8 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.CuffQueue.Reading;
 
 /**
- * A patient's cuff readings as the values of a rule. Those that clients wrote can begin an episode;
- * those of a device have their own alerts, and can only end one.
+ * A patient's cuff readings as the values of a rule. Those that clients wrote can begin an alert. A
+ * device's readings have alerts of their own, so here they can only end one.
  */
 record CuffSeries(List<Reading> written, List<Reading> ofDevices, long nowUs) {
   /** How far a writer's clock may be ahead of ours. */
@@ -31,7 +31,7 @@ record CuffSeries(List<Reading> written, List<Reading> ofDevices, long nowUs) {
                     && clause.test() != Clause.Test.ABSENT);
   }
 
-  /** Whether a reading is beyond all of a rule's limits. A trend has none, so any may be. */
+  /** Whether a reading is beyond all of a rule's limits. Any reading may raise a trend. */
   static boolean mayRaise(Rule rule, Reading reading) {
     return rule.clauses().stream()
         .allMatch(
@@ -40,20 +40,20 @@ record CuffSeries(List<Reading> written, List<Reading> ofDevices, long nowUs) {
   }
 
   /**
-   * The values from a time on.
+   * Returns a function that gives a series' points from a time on.
    *
-   * @param toldByDevice the times at which a device's own alert says the same
+   * @param coveredByDevice the times at which a device's own alert says the same
    */
-  BiFunction<Series, Long, List<Point>> values(Rule rule, LongPredicate toldByDevice) {
+  BiFunction<Series, Long, List<Point>> values(Rule rule, LongPredicate coveredByDevice) {
     List<Reading> counted =
         Stream.concat(
                 written.stream()
-                    .filter(one -> !(mayRaise(rule, one) && toldByDevice.test(one.timeUs()))),
+                    .filter(one -> !(mayRaise(rule, one) && coveredByDevice.test(one.timeUs()))),
                 ofDevices.stream().filter(one -> isNormal(rule, withMean(one))))
             .map(one -> isNormal(rule, withMean(one)) ? withMean(one) : one)
-            // A normal reading with a time to come must not end what is going on now.
+            // A normal reading that is dated in the future must not end an active alert.
             .filter(one -> one.timeUs() <= nowUs + AHEAD_US || !isNormal(rule, one))
-            // Of two at one time the last counts, and that must be the dangerous one.
+            // Of two readings at one time the last counts, so the dangerous one is put last.
             .sorted(
                 Comparator.comparingLong(Reading::timeUs).thenComparing(one -> mayRaise(rule, one)))
             .toList();
@@ -72,7 +72,10 @@ record CuffSeries(List<Reading> written, List<Reading> ofDevices, long nowUs) {
         .anyMatch(clause -> !clause.holds(value(clause.series(), reading), true));
   }
 
-  /** The usual third of the pulse pressure stands in for a mean only to end an alert. */
+  /**
+   * Estimates a missing mean as the diastolic plus a third of the pulse pressure. The estimate may
+   * end an alert, but never raises one.
+   */
   private static Reading withMean(Reading one) {
     return Double.isNaN(one.mean())
         ? new Reading(

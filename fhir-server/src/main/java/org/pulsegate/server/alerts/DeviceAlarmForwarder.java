@@ -33,7 +33,7 @@ import org.pulsegate.server.store.ResourceRegistrar;
 class DeviceAlarmForwarder {
   private static final long TAKEN_OVER_US = 3600 * Span.SECOND_US;
 
-  /** The rule sensor-off says the same, and waits out a twitch of the finger. */
+  /** These alarms are dropped. The rule sensor-off says the same, and ignores a brief loss. */
   private static final Set<String> COVERED =
       Set.of(Alarm.sensorOff(Signal.SPO2).code().key(), Alarm.sensorOff(Signal.PPG).code().key());
 
@@ -42,7 +42,10 @@ class DeviceAlarmForwarder {
   @Inject private RuleResolver ruleResolver;
   @Inject private AlertService alertService;
 
-  /** The changes within a span, and at the association's start the alarms that were sounding. */
+  /**
+   * Passes on the changes within a span, and at the association's start the alarms that were
+   * already sounding.
+   */
   void passOn(Association association, Span span, List<AlertRepository.Row> known) {
     record(
         association,
@@ -55,7 +58,9 @@ class DeviceAlarmForwarder {
         known);
   }
 
-  /** Only how each alarm stands at the end of a span, some of whose changes have yet to come. */
+  /**
+   * Passes on only each alarm's latest state, for a span some of whose changes have yet to arrive.
+   */
   void passOnLatest(
       Association association, Span span, List<AlertRepository.Row> known, Set<AlertKey> skipped) {
     record(
@@ -139,7 +144,7 @@ class DeviceAlarmForwarder {
         timeUs);
   }
 
-  /** An alarm that late data began, and have not ended, may reach one that is known already. */
+  /** An alarm that late data began may run into one that is already known. */
   private void joinEarlier(NavigableMap<Long, AlertRepository.Row> rows, long timeUs) {
     AlertRepository.Row next = rows.get(timeUs);
     Map.Entry<Long, AlertRepository.Row> earlier = rows.lowerEntry(timeUs);
@@ -160,8 +165,8 @@ class DeviceAlarmForwarder {
   }
 
   /**
-   * A device tells only of changes, so an alarm that began shortly before, on no other patient, is
-   * taken over.
+   * A device reports only changes. An alarm that began shortly before the association, and on no
+   * other patient, is therefore taken over.
    */
   private Stream<Chunk> sounding(Association association) {
     long startUs = association.span().startUs();
@@ -177,7 +182,9 @@ class DeviceAlarmForwarder {
     return last.values().stream();
   }
 
-  /** When late data have the changes read again, an earlier priority must not be told once more. */
+  /**
+   * When late data cause the changes to be read again, an outdated priority must not be sent again.
+   */
   private static boolean isSuperseded(List<Chunk> changes, int at) {
     return changes.subList(at + 1, changes.size()).stream()
         .filter(later -> later.channel().key().equals(changes.get(at).channel().key()))
@@ -186,7 +193,7 @@ class DeviceAlarmForwarder {
         .isPresent();
   }
 
-  /** One chunk for each reading, earliest first. */
+  /** Returns one chunk for each change, earliest first. */
   private Stream<Chunk> changes(Association association, Span span) {
     return chunks.read(association.deviceId(), Signal.ALARM, span).stream()
         .flatMap(chunk -> chunk.within(span).stream())

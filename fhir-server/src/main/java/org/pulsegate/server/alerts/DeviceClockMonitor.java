@@ -32,7 +32,7 @@ public class DeviceClockMonitor {
 
   private final Map<String, Device> devices = new ConcurrentHashMap<>();
 
-  /** For live samples that have not come before. */
+  /** Notes the arrival of live samples. It must not be called for samples that are sent again. */
   public void arrived(String deviceId, List<Chunk> chunks) {
     long nowUs = Span.micros(Instant.now());
     long newestUs =

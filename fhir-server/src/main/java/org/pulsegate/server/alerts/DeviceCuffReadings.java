@@ -19,21 +19,27 @@ import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.samples.ChunkRepository;
 
-/** What the cuffs of a patient's live devices have measured, and have been alerted of. */
+/**
+ * Reads what the cuffs of a patient's live devices have measured, and the alerts that those devices
+ * have.
+ */
 @ApplicationScoped
 class DeviceCuffReadings {
   /**
-   * All of it from a time on.
+   * The devices, their readings and their alerts from some time on.
    *
    * @param devices earliest first
-   * @param unwatched the readings that have not been held against the rules yet
+   * @param unwatched the readings that have not been evaluated yet
    */
   record Known(
       List<Association> devices,
       List<Reading> readings,
       List<Reading> unwatched,
       List<AlertRepository.Row> alerts) {
-    /** The devices' own alerts by a rule that has the track of its setting. */
+    /**
+     * Returns the alerts that a rule has raised on the devices' cuffs, except those that page
+     * nobody.
+     */
     List<AlertRepository.Row> alertsBy(Rule rule) {
       return alerts.stream()
           .filter(row -> AlertKey.of(row).equals(AlertKey.deviceCuff(rule)))
@@ -58,7 +64,8 @@ class DeviceCuffReadings {
       List<Reading> readings =
           readings(one, new Span(Math.max(fromUs, one.span().startUs()), one.span().endUs()));
       known.readings().addAll(readings);
-      // In this order, a reading that is watched meanwhile is unwatched or has its alert.
+      // Progress is read before the alerts, so a reading that is evaluated in between either
+      // counts as unwatched or has its alert.
       DerivationLog.Standing standing = derivations.standing(one.id());
       long watchedUs =
           Math.min(

@@ -15,7 +15,7 @@ import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
-/** A device's own numbers, as the points that a rule is held against. */
+/** Turns a device's own numbers into the points on which a rule is evaluated. */
 final class DeviceReadings {
   private static final Map<Signal, Signal> CUFF =
       Map.of(
@@ -41,7 +41,7 @@ final class DeviceReadings {
     if (!CUFF.containsValue(signal)) {
       return points;
     }
-    // A cuff reading meets any delay, and can be what an arterial line can.
+    // A cuff reading meets any delay, and has the same plausible range as an arterial line.
     return points.stream()
         .filter(point -> Signal.ABP_MEAN.isReading(point.value()))
         .map(point -> new Point(point.timeUs(), Point.ALONE, point.value(), "", false))
@@ -49,8 +49,8 @@ final class DeviceReadings {
   }
 
   /**
-   * For a stretch of time that a clock which was set back is going through again. Old and new
-   * readings lie mixed there, so an abnormal one outweighs the normal ones just after it.
+   * Drops the normal readings that closely follow an abnormal one. This is for a stretch that is
+   * sent twice because the device's clock was set back, where old and new readings lie mixed.
    */
   static List<Point> worst(Rule rule, Series series, List<Point> points) {
     List<Clause> limits =

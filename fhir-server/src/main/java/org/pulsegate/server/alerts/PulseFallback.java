@@ -65,7 +65,7 @@ final class PulseFallback {
             clause -> clause.series().equals(HEART_RATE) && clause.test() == Clause.Test.ABSENT);
   }
 
-  /** A series' points as a rule is to see them, earliest first. */
+  /** Returns a series' points, earliest first, with the pulse filling the heart rate's gaps. */
   static List<Point> points(Rule rule, Series series, Function<Series, List<Point>> values) {
     List<Point> rates = values.apply(series);
     if (!series.equals(HEART_RATE)) {
@@ -91,7 +91,10 @@ final class PulseFallback {
     return points;
   }
 
-  /** The rule on the pulse rate, if that gave the evidence, so that an alert names what it saw. */
+  /**
+   * Restates a rule on the pulse rate if that gave the evidence, so that the alert names what it
+   * saw.
+   */
   static Rule asSeen(Rule rule, List<Point> evidence, Function<Series, List<Point>> values) {
     for (int i = 0; i < evidence.size(); i++) {
       if (rule.clauses().get(i).series().equals(HEART_RATE)
@@ -102,7 +105,7 @@ final class PulseFallback {
     return rule;
   }
 
-  /** The series whose values can be a series' points. */
+  /** Returns the series that can supply a series' points. */
   static Stream<Series> sources(Series series) {
     return series.equals(HEART_RATE) ? Stream.of(HEART_RATE, PULSE_RATE) : Stream.of(series);
   }

@@ -28,7 +28,7 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.fhir.ObservationRepository;
 import org.pulsegate.server.store.ResourceReader;
 
-/** Holds results against the rules, in the transaction that stores them. */
+/** Evaluates the rules on results, in the transaction that stores them. */
 @ApplicationScoped
 public class ResultAlertEvaluator {
   private static final List<String> PREFERRED = Methods.all().stream().map(Method::id).toList();
@@ -45,7 +45,7 @@ public class ResultAlertEvaluator {
   @Inject private AlertService alertService;
 
   /**
-   * Watches the results of some ticks.
+   * Evaluates the results of some ticks.
    *
    * @param cuffs the readings up to a time of the episode, earliest first
    * @param last whether no tick follows, unless more samples come
@@ -110,7 +110,7 @@ public class ResultAlertEvaluator {
     }
   }
 
-  /** A rule's values by the stored results, for a walk from a time up to a tick. */
+  /** Returns a rule's values from the stored results, for a walk from a time up to a tick. */
   BiFunction<Series, Long, List<Point>> values(
       Association association,
       Rule rule,
@@ -138,8 +138,8 @@ public class ResultAlertEvaluator {
   }
 
   /**
-   * Where several methods give a quantity, the first that has a value counts, or they would take
-   * turns to raise and to clear.
+   * Where several methods give a quantity, the first that has a value counts. Otherwise they could
+   * raise and clear an alert in turn.
    */
   private static List<Point> points(Series series, boolean cuff, List<Item> items, long originUs) {
     Quantity quantity = series.quantity();

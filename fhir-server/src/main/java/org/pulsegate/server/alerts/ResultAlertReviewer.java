@@ -22,13 +22,13 @@ import org.pulsegate.persistence.search.StoredResource;
 import org.pulsegate.server.store.ResourceReader;
 
 /**
- * Judges the alerts on results again while those are derived anew for a corrected or withdrawn
- * entry. It runs before the results are watched, so that an episode which they still support is
- * known, and is not raised a second time.
+ * Reviews the alerts on results that are being derived again for a corrected or withdrawn entry. It
+ * runs before the results are evaluated, so that an alert which they still support is not raised a
+ * second time.
  */
 @ApplicationScoped
 public class ResultAlertReviewer {
-  /** The longest delay of a rule: so long before its evidence can an episode have begun. */
+  /** An alert can begin this long before its evidence, because this is a rule's longest delay. */
   private static final long LOOK_BACK_US = 3600 * Span.SECOND_US;
 
   @Inject private AlertRepository alerts;
@@ -39,7 +39,7 @@ public class ResultAlertReviewer {
   @Inject private AlertCorrector corrector;
 
   /**
-   * For the ticks from one up to another, whose results have just been stored.
+   * Reviews a range of ticks whose results have just been stored.
    *
    * @param cuffs the readings up to a time of the episode, earliest first
    * @param caughtUp whether no later results wait to be derived again

@@ -26,16 +26,16 @@ import org.pulsegate.persistence.samples.ChunkRepository;
 import org.pulsegate.persistence.samples.DeviceClockRepository;
 import org.pulsegate.server.support.IngestUptime;
 
-/** Holds a device's own readings against the rules as soon as they are stored. */
+/** Evaluates the rules on a device's own readings as soon as they are stored. */
 @ApplicationScoped
 public class SampleAlertEvaluator {
-  /** A long backlog is watched in turns, so that live beds do not wait for it. */
+  /** A long backlog is evaluated in turns of this length, so that live beds do not wait for it. */
   private static final long TURN_US = 1800 * Span.SECOND_US;
 
-  /** Between two looks at a device whose agent is filling in its backlog. */
+  /** The pause between evaluations of a device whose agent is still sending its backlog. */
   private static final long BACKLOG_PAUSE_US = Span.SECOND_US;
 
-  /** Samples further than this past the time that a device's clock shows are of an earlier pass. */
+  /** Samples dated this far beyond the device's clock were sent before that clock was set back. */
   private static final long SET_BACK_US = 30 * Span.SECOND_US;
 
   @Inject private AlertRepository alerts;
@@ -50,7 +50,10 @@ public class SampleAlertEvaluator {
   @Inject private DatabaseClock clock;
   @Inject private IngestUptime uptime;
 
-  /** Watches one association, whose id it reports first. Gives false if none has new samples. */
+  /**
+   * Evaluates one association's new samples, after reporting its id. Returns false if no
+   * association has any.
+   */
   @Transactional
   public boolean takeTurn(LongConsumer claimed) {
     Optional<Long> id = alerts.claim();
@@ -62,13 +65,14 @@ public class SampleAlertEvaluator {
     return id.isPresent();
   }
 
-  /** By the rules as they are now. */
+  /** Returns a prefilter for the rules as they are now. */
   public AlertPrefilter calm(Association association) {
     return new AlertPrefilter(ruleResolver.paths(association));
   }
 
   /**
-   * History is walked in order, once it has no gap. Live samples beyond it do not wait for that.
+   * History is evaluated in order, once it has no gap. Live samples beyond a gap do not wait for
+   * that.
    */
   private void watch(Association association, List<Long> changesUs) {
     long fromUs = Math.max(changesUs.get(0), association.span().startUs());
@@ -97,7 +101,8 @@ public class SampleAlertEvaluator {
     boolean setBack =
         lagUs >= 0 && !association.isClosed() && fromUs < shownUs && endUs - shownUs > SET_BACK_US;
     long untilUs = setBack ? shownUs + SpoolRepository.SKEW_US : endUs;
-    // No turn ends shortly before the present, where an episode that it leaves open would page.
+    // A turn must not end shortly before the present, because an alert that it left active would
+    // page even if the next samples end it.
     Span span = new Span(fromUs, untilUs - fromUs <= 2 * TURN_US ? untilUs : fromUs + TURN_US);
     watchInOrder(association, paths, span, setBack);
     if (span.endUs() < untilUs) {
@@ -137,15 +142,15 @@ public class SampleAlertEvaluator {
   }
 
   /**
-   * Watches live samples that lie beyond history which is yet to be walked. They say nothing of an
-   * episode that began in that history, so they neither end one nor continue it.
+   * Evaluates live samples that lie beyond unevaluated history. They say nothing about an alert
+   * that began in that history, so they neither end nor continue it.
    */
   private void watchAhead(
       Association association, RuleSet.Paths paths, long historyUntilUs, Span span) {
     List<AlertRepository.Row> all = known(association, paths, span);
     List<AlertRepository.Row> known =
         all.stream().filter(row -> row.startUs() > historyUntilUs).toList();
-    // Across a short gap, an alert that is active has said what these samples could.
+    // If the gap is short, an alert that has paged and is still active covers these samples.
     Set<AlertKey> active =
         all.stream()
             .filter(

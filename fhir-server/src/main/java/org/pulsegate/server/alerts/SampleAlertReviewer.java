@@ -14,8 +14,8 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.samples.ChunkRepository;
 
 /**
- * Judges an alert on a device's own readings again after its sender has corrected or withdrawn one
- * of them. It runs before the readings are watched, so that no episode is raised a second time.
+ * Reviews an alert on a device's own readings after the sender has corrected or withdrawn one of
+ * them. It runs before the readings are evaluated, so that no alert is raised a second time.
  */
 @ApplicationScoped
 class SampleAlertReviewer {
@@ -24,7 +24,7 @@ class SampleAlertReviewer {
   @Inject private AlertCorrector corrector;
 
   /**
-   * Tells whether any of the known episodes was judged again.
+   * Returns whether any of the known alerts was reviewed.
    *
    * @param span the samples that are about to be watched
    * @param points those of a signal from a time to the span's end
@@ -39,7 +39,7 @@ class SampleAlertReviewer {
     for (AlertRepository.Row row : known) {
       for (Rule rule : rules) {
         if (rule.track().equals(row.track()) && isCorrected(association, rule, row, span)) {
-          judge(
+          reviewOne(
               association,
               AlertCorrector.ruleOf(row, corrector.read(row), rules),
               row,
@@ -52,7 +52,7 @@ class SampleAlertReviewer {
     return reviewed;
   }
 
-  private void judge(
+  private void reviewOne(
       Association association,
       Rule rule,
       AlertRepository.Row row,

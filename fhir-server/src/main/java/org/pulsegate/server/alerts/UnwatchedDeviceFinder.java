@@ -44,7 +44,7 @@ public class UnwatchedDeviceFinder {
           Signal.CUFF_SYSTOLIC,
           Signal.CUFF_MEAN);
 
-  /** Vital signs are counted from these too. */
+  /** Vital signs can be derived from these waves too. */
   private static final List<Signal> WATCHED_OR_WAVES =
       Stream.concat(WATCHED.stream(), Stream.of(Signal.ECG, Signal.PPG, Signal.ABP)).toList();
 
@@ -62,7 +62,7 @@ public class UnwatchedDeviceFinder {
   @Inject private RuleResolver ruleResolver;
   @Inject private IngestUptime uptime;
 
-  /** For a report that has just been stored, in the same transaction. */
+  /** Records what a report leaves unwatched, in the transaction that stores it. */
   public void note(String sender, long messageId, Report report) {
     clear(messageId, report);
     List<Notes.Unread> unread = report.notes().unread();
@@ -102,7 +102,7 @@ public class UnwatchedDeviceFinder {
     }
   }
 
-  /** Ends the causes of which a report shows that they are gone. */
+  /** Forgets the causes that a report shows to be gone. */
   public void clear(long messageId, Report report) {
     Set<String> mended = new HashSet<>();
     report.notes().understood().forEach(code -> mended.add(key(code)));
@@ -185,7 +185,7 @@ public class UnwatchedDeviceFinder {
             chunk -> WATCHED.contains(chunk.signal()) && chunk.signal().isWatched(chunk.value(0)));
   }
 
-  /** A row may have no code, and the empty one stands for all. */
+  /** A row may have no code, but the empty code is reserved for all of a device's numbers. */
   private static String key(String code) {
     return code.isEmpty() ? "?" : code;
   }

@@ -12,7 +12,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.CuffQueue.Reading;
 
-/** Which episodes written cuff readings give, and which they still support once corrected. */
+/** Which alerts written cuff readings give, and which they still support once corrected. */
 class CuffSeriesTest {
   private static final long MINUTE_US = 60 * Span.SECOND_US;
   private static final long NOW_US = 100 * MINUTE_US;
@@ -31,7 +31,7 @@ class CuffSeriesTest {
     return spell.startUs() / MINUTE_US + "-" + (spell.isOpen() ? "" : spell.endUs() / MINUTE_US);
   }
 
-  private static List<String> episodes(Rule rule, List<Reading> ofDevices, Reading... written) {
+  private static List<String> alerts(Rule rule, List<Reading> ofDevices, Reading... written) {
     return Walk.changes(
             rule,
             new CuffSeries(List.of(written), ofDevices, NOW_US).values(rule, timeUs -> false),
@@ -64,38 +64,37 @@ class CuffSeriesTest {
   }
 
   @Test
-  void oneReadingMeetsTheDelayAndAnEpisodeEndsAtItsUntil() {
-    assertThat(episodes(LOW, List.of(), at(1, 84, 50), at(20, 89, 50), at(40, 90, 50)))
+  void oneReadingMeetsTheDelayAndAnAlertEndsAtItsUntil() {
+    assertThat(alerts(LOW, List.of(), at(1, 84, 50), at(20, 89, 50), at(40, 90, 50)))
         .containsExactly("1-40");
   }
 
   @Test
-  void aDevicesReadingEndsAnEpisodeButBeginsNone() {
-    assertThat(episodes(LOW, List.of(at(1, 70, 40), at(9, 120, 80)), at(5, 70, 40)))
+  void aDevicesReadingEndsAnAlertButBeginsNone() {
+    assertThat(alerts(LOW, List.of(at(1, 70, 40), at(9, 120, 80)), at(5, 70, 40)))
         .containsExactly("5-9");
   }
 
   @Test
   void aNormalReadingHidesNoDangerousOneOfTheSameOrAnEarlierTimeThatIsStillNow() {
-    assertThat(episodes(LOW, List.of(), at(5, 70, 40), at(5, 120, 80))).containsExactly("5-");
-    assertThat(episodes(LOW, List.of(), at(5, 70, 40), at(160, 120, 80))).containsExactly("5-");
+    assertThat(alerts(LOW, List.of(), at(5, 70, 40), at(5, 120, 80))).containsExactly("5-");
+    assertThat(alerts(LOW, List.of(), at(5, 70, 40), at(160, 120, 80))).containsExactly("5-");
   }
 
   @Test
-  void aMeanThatIsNotGivenBeginsNoEpisode() {
-    assertThat(episodes(rule("blood-pressure.mean < 65"), List.of(), at(1, 70, 40))).isEmpty();
+  void aMeanThatIsNotGivenBeginsNoAlert() {
+    assertThat(alerts(rule("blood-pressure.mean < 65"), List.of(), at(1, 70, 40))).isEmpty();
   }
 
   @Test
   void aTrendIsFollowedButARuleThatNeedsAnotherQuantityIsNot() {
     Rule falling = rule("blood-pressure.systolic falls 40 in 30 min");
-    assertThat(episodes(falling, List.of(), at(1, 150, 80), at(20, 105, 60)))
-        .containsExactly("20-");
+    assertThat(alerts(falling, List.of(), at(1, 150, 80), at(20, 105, 60))).containsExactly("20-");
     assertThat(CuffSeries.canFeed(rule("heart-rate > 120 and blood-pressure.mean < 60"))).isFalse();
   }
 
   @Test
-  void anEpisodeIsSupportedOnlyByReadingsThatWouldRaiseItInItsOwnTime() {
+  void anAlertIsSupportedOnlyByReadingsThatWouldRaiseItInItsOwnTime() {
     AlertRepository.Row ended = row(10, 30 * MINUTE_US);
     assertThat(support(ended, List.of(ended), at(20, 80, 50), at(30, 120, 80))).contains("20-30");
     assertThat(support(ended, List.of(ended), at(20, 88, 50), at(30, 120, 80))).isEmpty();

@@ -5,7 +5,10 @@ import jakarta.inject.Inject;
 import java.util.Set;
 import org.pulsegate.persistence.db.Sql;
 
-/** The subscriptions that each alert has been sent to. */
+/**
+ * The subscriptions that each alert has been sent to. This is SQL rather than an entity because it
+ * runs inside the transaction that stores an alert, which a duplicate key must not roll back.
+ */
 @ApplicationScoped
 public class AlertRecipientRepository {
   @Inject private Sql sql;

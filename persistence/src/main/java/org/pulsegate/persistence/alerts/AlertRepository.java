@@ -12,22 +12,26 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
-/** The episodes of alerts, and the samples that have yet to be watched for them. */
+/**
+ * Alerts, and the queue of samples that have yet to be evaluated for them. This is SQL because the
+ * queue is polled constantly, and because it needs PostgreSQL's advisory locks, upserts and {@code
+ * delete returning}.
+ */
 @ApplicationScoped
 public class AlertRepository {
   private static final String OPEN = "end_us = " + Long.MAX_VALUE;
 
-  /** Who hears of an episode. */
+  /** Who is told of an alert. */
   public enum Audience implements Named {
-    /** It was going on when the data end, but those are old, and more may follow. */
+    /** It was active where the data end, but those data are old and more may follow. */
     UNDECIDED,
     SUBSCRIBERS,
     NOBODY
   }
 
   /**
-   * The association is null for one that is about no patient. An open one ends and settles at the
-   * largest long.
+   * One alert. {@code track} is the text of its key. The association is null for an alert on a
+   * gauge or on entered cuff readings. An active alert ends and settles at the largest long.
    */
   public record Row(
       String id,
@@ -73,17 +77,17 @@ public class AlertRepository {
 
   @Inject private Sql sql;
 
-  /** Keeps others from the alerts of an association, or with null from those of none. */
+  /** Locks the alerts of an association, or with null the alerts that have none. */
   public void lock(@Nullable Long associationId) {
     sql.lock(AdvisoryLock.alertsOf(associationId));
   }
 
-  /** The same, unless another has the lock. */
+  /** Takes the same lock without waiting, and returns whether that succeeded. */
   public boolean tryLock(@Nullable Long associationId) {
     return sql.tryLock(AdvisoryLock.alertsOf(associationId));
   }
 
-  /** Makes the caller the one who reads the gauges, unless another is. */
+  /** Lets only one node at a time read the gauges. Returns false if another is doing so. */
   public boolean tryLockGauges() {
     return sql.tryLock(AdvisoryLock.SYSTEM_ALERTS);
   }
@@ -102,8 +106,8 @@ public class AlertRepository {
   }
 
   /**
-   * Takes the times from which there are new samples, earliest first; none if another node just
-   * has.
+   * Removes and returns the times from which there are new samples, earliest first. There are none
+   * if another node has just taken them.
    */
   public List<Long> take(long associationId) {
     return sql.query(
@@ -113,14 +117,14 @@ public class AlertRepository {
         associationId);
   }
 
-  /** Has the samples from a time on watched, after a pause. */
+  /** Queues the samples from a time on, to be evaluated after a pause. */
   @Transactional
   public void watch(long associationId, long fromUs, long pauseUs) {
     sql.execute(
         "insert into watch values (?, ?, " + Sql.NOW_US + " + ?)", associationId, fromUs, pauseUs);
   }
 
-  /** An association's that were not settled by a time, earliest first. */
+  /** Returns an association's alerts that were not settled by a time, earliest first. */
   public List<Row> of(long associationId, long sinceUs) {
     return rows("association_id = ? and settled_us >= ?", associationId, sinceUs);
   }
@@ -182,12 +186,12 @@ public class AlertRepository {
         .get(0);
   }
 
-  /** When an episode was first stored. */
+  /** Returns when an alert was first stored. */
   public long foundUs(String id) {
     return sql.query(row -> row.getLong(1), "select found_us from alert where id = ?", id).get(0);
   }
 
-  /** Of the devices with samples that are dated, or arrived, after a time. */
+  /** Returns the unassigned devices whose samples are dated, or arrived, after a time. */
   public List<Unassigned> unassigned(long sinceUs) {
     return sql.query(
         row ->

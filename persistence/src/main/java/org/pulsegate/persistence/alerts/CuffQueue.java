@@ -11,8 +11,9 @@ import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
 /**
- * The cuff readings that clients wrote, as the alert rules see them: whose have yet to be watched,
- * and which alerts they have raised.
+ * The cuff readings that clients wrote: which patients' have yet to be evaluated, and which alerts
+ * they have raised. This is SQL because the queue needs PostgreSQL's advisory locks and {@code
+ * delete returning}.
  */
 @ApplicationScoped
 public class CuffQueue {
@@ -36,7 +37,7 @@ public class CuffQueue {
   @Inject private Sql sql;
   @Inject private AlertRepository alerts;
 
-  /** Some patients whose readings are due, those with a new one first. */
+  /** Returns some patients whose readings are due, those with a new reading first. */
   @Transactional
   public List<String> due() {
     return sql.query(
@@ -46,7 +47,7 @@ public class CuffQueue {
             + " group by 1 order by min(due_us), min(changed_us) limit 16");
   }
 
-  /** Empty if another node has them, or just had. */
+  /** Takes a patient off the queue. It is empty if another node is evaluating them, or just has. */
   public Optional<Changes> take(String patientId) {
     if (!sql.tryLock(AdvisoryLock.cuffReadingsOf(patientId))) {
       return Optional.empty();
@@ -80,7 +81,7 @@ public class CuffQueue {
         patientId);
   }
 
-  /** Of one person's ids, from a time on, earliest first. */
+  /** Returns the readings under any of one person's ids from a time on, earliest first. */
   public List<Reading> readings(List<String> patientIds, long fromUs) {
     return sql.query(
         row ->

@@ -8,7 +8,10 @@ import java.util.Map;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.persistence.db.Sql;
 
-/** The devices that send numbers which no rule can watch. */
+/**
+ * The devices that send numbers which no rule can watch. This is SQL because it needs PostgreSQL's
+ * arrays, upserts and lateral joins.
+ */
 @ApplicationScoped
 public class UnwatchedDeviceRepository {
   /** In place of a code: none of the device's numbers is watched. */
@@ -67,7 +70,7 @@ public class UnwatchedDeviceRepository {
         beforeUs);
   }
 
-  /** Of each device, {@link #ALL} comes first. */
+  /** Returns the causes found in HL7 messages. For each device, {@link #ALL} comes first. */
   public List<Cause> ofMessages() {
     return causes(
         "select device_id, code, cause, simulated, since_us, last_us from hl7_unwatched order by"
@@ -75,8 +78,8 @@ public class UnwatchedDeviceRepository {
   }
 
   /**
-   * The agents' devices that are sending numbers of no name, and have sent no watched signal for a
-   * time. Their causes have no text.
+   * Returns the agents' devices that are sending unknown numbers, and have sent no watched signal
+   * for a time. Their causes have no text.
    */
   public List<Cause> ofAgents(Collection<Signal> watched, long nowUs, long graceUs) {
     return causes(

@@ -14,8 +14,9 @@ import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.db.Sql;
 
 /**
- * Subscriptions and routes: what each wants, how its deliveries stand, and which node is making
- * them.
+ * Subscriptions and EHR routes: what each wants, how its deliveries stand, and which node is making
+ * them. This is SQL because nodes share the rows through conditional updates and {@code skip
+ * locked}, and because every announced write reads the revision.
  */
 @ApplicationScoped
 @Transactional
@@ -29,7 +30,7 @@ public class DestinationRepository {
     ROUTE
   }
 
-  /** As FHIR has them. Events are kept in all but the last. */
+  /** A Subscription's statuses in FHIR. Events are queued in all but {@link #OFF}. */
   public enum State implements Named {
     REQUESTED,
     ACTIVE,
@@ -38,7 +39,7 @@ public class DestinationRepository {
   }
 
   /**
-   * What an outlet is to do.
+   * How a destination is configured.
    *
    * @param owner who made a subscription, with their rights; empty for a route
    * @param criteria searches, of which any may match
@@ -62,7 +63,7 @@ public class DestinationRepository {
   }
 
   /**
-   * An outlet as it stands.
+   * A destination's configuration, and the state of its deliveries.
    *
    * @param revision differs after each change of the order
    * @param failingUs since when no attempt has succeeded; 0 if the last did
@@ -72,7 +73,7 @@ public class DestinationRepository {
 
   @Inject private Sql sql;
 
-  /** Its events and their numbers go on from an earlier order. */
+  /** Stores an order. An existing destination keeps its events and their numbering. */
   public void put(Order order) {
     sql.execute(
         """
@@ -92,7 +93,7 @@ public class DestinationRepository {
         order.owner());
   }
 
-  /** False if the order has changed meanwhile. */
+  /** Returns false, and changes nothing, if the order has changed since it was read. */
   public boolean setState(Destination destination, State state, String error) {
     return !sql.query(
             row -> true,
@@ -121,8 +122,9 @@ public class DestinationRepository {
   }
 
   /**
-   * The exclusive or of each order's revision and {@link AdmissionRepository#lastMerge}, since an
-   * order may name a patient.
+   * Returns a number that changes with any order, and with any merge of patients, since criteria
+   * may name one. It is the exclusive or of each revision and {@link
+   * AdmissionRepository#lastMerge}.
    */
   public long revision() {
     return sql.query(
@@ -134,8 +136,8 @@ public class DestinationRepository {
   }
 
   /**
-   * Leases to a node the outlets that have something to send. A WebSocket's only if that node has
-   * the socket.
+   * Leases to a node the destinations that have something to send. A WebSocket's is leased only to
+   * the node that has the socket.
    */
   public List<String> claim(UUID node, Collection<String> sockets, Collection<String> busy) {
     withoutWaitingForDisk();
@@ -174,8 +176,8 @@ public class DestinationRepository {
   }
 
   /**
-   * Numbers the events committed so far. Empty if the outlet is gone or, given a node, is no longer
-   * that node's.
+   * Numbers the events committed so far, and returns the destination. It is empty if the
+   * destination is gone or, given a node, is no longer leased to that node.
    */
   public Optional<Destination> count(String id, @Nullable UUID node) {
     if (sql.query(
@@ -239,13 +241,13 @@ public class DestinationRepository {
         id);
   }
 
-  /** Replaces the token with which a WebSocket can be bound to an outlet. */
+  /** Replaces the token with which a WebSocket can be bound to a destination. */
   public void setToken(String id, String sha256, long untilUs) {
     sql.execute(
         "update outlet set token_sha256 = ?, token_until_us = ? where id = ?", sha256, untilUs, id);
   }
 
-  /** A token works once. */
+  /** Uses up a token, and returns its destination's id. */
   public Optional<String> redeem(String sha256) {
     return sql
         .query(

@@ -10,7 +10,11 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.db.Sql;
 
-/** What each route has delivered, or may have. */
+/**
+ * What each EHR route has delivered, or may have. This is SQL rather than an entity because it is
+ * written for every forwarded result, and because {@link #intend} is a conditional insert that must
+ * see the rows added earlier in its transaction.
+ */
 @ApplicationScoped
 @Transactional
 public class ForwardedResultRepository {
@@ -19,7 +23,7 @@ public class ForwardedResultRepository {
 
   @Inject private Sql sql;
 
-  /** What tells this installation from any other. */
+  /** Returns the id that distinguishes this installation from any other. */
   public UUID site() {
     return sql.query(row -> row.getObject(1, UUID.class), "select id from site").get(0);
   }
@@ -36,7 +40,10 @@ public class ForwardedResultRepository {
         .findFirst();
   }
 
-  /** Says that a result is about to be sent. False if one that still stands has its slot. */
+  /**
+   * Records that a result is about to be sent. Returns false if its slot is taken by a result that
+   * has not been withdrawn.
+   */
   public boolean intend(String destinationId, String id, int version, @Nullable String slot) {
     return !sql.query(
             row -> true,
@@ -63,7 +70,7 @@ public class ForwardedResultRepository {
                 id));
   }
 
-  /** For those that have certainly not arrived. */
+  /** Forgets results that have certainly not arrived. */
   public void forget(String destinationId, List<String> ids) {
     sql.execute(
         "delete from forwarded where outlet = ? and observation_id = any(cast(? as text[]))",

@@ -10,7 +10,10 @@ import org.pulsegate.computation.signal.Named;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.search.StoredResource;
 
-/** The events of each outlet. They are added in the transaction that causes them. */
+/**
+ * Each destination's events, which are added in the transaction that causes them. This is SQL
+ * because that is a hot path, on which one statement inserts a whole array.
+ */
 @ApplicationScoped
 @Transactional
 public class Outbox {
@@ -26,7 +29,7 @@ public class Outbox {
     DROPPED
   }
 
-  /** A version of a resource, for one outlet. */
+  /** A version of a resource, queued for one destination. */
   public record Event(
       long id,
       long number,
@@ -40,7 +43,7 @@ public class Outbox {
     }
   }
 
-  /** The oldest time is 0 if nothing waits. */
+  /** The size of one destination's queue. The oldest time is 0 if nothing waits. */
   public record Depth(
       String outlet, DestinationRepository.Kind kind, long waiting, long oldestUs, long parked) {}
 
@@ -67,7 +70,7 @@ public class Outbox {
         Sql.texts(versions, StoredResource::version));
   }
 
-  /** Of some Observations, those that a route has delivered or is yet to. */
+  /** Returns those of some Observations that an EHR route has sent or has queued. */
   public List<String> followed(String destinationId, Collection<String> ids) {
     return sql.query(
         row -> row.getString(1),
@@ -80,7 +83,7 @@ public class Outbox {
         destinationId);
   }
 
-  /** The first that have a number. */
+  /** Returns the first waiting events that have been numbered. */
   public List<Event> waiting(String destinationId, int most) {
     return events(
         "outlet = ? and state = 'waiting' and number is not null order by number limit ?",
@@ -102,9 +105,9 @@ public class Outbox {
   }
 
   /**
-   * Has one parked event, or all, sent again or dropped, and tells how many that were. What is sent
-   * is the resource's newest version among the events, so that it undoes none that has been
-   * delivered since.
+   * Retries or drops one parked event, or all of them, and returns how many. A retry sends the
+   * resource's newest version among the events, so that it undoes nothing that has been delivered
+   * since.
    */
   public int unpark(String destinationId, @Nullable Long number, State state) {
     return sql.query(
@@ -122,7 +125,7 @@ public class Outbox {
         .size();
   }
 
-  /** Of each outlet that is not off. */
+  /** Returns the queue of each destination that is not off. */
   public List<Depth> depths() {
     return sql.query(
         row ->

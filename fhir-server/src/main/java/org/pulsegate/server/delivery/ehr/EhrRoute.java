@@ -21,7 +21,7 @@ import org.pulsegate.server.delivery.outbox.SubscriptionTopic;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.support.OutboundHttp;
 
-/** One route of the site's settings. */
+/** One EHR route, as the site's settings define it. */
 public record EhrRoute(String name, Settings site) {
   static final String ID_PREFIX = "route/";
 
@@ -153,7 +153,7 @@ public record EhrRoute(String name, Settings site) {
    */
   record Naming(String ours, String theirs) {}
 
-  /** Refuses a route whose settings do not go together. */
+  /** Returns the site's routes. It throws if a route's settings contradict each other. */
   public static List<EhrRoute> all(Settings site) {
     List<EhrRoute> routes =
         site.under("route.").keySet().stream()
@@ -243,7 +243,9 @@ public record EhrRoute(String name, Settings site) {
         .toList();
   }
 
-  /** The same of one result. */
+  /**
+   * Applies to one result the limits that {@link #criteria} puts on estimates and simulated data.
+   */
   boolean mayCarry(Observation result) {
     return (Boolean.parseBoolean(get(TEST))
             || result.getMeta().getSecurity().stream()

@@ -24,10 +24,10 @@ import org.pulsegate.server.delivery.outbox.SubscriptionMatcher;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.support.RequestException;
 
-/** The site's routes, as outlets. */
+/** Registers the site's EHR routes as destinations, and gives each its sender. */
 @ApplicationScoped
 public class EhrRoutes {
-  /** Takes results to the other system, all or none. */
+  /** Takes results to the other system, all of them or none. */
   interface Transport {
     int maxEvents();
 
@@ -54,7 +54,8 @@ public class EhrRoutes {
   }
 
   /**
-   * A route that has left the settings is switched off. Its events are kept, should it come back.
+   * Stores each route as a destination. One that is no longer in the settings is switched off, and
+   * its events are kept in case it comes back.
    */
   @Transactional
   public void register() {

@@ -43,7 +43,7 @@ record FhirRouteSender(EhrRoute route, RouteAuthenticator authenticator)
                 .path("entry")
                 .valueStream()
                 .map(entry -> entry.path("resource"))
-                .filter(resource -> isThe(outbound, resource))
+                .filter(resource -> isPatientOf(outbound, resource))
                 .map(resource -> Json.text(resource.path("id")))
                 .distinct()
                 .toList();
@@ -68,7 +68,7 @@ record FhirRouteSender(EhrRoute route, RouteAuthenticator authenticator)
   }
 
   /** A server that ignores a parameter it does not know would answer with any patient. */
-  private boolean isThe(OutboundResult outbound, JsonNode resource) {
+  private boolean isPatientOf(OutboundResult outbound, JsonNode resource) {
     return Json.text(resource.path("resourceType")).equals("Patient")
         && resource
             .path("identifier")

@@ -26,8 +26,8 @@ import org.pulsegate.server.delivery.outbox.DeliveryOutcome;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
 
 /**
- * Takes results and alerts to an HL7 v2 receiver. The same version always makes the same bytes, so
- * a repeat can be told.
+ * Takes results and alerts to an HL7 v2 receiver. The same version always gives the same bytes, so
+ * the receiver can recognise a repeat.
  */
 final class Hl7RouteSender implements EhrRoutes.Transport {
   private static final Map<String, Priority> PRIORITIES =

@@ -25,14 +25,16 @@ import org.pulsegate.server.fhir.search.QueryString;
 
 /** Results as the resources of another FHIR server, with none of our ids in their references. */
 record OutboundFhirMapper(EhrRoute route) {
-  /** A Pulsegate takes our own code systems from nobody, so a copy has them under this prefix. */
+  /**
+   * Pulsegate refuses its own code systems from any client, so a copy has them under this prefix.
+   */
   private static final String FORWARDED = "urn:pulsegate:forwarded:";
 
   static String search(Identifier name) {
     return "identifier=" + QueryString.token(name.getSystem(), name.getValue());
   }
 
-  /** A reference, which may be a search. */
+  /** Returns the reference to the EHR's patient, which may be a conditional one. */
   static String patient(EhrRoute route, OutboundResult outbound) {
     String system = route.naming().theirs();
     return system.isEmpty()
@@ -40,14 +42,14 @@ record OutboundFhirMapper(EhrRoute route) {
         : "Patient?identifier=" + QueryString.token(system, outbound.patient());
   }
 
-  /** Sending it twice stores nothing twice. */
+  /** Builds a transaction that stores nothing twice if it is sent twice. */
   Bundle transaction(List<OutboundResult> results) {
     Bundle bundle = new Bundle().setType(Bundle.BundleType.TRANSACTION);
     Set<String> devices = new HashSet<>();
     for (OutboundResult outbound : results) {
       Device ours = outbound.device();
-      // Another serial number or firmware is another Device there, so that earlier results keep
-      // theirs.
+      // A new serial number or firmware makes a new Device in the EHR, so that earlier results
+      // keep the one that measured them.
       Identifier deviceName =
           outbound
               .name()
@@ -104,7 +106,7 @@ record OutboundFhirMapper(EhrRoute route) {
     return bundle;
   }
 
-  /** Only what the strictest EHRs take: one time, one category, and no device. */
+  /** Keeps only what the strictest EHRs accept: one time, one category, and no device. */
   Observation plain(OutboundResult outbound, String patient) {
     Observation result =
         copy(outbound, patient)
@@ -152,7 +154,9 @@ record OutboundFhirMapper(EhrRoute route) {
     return result;
   }
 
-  /** There, one of our references would mean nothing, or something else. */
+  /**
+   * In the EHR our reference would mean nothing, or something else, so it becomes an identifier.
+   */
   private static Reference logical(Reference ours, OutboundResult outbound) {
     return new Reference()
         .setIdentifier(

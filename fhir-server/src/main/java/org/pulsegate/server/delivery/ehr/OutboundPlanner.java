@@ -27,7 +27,7 @@ import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.AuthorizedStore;
 import org.pulsegate.server.store.ResourceReader;
 
-/** Decides what a route is to send for some events, and notes it before it is sent. */
+/** Prepares what an EHR route is to send for some events, and records that before it is sent. */
 @ApplicationScoped
 @Transactional
 class OutboundPlanner {
@@ -36,8 +36,8 @@ class OutboundPlanner {
   @Inject private ForwardedResultRepository forwarded;
 
   /**
-   * Each result goes as it is now: one that has been taken back before its turn never leaves.
-   * Throws for one that cannot be carried.
+   * A route sends each result's current version, as {@link ForwardingPolicy} decides. This throws
+   * if a result cannot be carried.
    */
   List<OutboundResult> plan(EhrRoute route, List<Outbox.Event> events) {
     List<OutboundResult> results = new ArrayList<>();

@@ -11,9 +11,9 @@ import org.hl7.fhir.r4.model.Provenance;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /**
- * A result, ready to be put in the other system's spec.
+ * A result with everything that is needed to send it to an EHR.
  *
- * @param name the same for each version, and for no other result anywhere
+ * @param name an identifier that all its versions share, and no other result anywhere
  * @param patient the value by which the other system knows the patient
  * @param encounter the id of its Encounter; may be empty
  * @param correction whether an earlier version may have arrived
@@ -42,7 +42,7 @@ record OutboundResult(
     return Integer.parseInt(result.getMeta().getVersionId());
   }
 
-  /** Its time, or the end of its period. */
+  /** Returns a result's time: the end of its period, or the start if the period is open. */
   static Instant time(Observation result) {
     Period period = result.hasEffectivePeriod() ? result.getEffectivePeriod() : null;
     return (period == null

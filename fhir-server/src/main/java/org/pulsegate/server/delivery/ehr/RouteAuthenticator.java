@@ -48,7 +48,7 @@ final class RouteAuthenticator {
     this.route = route;
   }
 
-  /** Empty if the route signs in by neither. */
+  /** Returns the token, which is empty if the route does not sign in. */
   synchronized String token() throws Failure, InterruptedException {
     if (!route.get(EhrRoute.TOKEN_FILE).isEmpty()) {
       return checked(read(EhrRoute.TOKEN_FILE), route.get(EhrRoute.TOKEN_FILE));
@@ -113,8 +113,8 @@ final class RouteAuthenticator {
                   .subject(client)
                   .audience(route.get(EhrRoute.TOKEN_URL))
                   .jwtID(UUID.randomUUID().toString())
-                  // SMART does not ask for iat, but Keycloak refuses a long-lived assertion without
-                  // it.
+                  // SMART does not require iat, but Keycloak refuses a long-lived assertion
+                  // without it.
                   .issueTime(Date.from(now))
                   .expirationTime(Date.from(now.plusSeconds(240)))
                   .build());

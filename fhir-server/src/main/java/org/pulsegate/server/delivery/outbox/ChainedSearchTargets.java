@@ -16,9 +16,9 @@ import org.pulsegate.server.fhir.search.SearchParam;
 import org.pulsegate.server.store.ResourceReader;
 
 /**
- * Finds what some new versions lead to along the chains of a search. Only those resources need be
- * tested, however many others the chains match. It may give more than is needed, but never less.
- * One is made for each write, since it keeps what it has read.
+ * Finds the resources that some new versions refer to along a search's chains. Only those need be
+ * tested, however many others the chains match. It may return too many, but never too few. It
+ * caches what it reads, so each write gets its own instance.
  */
 final class ChainedSearchTargets {
   private record Target(ResourceType type, String id) {}

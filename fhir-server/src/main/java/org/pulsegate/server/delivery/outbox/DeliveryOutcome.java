@@ -15,7 +15,7 @@ import org.pulsegate.server.support.OutboundHttp;
 public record DeliveryOutcome(Kind kind, String reason, long pauseS, boolean inDoubt) {
   public static final DeliveryOutcome DELIVERED = new DeliveryOutcome(Kind.DELIVERED, "", 0, false);
 
-  /** A failure is tried again; a refusal is left for a person. */
+  /** A failed event is tried again. A refused one is parked for a person. */
   public enum Kind {
     DELIVERED,
     REFUSED,

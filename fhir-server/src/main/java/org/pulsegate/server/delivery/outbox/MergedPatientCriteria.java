@@ -17,7 +17,7 @@ final class MergedPatientCriteria {
 
   private MergedPatientCriteria() {}
 
-  /** The filter, matching also the survivor of each patient that it names. */
+  /** Widens a filter to match also the survivor of each patient that it names. */
   static SearchQuery.Filter withSurvivors(
       ResourceType resourceType, SearchQuery.Filter filter, UnaryOperator<String> survivor) {
     if (resourceType == ResourceType.PATIENT && filter instanceof SearchQuery.Ids ids) {
@@ -48,7 +48,8 @@ final class MergedPatientCriteria {
   }
 
   /**
-   * For a chain to a patient's id or record number: its targets, and the records merged into them.
+   * Adds the records that were merged into the targets, if a chain leads to a patient's id or
+   * identifier.
    */
   static Map<ResourceType, List<String>> withRetired(
       Collection<String> parameters,

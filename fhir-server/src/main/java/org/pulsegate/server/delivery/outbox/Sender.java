@@ -4,13 +4,14 @@ import java.util.List;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 
-/** One way for events to leave. It is used by one thread, for one attempt after the other. */
+/** Delivers one destination's events. One thread uses it, for one attempt at a time. */
 public interface Sender extends AutoCloseable {
-  /** The most events of one attempt. */
+  /** Returns how many events one attempt can carry. */
   int maxEvents();
 
   /**
-   * Delivers all of the events or none. With no events, a subscription's handshake or heartbeat.
+   * Delivers all of the events or none. Given no events, it sends a subscription's handshake or
+   * heartbeat.
    */
   DeliveryOutcome send(DestinationRepository.Destination destination, List<Outbox.Event> events)
       throws InterruptedException;

@@ -34,11 +34,15 @@ import org.pulsegate.server.store.WriteListener;
 import org.pulsegate.server.support.RequestException;
 
 /**
- * Puts new versions in the outbox of each outlet that wants them, in the writer's own transaction.
+ * Puts new versions in the outbox of each destination that wants them, in the writer's own
+ * transaction.
  */
 @ApplicationScoped
 public class SubscriptionMatcher implements WriteListener {
-  /** The filters are null if they must be made anew for each write, as those of a chain are. */
+  /**
+   * One search of a destination. The filters are null if they must be built for each write, as a
+   * chain's must.
+   */
   private record Criteria(
       DestinationRepository.Order order,
       String search,
@@ -55,7 +59,10 @@ public class SubscriptionMatcher implements WriteListener {
   @Inject private ResourceReader reader;
   @Inject private AuthorizedStore store;
 
-  /** The outlets whose criteria could not be tested, each with the reason, until that is shown. */
+  /**
+   * The destinations whose criteria could not be tested, with the reasons, until those are
+   * reported.
+   */
   private final Map<String, String> untestable = new ConcurrentHashMap<>();
 
   private volatile CriteriaSnapshot snapshot = new CriteriaSnapshot(0, List.of());
@@ -67,14 +74,15 @@ public class SubscriptionMatcher implements WriteListener {
   }
 
   /**
-   * The filters of a search such as {@code Observation?code=x}. It is never lenient: a part that is
-   * ignored could match another patient. A chain is checked, but finds nothing here.
+   * Returns the filters of a search such as {@code Observation?code=x}. It is never lenient,
+   * because ignoring a part could match another patient. A chain is validated, but matches nothing
+   * here.
    */
   public List<SearchQuery.Filter> filters(Caller owner, String criteria, String base) {
     return filters(owner, criteria, base, Map.of());
   }
 
-  /** Gives each outlet whose criteria have lately been found untestable, and the reason, once. */
+  /** Reports, once, each destination whose criteria could not be tested, and the reason. */
   public void takeUntestable(BiConsumer<String, String> taker) {
     untestable.forEach(
         (id, reason) -> {
@@ -153,7 +161,7 @@ public class SubscriptionMatcher implements WriteListener {
         });
   }
 
-  /** Whoever was told of an alert is told of its later versions, whether or not those match. */
+  /** Adds the destinations that were told of an alert before, and remembers the new ones. */
   private void addRecipients(
       String alertId, Map<DestinationRepository.Order, Map<String, StoredResource>> wanted) {
     Set<String> told = recipients.of(alertId);
@@ -240,7 +248,7 @@ public class SubscriptionMatcher implements WriteListener {
     }
   }
 
-  /** Whatever might have matched is kept, and as a parked event raises an alert. */
+  /** Parks whatever might have matched, so that nothing is lost and an alert is raised. */
   private void park(
       DestinationRepository.Order order, String type, List<String> ids, String reason) {
     outbox.park(
@@ -261,7 +269,7 @@ public class SubscriptionMatcher implements WriteListener {
     try {
       return new Criteria(order, criteria, chained ? null : filters(order, criteria, Map.of()));
     } catch (RequestException e) {
-      // The first write that is tested meets the same refusal, and shows it.
+      // The next write meets the same error, and reports it.
       return new Criteria(order, criteria, null);
     }
   }

@@ -10,7 +10,7 @@ import java.util.stream.Stream;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Named;
 
-/** What a Backport subscription can be to. */
+/** The topics of the Subscriptions R5 Backport guide that the server offers. */
 public enum SubscriptionTopic implements Named {
   ALERTS("Observation?category=urn:pulsegate:category|alert"),
   RESULTS("Observation?method=urn:pulsegate:method|&category:not=urn:pulsegate:category|alert"),
@@ -34,8 +34,8 @@ public enum SubscriptionTopic implements Named {
   }
 
   /**
-   * The topic's searches under some filters. If these name types, no other type is sent: it would
-   * be unfiltered.
+   * Returns the topic's searches, narrowed by some filters. If the filters name types, the topic's
+   * other types are left out, because they would go unfiltered.
    */
   public List<String> criteria(List<String> filters) {
     List<Matcher> parts =

@@ -43,8 +43,8 @@ public class NotificationBundles {
   @Inject private DatabaseClock clock;
 
   /**
-   * The status Parameters of those of some subscriptions that are in any of some states. No state
-   * stands for all.
+   * Returns the status Parameters of the given subscriptions that are in one of the states. An
+   * empty list of states matches all.
    */
   public List<String> statuses(List<String> ids, List<String> states) {
     return destinations.all().stream()
@@ -74,7 +74,7 @@ public class NotificationBundles {
         .toList();
   }
 
-  /** Events by their numbers, delivered or not. */
+  /** Returns a Bundle of the events in a range of numbers, whether delivered or not. */
   public String events(
       String id,
       long first,
@@ -99,7 +99,7 @@ public class NotificationBundles {
         given);
   }
 
-  /** As many as have resources that fit a page, and the first in any case. */
+  /** Returns as many events as fit on a page, and always the first. */
   private List<Outbox.Event> fitting(List<Outbox.Event> events) {
     long bytes = 0;
     for (int i = 0; i < events.size(); i++) {
@@ -111,7 +111,7 @@ public class NotificationBundles {
     return events;
   }
 
-  /** Parameters with a token that binds a WebSocket, once. */
+  /** Returns Parameters with a token that can bind a WebSocket once. */
   public String bindingToken(String id, String base, Caller caller) {
     DestinationRepository.Order order = counted(id).order();
     if (!order.owner().equals(caller.stored())) {
@@ -133,7 +133,7 @@ public class NotificationBundles {
     return Json.write(answer);
   }
 
-  /** Whom an event is about; else empty. */
+  /** Returns the id of the patient whom an event is about, or an empty string. */
   public String patient(Outbox.Event event) {
     return reader.find(event.type(), event.resourceId(), event.version()).stream()
         .flatMap(stored -> AuditRecorder.patients(event.type(), stored).stream())
@@ -159,8 +159,8 @@ public class NotificationBundles {
         .putArray("profile")
         .add(SubscriptionSpec.BACKPORT + "subscription-notification-r4");
     bundle.put("type", "history").put("timestamp", Fhir.text(Span.micros(Instant.now())));
-    // A subscriber finds a gap by this count, so in a notification it stops at the last event that
-    // it holds.
+    // A subscriber detects gaps by this count, so in a notification it stops at the last event
+    // that is included.
     long count =
         type.equals("event-notification")
             ? events.get(events.size() - 1).number()
@@ -233,7 +233,7 @@ public class NotificationBundles {
     return holder.withArrayProperty(list).addObject().put("name", name);
   }
 
-  /** Gives its response. */
+  /** Adds an entry, and returns the entry's response element. */
   private static ObjectNode entry(
       ObjectNode bundle, String fullUrl, @Nullable JsonNode resource, String method, String url) {
     ObjectNode entry = bundle.withArrayProperty("entry").addObject().put("fullUrl", fullUrl);

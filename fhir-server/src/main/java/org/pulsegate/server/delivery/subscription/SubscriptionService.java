@@ -28,18 +28,18 @@ import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Keeps each Subscription and its outlet in step. */
+/** Keeps each Subscription and its destination in step. */
 @ApplicationScoped
 @Transactional
 public class SubscriptionService {
   static final String TYPE = ResourceType.SUBSCRIPTION.type();
 
-  /** Each can hold a thread and a connection. */
-  private static final int MOST = 1000;
+  /** Subscriptions are limited because each can hold a thread and a connection. */
+  private static final int MOST_SUBSCRIPTIONS = 1000;
 
   private static final String HIDDEN = "********";
   private static final Pattern HEADER = Pattern.compile("([\\w!#$%&'*+.^`|~-]+): *([ -~]*)");
-  private static final Set<String> OURS =
+  private static final Set<String> RESERVED_HEADERS =
       Set.of(
           "connection",
           "content-length",
@@ -58,8 +58,8 @@ public class SubscriptionService {
   @Inject private DeliverySettings settings;
 
   /**
-   * Puts a client's Subscription in force, and makes its text what is to be stored: with our
-   * status, and no header's value.
+   * Puts a client's Subscription in force, and edits its body for storage: the server sets the
+   * status and hides the headers' values.
    */
   public void admit(ObjectNode body, Subscription given, String id, String base, Caller caller) {
     SubscriptionSpec.require(
@@ -67,8 +67,8 @@ public class SubscriptionService {
         "the status must be requested, or off; only the server sets error");
     Optional<DestinationRepository.Destination> old = destinations.find(TYPE + "/" + id);
     SubscriptionSpec.require(
-        old.isPresent() || destinations.all().size() < MOST,
-        "there may be at most " + MOST + " subscriptions");
+        old.isPresent() || destinations.all().size() < MOST_SUBSCRIPTIONS,
+        "there may be at most " + MOST_SUBSCRIPTIONS + " subscriptions");
     List<String> headers =
         headers(
             given,
@@ -159,7 +159,10 @@ public class SubscriptionService {
     }
   }
 
-  /** Puts a Subscription in error. A route has no resource, and its parked events tell. */
+  /**
+   * Puts a Subscription in error. An EHR route has no resource, so only its parked events show the
+   * fault.
+   */
   public void showUntestable(String id, String reason) {
     destinations
         .find(id)
@@ -169,7 +172,7 @@ public class SubscriptionService {
                 destination.order().state() != DestinationRepository.State.OFF
                     && !destination.error().equals(reason))
         .ifPresent(destination -> setState(destination, DestinationRepository.State.ERROR, reason));
-    // A person retries or drops a parked event by its number.
+    // This numbers the parked events, so that a person can retry or drop them.
     destinations.count(id, null);
   }
 
@@ -181,8 +184,8 @@ public class SubscriptionService {
   }
 
   /**
-   * A hidden value that is sent back stands for the one that is kept, but never for another
-   * endpoint.
+   * A hidden value that the client sends back stands for the stored one, unless the endpoint has
+   * changed.
    */
   private static List<String> headers(Subscription given, List<String> kept) {
     return given.getChannel().getHeader().stream()
@@ -190,9 +193,10 @@ public class SubscriptionService {
             header -> {
               Matcher parts = HEADER.matcher(Objects.toString(header.getValue(), "").strip());
               SubscriptionSpec.require(
-                  parts.matches() && !OURS.contains(parts.group(1).toLowerCase(Locale.ROOT)),
+                  parts.matches()
+                      && !RESERVED_HEADERS.contains(parts.group(1).toLowerCase(Locale.ROOT)),
                   "a header must be NAME: VALUE on one line of ASCII, and none of "
-                      + String.join(", ", new TreeSet<>(OURS)));
+                      + String.join(", ", new TreeSet<>(RESERVED_HEADERS)));
               return !parts.group(2).equals(HIDDEN)
                   ? parts.group(1) + ":" + parts.group(2)
                   : kept.stream()

@@ -44,9 +44,7 @@ public class WebSocketSessions {
   @Inject private AuditRecorder audit;
   @Inject private AuditCounter auditCounter;
 
-  /**
-   * The owner is the subscription's when the socket was bound. Its id may be somebody else's later.
-   */
+  /** The owner is remembered because the subscription's id may later belong to somebody else. */
   private record Binding(Session socket, String owner) {}
 
   private final UUID node = UUID.randomUUID();
@@ -74,7 +72,7 @@ public class WebSocketSessions {
         .isPresent();
   }
 
-  /** Counted rather than recorded, since anybody can open a socket. */
+  /** A refusal is counted rather than recorded singly, since anybody can open a socket. */
   void refused(Session socket) {
     auditCounter.add(
         socket.getUserPrincipal() instanceof Caller caller ? caller : Caller.nobody(""),
@@ -84,7 +82,7 @@ public class WebSocketSessions {
         1);
   }
 
-  /** False if there is no such active subscription by WebSocket. */
+  /** Returns false if there is no such active subscription by WebSocket. */
   @Transactional
   boolean bind(String id, Session socket) throws IOException {
     DestinationRepository.Destination destination =

@@ -23,8 +23,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives each outlet that has something to send a thread of its own, so that a slow endpoint delays
- * no other.
+ * Gives each destination that has something to send a thread of its own, so that a slow endpoint
+ * delays no other.
  */
 @ApplicationScoped
 public class DeliveryScheduler {

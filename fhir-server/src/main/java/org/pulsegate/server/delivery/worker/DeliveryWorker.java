@@ -27,7 +27,7 @@ import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Works off one outlet's events, in order, until none is left or an attempt fails. */
+/** Sends one destination's events in order, until none is left or an attempt fails. */
 @ApplicationScoped
 class DeliveryWorker {
   private static final Logger LOG = LoggerFactory.getLogger(DeliveryWorker.class);
@@ -44,7 +44,7 @@ class DeliveryWorker {
 
   @Inject private DeliverySettings settings;
 
-  /** The node holds the outlet's lease. */
+  /** The node must hold the destination's lease. */
   void work(String id, UUID node, BooleanSupplier stopping) throws InterruptedException {
     DestinationRepository.Destination destination = destinations.count(id, node).orElse(null);
     if (destination == null) {
@@ -92,7 +92,10 @@ class DeliveryWorker {
     }
   }
 
-  /** An outage of the database is not the outlet's fault, and its lease runs out by itself. */
+  /**
+   * A database outage is not the destination's fault, so it is rethrown and the lease simply runs
+   * out.
+   */
   private void putOff(String id, RuntimeException failure) {
     if (!RetryPolicy.setsAside(failure)) {
       throw failure;
@@ -105,8 +108,8 @@ class DeliveryWorker {
   }
 
   /**
-   * Drops the events that the subscriber may no longer read, and gives the rest. Null once they may
-   * read nothing.
+   * Drops the events that the subscriber may no longer read, and returns the rest. If the
+   * subscriber's credential is revoked, it switches the subscription off and returns null.
    */
   private @Nullable List<Outbox.Event> allowed(
       DestinationRepository.Destination destination, List<Outbox.Event> events) {

@@ -31,8 +31,8 @@ import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.server.fhir.format.Fhir;
 
 /**
- * An episode as an Observation: {@code preliminary} while it goes on, and {@code final} once it has
- * ended.
+ * Maps an alert to an Observation, which is {@code preliminary} while the alert is active and
+ * {@code final} once it has ended.
  */
 public final class AlertMapper {
   public static final String ID_PREFIX = ServerIds.of("alert-");
@@ -73,7 +73,7 @@ public final class AlertMapper {
 
   private AlertMapper() {}
 
-  /** What a rule found, by the value of each of its clauses. */
+  /** Maps what a rule found. The evidence has one value for each of its clauses. */
   public static Observation of(Rule rule, List<Point> evidence, String about) {
     Clause first = rule.clauses().get(0);
     Code event =
@@ -101,7 +101,7 @@ public final class AlertMapper {
               + (value == null
                   ? " has no value"
                   : " " + value + (series.unit() == Unit.ONE ? "" : " " + series.unit().symbol())));
-      // Not under the quantity's own code, or a search for its values would count this one twice.
+      // The quantity's own code is not used, or a search for its values would find this one twice.
       alert
           .addComponent()
           .setCode(Fhir.concept(List.of(part("evidence"))).setText(series.name()))
@@ -135,12 +135,12 @@ public final class AlertMapper {
     return alert;
   }
 
-  /** Says whose it is. */
+  /** Sets the alert's patient, device and labels. */
   public static Observation of(ResultContext whose, Observation alert) {
     return whose.labelled(on(whose.deviceId(), alert).setSubject(whose.patient()));
   }
 
-  /** Says which device it comes from. */
+  /** Sets the device that the alert comes from. */
   public static Observation on(String deviceId, Observation alert) {
     if (word(alert, "kind").equals("technical")) {
       alert.addCategory(Fhir.concept(List.of(DEVICE_STATUS)));
@@ -152,7 +152,7 @@ public final class AlertMapper {
     alert.addDerivedFrom(ProvenanceMapper.samples(new Reference(), deviceId, signal, span));
   }
 
-  /** Brings it in line with its episode's times and audience. */
+  /** Brings the Observation in line with the row's times and audience. */
   public static void update(Observation alert, AlertRepository.Row row) {
     alert.setId(row.id());
     alert.setEffective(
@@ -198,7 +198,7 @@ public final class AlertMapper {
         .anyMatch(note -> note.getText().matches("(?s)It (was )?ended.*"));
   }
 
-  /** Gives it the values and the sources of another alert by the same rule. */
+  /** Gives an alert the evidence and the sources of another by the same rule. */
   public static Observation restate(Observation alert, Observation other) {
     Predicate<Observation.ObservationComponentComponent> isEvidence =
         one -> one.getCode().hasCoding(PART, "evidence");
@@ -209,7 +209,10 @@ public final class AlertMapper {
     return alert.setDerivedFrom(other.getDerivedFrom());
   }
 
-  /** For one that turns out not to have ended, which somebody must see anew. */
+  /**
+   * Clears the acknowledgement and the tag not-paged of an alert that turns out not to have ended,
+   * because somebody must see it anew.
+   */
   public static void reopen(Observation alert) {
     alert
         .setPerformer(null)
@@ -225,7 +228,7 @@ public final class AlertMapper {
         .orElse("");
   }
 
-  /** For a stamped alert. */
+  /** The alert must already have its version and its time of writing. */
   public static Provenance provenance(Observation alert) {
     Provenance provenance = ProvenanceMapper.of(alert).setOccurred(alert.getEffective());
     ProvenanceMapper.agent(
