@@ -6,6 +6,8 @@
     <validation-mode>NONE</validation-mode>
     <properties>
       <property name="hibernate.physical_naming_strategy" value="org.hibernate.boot.model.naming.CamelCaseToUnderscoresNamingStrategy"/>
+      <!-- WildFly allows only strict JPQL by default, which has no insert and no "on conflict". -->
+      <property name="hibernate.jpa.compliance.query" value="false"/>
       <property name="hibernate.jdbc.batch_size" value="100"/>
       <property name="hibernate.cache.use_second_level_cache" value="false"/>
       <property name="jboss.as.jpa.classtransformer" value="false"/>

@@ -54,7 +54,7 @@ public class ClientAssertionVerifier {
           client != null
                   && isSignedBy(client, jwt)
                   && new JwtClaimsValidator(claims).isAssertionFor(tokenUrl, Instant.now())
-                  && credentials.spend(
+                  && credentials.useAssertion(
                       client.name(),
                       Sha256.hex(claims.getJWTID()),
                       Span.micros(

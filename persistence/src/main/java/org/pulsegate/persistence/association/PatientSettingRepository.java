@@ -3,9 +3,9 @@ package org.pulsegate.persistence.association;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.db.AdvisoryLock;
+import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
 /** Each patient's own settings, in two tiers. */
@@ -30,6 +30,7 @@ public class PatientSettingRepository {
     }
   }
 
+  @Inject private Entities entities;
   @Inject private Sql sql;
 
   /** Keeps other writers from a patient's settings until the transaction ends. */
@@ -42,6 +43,7 @@ public class PatientSettingRepository {
     return sql.tryLock(AdvisoryLock.settingsOf(patientId));
   }
 
+  /** Plain JDBC, because ingest, derivation and the alert rules all read settings as they run. */
   public List<Row> of(String patientId) {
     return sql.query(
         row ->
@@ -59,18 +61,19 @@ public class PatientSettingRepository {
   }
 
   public void put(String patientId, Row row) {
-    sql.update(
+    entities.update(
         """
-        insert into patient_setting values (?, ?, cast(? as text), cast(? as text), cast(cast(? as text) as boolean), cast(? as text), ?, ?)
-        on conflict (patient_id, key) do update set clinician_value = excluded.clinician_value,
-          patient_value = excluded.patient_value, unlocked = excluded.unlocked,
-          encounter_id = excluded.encounter_id, set_us = excluded.set_us, lasting = excluded.lasting
+        insert into PatientSettingEntity (patientId, settingKey, clinicianValue, patientValue, unlocked, encounterId, setUs, lasting)
+        values (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
+        on conflict (patientId, settingKey) do update set clinicianValue = excluded.clinicianValue,
+          patientValue = excluded.patientValue, unlocked = excluded.unlocked,
+          encounterId = excluded.encounterId, setUs = excluded.setUs, lasting = excluded.lasting
         """,
         patientId,
         row.key(),
         row.clinicianValue(),
         row.patientValue(),
-        Objects.toString(row.unlocked(), null),
+        row.unlocked(),
         row.encounterId(),
         row.setUs(),
         row.lasting());

@@ -144,7 +144,7 @@ public class Sql {
         .toArray(String[]::new);
   }
 
-  private static Query bind(Query query, @Nullable Object... values) {
+  static Query bind(Query query, @Nullable Object... values) {
     for (int i = 0; i < values.length; i++) {
       query.setParameter(i + 1, values[i]);
     }

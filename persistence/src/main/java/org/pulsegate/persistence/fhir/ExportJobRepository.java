@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
 /**
@@ -30,49 +31,29 @@ public class ExportJobRepository {
       Span time,
       boolean ready) {}
 
+  @Inject private Entities entities;
   @Inject private Sql sql;
 
   /** Starts one of all versions up to and including the last whole millisecond. */
   public UUID start(
       String owner, String request, List<String> types, boolean patientsOnly, long sinceUs) {
-    UUID id = UUID.randomUUID();
-    // Whoever has read the clock by now has a transaction id already, and so a lower one than we
-    // are about to get.
+    // A writer gets its transaction id before it reads the clock. So every writer of an earlier
+    // version has a lower id than the one that the insert is about to get.
     long untilUs = sql.nowUs() / 1000 * 1000;
-    sql.execute(
-        "insert into export values (?, ?, ?, ?, ?, ?, pg_current_xact_id(), ?)",
-        id,
-        request,
-        String.join(",", types),
-        patientsOnly,
-        sinceUs,
-        untilUs,
-        owner);
-    return id;
+    return entities.insert(
+            new ExportJobEntity(owner, request, types, patientsOnly, sinceUs, untilUs))
+        .id;
   }
 
-  /** Only its owner finds one. */
+  /** Returns empty unless the export belongs to this owner. */
   public Optional<Job> find(UUID id, String owner) {
-    return sql
-        .query(
-            row ->
-                new Job(
-                    id,
-                    row.getString(1),
-                    List.of(row.getString(2).split(",", -1)),
-                    row.getBoolean(3),
-                    new Span(row.getLong(4), row.getLong(5)),
-                    row.getBoolean(6)),
-            "select request, types, patients_only, since_us, until_us,"
-                + " pg_snapshot_xmin(pg_current_snapshot()) > horizon from export where id = ? and"
-                + " owner = ?",
-            id,
-            owner)
-        .stream()
-        .findFirst();
+    return entities
+        .find(ExportJobEntity.class, id)
+        .filter(job -> job.owner.equals(owner))
+        .map(ExportJobEntity::toJob);
   }
 
   public void remove(UUID id) {
-    sql.execute("delete from export where id = ?", id);
+    entities.update("delete from ExportJobEntity where id = ?1", id);
   }
 }

@@ -4,7 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.Optional;
-import org.pulsegate.persistence.db.Sql;
+import org.pulsegate.persistence.db.Entities;
 
 /**
  * The times that HL7 messages were given near a change of the clocks, in their order of arrival.
@@ -19,13 +19,15 @@ public class ClockChangeRepository {
   /** What is kept of a message. */
   public record Row(long timeUs, int offsetS, long sentUs, String carried) {}
 
-  @Inject private Sql sql;
+  @Inject private Entities entities;
 
   /** A message that comes again keeps its first place. */
   public void add(Key key, Row row) {
-    sql.execute(
-        "insert into hl7_clock_mark (sha256, change_us, sender, stream, time_us, offset_s, sent_us,"
-            + " carried) values (?, ?, ?, ?, ?, ?, ?, ?) on conflict (sha256) do nothing",
+    entities.update(
+        """
+        insert into ClockMarkEntity (sha256, changeUs, sender, stream, timeUs, offsetS, sentUs, carried)
+        values (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) on conflict (sha256) do nothing
+        """,
         key.sha256(),
         key.changeUs(),
         key.sender(),
@@ -44,19 +46,24 @@ public class ClockChangeRepository {
     return previous(key, "sender", key.sender());
   }
 
-  private Optional<Row> previous(Key key, String column, String value) {
-    return sql
-        .query(
-            row -> new Row(row.getLong(1), row.getInt(2), row.getLong(3), row.getString(4)),
-            "select time_us, offset_s, sent_us, carried from hl7_clock_mark where "
-                + column
-                + " = ? and change_us = ? and id < coalesce((select id from hl7_clock_mark where"
-                + " sha256 = ?), ?) order by id desc limit 1",
+  /** The last mark before the message's own, or the last of all if the message has none yet. */
+  private Optional<Row> previous(Key key, String field, String value) {
+    return entities
+        .list(
+            ClockMarkEntity.class,
+            1,
+            """
+            from ClockMarkEntity m where m.%s = ?1 and m.changeUs = ?2
+              and m.id < coalesce((select own.id from ClockMarkEntity own where own.sha256 = ?3), ?4)
+            order by m.id desc
+            """
+                .formatted(field),
             value,
             key.changeUs(),
             key.sha256(),
             Long.MAX_VALUE)
         .stream()
-        .findFirst();
+        .findFirst()
+        .map(ClockMarkEntity::toRow);
   }
 }

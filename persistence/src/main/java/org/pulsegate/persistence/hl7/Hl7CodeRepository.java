@@ -6,6 +6,7 @@ import jakarta.transaction.Transactional;
 import java.util.List;
 import java.util.Optional;
 import org.pulsegate.persistence.db.AdvisoryLock;
+import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
 /** The site's code map, and the codes that it has yet to give a meaning. */
@@ -14,18 +15,6 @@ import org.pulsegate.persistence.db.Sql;
 public class Hl7CodeRepository {
   /** A sender that makes up a new code for each row must not fill the store. */
   public static final int MOST_UNREAD = 2000;
-
-  private static final String COLUMNS = "id, sender, code, unit, quantity, read_as, made_us";
-  private static final Sql.Reader<Mapping> MAPPING =
-      row ->
-          new Mapping(
-              row.getLong(1),
-              row.getString(2),
-              row.getString(3),
-              row.getString(4),
-              row.getString(5),
-              row.getString(6),
-              row.getLong(7));
 
   /** One entry of the map. */
   public record Mapping(
@@ -54,55 +43,59 @@ public class Hl7CodeRepository {
       long count,
       long lastUs) {}
 
+  @Inject private Entities entities;
   @Inject private Sql sql;
 
   public List<Mapping> all() {
-    return select("not retired order by lower(sender), lower(code), unit");
+    return select(Integer.MAX_VALUE, "not retired order by lower(sender), lower(code), unit");
   }
 
-  /** Those in force for a sender. */
+  /** The entries in force for a sender. Plain JDBC, because it runs for every result message. */
   public List<Mapping> of(String sender) {
-    return select("not retired and lower(sender) in (lower(?), '*') order by id", sender);
+    return sql.query(
+        row ->
+            new Mapping(
+                row.getLong(1),
+                row.getString(2),
+                row.getString(3),
+                row.getString(4),
+                row.getString(5),
+                row.getString(6),
+                row.getLong(7)),
+        """
+        select id, sender, code, unit, quantity, read_as, made_us from hl7_code
+        where not retired and lower(sender) in (lower(?), '*') order by id
+        """,
+        sender);
   }
 
-  /** Those that once were, latest first. */
+  /** The entries for a sender that were replaced or removed, latest first. */
   public List<Mapping> retired(String sender, int most) {
-    return select(
-        "retired and lower(sender) in (lower(?), '*') order by id desc limit ?", sender, most);
+    return select(most, "retired and lower(sender) in (lower(?1), '*') order by id desc", sender);
   }
 
-  /** Adds an entry, in place of any with the same key. */
+  /** Adds an entry, and retires any with the same key. */
   public Mapping put(Key key, String quantity, String readAs) {
     sql.lock(AdvisoryLock.HL7_CODE_MAP);
-    sql.execute(
-        "update hl7_code set retired = true where not retired and (lower(sender), lower(code),"
-            + " lower(unit)) = (lower(?), lower(?), lower(?))",
+    entities.update(
+        """
+        update Hl7CodeEntity set retired = true where not retired
+          and lower(sender) = lower(?1) and lower(code) = lower(?2) and lower(unit) = lower(?3)
+        """,
         key.sender(),
         key.code(),
         key.unit());
-    return sql.query(
-            MAPPING,
-            "insert into hl7_code (sender, code, unit, quantity, read_as, made_us) values (?, ?, ?,"
-                + " ?, ?, "
-                + Sql.NOW_US
-                + ") returning "
-                + COLUMNS,
-            key.sender(),
-            key.code(),
-            key.unit(),
-            quantity,
-            readAs)
-        .get(0);
+    return entities.insert(new Hl7CodeEntity(key, quantity, readAs, sql.nowUs())).toMapping();
   }
 
+  /** Retires an entry and returns it. Returns empty if no entry with that id is in force. */
   public Optional<Mapping> retire(long id) {
-    return sql
-        .query(
-            MAPPING,
-            "update hl7_code set retired = true where id = ? and not retired returning " + COLUMNS,
-            id)
-        .stream()
-        .findFirst();
+    int retired =
+        entities.update(
+            "update Hl7CodeEntity set retired = true where id = ?1 and not retired", id);
+    return retired == 0
+        ? Optional.empty()
+        : entities.find(Hl7CodeEntity.class, id).map(Hl7CodeEntity::toMapping);
   }
 
   /** Adds to the counts. No two may have the same key. */
@@ -151,7 +144,11 @@ public class Hl7CodeRepository {
         """);
   }
 
-  private List<Mapping> select(String condition, Object... values) {
-    return sql.query(MAPPING, "select " + COLUMNS + " from hl7_code where " + condition, values);
+  private List<Mapping> select(int most, String condition, Object... values) {
+    return entities
+        .list(Hl7CodeEntity.class, most, "from Hl7CodeEntity where " + condition, values)
+        .stream()
+        .map(Hl7CodeEntity::toMapping)
+        .toList();
   }
 }

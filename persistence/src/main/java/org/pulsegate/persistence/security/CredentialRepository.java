@@ -8,6 +8,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
 /** Who may come in. Of a token only its hash is kept. */
@@ -36,57 +37,61 @@ public class CredentialRepository {
   /** The scopes are those of an access token; empty for the credential's own token. */
   public record Holder(Credential credential, String scopes) {}
 
+  @Inject private Entities entities;
   @Inject private Sql sql;
 
-  /** False if the name has been used. */
-  public boolean add(Credential made, @Nullable String tokenSha256) {
-    return !sql.query(
-            row -> true,
-            "insert into credential values (?, ?, ?, ?, ?, ?, cast(? as text), "
-                + Sql.NOW_US
-                + ") on conflict (name) do nothing returning 1",
-            made.name(),
-            made.role(),
-            made.scopes(),
-            made.patientId(),
-            made.devices(),
-            made.keys(),
-            tokenSha256)
-        .isEmpty();
+  /** Adds a credential. Returns false if the name is taken, even by a revoked credential. */
+  public boolean add(Credential credential, @Nullable String tokenSha256) {
+    return entities.update(
+            """
+            insert into CredentialEntity (name, role, scopes, patientId, devices, publicKeys, tokenSha256, createdUs)
+            values (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8) on conflict (name) do nothing
+            """,
+            credential.name(),
+            credential.role(),
+            credential.scopes(),
+            credential.patientId(),
+            credential.devices(),
+            credential.keys(),
+            tokenSha256,
+            sql.nowUs())
+        > 0;
   }
 
-  /** False if there is none in force. */
+  /** Returns false if no credential of that name is in force. */
   public boolean revoke(String name) {
-    return !sql.query(
-            row -> true,
-            "update credential set revoked_us = "
-                + Sql.NOW_US
-                + " where name = ? and revoked_us = 0 returning 1",
+    return entities.update(
+            "update CredentialEntity set revokedUs = ?1 where name = ?2 and revokedUs = 0",
+            sql.nowUs(),
             name)
-        .isEmpty();
+        > 0;
   }
 
+  /** Plain JDBC, like {@link #holder}: it is part of checking a request's token. */
   public long countRevoked() {
     return sql.query(row -> row.getLong(1), "select count(*) from credential where revoked_us > 0")
         .get(0);
   }
 
   public List<Credential> all() {
-    return sql.query(
-        CredentialRepository::read, "select " + COLUMNS + " from credential c order by name");
+    return entities
+        .list(CredentialEntity.class, Integer.MAX_VALUE, "from CredentialEntity order by name")
+        .stream()
+        .map(CredentialEntity::toCredential)
+        .toList();
   }
 
   public Optional<Credential> inForce(String name) {
-    return sql
-        .query(
-            CredentialRepository::read,
-            "select " + COLUMNS + " from credential c where name = ? and revoked_us = 0",
-            name)
-        .stream()
-        .findFirst();
+    return entities
+        .find(CredentialEntity.class, name)
+        .filter(found -> found.revokedUs == 0)
+        .map(CredentialEntity::toCredential);
   }
 
-  /** Whose a token is, if it is in force. */
+  /**
+   * Finds the holder of a token that is in force. Plain JDBC, because it runs for every request
+   * with an access token.
+   */
   public Optional<Holder> holder(String tokenSha256) {
     return sql
         .query(
@@ -102,7 +107,10 @@ public class CredentialRepository {
         .findFirst();
   }
 
-  /** Whether a token was ever given out, as far as is still known. */
+  /**
+   * Whether a token was issued and its row is still kept. Plain JDBC, because it runs for every
+   * wrong token.
+   */
   public boolean wasIssued(String tokenSha256) {
     return !sql.query(
             row -> true,
@@ -113,33 +121,29 @@ public class CredentialRepository {
         .isEmpty();
   }
 
-  /** False if the assertion has been used before, on any node. */
-  public boolean spend(String name, String jtiSha256, long untilUs) {
-    sql.execute(
-        "delete from assertion where ctid in (select ctid from assertion where until_us < "
-            + Sql.NOW_US
-            + " for update skip locked)");
-    return !sql.query(
-            row -> true,
-            "insert into assertion values (?, ?, ?) on conflict do nothing returning 1",
+  /** Marks an assertion as used. Returns false if it has been used before, on any node. */
+  public boolean useAssertion(String name, String jtiSha256, long untilUs) {
+    deleteExpired("assertion");
+    return entities.update(
+            "insert into UsedAssertionEntity (credential, jtiSha256, untilUs) values (?1, ?2, ?3)"
+                + " on conflict do nothing",
             name,
             jtiSha256,
             untilUs)
-        .isEmpty();
+        > 0;
   }
 
+  /** Stores an access token of a SMART client. */
   public void grant(String name, String tokenSha256, String scopes, long lifeUs) {
+    deleteExpired("access_token");
+    entities.insert(new AccessTokenEntity(tokenSha256, name, scopes, sql.nowUs() + lifeUs));
+  }
+
+  /** In SQL, because an HQL delete cannot skip the rows that another node is deleting. */
+  private void deleteExpired(String table) {
     sql.execute(
-        "delete from access_token where sha256 in (select sha256 from access_token where until_us <"
-            + " "
-            + Sql.NOW_US
-            + " for update skip locked)");
-    sql.execute(
-        "insert into access_token values (?, ?, ?, " + Sql.NOW_US + " + ?)",
-        tokenSha256,
-        name,
-        scopes,
-        lifeUs);
+        "delete from %1$s where ctid in (select ctid from %1$s where until_us < %2$s for update skip locked)"
+            .formatted(table, Sql.NOW_US));
   }
 
   private static Credential read(ResultSet row) throws SQLException {
