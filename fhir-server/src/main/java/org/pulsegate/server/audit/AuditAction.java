@@ -2,7 +2,7 @@ package org.pulsegate.server.audit;
 
 import org.pulsegate.computation.signal.Named;
 
-/** What an audit event is of. Its name is the event's subtype. */
+/** The kind of an audit event. Its name is the event's subtype. */
 public enum AuditAction implements Named {
   CREATE("C"),
   READ("R"),
@@ -15,7 +15,7 @@ public enum AuditAction implements Named {
   TRANSACTION("E"),
   OPERATION("E"),
 
-  /** From here on they are ours, and no interactions of FHIR. */
+  /** This and all that follow are Pulsegate's own, and not FHIR interactions. */
   EXPORT("R"),
   SIGN_IN("E"),
   CREDENTIAL("U"),
@@ -25,14 +25,15 @@ public enum AuditAction implements Named {
   DELIVERY("R"),
   RETENTION("D");
 
-  private final String action;
+  private final String code;
 
-  AuditAction(String action) {
-    this.action = action;
+  AuditAction(String code) {
+    this.code = code;
   }
 
-  String action() {
-    return action;
+  /** The event's action code in FHIR: C, R, U, D or E. */
+  String code() {
+    return code;
   }
 
   public boolean isOurs() {

@@ -11,10 +11,13 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.pulsegate.server.identity.Caller;
 
-/** Counts what is too frequent for an event each, and records the counts from time to time. */
+/**
+ * Counts actions that are too frequent to record one by one, and records the counts from time to
+ * time.
+ */
 @ApplicationScoped
 public class AuditCounter {
-  private record Key(Caller caller, AuditAction deed, String patientId, String entity) {}
+  private record Key(Caller caller, AuditAction action, String patientId, String entity) {}
 
   private record Count(long items, Instant first) {}
 
@@ -23,25 +26,25 @@ public class AuditCounter {
   private final Map<Key, Count> counts = new ConcurrentHashMap<>();
 
   /**
-   * Batches or messages taken in, events delivered, or sign-ins turned away. The patient and the
-   * entity may be empty.
+   * Counts batches or messages received, events delivered, or sign-ins turned away. The patient and
+   * the entity may be empty.
    */
-  public void add(Caller caller, AuditAction deed, String patientId, String entity, int items) {
+  public void add(Caller caller, AuditAction action, String patientId, String entity, int items) {
     add(
-        new Key(caller, deed, patientId, entity),
+        new Key(caller, action, patientId, entity),
         new Count(items, Instant.now().truncatedTo(ChronoUnit.MILLIS)));
   }
 
   public void flush() {
     for (Key key : List.copyOf(counts.keySet())) {
       Count count = Objects.requireNonNull(counts.remove(key));
-      boolean refused = key.deed() == AuditAction.SIGN_IN;
+      boolean refused = key.action() == AuditAction.SIGN_IN;
       try {
         audit.record(
             key.caller(),
             List.of(
                 new AuditRecorder.Entry(
-                    key.deed(),
+                    key.action(),
                     refused ? 429 : 200,
                     key.patientId().isEmpty() ? Set.of() : Set.of(key.patientId()),
                     key.entity(),
@@ -49,7 +52,9 @@ public class AuditCounter {
                     count.items()
                         + (refused
                             ? " turned away"
-                            : key.deed() == AuditAction.INGEST ? " batches or messages" : " events")
+                            : key.action() == AuditAction.INGEST
+                                ? " batches or messages"
+                                : " events")
                         + " since "
                         + count.first())));
       } catch (RuntimeException e) {

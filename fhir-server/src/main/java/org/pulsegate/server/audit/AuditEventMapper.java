@@ -49,7 +49,7 @@ public final class AuditEventMapper {
                     action.isOurs() ? OWN : "http://hl7.org/fhir/restful-interaction",
                     action.id(),
                     null))
-            .setAction(AuditEvent.AuditEventAction.fromCode(action.action()))
+            .setAction(AuditEvent.AuditEventAction.fromCode(action.code()))
             .setRecordedElement(new InstantType(Fhir.text(timeUs)))
             .setOutcome(AuditEvent.AuditEventOutcome.fromCode(row.outcome()))
             .setOutcomeDesc(row.detail());
@@ -63,8 +63,8 @@ public final class AuditEventMapper {
                   + (row.patientId().isEmpty() ? "" : "Patient")
                   + PROFILES.get(action));
     }
-    // Whoever the data flows from is the source.
-    boolean outward = action.action().equals("R");
+    // DICOM's source role (110153) goes to the side that the data flows from.
+    boolean outward = action.code().equals("R");
     AuditEvent.AuditEventAgentComponent client =
         agent(
                 event,

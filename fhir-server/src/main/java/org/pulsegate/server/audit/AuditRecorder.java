@@ -8,12 +8,12 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.persistence.audit.AuditLog;
+import org.pulsegate.persistence.db.BodyFormat;
 import org.pulsegate.persistence.search.StoredResource;
 import org.pulsegate.server.fhir.search.QueryString;
 import org.pulsegate.server.identity.Caller;
@@ -22,25 +22,22 @@ import org.pulsegate.server.identity.Role;
 /** Adds to the audit trail, within the caller's transaction if there is one. */
 @ApplicationScoped
 public class AuditRecorder {
-  /** A request's attribute, with the set of the patients that its answer tells of. */
+  /** The name of a request attribute that holds the set of patients its response is about. */
   public static final String PATIENTS = "pulsegate.patients";
 
   private static final Pattern SECRET =
       Pattern.compile("(?i)([?&][^=&]*(token|assertion|secret|password)[^=&]*=)[^&]*");
-  private static final Pattern REFERENCE =
-      Pattern.compile("(?:[^\"]*/)?Patient/([A-Za-z0-9.-]{1,64})[/\"]");
-  private static final String RESULT = "{\"format\":";
   private static final int LONGEST_TEXT = 8000;
 
   /**
    * Something that was done or refused. Each of its patients gets an event of their own.
    *
-   * @param status as HTTP has it
+   * @param status an HTTP status
    * @param entity the resource, if there is one
    * @param query the request
    */
   public record Entry(
-      AuditAction deed,
+      AuditAction action,
       int status,
       Set<String> patients,
       String entity,
@@ -57,7 +54,10 @@ public class AuditRecorder {
         + (request.getQueryString() == null ? "" : "?" + request.getQueryString());
   }
 
-  /** Those that a request names, that its route has noted, and one more, which may be empty. */
+  /**
+   * The patients that a request names, those in its {@link #PATIENTS} attribute, and one other,
+   * which may be empty.
+   */
   public static Set<String> patients(HttpServletRequest request, String other) {
     Set<String> found =
         named(
@@ -89,33 +89,23 @@ public class AuditRecorder {
         .collect(Collectors.toCollection(TreeSet::new));
   }
 
-  /**
-   * Every patient that a stored resource refers to. It is not parsed for this: a search may give
-   * thousands.
-   */
+  /** The patients that a stored resource is about: those it refers to, and a Patient itself. */
   public static Set<String> patients(String type, StoredResource stored) {
-    Set<String> found = new TreeSet<>(type.equals("Patient") ? Set.of(stored.id()) : Set.of());
-    String body = stored.body();
-    boolean result = body.startsWith(RESULT);
-    String mark = result ? "\"patient\":\"" : "\"reference\":\"";
-    Matcher reference = REFERENCE.matcher(body);
-    for (int at = body.indexOf(mark); at >= 0; at = body.indexOf(mark, at + 1)) {
-      int start = at + mark.length();
-      if (result || reference.region(start, body.length()).lookingAt()) {
-        found.add(result ? body.substring(start, body.indexOf('"', start)) : reference.group(1));
-      }
+    Set<String> found = BodyFormat.of(stored.body()).patients(stored.body());
+    if (type.equals("Patient")) {
+      found.add(stored.id());
     }
     return found;
   }
 
-  /** A success. The patient and the entity may be empty. */
+  /** Records a success. The patient and the entity may be empty. */
   public void note(
-      Caller caller, AuditAction deed, String patientId, String entity, String detail) {
+      Caller caller, AuditAction action, String patientId, String entity, String detail) {
     record(
         caller,
         List.of(
             new Entry(
-                deed,
+                action,
                 200,
                 patientId.isEmpty() ? Set.of() : Set.of(patientId),
                 entity,
@@ -124,37 +114,38 @@ public class AuditRecorder {
   }
 
   public void record(Caller caller, List<Entry> entries) {
-    String role = caller.scopes().isEmpty() && caller.role() == Role.APP ? "" : caller.role().id();
-    log.add(
-        entries.stream()
-            .flatMap(
-                entry -> {
-                  String query =
-                      cut(
-                          entry.query().contains("=")
-                              ? SECRET.matcher(entry.query()).replaceAll("$1...")
-                              : entry.query());
-                  return (entry.patients().isEmpty() ? Stream.of("") : entry.patients().stream())
-                      .map(
-                          patient ->
-                              new AuditLog.Row(
-                                  entry.deed().id(),
-                                  entry.status() < 400 ? "0" : entry.status() < 500 ? "4" : "8",
-                                  caller.name(),
-                                  role,
-                                  caller.address(),
-                                  patient,
-                                  entry.entity(),
-                                  query,
-                                  cut(
-                                      entry.status() < 400
-                                          ? entry.detail()
-                                          : (entry.status() + " " + entry.detail()).strip())));
-                })
-            .toList());
+    log.add(entries.stream().flatMap(entry -> rows(caller, entry).stream()).toList());
   }
 
-  private static String cut(String text) {
+  /** One row for each of the entry's patients, or a single row if it has none. */
+  static List<AuditLog.Row> rows(Caller caller, Entry entry) {
+    String role = caller.scopes().isEmpty() && caller.role() == Role.APP ? "" : caller.role().id();
+    boolean succeeded = entry.status() < 400;
+    String outcome = succeeded ? "0" : entry.status() < 500 ? "4" : "8";
+    String query =
+        printable(
+            entry.query().contains("=")
+                ? SECRET.matcher(entry.query()).replaceAll("$1...")
+                : entry.query());
+    String detail =
+        printable(succeeded ? entry.detail() : (entry.status() + " " + entry.detail()).strip());
+    return (entry.patients().isEmpty() ? Stream.of("") : entry.patients().stream())
+        .map(
+            patient ->
+                new AuditLog.Row(
+                    entry.action().id(),
+                    outcome,
+                    caller.name(),
+                    role,
+                    caller.address(),
+                    patient,
+                    entry.entity(),
+                    query,
+                    detail))
+        .toList();
+  }
+
+  private static String printable(String text) {
     return text.isEmpty()
         ? text
         : text.substring(0, Math.min(text.length(), LONGEST_TEXT))

@@ -34,7 +34,7 @@ public class CodeMapService {
     return added;
   }
 
-  /** Empty if there is no such entry. */
+  /** Removes an entry and returns it; empty if there is no such entry. */
   @Transactional
   public Optional<Hl7CodeRepository.Mapping> remove(long id, Caller by) {
     Optional<Hl7CodeRepository.Mapping> removed = codes.retire(id);

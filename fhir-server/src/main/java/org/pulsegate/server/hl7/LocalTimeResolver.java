@@ -10,12 +10,15 @@ import org.pulsegate.adapters.hl7.ClockChange;
 import org.pulsegate.adapters.hl7.Message;
 import org.pulsegate.persistence.hl7.ClockChangeRepository;
 
-/** Gives a message's local times their offset near a change of the clocks, by those before it. */
+/**
+ * Near a change of the clocks, works out the offset of a message's local times from the messages
+ * before it.
+ */
 @ApplicationScoped
 class LocalTimeResolver {
   @Inject private ClockChangeRepository marks;
 
-  /** A message that is replayed follows the same ones as it did when it came. */
+  /** A replayed message is dated from the same earlier messages as when it first arrived. */
   Message dated(ReceivedMessage received, Message message, ZoneId zone) {
     return ClockChange.near(message, zone, received.time())
         .map(change -> dated(received, change))

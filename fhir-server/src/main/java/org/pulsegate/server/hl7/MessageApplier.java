@@ -35,12 +35,12 @@ import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.ingest.LiveSampleWriter;
 
-/** What an accepted message does, in one transaction with the record of it. */
+/** Applies an accepted message, in the same transaction that stores the message itself. */
 @ApplicationScoped
 class MessageApplier {
   /**
-   * A value this much older than the rest of its message, such as the last cuff reading, is on its
-   * own.
+   * A value this much older than the rest of its message, such as the last cuff reading, is stored
+   * and attributed separately.
    */
   private static final long OLD_US = 60 * Span.SECOND_US;
 
@@ -62,7 +62,7 @@ class MessageApplier {
   @Inject private DeviceClockMonitor clocks;
   @Inject private AuditRecorder audit;
 
-  /** Losing this costs a device with such twins one round of readings. */
+  /** Held in memory only. If it is lost, a device with split twins loses one round of readings. */
   private final Map<String, SplitTwins> twins = new ConcurrentHashMap<>();
 
   @Inject private Hl7Settings settings;
@@ -108,10 +108,10 @@ class MessageApplier {
   }
 
   /**
-   * Makes the store say what an accepted message means now, and tells whether that changed it.
-   * Whose the samples are stays as it is.
+   * Updates the stored samples to what an accepted message means under the current code map, and
+   * returns whether anything changed. Their attribution stays as it is.
    *
-   * @param former its reports by every way in which it may have been read before
+   * @param former its reports under every code map that may have applied before
    */
   @Transactional
   boolean remap(long messageId, Report report, List<Report> former) {
@@ -156,7 +156,10 @@ class MessageApplier {
         .follow(fresh(report), report.notes().vitals());
   }
 
-  /** A report's chunks, as what is stored of its device leaves them. */
+  /**
+   * A report's chunks, adjusted for what is already stored: repeated cuff readings, corrections and
+   * open alarms.
+   */
   private List<Chunk> fresh(Report report) {
     String deviceId = report.source().deviceId();
     List<Chunk> fresh =

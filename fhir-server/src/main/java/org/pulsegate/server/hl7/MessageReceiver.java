@@ -44,7 +44,10 @@ import org.slf4j.LoggerFactory;
 public class MessageReceiver {
   private static final Logger LOG = LoggerFactory.getLogger(MessageReceiver.class);
 
-  /** Further ahead, a clock or a zone is wrong, and with it whoever was in the bed at that time. */
+  /**
+   * A time further ahead means that a clock or a zone is wrong, so the data could go to the wrong
+   * patient.
+   */
   private static final Duration FARTHEST_AHEAD = Duration.ofMinutes(5);
 
   private static final String UNKNOWN_SENDER = "MSH|^~\\&|";
@@ -57,7 +60,7 @@ public class MessageReceiver {
   @Inject private LocalTimeResolver localTimes;
   @Inject private Hl7MessageRepository messages;
   @Inject private Schema schema;
-  @Inject private CodeMapService maps;
+  @Inject private CodeMapService codeMaps;
   @Inject private WorkerPool workers;
   @Inject private AuditRecorder audit;
 
@@ -71,7 +74,7 @@ public class MessageReceiver {
   }
 
   /**
-   * Gives the framed answers. If it throws, nothing may be answered. It may be called again with
+   * Returns the framed answers. If it throws, nothing may be answered. It may be called again with
    * the same frame and arrival, and then applies nothing twice.
    */
   List<byte[]> receive(Mllp.Frame frame, Instant arrival, Caller sender) {
@@ -101,7 +104,10 @@ public class MessageReceiver {
     }
   }
 
-  /** Each has an arrival of its own, since that is all that tells two untimed ones apart. */
+  /**
+   * Splits a batch. Each message gets its own arrival time, because nothing else tells two
+   * identical untimed messages apart.
+   */
   private List<ReceivedMessage> parts(Envelope batch, Instant arrival) {
     return IntStream.range(0, batch.messages().size())
         .mapToObj(
@@ -253,7 +259,9 @@ public class MessageReceiver {
     ZoneId zone = settings.zone(message.sender());
     List<Adt> events = adt ? Adt.read(message, zone, received.time()) : List.of();
     List<Report> reports =
-        adt ? List.of() : Report.read(message, zone, received.time(), maps.of(message.sender()));
+        adt
+            ? List.of()
+            : Report.read(message, zone, received.time(), codeMaps.of(message.sender()));
     events.stream()
         .filter(event -> event.kind() != Adt.Kind.UPDATE)
         .forEach(event -> checkTime(event.timeUs(), Instant.now()));

@@ -26,7 +26,7 @@ import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.derivation.WorkerPool;
 import org.pulsegate.server.identity.Caller;
 
-/** Reads the results that were accepted earlier again, by the code map as it is now. */
+/** Reads accepted result messages again, using the current code map. */
 @ApplicationScoped
 public class MessageReprocessor {
   private static final int PAGE = 1000;
@@ -41,7 +41,7 @@ public class MessageReprocessor {
   public record Turn(int read, int changed, OptionalLong next) {}
 
   @Inject private Hl7MessageRepository messages;
-  @Inject private CodeMapService maps;
+  @Inject private CodeMapService codeMaps;
   @Inject private LocalTimeResolver localTimes;
   @Inject private MessageApplier applier;
   @Inject private WorkerPool workers;
@@ -107,7 +107,7 @@ public class MessageReprocessor {
     List<Report> former = new ArrayList<>();
     Stream.concat(
             Stream.of(CodeMap.UNNAMED, CodeMap.EMPTY),
-            maps.retired(kept.sender()).stream()
+            codeMaps.retired(kept.sender()).stream()
                 .filter(
                     entry ->
                         text.contains(
@@ -115,13 +115,13 @@ public class MessageReprocessor {
                 .map(entry -> new CodeMap(List.of(entry))))
         .forEach(map -> former.addAll(reading.apply(map)));
     boolean changed = false;
-    for (Report report : reading.apply(maps.of(kept.sender()))) {
+    for (Report report : reading.apply(codeMaps.of(kept.sender()))) {
       changed |= applier.remap(kept.id(), report, former);
     }
     return changed;
   }
 
-  /** None if it cannot be read so. */
+  /** Returns no reports if the message cannot be read with this map. */
   private static List<Report> read(Message message, ZoneId zone, Instant arrival, CodeMap map) {
     try {
       return Report.read(message, zone, arrival, map).stream()
@@ -133,7 +133,8 @@ public class MessageReprocessor {
   }
 
   /**
-   * Ids rise with the time of arrival, nearly, so halving finds where to begin without an index.
+   * Finds the id to start after. Ids rise almost in order of arrival, so a binary search with a
+   * margin needs no index on the time.
    */
   private long lastBefore(long sinceUs) {
     long earliestUs = sinceUs - 600 * Span.SECOND_US;

@@ -1,6 +1,7 @@
 package org.pulsegate.server.hl7;
 
 import jakarta.annotation.PostConstruct;
+import jakarta.annotation.Resource;
 import jakarta.enterprise.concurrent.ManagedThreadFactory;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -38,7 +39,10 @@ public class MllpListener {
   private static final int MOST_CONNECTIONS = 1024;
   private static final int PAUSE_MS = 250;
 
-  /** The rest wait for their acknowledgement, and leave the database's connections to others. */
+  /**
+   * How many messages are processed at once. The rest wait, which leaves database connections for
+   * other work.
+   */
   private static final int MOST_AT_WORK = 8;
 
   /** Only so many frames may grow past a small size at once. The others are not read meanwhile. */
@@ -52,7 +56,7 @@ public class MllpListener {
   /** How long a message waits for a fault to pass, if its sender would send it again. */
   private static final long HOLD_NS = TimeUnit.SECONDS.toNanos(4);
 
-  @jakarta.annotation.Resource private ManagedThreadFactory threadFactory;
+  @Resource private ManagedThreadFactory threadFactory;
   @Inject private Hl7Settings settings;
   @Inject private MessageReceiver receiver;
 
@@ -97,7 +101,7 @@ public class MllpListener {
           turnAway(socket);
         } else if (connections.size() < MOST_CONNECTIONS) {
           connections.add(socket);
-          threadFactory.newThread(() -> greet(socket)).start();
+          threadFactory.newThread(() -> authenticateAndServe(socket)).start();
         } else {
           LOG.warn("An HL7 connection was turned away: {} are open", MOST_CONNECTIONS);
           socket.close();
@@ -109,7 +113,7 @@ public class MllpListener {
     }
   }
 
-  private void greet(Socket socket) {
+  private void authenticateAndServe(Socket socket) {
     try {
       serve(socket, Caller.named(security.name(socket), socket.getInetAddress().getHostAddress()));
     } catch (IOException e) {

@@ -54,8 +54,8 @@ record MllpSecurity(Hl7Settings settings) {
   }
 
   /**
-   * Whether an address may so much as begin. With no list, a certificate decides, or else only
-   * loopback may.
+   * Whether an address may connect. Without a list of senders, any address may if client
+   * certificates are required; otherwise only loopback may.
    */
   boolean isListed(InetAddress address) throws IOException {
     for (String listed : settings.senders()) {

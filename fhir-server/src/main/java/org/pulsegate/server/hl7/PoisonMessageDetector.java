@@ -37,7 +37,7 @@ final class PoisonMessageDetector {
     return known.count() >= FEWEST_FAILURES && !now.isBefore(known.since().plus(patience));
   }
 
-  /** An outage is no message's fault, so all start afresh. */
+  /** Forgets all failures, because those during an outage are not the fault of any message. */
   synchronized void forgetAll() {
     failures.clear();
   }

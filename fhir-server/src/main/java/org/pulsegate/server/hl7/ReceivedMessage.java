@@ -22,7 +22,9 @@ record ReceivedMessage(Mllp.Frame frame, Instant time, @Nullable Message message
   }
 
   /**
-   * The same for a message that is sent again. A control id is no guide: some senders have but one.
+   * The hash by which a resent message is recognized. The control id cannot be used, because some
+   * senders always send the same one. A message that is untimed or incomplete also hashes its
+   * arrival, so it never counts as a repeat.
    */
   byte[] sha256() {
     MessageDigest digest = Sha256.start();

@@ -15,8 +15,8 @@ import org.pulsegate.computation.signal.Decimals;
 import org.pulsegate.computation.signal.DeviceCode;
 
 /**
- * Works out the chunks that make the store say what a kept message means now. Once they are stored,
- * it finds none.
+ * Works out which chunks to add so that the stored samples match what a kept message means under
+ * the current code map. Once they are stored, a second run finds none.
  */
 final class RemappingPlanner {
   /** Our revisions count up by one. A sender's are times, and so lie much further apart. */
@@ -33,14 +33,14 @@ final class RemappingPlanner {
    * The chunks to add.
    *
    * @param meant the message's chunks by the map as it is
-   * @param former its chunks by every way in which it may have been read before
+   * @param former its chunks under every code map that may have applied before
    * @param read all revisions that the store has of a chunk's signal at its start
    */
   static List<Chunk> changes(
       List<Chunk> meant, List<Chunk> former, Function<Chunk, List<Chunk>> read) {
     Function<Chunk, List<Chunk>> stored =
         chunk -> read.apply(chunk).stream().filter(one -> place(one).equals(place(chunk))).toList();
-    RemappingPlanner remapping = new RemappingPlanner(stored);
+    RemappingPlanner planner = new RemappingPlanner(stored);
     // What was never stored, or has expired, does not come back.
     Set<Long> timesUs =
         Stream.concat(meant.stream(), former.stream())
@@ -57,13 +57,13 @@ final class RemappingPlanner {
     List<Chunk> stale = former.stream().filter(chunk -> !kept.contains(place(chunk))).toList();
     for (Chunk chunk : meant) {
       if (isWithdrawal(chunk)) {
-        remapping.keepWithdrawal(chunk);
+        planner.keepWithdrawal(chunk);
       } else if (timesUs.contains(chunk.timeUs(0))) {
-        remapping.put(chunk, before.getOrDefault(place(chunk), List.of()));
+        planner.put(chunk, before.getOrDefault(place(chunk), List.of()));
       }
     }
-    stale.forEach(remapping::withdraw);
-    return remapping.changes;
+    stale.forEach(planner::withdraw);
+    return planner.changes;
   }
 
   private void keepWithdrawal(Chunk withdrawal) {
@@ -116,7 +116,7 @@ final class RemappingPlanner {
         .anyMatch(one -> one.timeUs(0) == wanted.timeUs(0) && values(one).equals(values(wanted)));
   }
 
-  /** As text, since a number may once have been kept as one. */
+  /** Values are compared as text, because a number may earlier have been stored as text. */
   private static List<String> values(Chunk chunk) {
     DeviceCode code = chunk.channel().code();
     return IntStream.range(0, chunk.size())

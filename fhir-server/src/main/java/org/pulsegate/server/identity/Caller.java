@@ -17,7 +17,7 @@ import org.pulsegate.server.fhir.search.ResourceType;
  * Somebody who has signed in. All that their scopes mean is decided here.
  *
  * @param name a credential's, or {@code oidc:} and the provider's subject
- * @param patientId whom their patient scopes are about; may be empty
+ * @param patientId the patient that their patient scopes refer to; may be empty
  * @param devices for an agent, the names of its devices, each of which may end in a star
  */
 public record Caller(
@@ -28,15 +28,15 @@ public record Caller(
     List<String> devices,
     String address)
     implements Principal {
-  /** The holder of the token in the data folder. */
+  /** The name of the first administrator, whose token is in the data folder. */
   public static final String FIRST = "admin";
 
-  /** The rights of what the site's own settings ask for, such as a route. */
+  /** The caller for work that the site's own settings ask for, such as an EHR route. */
   public static final Caller SITE = of("pulsegate", Role.INTEGRATION, "", "", "", "");
 
   public static final String OIDC = "oidc:";
 
-  /** Hold nothing about any patient, and are what a patient's own resources point to. */
+  /** Types that hold nothing about any patient, and that a patient's own resources refer to. */
   private static final Set<ResourceType> IMPERSONAL =
       EnumSet.of(
           ResourceType.PRACTITIONER,
@@ -44,13 +44,13 @@ public record Caller(
           ResourceType.CODE_SYSTEM,
           ResourceType.DEVICE_METRIC);
 
-  /** With no scopes, most roles have all that they can. */
+  /** Without scopes, a caller gets all that the role allows, unless the role needs scopes. */
   public static Caller of(
       String name, Role role, String scopes, String patientId, String devices, String address) {
     return new Caller(
         name,
         role,
-        scopes.isBlank() && !role.needsScopes() ? role.most() : SmartScope.all(scopes),
+        scopes.isBlank() && !role.needsScopes() ? role.widestScopes() : SmartScope.all(scopes),
         patientId,
         SmartScope.words(devices),
         address);
@@ -62,7 +62,7 @@ public record Caller(
         : nobody(request.getRemoteAddr());
   }
 
-  /** For the audit trail of one who has no rights over HTTP. */
+  /** A caller with no rights, who only needs a name in the audit trail. */
   public static Caller named(String name, String address) {
     return of(name, Role.APP, "", "", "", address);
   }
@@ -127,43 +127,45 @@ public record Caller(
                         : own.equals(deviceName));
   }
 
-  /** Whether an interaction, by its letter, is allowed on any resource of a type. */
-  public boolean may(ResourceType resourceType, char letter) {
-    return limits(resourceType, letter, SmartScope.ANY_ZONE).isPresent();
+  /**
+   * Whether an interaction is allowed on at least some resources of a type. The letter is one of
+   * SMART's c, r, u, d and s.
+   */
+  public boolean may(ResourceType type, char letter) {
+    return limits(type, letter, SmartScope.ANY_ZONE).isPresent();
   }
 
   /** Whether it is allowed on every resource of the type. */
-  public boolean mayWithoutLimits(ResourceType resourceType, char letter) {
-    return limits(resourceType, letter, SmartScope.ANY_ZONE).filter(List::isEmpty).isPresent();
+  public boolean mayWithoutLimits(ResourceType type, char letter) {
+    return limits(type, letter, SmartScope.ANY_ZONE).filter(List::isEmpty).isPresent();
   }
 
   /**
-   * The filters that a resource must pass for an interaction, by its letter. Empty if none can.
+   * The filters that a resource must pass for an interaction. An empty list allows every resource,
+   * and an empty Optional allows none.
    *
-   * @param zone of the dates in a scope's query that have none
+   * @param zone applies to dates without a zone in a scope's query
    */
-  public Optional<List<SearchQuery.Filter>> limits(
-      ResourceType resourceType, char letter, ZoneId zone) {
-    if (resourceType == ResourceType.AUDIT_EVENT
-        && (!role.oversees() || "rs".indexOf(letter) < 0)) {
+  public Optional<List<SearchQuery.Filter>> limits(ResourceType type, char letter, ZoneId zone) {
+    if (type == ResourceType.AUDIT_EVENT && (!role.oversees() || "rs".indexOf(letter) < 0)) {
       return Optional.empty();
     }
-    return limits(role.most(), resourceType, letter, zone)
+    return limits(role.widestScopes(), type, letter, zone)
         .flatMap(
-            most ->
-                limits(scopes, resourceType, letter, zone)
-                    .map(own -> Stream.concat(most.stream(), own.stream()).distinct().toList()));
+            ofRole ->
+                limits(scopes, type, letter, zone)
+                    .map(own -> Stream.concat(ofRole.stream(), own.stream()).distinct().toList()));
   }
 
   /**
-   * Samples are no resources that a scope's query could be tested on, so only a scope with none
-   * gives them.
+   * Whether they may read a patient's samples. A scope's query cannot be tested on samples, so this
+   * takes a scope without one.
    */
   public boolean mayReadSamples(String otherPatientId) {
-    return Stream.of(role.most(), scopes)
+    return Stream.of(role.widestScopes(), scopes)
         .allMatch(
-            layer ->
-                layer.stream()
+            granted ->
+                granted.stream()
                     .anyMatch(
                         scope ->
                             scope.allows(ResourceType.OBSERVATION.type(), 's')
@@ -173,17 +175,17 @@ public record Caller(
   }
 
   private Optional<List<SearchQuery.Filter>> limits(
-      List<SmartScope> layer, ResourceType resourceType, char letter, ZoneId zone) {
+      List<SmartScope> granted, ResourceType type, char letter, ZoneId zone) {
     List<List<SearchQuery.Filter>> ways =
-        layer.stream()
-            .filter(scope -> scope.allows(resourceType.type(), letter))
+        granted.stream()
+            .filter(scope -> scope.allows(type.type(), letter))
             .flatMap(
                 scope ->
                     scope
-                        .filters(resourceType, zone)
+                        .filters(type, zone)
                         .flatMap(
                             filters ->
-                                compartment(scope, resourceType, letter)
+                                compartment(scope, type, letter)
                                     .map(
                                         own ->
                                             Stream.concat(own.stream(), filters.stream()).toList()))
@@ -199,23 +201,24 @@ public record Caller(
   }
 
   private Optional<List<SearchQuery.Filter>> compartment(
-      SmartScope scope, ResourceType resourceType, char letter) {
+      SmartScope scope, ResourceType type, char letter) {
     if (!scope.context().equals("patient")) {
       return Optional.of(List.of());
     }
     if (patientId.isEmpty()) {
       return Optional.empty();
     }
-    if (resourceType == ResourceType.PATIENT || resourceType.parameters().containsKey("patient")) {
+    if (type == ResourceType.PATIENT || type.parameters().containsKey("patient")) {
       return Optional.of(
           List.of(
-              resourceType == ResourceType.PATIENT
+              type == ResourceType.PATIENT
                   ? new SearchQuery.Ids(List.of(patientId))
                   : new SearchQuery.Tokens("patient", "Patient", patientId)));
     }
-    // A subscription is its owner's, and sends only what they may read.
-    return resourceType == ResourceType.SUBSCRIPTION
-            || (IMPERSONAL.contains(resourceType) && "rs".indexOf(letter) >= 0)
+    // A subscription needs no filter here: it is limited to its owner, and sends only what they may
+    // read.
+    return type == ResourceType.SUBSCRIPTION
+            || (IMPERSONAL.contains(type) && "rs".indexOf(letter) >= 0)
         ? Optional.of(List.of())
         : Optional.empty();
   }

@@ -11,32 +11,32 @@ public enum Role implements Named {
           + " user/Subscription.cruds"),
   INTEGRATION("system/*.cruds"),
   AUDITOR("user/*.rs"),
-  /** Has the FHIR API alone, by its scopes. */
+  /** May use only the FHIR API, as far as its scopes allow. */
   APP("system/*.cruds"),
-  /** Has their own unlocked settings, and by scopes can be let read their own record. */
+  /** May change their own unlocked settings. Scopes can also let them read their own record. */
   PATIENT("patient/*.rs"),
   AGENT("");
 
   @SuppressWarnings("ImmutableEnumChecker") // An unmodifiable list of records.
-  private final List<SmartScope> most;
+  private final List<SmartScope> widestScopes;
 
-  Role(String most) {
-    this.most = SmartScope.all(most);
+  Role(String widestScopes) {
+    this.widestScopes = SmartScope.all(widestScopes);
   }
 
-  List<SmartScope> most() {
-    return most;
+  List<SmartScope> widestScopes() {
+    return widestScopes;
   }
 
   /**
-   * Whether a holder with no scopes has nothing of the FHIR API, rather than all that the role
+   * Whether a caller without scopes gets no access to the FHIR API, rather than all that the role
    * allows.
    */
   boolean needsScopes() {
     return this == APP || this == PATIENT;
   }
 
-  /** Whether the audit trail, and other people's subscriptions, are its business. */
+  /** Whether it may see the audit trail and other people's subscriptions. */
   boolean oversees() {
     return this == ADMINISTRATOR || this == AUDITOR;
   }

@@ -20,11 +20,11 @@ import org.pulsegate.server.support.RequestException;
 /**
  * A SMART scope, of version 1 or 2.
  *
- * @param letters of cruds, in that order
+ * @param letters some of c, r, u, d and s, in that order
  * @param query search parameters that a resource must match; may be empty
  */
 public record SmartScope(String context, String type, String letters, String query) {
-  /** For asking whether a query can be tested at all, which no zone changes. */
+  /** Whether a query can be tested does not depend on the zone, so any will do. */
   static final ZoneId ANY_ZONE = ZoneOffset.UTC;
 
   private static final Pattern FORM =
@@ -33,7 +33,7 @@ public record SmartScope(String context, String type, String letters, String que
   private static final Map<String, String> VERSION_1 =
       Map.of("read", "rs", "write", "cud", "*", "cruds");
 
-  /** Empty for anything else, such as openid. */
+  /** Returns empty for text that is not a resource scope, such as openid. */
   public static Optional<SmartScope> parse(String text) {
     return Optional.of(FORM.matcher(text))
         .filter(Matcher::matches)
@@ -60,7 +60,7 @@ public record SmartScope(String context, String type, String letters, String que
     return (type.equals("*") || type.equals(otherType)) && letters.indexOf(letter) >= 0;
   }
 
-  /** What this and another both allow, if that is anything. */
+  /** The intersection of this scope and another; empty if they have nothing in common. */
   public Optional<SmartScope> within(SmartScope other) {
     String common =
         letters
@@ -88,7 +88,7 @@ public record SmartScope(String context, String type, String letters, String que
   }
 
   /**
-   * Empty if the query is not one that can be tested on the type. Such a scope allows nothing,
+   * The query as filters; empty if it cannot be tested on the type. Such a scope allows nothing,
    * rather than everything.
    */
   public Optional<List<SearchQuery.Filter>> filters(ResourceType resourceType, ZoneId zone) {

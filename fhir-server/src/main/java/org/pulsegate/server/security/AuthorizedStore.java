@@ -26,7 +26,10 @@ import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.store.ResourceReader;
 import org.pulsegate.server.support.RequestException;
 
-/** The one way from a request or a notification to stored resources. */
+/**
+ * Applies a caller's role and scopes. Every request and notification reads stored resources through
+ * it.
+ */
 @ApplicationScoped
 public class AuthorizedStore {
   /** The most resources of one type that a link of a search's chain may find. */
@@ -38,24 +41,25 @@ public class AuthorizedStore {
   @Inject private CredentialRepository credentials;
 
   /**
-   * The filters for an interaction, by its letter of cruds. Refuses one that is not allowed at all.
+   * The filters that limit an interaction, given by its SMART letter. Throws a 403 if it is not
+   * allowed at all.
    */
-  public List<SearchQuery.Filter> limits(Caller caller, ResourceType resourceType, char letter) {
+  public List<SearchQuery.Filter> limits(Caller caller, ResourceType type, char letter) {
     List<SearchQuery.Filter> limits =
         caller
-            .limits(resourceType, letter, settings.zone())
+            .limits(type, letter, settings.zone())
             .orElseThrow(
                 () ->
                     RequestException.forbidden(
-                        resourceType == ResourceType.AUDIT_EVENT && "cud".indexOf(letter) >= 0
+                        type == ResourceType.AUDIT_EVENT && "cud".indexOf(letter) >= 0
                             ? "only the server writes audit records"
                             : "the role "
                                 + caller.role().id()
                                 + ", with this token's scopes, lacks "
-                                + resourceType.type()
+                                + type.type()
                                 + "."
                                 + letter));
-    if (resourceType != ResourceType.SUBSCRIPTION || caller.seesAllSubscriptions()) {
+    if (type != ResourceType.SUBSCRIPTION || caller.seesAllSubscriptions()) {
       return limits;
     }
     List<String> own =
@@ -73,12 +77,12 @@ public class AuthorizedStore {
    */
   public SearchRequest request(
       Caller caller,
-      ResourceType resourceType,
+      ResourceType type,
       Map<String, List<String>> parameters,
       String base,
       boolean lenient) {
     return new SearchRequest(
-        resourceType,
+        type,
         parameters,
         new FilterParser(
             base, settings.zone(), (linked, filter) -> allLinked(caller, linked, filter)),
@@ -86,17 +90,18 @@ public class AuthorizedStore {
   }
 
   /**
-   * The same, for testing a few resources. The links of a chain look only among the ids that these
-   * lead to, so it does not matter how many others they match.
+   * Like {@link #request}, for testing a few resources. Each link of a chain searches only the
+   * targets, which are the ids that those resources refer to, so it does not matter how many others
+   * it matches.
    */
   public SearchRequest requestAmong(
       Caller caller,
-      ResourceType resourceType,
+      ResourceType type,
       Map<String, List<String>> parameters,
       String base,
       Map<ResourceType, List<String>> targets) {
     return new SearchRequest(
-        resourceType,
+        type,
         parameters,
         new FilterParser(
             base,
@@ -119,24 +124,20 @@ public class AuthorizedStore {
   }
 
   private List<String> ids(
-      Caller caller, ResourceType resourceType, int most, List<SearchQuery.Filter> filters) {
-    List<SearchQuery.Filter> limited = limited(caller, resourceType, 's', filters);
+      Caller caller, ResourceType type, int most, List<SearchQuery.Filter> filters) {
+    List<SearchQuery.Filter> limited = limited(caller, type, 's', filters);
     return most == 0
         ? List.of()
-        : reader
-            .search(resourceType, SearchQuery.first(most, limited).withoutBodies())
-            .results()
-            .stream()
+        : reader.search(type, SearchQuery.first(most, limited).withoutBodies()).results().stream()
             .map(StoredResource::id)
             .toList();
   }
 
-  public SearchPage search(
-      Caller caller, ResourceType resourceType, char letter, SearchQuery search) {
+  public SearchPage search(Caller caller, ResourceType type, char letter, SearchQuery search) {
     return reader.search(
-        resourceType,
+        type,
         new SearchQuery(
-            limited(caller, resourceType, letter, search.filters()),
+            limited(caller, type, letter, search.filters()),
             search.sorts(),
             search.after(),
             search.count(),
@@ -144,10 +145,10 @@ public class AuthorizedStore {
             search.mostBytes()));
   }
 
-  /** For a query that is not a plain search. */
+  /** Adds the caller's limits to the filters of a query that is not a plain search. */
   public List<SearchQuery.Filter> limited(
-      Caller caller, ResourceType resourceType, char letter, List<SearchQuery.Filter> filters) {
-    return Stream.concat(filters.stream(), limits(caller, resourceType, letter).stream()).toList();
+      Caller caller, ResourceType type, char letter, List<SearchQuery.Filter> filters) {
+    return Stream.concat(filters.stream(), limits(caller, type, letter).stream()).toList();
   }
 
   /**
@@ -155,37 +156,33 @@ public class AuthorizedStore {
    * what lies outside them does not exist.
    */
   public Optional<StoredResource> find(
-      Caller caller, ResourceType resourceType, char letter, String id, @Nullable Integer version) {
-    return within(
-            caller,
-            resourceType,
-            letter,
-            reader.find(resourceType.type(), id, version).stream().toList())
+      Caller caller, ResourceType type, char letter, String id, @Nullable Integer version) {
+    return within(caller, type, letter, reader.find(type.type(), id, version).stream().toList())
         .stream()
         .findFirst();
   }
 
-  /** Those of a stretch of history that are within the caller's limits. */
+  /** The versions in a range of history that are within the caller's limits. */
   public List<StoredResource> versions(
-      Caller caller, ResourceType resourceType, char letter, HistoryRepository.Range range) {
-    return within(caller, resourceType, letter, reader.versions(range));
+      Caller caller, ResourceType type, char letter, HistoryRepository.Range range) {
+    return within(caller, type, letter, reader.versions(range));
   }
 
   /**
-   * Those of some versions that are within the caller's limits. Only a current version can be
-   * tested, and an earlier one may have been another patient's; but no version of our own
-   * Observations has another patient or code.
+   * Keeps the versions that are within the caller's limits. Only a current version can be tested,
+   * so earlier ones are dropped: they may have been another patient's. The server's own
+   * Observations are exempt, because their patient and code never change.
    */
   public List<StoredResource> within(
-      Caller caller, ResourceType resourceType, char letter, List<StoredResource> versions) {
-    List<SearchQuery.Filter> limits = limits(caller, resourceType, letter);
+      Caller caller, ResourceType type, char letter, List<StoredResource> versions) {
+    List<SearchQuery.Filter> limits = limits(caller, type, letter);
     if (limits.isEmpty() || versions.isEmpty()) {
       return versions;
     }
     Map<String, Integer> current =
         reader
             .search(
-                resourceType,
+                type,
                 SearchQuery.first(
                         versions.size(),
                         Stream.concat(
@@ -206,7 +203,7 @@ public class AuthorizedStore {
             one ->
                 current.containsKey(one.id())
                     && (current.get(one.id()) == one.version()
-                        || (ResourceReader.storedAs(resourceType.type(), one.id())
+                        || (ResourceReader.storedAs(type.type(), one.id())
                                 .equals(ResourceType.OBSERVATION.type())
                             && ServerIds.isOne(one.id()))))
         .toList();
@@ -216,14 +213,13 @@ public class AuthorizedStore {
    * Refuses a write unless the resource, if there is one, is within the limits. It is called before
    * the write, and again after.
    */
-  public void checkWrite(Caller caller, ResourceType resourceType, char letter, String id) {
-    if (!limits(caller, resourceType, letter).isEmpty()) {
+  public void checkWrite(Caller caller, ResourceType type, char letter, String id) {
+    if (!limits(caller, type, letter).isEmpty()) {
       List<StoredResource> current =
-          reader.find(resourceType.type(), id, null).filter(found -> !found.isDeletion()).stream()
-              .toList();
-      if (within(caller, resourceType, letter, current).size() < current.size()) {
+          reader.find(type.type(), id, null).filter(found -> !found.isDeletion()).stream().toList();
+      if (within(caller, type, letter, current).size() < current.size()) {
         throw RequestException.forbidden(
-            "this " + resourceType.type() + " lies outside this token's scopes");
+            "this " + type.type() + " lies outside this token's scopes");
       }
     }
   }
@@ -236,33 +232,28 @@ public class AuthorizedStore {
 
   /** The events whose resources a caller may read now. */
   public List<Outbox.Event> readable(Caller caller, List<Outbox.Event> events) {
-    return events.stream()
+    return events.stream().filter(event -> mayRead(caller, event)).toList();
+  }
+
+  private boolean mayRead(Caller caller, Outbox.Event event) {
+    ResourceType type = ResourceType.of(event.type());
+    return caller
+        .limits(type, 'r', settings.zone())
         .filter(
-            event ->
-                caller
-                    .limits(ResourceType.of(event.type()), 'r', settings.zone())
-                    .filter(
-                        limits ->
-                            limits.isEmpty()
-                                || find(
-                                        caller,
-                                        ResourceType.of(event.type()),
-                                        'r',
-                                        event.resourceId(),
-                                        event.version())
-                                    .isPresent())
-                    .isPresent())
-        .toList();
+            limits ->
+                limits.isEmpty()
+                    || find(caller, type, 'r', event.resourceId(), event.version()).isPresent())
+        .isPresent();
   }
 
   /**
-   * Whom a resource is about, for the audit trail of what is about to be changed or has been
-   * refused.
+   * The patients that a resource is about, whatever the caller's limits. It is for auditing a
+   * change or a refusal.
    */
-  public Set<String> patients(ResourceType resourceType, String id) {
+  public Set<String> patients(ResourceType type, String id) {
     return reader
-        .find(resourceType.type(), id, null)
-        .map(stored -> AuditRecorder.patients(resourceType.type(), stored))
+        .find(type.type(), id, null)
+        .map(stored -> AuditRecorder.patients(type.type(), stored))
         .orElse(Set.of());
   }
 }

@@ -9,7 +9,7 @@ public final class BearerToken {
 
   private BearerToken() {}
 
-  /** Empty if the header has none. */
+  /** Returns empty text if the header has no bearer token. */
   public static String of(String header) {
     Matcher bearer = BEARER.matcher(header);
     return bearer.matches() ? bearer.group(1) : "";

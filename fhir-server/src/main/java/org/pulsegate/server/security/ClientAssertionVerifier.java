@@ -46,7 +46,7 @@ public class ClientAssertionVerifier {
       JWTClaimsSet claims = jwt.getJWTClaimsSet();
       CredentialRepository.Credential client =
           Optional.ofNullable(claims.getIssuer())
-              .filter(CredentialService::isName)
+              .filter(CredentialRules::isName)
               .flatMap(credentials::inForce)
               .filter(one -> !one.keys().isEmpty())
               .orElse(null);

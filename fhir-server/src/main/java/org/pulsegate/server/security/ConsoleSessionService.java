@@ -25,36 +25,41 @@ public class ConsoleSessionService {
   private static final String TOKEN_PREFIX = "session-";
   private static final long IDLE_US = 12 * 3600 * Span.SECOND_US;
 
-  /** A screen asks every second, which must not be a write each time. */
+  /** A screen polls every second, so a session is extended only this often. */
   private static final long EXTENDED_EVERY_US = 300 * Span.SECOND_US;
 
   /** The token is given out once, and is not kept. */
   public record Begun(String token, Caller caller) {}
 
   @Inject private NodeConfig node;
-  @Inject private ConsoleSessionRepository stored;
+  @Inject private ConsoleSessionRepository sessions;
   @Inject private CredentialCache cache;
 
   static boolean isToken(String token) {
     return token.startsWith(TOKEN_PREFIX);
   }
 
-  /** If this node's first token has been changed, ends what the old one began. */
+  /**
+   * If this node's admin.token has changed, ends the sessions and links that the old one asked for.
+   */
   public void start() {
-    Path note = node.dataFolder().resolve("admin.sha256");
+    Path hashFile = node.dataFolder().resolve("admin.sha256");
     String current = node.adminTokenSha256();
     try {
-      String last = Files.exists(note) ? Files.readString(note) : "";
+      String last = Files.exists(hashFile) ? Files.readString(hashFile) : "";
       if (!last.equals(current)) {
-        stored.end(last);
-        Files.writeString(note, current);
+        sessions.end(last);
+        Files.writeString(hashFile, current);
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  /** A token that ends by itself cannot make a link, since the session would outlast it. */
+  /**
+   * Makes the code of a sign-in link. A token that expires cannot ask for one, because the session
+   * would outlast it.
+   */
   public String newCode(Caller caller, String token) {
     String sha256 = Sha256.hex(token);
     if (!sha256.equals(node.adminTokenSha256())
@@ -63,22 +68,22 @@ public class ConsoleSessionService {
           "a link is made with admin.token, or with a credential's own token");
     }
     String code = CredentialService.newToken();
-    stored.addCode(Sha256.hex(code), caller.name(), sha256, LINK_MINUTES * 60 * Span.SECOND_US);
+    sessions.addCode(Sha256.hex(code), caller.name(), sha256, LINK_MINUTES * 60 * Span.SECOND_US);
     return code;
   }
 
   public Optional<Begun> redeem(String code, String address) {
     String token = TOKEN_PREFIX + CredentialService.newToken();
-    return stored
+    return sessions
         .redeem(Sha256.hex(code), Sha256.hex(token), IDLE_US)
         .flatMap(session -> owner(session, address))
         .map(caller -> new Begun(token, caller));
   }
 
-  /** Empty for a token that is not known. One that has ended is refused. */
+  /** Returns empty for an unknown token, and throws a 401 for a session that has ended. */
   Optional<Caller> caller(String token, String address) {
     String sha256 = Sha256.hex(token);
-    return stored
+    return sessions
         .find(sha256)
         .map(
             session -> {
@@ -88,22 +93,22 @@ public class ConsoleSessionService {
                       .orElseThrow(
                           () -> new RequestException(401, "login", "This session has ended."));
               if (session.leftUs() < IDLE_US - EXTENDED_EVERY_US) {
-                stored.extend(sha256, IDLE_US);
+                sessions.extend(sha256, IDLE_US);
               }
               return caller;
             });
   }
 
-  /** Any other kind of token is left as it is. */
+  /** Ends a session. It does nothing for any other kind of token. */
   public void end(String token) {
     if (isToken(token)) {
-      stored.end(Sha256.hex(token));
+      sessions.end(Sha256.hex(token));
     }
   }
 
   private Optional<Caller> owner(ConsoleSessionRepository.Session session, String address) {
     return session.credential().equals(Caller.FIRST)
-        ? Optional.of(CredentialService.first(address))
+        ? Optional.of(CredentialService.firstAdministrator(address))
         : cache
             .find(session.parentSha256())
             .map(

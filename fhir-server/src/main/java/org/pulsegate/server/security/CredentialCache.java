@@ -9,8 +9,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.pulsegate.persistence.security.CredentialRepository;
 
 /**
- * Remembers whose the credentials' own tokens are. A credential changes only by being revoked, so a
- * count of the revoked tells whether all that is remembered still holds.
+ * Caches the holders of the credentials' own tokens. A credential changes only by being revoked, so
+ * the cache is valid for as long as the count of revoked credentials stays the same.
  */
 @ApplicationScoped
 class CredentialCache {
@@ -31,7 +31,7 @@ class CredentialCache {
     Optional<CredentialRepository.Holder> holder = Optional.ofNullable(byHash.get(tokenSha256));
     if (holder.isEmpty()) {
       holder = credentials.holder(tokenSha256);
-      // An access token also ends by the clock.
+      // An access token also expires with time, so it is not cached.
       holder
           .filter(found -> found.scopes().isEmpty())
           .ifPresent(found -> byHash.put(tokenSha256, found));

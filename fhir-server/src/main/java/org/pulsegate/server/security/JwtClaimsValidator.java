@@ -56,7 +56,10 @@ record JwtClaimsValidator(JWTClaimsSet set) {
         : Optional.empty();
   }
 
-  /** By SMART Backend Services and RFC 7523. Whether its jti is new is for the caller to check. */
+  /**
+   * Whether this is a valid client assertion, by SMART Backend Services and RFC 7523. Whether its
+   * jti is new is for the caller to check.
+   */
   boolean isAssertionFor(String tokenUrl, Instant now) {
     // A client whose clock is ahead counts its five minutes from its own iat.
     Instant issued = isAfter(set.getIssueTime(), now) ? set.getIssueTime().toInstant() : now;

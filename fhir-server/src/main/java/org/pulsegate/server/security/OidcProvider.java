@@ -65,7 +65,10 @@ public class OidcProvider {
         .build();
   }
 
-  /** Empty for a token that the provider has not signed. One that it has may still be refused. */
+  /**
+   * Returns empty for a token that the provider has not signed. Throws a 401 for a signed one whose
+   * claims are wrong.
+   */
   Optional<Caller> caller(String token, String address) {
     return site.isSet(AccessSettings.ISSUER)
         ? signed(token).map(claims -> caller(claims, address))
@@ -85,7 +88,7 @@ public class OidcProvider {
         Objects.toString(claims.set().getClaim("patient"), "").replaceFirst("^Patient/", "");
     return Caller.of(
         Caller.OIDC + claims.set().getSubject(),
-        role(claims.values(site.text(AccessSettings.ROLE_CLAIM))),
+        role(site.text(AccessSettings.ROLES), claims.values(site.text(AccessSettings.ROLE_CLAIM))),
         String.join(" ", claims.fhirScopes()),
         Ids.isFhirId(patient) ? patient : "",
         "",
@@ -113,12 +116,12 @@ public class OidcProvider {
     }
   }
 
-  /** Not a 401, which would sign a ward's screen out for the provider's outage. */
+  /** This is a 503, because a 401 would sign a ward's screen out whenever the provider is down. */
   private static RequestException uncheckable() {
     return new RequestException(503, "transient", "the provider's keys cannot be fetched now");
   }
 
-  /** A URL of the discovery document, which is kept once it has what is asked for. */
+  /** Looks up a URL in the discovery document. The document is cached once it has the URL. */
   public String endpoint(String name) throws IOException {
     if (!discovered.containsKey(name)) {
       try {
@@ -148,8 +151,9 @@ public class OidcProvider {
     throw new IOException("its discovery document has no https " + name);
   }
 
-  private Role role(List<?> groups) {
-    return Stream.of(site.text(AccessSettings.ROLES).split(",", -1))
+  /** The role of the first {@code GROUP = ROLE} pair whose group the user is in; otherwise app. */
+  static Role role(String pairs, List<?> groups) {
+    return Stream.of(pairs.split(",", -1))
         .filter(
             item ->
                 item.contains("=")
@@ -175,7 +179,7 @@ public class OidcProvider {
               new JOSEObjectType("application/jwt"),
               null));
       made.setJWSKeySelector(new JWSVerificationKeySelector<>(ALGORITHMS, keysAt(keys)));
-      // Claims judges them, and can say what is wrong.
+      // JwtClaimsValidator checks the claims instead, because it can say what is wrong.
       made.setJWTClaimsSetVerifier(null);
       processor = made;
     }

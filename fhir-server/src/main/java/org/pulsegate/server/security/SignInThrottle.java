@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Sha256;
@@ -15,8 +16,9 @@ import org.pulsegate.server.config.AccessSettings;
 import org.pulsegate.server.support.RequestException;
 
 /**
- * Limits the failed sign-ins of each address. Many callers may share one, so whoever is right still
- * gets in: beyond the limit, checks take turns, and failures are no longer recorded one by one.
+ * Limits the failed sign-ins of each address. Many callers may share an address, so a valid token
+ * still gets in. Beyond the limit, checks take turns and failures are no longer recorded one by
+ * one.
  */
 @ApplicationScoped
 public class SignInThrottle {
@@ -29,27 +31,43 @@ public class SignInThrottle {
   /** A token of this length is too long to guess. Ours have 64 characters. */
   private static final int SHORTEST_STRONG = 32;
 
-  @Inject private Settings site;
+  /** How long one failure counts against its address. */
+  private final long costNs;
 
-  /** For each address, when it will have paid off its failures. */
-  private final Map<String, Long> debtsNs = recent();
+  private final LongSupplier clockNs;
 
-  private final Map<String, Boolean> proven = recent();
-  private final Map<String, Semaphore> turns = recent();
+  /** For each address, the time at which none of its failures counts any more. */
+  private final Map<String, Long> clearAtNs = boundedMap();
+
+  private final Map<String, Boolean> proven = boundedMap();
+  private final Map<String, Semaphore> turns = boundedMap();
+
+  /** For the container's proxy, which holds no state. */
+  SignInThrottle() {
+    this(1, System::nanoTime);
+  }
+
+  @Inject
+  SignInThrottle(Settings site) {
+    this(site.whole(AccessSettings.FAILURES), System::nanoTime);
+  }
+
+  SignInThrottle(int failuresPerMinute, LongSupplier clockNs) {
+    costNs = MINUTE_NS / failuresPerMinute;
+    this.clockNs = clockNs;
+  }
 
   /** For how many seconds an address must wait; 0 if it need not. */
   public long waitS(String address) {
-    long nowNs = System.nanoTime();
-    long overNs = debtsNs.getOrDefault(address, nowNs) - nowNs + costNs() - MINUTE_NS;
+    long nowNs = clockNs.getAsLong();
+    long overNs = clearAtNs.getOrDefault(address, nowNs) - nowNs + costNs - MINUTE_NS;
     return overNs <= 0 ? 0 : TimeUnit.NANOSECONDS.toSeconds(overNs) + 1;
   }
 
   public void failed(String address) {
-    long nowNs = System.nanoTime();
-    debtsNs.merge(
-        address,
-        nowNs + costNs(),
-        (debtNs, fresh) -> debtNs - nowNs > 0 ? debtNs + costNs() : fresh);
+    long nowNs = clockNs.getAsLong();
+    clearAtNs.merge(
+        address, nowNs + costNs, (oldNs, fresh) -> oldNs - nowNs > 0 ? oldNs + costNs : fresh);
   }
 
   /** Runs a check. One from an address beyond its limit waits its turn, so a flood costs little. */
@@ -73,7 +91,10 @@ public class SignInThrottle {
         503, "transient", "too many sign-ins from this address are being checked");
   }
 
-  /** The same for a token. One that could be guessed is not looked at beyond the limit. */
+  /**
+   * Runs the check of a token. Beyond the limit, a token short enough to guess is refused
+   * unchecked.
+   */
   public <T> Optional<T> check(String address, String token, Supplier<Optional<T>> check) {
     if (isProven(token)) {
       return check.get();
@@ -92,7 +113,7 @@ public class SignInThrottle {
     proven.put(Sha256.hex(token), true);
   }
 
-  private static <V> Map<String, V> recent() {
+  private static <V> Map<String, V> boundedMap() {
     return Collections.synchronizedMap(
         new LinkedHashMap<>(16, 0.75f, true) {
           private static final long serialVersionUID = 1L;
@@ -102,9 +123,5 @@ public class SignInThrottle {
             return size() > MOST_KEPT;
           }
         });
-  }
-
-  private long costNs() {
-    return MINUTE_NS / site.whole(AccessSettings.FAILURES);
   }
 }

@@ -4,12 +4,12 @@ import jakarta.enterprise.context.ApplicationScoped;
 import org.pulsegate.computation.signal.Span;
 
 /**
- * Since when samples could be stored without a break. A device is not silent for having been unable
- * to send, so its silence counts from then at the earliest.
+ * Tracks since when the server has been able to store samples without a break. A device's silence
+ * counts from that time at the earliest, so that an outage is not blamed on the device.
  */
 @ApplicationScoped
 public class IngestUptime {
-  /** The workers read the clock at least every 2 s, unless they or the database are away. */
+  /** The workers read the clock at least every 2 s, unless they or the database are down. */
   private static final long BREAK_US = 10 * Span.SECOND_US;
 
   private long sinceUs;

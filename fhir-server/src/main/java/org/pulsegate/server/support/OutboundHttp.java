@@ -46,7 +46,10 @@ public final class OutboundHttp {
 
   private OutboundHttp() {}
 
-  /** Once a status has come, that is the answer, whatever becomes of the body. */
+  /**
+   * Sends a request. Once a status has arrived it is returned, even if the body then fails or times
+   * out.
+   */
   public static Reply send(HttpRequest request, Duration limit)
       throws IOException, InterruptedException {
     AtomicReference<HttpResponse.@Nullable ResponseInfo> head = new AtomicReference<>();

@@ -21,13 +21,16 @@ public final class PollingLoop {
   private final Semaphore wakeUps = new Semaphore(0);
   private volatile boolean stopping;
 
-  /** The poll is how soon work is noticed that another node stored, or that the clock made due. */
+  /**
+   * The polling interval bounds how late the loop notices work that another node stored, or that
+   * has fallen due.
+   */
   public PollingLoop(String name, long pollMs) {
     this.name = name;
     this.pollMs = pollMs;
   }
 
-  /** A turn tells whether there may be more to do at once. */
+  /** Starts the threads. A turn returns true if there may be more work right away. */
   public void start(ManagedThreadFactory factory, int count, BooleanSupplier turn) {
     for (int i = 0; i < count; i++) {
       threads.add(factory.newThread(() -> run(turn)));
@@ -35,7 +38,7 @@ public final class PollingLoop {
     }
   }
 
-  /** Says that something was just committed, so that no thread sleeps on it. */
+  /** Wakes a sleeping thread, because new work has just been committed. */
   public void wake() {
     if (wakeUps.availablePermits() == 0) {
       wakeUps.release();

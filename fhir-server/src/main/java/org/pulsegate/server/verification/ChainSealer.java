@@ -19,7 +19,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Seals what has been written into blocks, keeps checkpoints outside the database, and records the
- * tallies.
+ * audit counts.
  */
 @ApplicationScoped
 public class ChainSealer {
@@ -45,7 +45,7 @@ public class ChainSealer {
   @Inject private Settings site;
   @Inject private HashChain chain;
   @Inject private CheckpointLog checkpoints;
-  @Inject private AuditCounter auditCounter;
+  @Inject private AuditCounter counter;
 
   private final PollingLoop sealing = new PollingLoop("Sealing", 5000);
   private PollingLoop summing;
@@ -84,8 +84,8 @@ public class ChainSealer {
   }
 
   /**
-   * Seals what waits, and checks the chain against our own checkpoints and any that were given: all
-   * of it, or what was sealed since a time.
+   * Seals the waiting entries, and checks the chain against this node's checkpoints and any that
+   * were given. With a time, it checks only what was sealed since then.
    */
   public void check(List<String> given, OptionalLong sinceUs, VerificationReport findings) {
     sumUp();
@@ -96,7 +96,7 @@ public class ChainSealer {
   }
 
   private synchronized void seal() {
-    // A backlog takes several blocks, but steady writing must not keep this going.
+    // A backlog takes several blocks, but continuous writing must not keep this going.
     for (int more = 20; more > 0; more--) {
       Optional<String> checkpoint = chain.seal();
       checkpoint.ifPresent(unlogged::set);
@@ -107,7 +107,7 @@ public class ChainSealer {
   }
 
   private synchronized void sumUp() {
-    auditCounter.flush();
+    counter.flush();
     seal();
     Optional.ofNullable(unlogged.getAndSet(""))
         .filter(checkpoint -> !checkpoint.isEmpty())

@@ -105,7 +105,7 @@ class CheckpointLog {
     };
   }
 
-  /** Whether it says that it is of this block or an earlier one. Its signature is not looked at. */
+  /** Whether a checkpoint names this block or an earlier one. Its signature is not checked. */
   static boolean claimsUpTo(String checkpoint, long block) {
     try {
       Long claimed = SignedJWT.parse(checkpoint).getJWTClaimsSet().getLongClaim("block");
@@ -115,7 +115,10 @@ class CheckpointLog {
     }
   }
 
-  /** Nodes that do not know each other's keys would otherwise come to light only at an audit. */
+  /**
+   * Warns of a checkpoint signed by an unknown key, which would otherwise be noticed only at an
+   * audit.
+   */
   synchronized void warnIfForeign(String checkpoint) {
     // The header names the key, and is the same for all that it signs.
     if (!site.isSet(ChainSealer.OTHER_KEYS)
@@ -128,7 +131,10 @@ class CheckpointLog {
     }
   }
 
-  /** Each starts its own line, so one that a crash cut short spoils no other. */
+  /**
+   * Appends a checkpoint to the log. It starts a new line and ends in a space, so one that a crash
+   * cut short is recognized and spoils no other.
+   */
   synchronized void keep(String checkpoint) {
     try {
       Files.writeString(

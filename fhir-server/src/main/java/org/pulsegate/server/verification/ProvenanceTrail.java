@@ -39,7 +39,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** All that one of our Observations was made from, as one Parameters resource. */
 @ApplicationScoped
 public class ProvenanceTrail {
-  /** More than a night's, at a chunk a second. */
+  /** More than one night's chunks, at one a second. */
   private static final int MOST_CHUNKS = 100_000;
 
   @Inject private AuthorizedStore store;
@@ -50,10 +50,11 @@ public class ProvenanceTrail {
   @Inject private AssignmentRepository assignments;
   @Inject private AttributionService attributions;
   @Inject private ChunkRepository chunks;
-  @Inject private SampleExpiry expiries;
+  @Inject private SampleExpiry expiry;
 
   /**
-   * The caller may read the Observation. Of what it points to, they are given what they may read.
+   * Builds the trail of an Observation that the caller may read. It leaves out whatever else they
+   * may not read.
    */
   @Transactional
   public ObjectNode of(Caller caller, StoredResource stored) {
@@ -127,7 +128,7 @@ public class ProvenanceTrail {
                                   "resource",
                                   Json.raw(ResourceReader.json(resourceType.type(), used))));
             });
-    Optional<SampleExpiry.Loss> loss = associationId.flatMap(expiries::of);
+    Optional<SampleExpiry.Loss> loss = associationId.flatMap(expiry::of);
     stretches.forEach(stretch -> samples(add(trail, "samples"), stretch, loss));
     return trail;
   }
@@ -147,15 +148,15 @@ public class ProvenanceTrail {
     session
         .carriers(read)
         .forEach(
-            carrier ->
+            transport ->
                 parts(
                     add(trail, "agent"),
                     "from",
-                    Fhir.text(carrier.fromUs()),
+                    Fhir.text(transport.fromUs()),
                     "credential",
-                    carrier.credential(),
+                    transport.credential(),
                     "software",
-                    carrier.software()));
+                    transport.software()));
     parts(
         add(trail, "association"),
         "patient",
@@ -169,7 +170,7 @@ public class ProvenanceTrail {
     for (AttributedPeriod period :
         association.isRetired() ? List.<AttributedPeriod>of() : attributions.periods(session)) {
       if (period.span().overlaps(read) && association.patientId().equals(period.patientId())) {
-        Optional<Assignment> said =
+        Optional<Assignment> assignment =
             assignments.of(association.deviceId(), period.span()).stream().findFirst();
         parts(
             add(trail, "basis"),
@@ -182,7 +183,8 @@ public class ProvenanceTrail {
             "bed",
             Objects.toString(period.bed(), ""),
             "made-by",
-            said.map(Assignment::madeBy)
+            assignment
+                .map(Assignment::madeBy)
                 .orElse(
                     period.basis() == AttributedPeriod.Basis.BED
                         ? "the admissions"
@@ -191,9 +193,9 @@ public class ProvenanceTrail {
                             .findFirst()
                             .orElse("")),
             "made",
-            said.map(one -> Fhir.text(one.madeUs())).orElse(""),
+            assignment.map(one -> Fhir.text(one.madeUs())).orElse(""),
             "reason",
-            said.map(Assignment::reason).orElse(""));
+            assignment.map(Assignment::reason).orElse(""));
       }
     }
   }
@@ -237,7 +239,10 @@ public class ProvenanceTrail {
                         + digest.sha256()));
   }
 
-  /** Just after a dropped month, it depends on where the chunk with the first sample began. */
+  /**
+   * Whether a stretch has lost samples. Just after a dropped month, that depends on where the chunk
+   * with its first sample began.
+   */
   private static boolean isTouched(
       Span stretch, List<ChunkRepository.Digest> left, SampleExpiry.Loss loss) {
     return stretch.startUs() < loss.wholeFromUs()
@@ -252,7 +257,7 @@ public class ProvenanceTrail {
     return trail.withArrayProperty("parameter").addObject().put("name", name);
   }
 
-  /** Pairs of name and text. An empty one is left out. */
+  /** Adds parts from pairs of name and text. A pair with empty text is left out. */
   private static void parts(ObjectNode parameter, String... pairs) {
     for (int i = 0; i < pairs.length; i += 2) {
       if (!pairs[i + 1].isEmpty()) {

@@ -6,7 +6,7 @@ import org.pulsegate.computation.signal.Named;
 public record RecomputeVerdict(Kind kind, String reason) {
   static final RecomputeVerdict REPRODUCED = new RecomputeVerdict(Kind.REPRODUCED, "");
 
-  /** Only the second is a fault. */
+  /** Only {@code DIFFERS} is a fault. */
   public enum Kind implements Named {
     REPRODUCED,
     DIFFERS,

@@ -10,6 +10,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.Observation;
 import org.jspecify.annotations.Nullable;
@@ -63,13 +64,13 @@ public class Recomputer {
   @Inject private ObservationRepository observations;
   @Inject private ChunkRepository chunks;
   @Inject private EntryRepository entries;
-  @Inject private SampleExpiry expiries;
+  @Inject private SampleExpiry expiry;
   @Inject private ResultPublisher publisher;
 
-  /** Of an Observation's current version. */
+  /** Recomputes an Observation's current version. */
   @Transactional(Transactional.TxType.REQUIRES_NEW)
   public RecomputeVerdict one(String id) {
-    blocks.holdStill();
+    blocks.beginSnapshot();
     DerivationLog.Place place = derivations.place(id).orElse(null);
     if (place == null) {
       return RecomputeVerdict.cannot(
@@ -87,19 +88,22 @@ public class Recomputer {
             .get(id));
   }
 
-  /** Those in force that overlap a span; of one patient, unless that is empty. */
+  /**
+   * The ids of the associations in force that overlap a span. An empty patient id means all
+   * patients.
+   */
   @Transactional
   public List<Long> associations(String patientId, Span span) {
     return derivations.associations(patientId, span);
   }
 
   /**
-   * All of an association's results that fell due in a span, or those of a random share of its
-   * stretches of ten minutes.
+   * Recomputes an association's results that fell due in a span. With a share below 1, it picks
+   * ten-minute stretches at random.
    */
   @Transactional(Transactional.TxType.REQUIRES_NEW)
   public void all(long associationId, Span span, double share, VerificationReport findings) {
-    blocks.holdStill();
+    blocks.beginSnapshot();
     Association association = associations.get(associationId);
     Run run = new Run(association);
     long originUs = association.span().startUs();
@@ -113,8 +117,8 @@ public class Recomputer {
       to =
           Math.min(
               Math.min(end, from + TICKS_AT_ONCE),
-              Objects.requireNonNullElse(run.tunings.higherKey(from), Long.MAX_VALUE));
-      if (java.util.concurrent.ThreadLocalRandom.current().nextDouble() < share) {
+              Objects.requireNonNullElse(run.settingsByTick.higherKey(from), Long.MAX_VALUE));
+      if (ThreadLocalRandom.current().nextDouble() < share) {
         run.compare(from, to)
             .forEach(
                 (id, verdict) -> {
@@ -134,21 +138,24 @@ public class Recomputer {
   /** One association, as of one moment. */
   private final class Run {
     final Association association;
-    final ResultContext whose;
+    final ResultContext context;
     final DerivationLog.Standing standing;
     final long expiredTick;
-    final NavigableMap<Long, String> tunings;
+    final NavigableMap<Long, String> settingsByTick;
     final Map<String, StoredEpisode> episodes = new HashMap<>();
 
     Run(Association association) {
       this.association = association;
-      whose = ResourceRegistrar.attribution(association);
+      context = ResourceRegistrar.attribution(association);
       standing = derivations.standing(association.id());
-      expiredTick = expiries.of(association.id()).map(SampleExpiry.Loss::tick).orElse(0L);
-      tunings = derivations.tunings(association.id());
+      expiredTick = expiry.of(association.id()).map(SampleExpiry.Loss::tick).orElse(0L);
+      settingsByTick = derivations.tunings(association.id());
     }
 
-    /** The ticks have one tuning. A result that should be there and is not has a verdict too. */
+    /**
+     * Compares a range of ticks that all have the same settings. A result that should be stored but
+     * is missing gets a verdict too.
+     */
     Map<String, RecomputeVerdict> compare(long from, long to) {
       Map<String, RecomputeVerdict> verdicts = new TreeMap<>();
       Map<String, StoredResource> stored =
@@ -158,10 +165,10 @@ public class Recomputer {
       try {
         StoredEpisode episode =
             episodes.computeIfAbsent(
-                tuning(from), settings -> episode(settings, publisher.archive(whose)));
+                settingsAt(from), settings -> episode(settings, publisher.archive(context)));
         for (Derivation.Step step : episode.derive(entries, from, to)) {
           step.results().stream()
-              .map(result -> new ResultMapper(whose, result))
+              .map(result -> new ResultMapper(context, result))
               .forEach(
                   fresh ->
                       verdicts.put(
@@ -207,7 +214,7 @@ public class Recomputer {
       if (association.isRetired()
           || tick >= standing.nextTick()
           || (standing.changedUs() != Long.MAX_VALUE
-              && tick >= Ticks.firstReading(standing.changedUs() - whose.startUs()))) {
+              && tick >= Ticks.firstReading(standing.changedUs() - context.startUs()))) {
         return PENDING;
       }
       Result result;
@@ -243,7 +250,10 @@ public class Recomputer {
                   + show(fresh == null ? null : fresh.result()));
     }
 
-    /** Nothing of an erased time is derived again, so late data may also have come since. */
+    /**
+     * Whether a result depends on an erased time. Such a time is never derived again, so a
+     * difference may also be due to data that came late.
+     */
     private boolean isErased(Result made, long tick) {
       return tick < standing.erasedTick()
           || (standing.erasedTick() > 0
@@ -260,7 +270,8 @@ public class Recomputer {
      * since.
      */
     private boolean isMadeFromWhatItCites(StoredResource stored, Result result, long tick) {
-      return gives(episode(tuning(tick), publisher.archive(whose, result.entries())), stored, tick);
+      return gives(
+          episode(settingsAt(tick), publisher.archive(context, result.entries())), stored, tick);
     }
 
     /** Earlier releases counted desaturations however far apart the readings were. */
@@ -270,24 +281,26 @@ public class Recomputer {
       }
       String lifted =
           Methods.defaults()
-              .with(tuning(tick))
+              .with(settingsAt(tick))
               .with(SleepStudy.LONGEST_PERIOD_S.key() + "=" + Chunk.MAX_SECONDS)
               .toString();
       return gives(
           result.entries().isEmpty()
               ? episodes.computeIfAbsent(lifted, settings -> episode(settings, Archive.EMPTY))
-              : episode(lifted, publisher.archive(whose, result.entries())),
+              : episode(lifted, publisher.archive(context, result.entries())),
           stored,
           tick);
     }
 
     private boolean gives(StoredEpisode episode, StoredResource stored, long tick) {
       return episode.derive(entries, tick, tick + 1).get(0).results().stream()
-          .anyMatch(other -> ResultPublisher.isStoredAs(new ResultMapper(whose, other), stored));
+          .anyMatch(other -> ResultPublisher.isStoredAs(new ResultMapper(context, other), stored));
     }
 
-    private String tuning(long tick) {
-      return Optional.ofNullable(tunings.floorEntry(tick)).map(Map.Entry::getValue).orElse("");
+    private String settingsAt(long tick) {
+      return Optional.ofNullable(settingsByTick.floorEntry(tick))
+          .map(Map.Entry::getValue)
+          .orElse("");
     }
 
     private StoredEpisode episode(String settings, Archive archive) {

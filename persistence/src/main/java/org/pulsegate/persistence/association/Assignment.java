@@ -4,7 +4,7 @@ import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
 
 /**
- * What a person said of a device and a time.
+ * A person's statement of whose a device is during a span of time.
  *
  * @param span ends at {@link Long#MAX_VALUE} if it is open
  * @param target the patient's id or the bed; empty for the other kinds
@@ -23,7 +23,7 @@ public record Assignment(
     /** Whoever is in a bed. */
     BED,
     NOBODY,
-    /** As if no person had said anything. */
+    /** Cancels earlier assignments, so that automatic attribution applies again. */
     AUTOMATIC
   }
 }

@@ -8,13 +8,13 @@ import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
-/** Each patient's own settings, in two tiers. */
+/** Each patient's own settings: the values that a clinician set, and those that the patient set. */
 @ApplicationScoped
 public class PatientSettingRepository {
   /**
-   * A null value is "as the site has it".
+   * One setting. A null value means that the site's value applies.
    *
-   * @param encounterId the one that it was set in; null if none was known
+   * @param encounterId the encounter in which it was set; null if none was known
    * @param lasting whether an alert rule outlasts that encounter
    */
   public record Row(
@@ -33,12 +33,12 @@ public class PatientSettingRepository {
   @Inject private Entities entities;
   @Inject private Sql sql;
 
-  /** Keeps other writers from a patient's settings until the transaction ends. */
+  /** Locks a patient's settings against other writers until the transaction ends. */
   public void lock(String patientId) {
     sql.lock(AdvisoryLock.settingsOf(patientId));
   }
 
-  /** Keeps them as they are until the transaction ends, unless they are being written. */
+  /** Takes the same lock, but returns false at once if another transaction holds it. */
   public boolean tryHold(String patientId) {
     return sql.tryLock(AdvisoryLock.settingsOf(patientId));
   }

@@ -19,7 +19,10 @@ import org.pulsegate.persistence.search.SearchPage;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
 
-/** The audit trail. Rows are only added. */
+/**
+ * The audit trail. Rows are only added. It is native SQL because every FHIR request writes to it,
+ * and one statement adds both the rows and their chain entries.
+ */
 @ApplicationScoped
 @Transactional
 public class AuditLog {
@@ -29,7 +32,7 @@ public class AuditLog {
   /**
    * One event, of at most one patient. What does not apply is empty.
    *
-   * @param outcome FHIR's: 0, 4 or 8
+   * @param outcome FHIR's outcome code: 0, 4 or 8
    */
   public record Row(
       String kind,
@@ -47,7 +50,7 @@ public class AuditLog {
     String body(long number, long timeUs, Row row);
   }
 
-  /** Takes {@link #columns}. */
+  /** Adds rows and their chain entries. Its parameters come from {@link #columns}. */
   public static final String INSERT =
       "with added as (insert into audit ("
           + COLUMNS

@@ -21,7 +21,10 @@ import org.pulsegate.persistence.db.Jdbc;
 import org.pulsegate.persistence.db.Migrations;
 import org.pulsegate.persistence.db.Sql;
 
-/** The whole database as of one moment, read while others go on writing. */
+/**
+ * The whole database as of one moment, read while others go on writing. It uses PostgreSQL's COPY,
+ * and needs no application server.
+ */
 public final class Snapshot implements Closeable {
   /**
    * What a snapshot is made of, apart from its rows.
@@ -67,7 +70,7 @@ public final class Snapshot implements Closeable {
     }
   }
 
-  /** Copies everything, having first said so in the audit trail. */
+  /** Records the backup in the audit trail, and then copies every table. */
   public Contents copy(Target target) throws IOException {
     Jdbc jdbc = new Jdbc(connection);
     try {

@@ -36,8 +36,8 @@ public final class SnapshotLoader {
   }
 
   /**
-   * The schema is left at the snapshot's version, for a server to migrate. Gives the tables that
-   * were left out, since somebody else had made them.
+   * The schema is left at the snapshot's version, for a server to migrate. Returns the tables that
+   * were left out because they are not Pulsegate's.
    */
   public List<String> load(String url, String user, String password) throws IOException {
     try (Connection connection = DriverManager.getConnection(url, user, password)) {
@@ -49,7 +49,8 @@ public final class SnapshotLoader {
           || !jdbc.tables().isEmpty()) {
         throw new IOException("the database is not empty; restore into a new one");
       }
-      // A node that is still up would write into half of it, with what it remembers of the old one.
+      // A running node would write into the half-loaded database, using what it cached from the old
+      // one.
       if (!jdbc.texts(
               "select 1 from pg_stat_activity where datname = current_database() and"
                   + " starts_with(application_name, 'pulsegate ')")
@@ -95,11 +96,10 @@ public final class SnapshotLoader {
         throw new IOException("the backup does not hold all rows of the table " + table);
       }
     }
-    // The original went on after its backup, and others hold the ids that it gave out. A result's
-    // id
-    // is made of its association's, so counting on from the backup would put another patient's
-    // result
-    // under it. The clock, in milliseconds, is ahead of any count of associations.
+    // The original database gave out more ids after the backup, and other systems hold them. A
+    // result's id contains its association's id, so reusing one would put another patient's result
+    // under a known id. Each sequence therefore jumps to the clock in milliseconds, which is larger
+    // than any count of associations.
     List<String> sequences = jdbc.sequences();
     for (Map.Entry<String, Long> next : contents.sequences().entrySet()) {
       if (sequences.contains(next.getKey())) {

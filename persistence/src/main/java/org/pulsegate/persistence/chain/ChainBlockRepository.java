@@ -17,24 +17,34 @@ import java.util.zip.GZIPOutputStream;
 import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Sql;
 
-/** The chain: blocks of the lines that writers have left. */
+/**
+ * The blocks of the hash chain, and the entries that wait to be sealed into one. An entry is one
+ * line of text. Sealing and verifying rely on PostgreSQL's row ids, locks and snapshots, so this is
+ * native SQL.
+ */
 @ApplicationScoped
 public class ChainBlockRepository {
-  private static final int NOTES_A_BLOCK = 2000;
+  private static final int ROWS_PER_BLOCK = 2000;
 
-  /** The checkpoint is the signed statement of its hash. */
+  /** A block, with its entries as lines. The checkpoint is the signed statement of its hash. */
   public record Block(long number, long timeUs, String lines, String sha256, String checkpoint) {}
 
   @Inject private Sql sql;
 
-  /** Has the rest of this transaction see one moment of the database. It must come first. */
-  public void holdStill() {
+  /**
+   * Makes the rest of this transaction see the database as of one moment. It must be the
+   * transaction's first statement.
+   */
+  public void beginSnapshot() {
     sql.execute("set transaction isolation level repeatable read");
-    // That moment would not keep a month of samples that retention drops.
+    // A snapshot does not keep a partition that is dropped, so retention is locked out.
     sql.execute("lock table expiry in access share mode");
   }
 
-  /** Takes some of the lines that wait; none if another node is sealing. */
+  /**
+   * Removes and returns up to one block's worth of waiting entries; none if another node is
+   * sealing.
+   */
   public String takeLines() {
     return !sql.tryLock(AdvisoryLock.CHAIN_SEALING)
         ? ""
@@ -43,17 +53,17 @@ public class ChainBlockRepository {
             sql.query(
                 row -> row.getString(1),
                 "delete from unsealed where ctid = any(array(select ctid from unsealed limit "
-                    + NOTES_A_BLOCK
+                    + ROWS_PER_BLOCK
                     + ")) returning lines"));
   }
 
   /** Whether enough lines wait to fill a block. */
   public boolean hasBacklog() {
-    return !sql.query(row -> true, "select 1 from unsealed offset " + NOTES_A_BLOCK + " limit 1")
+    return !sql.query(row -> true, "select 1 from unsealed offset " + ROWS_PER_BLOCK + " limit 1")
         .isEmpty();
   }
 
-  /** Without its lines. */
+  /** The newest block, without its lines. */
   public Optional<Block> last() {
     return header("order by number desc");
   }
@@ -75,9 +85,9 @@ public class ChainBlockRepository {
   }
 
   /**
-   * The block after which a check from a time begins, without its lines; none if it begins with the
-   * first. It is the last but one before that time: the last is checked too, since only its hash
-   * shows that it really is earlier.
+   * The block, without its lines, that precedes a check from some time on; empty if the check
+   * starts at the first block. This is the second to last block before that time. The last one is
+   * checked too, because only its hash proves that it really is earlier.
    */
   public Optional<Block> baseOf(long sinceUs) {
     return header(
@@ -112,7 +122,7 @@ public class ChainBlockRepository {
         number);
   }
 
-  /** What cannot be unpacked is empty, which no block's hash is of. */
+  /** Returns empty text for damaged data. No block is empty, so its hash will then not match. */
   private static String unpack(byte[] packed) {
     try (InputStream in = new GZIPInputStream(new ByteArrayInputStream(packed))) {
       return new String(in.readAllBytes(), UTF_8).replace('\0', ' ');

@@ -3,8 +3,9 @@ package org.pulsegate.persistence.chain;
 import java.util.Locale;
 
 /**
- * What the chain holds of each kind of row: a line with its key and its hash. Stored lines must
- * stay readable, so none of this may change.
+ * The kinds of chain entry. An entry is a line with a row's kind, key and hash, which PostgreSQL
+ * computes in the statement that writes the row. Stored entries must stay verifiable, so these
+ * expressions must never change.
  */
 public enum ChainEntry {
   CHUNK(
@@ -19,7 +20,7 @@ public enum ChainEntry {
       "start_us || '/' || end_us || '/' || last_block",
       "convert_to(done_us || ' ' || days, 'UTF8')");
 
-  /** Says that a chunk was erased by a sleep study's settings. */
+  /** The kind of entry that says a chunk was erased by a sleep study's settings. */
   public static final String ERASED = "erased";
 
   private final String key;
@@ -30,7 +31,7 @@ public enum ChainEntry {
     this.content = content;
   }
 
-  /** The start of the chunk that a key or a line is of; null if it is damaged. */
+  /** SQL for the start time in a chunk's key or entry. It yields null if the text is damaged. */
   public static String chunkStartUs(String text) {
     return "cast(substring(split_part(" + text + ", '/', 3) from '^-{0,1}[0-9]{1,18}$') as bigint)";
   }
@@ -39,12 +40,12 @@ public enum ChainEntry {
     return name().toLowerCase(Locale.ROOT);
   }
 
-  /** The columns kind, key and hash of some rows. */
+  /** A query for the kind, key and hash of some rows. */
   String of(String rows) {
     return select(kind(), rows);
   }
 
-  /** A statement that notes some rows for the sealer. */
+  /** A statement that queues an entry for each of some rows, to be sealed later. */
   public String note(String rows) {
     return note(kind(), rows);
   }
@@ -53,7 +54,7 @@ public enum ChainEntry {
     return "insert into unsealed select string_agg(kind || ' ' || key || ' ' || hash, chr(10)) from"
         + " ("
         + select(kind, rows)
-        + ") leaves having count(*) > 0";
+        + ") entries having count(*) > 0";
   }
 
   private String select(String kind, String rows) {

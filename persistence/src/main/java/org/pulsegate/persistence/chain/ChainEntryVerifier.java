@@ -7,13 +7,17 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import org.pulsegate.persistence.chain.ChainBlockRepository.Block;
+import org.pulsegate.persistence.db.BodyFormat;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.db.Sql;
 
-/** Compares the chain's lines with the rows as they are now. */
+/**
+ * Compares the chain's entries with the rows as they are now. The comparison runs in PostgreSQL, on
+ * a temporary table, so the rows need not be fetched.
+ */
 @ApplicationScoped
 public class ChainEntryVerifier {
-  /** Stands before every block, even one that was given a false number. */
+  /** A block number below every other, even a forged one. */
   public static final long WHOLE_CHAIN = Long.MIN_VALUE;
 
   private static final String OWN_RESULTS = "observation where " + ServerIds.in("id");
@@ -29,8 +33,9 @@ public class ChainEntryVerifier {
     static final Scope ALL = new Scope("chunk", "audit", OWN_RESULTS, OLD_RESULTS, "true");
 
     /**
-     * Only the rows that the lines name, since any other may have its line in an earlier block. Not
-     * so a later expiry, which would otherwise excuse any deletion.
+     * Covers only the rows that the entries after a block name, because any other row may have its
+     * entry in an earlier block. A later expiry must have an entry all the same, or a forged one
+     * could excuse any deletion.
      */
     static Scope after(long block) {
       return new Scope(
@@ -52,8 +57,8 @@ public class ChainEntryVerifier {
               + " end");
     }
 
-    private static String named(String columns, ChainEntry chainEntry) {
-      return " in (select " + columns + " from sealed where kind = '" + chainEntry.kind() + "')";
+    private static String named(String columns, ChainEntry entry) {
+      return " in (select " + columns + " from sealed where kind = '" + entry.kind() + "')";
     }
   }
 
@@ -61,8 +66,8 @@ public class ChainEntryVerifier {
   @Inject private ChainBlockRepository blocks;
 
   /**
-   * Hands on each block after the given one, and then compares their lines, and those that wait,
-   * with the rows. Gives the count of lines of each kind.
+   * Passes on each block after the given one, and then compares their entries and the unsealed ones
+   * with the rows. Returns the count of entries of each kind.
    */
   public Map<String, Long> compare(
       long afterBlock, Consumer<Block> eachBlock, Consumer<Damage> eachDamage, int mostDamage) {
@@ -123,12 +128,15 @@ public class ChainEntryVerifier {
         from (select distinct kind, key, hash from sealed where kind not in ('%1$s', 'dropped')) said full join (%2$s) held using (kind, key)
         where said.hash is distinct from held.hash and (said.hash is not null or %3$s)
           and not (held.hash is null and kind = 'chunk' and key in (select key from sealed where kind = '%1$s'))
-        union select 'result', id || '/' || version, 'misfiled' from %4$s
-          and strpos(body, case when starts_with(body, '{"format":') then '"patient":"' || patient_id || '","device":"' || coalesce(device_id, '') || '"'
-              when patient_id <> '' then '"Patient/' || patient_id || '"' else '{' end) = 0
+        union select 'result', id || '/' || version, 'misfiled' from %4$s and %5$s
         order by 1, 2 limit ?
         """
-            .formatted(ChainEntry.ERASED, held, scope.mustHaveLine(), scope.results()),
+            .formatted(
+                ChainEntry.ERASED,
+                held,
+                scope.mustHaveLine(),
+                scope.results(),
+                BodyFormat.MISFILED_SQL),
         most);
   }
 }

@@ -7,7 +7,10 @@ import org.jspecify.annotations.Nullable;
  * so a name must never change.
  */
 public final class AdvisoryLock {
-  /** Who is in which bed and has which device. Ingest shares it; a change takes it alone. */
+  /**
+   * Guards who is in which bed and who has which device. Ingest takes it shared, and a change takes
+   * it exclusively.
+   */
   public static final AdvisoryLock ATTRIBUTION = new AdvisoryLock("whereabouts");
 
   public static final AdvisoryLock CHAIN_SEALING = new AdvisoryLock("sealing");
@@ -54,7 +57,7 @@ public final class AdvisoryLock {
     return new AdvisoryLock(reference);
   }
 
-  /** PostgreSQL is given the hash of this. */
+  /** The lock's key in PostgreSQL is the hash of this name. */
   public String name() {
     return name;
   }

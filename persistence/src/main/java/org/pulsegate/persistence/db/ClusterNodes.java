@@ -13,7 +13,8 @@ import javax.sql.DataSource;
 
 /**
  * The nodes on this database, as PostgreSQL lists their sessions. Nothing is written, so this works
- * on a full disk too. It has a connection of its own, for one thread.
+ * on a full disk too. It uses a separate connection, and only one thread may call it. The
+ * statements read PostgreSQL's own views, so they are plain JDBC.
  */
 @ApplicationScoped
 public class ClusterNodes {
@@ -25,8 +26,9 @@ public class ClusterNodes {
   /**
    * A node.
    *
-   * @param activity differs after each of its beats; empty if it has no connection for them
-   * @param settings the mark that it gave with its last beat; empty if it has given none
+   * @param activity changes with each of its heartbeats; empty if it has no heartbeat connection
+   * @param settings the fingerprint of its settings in its last heartbeat; empty if it has sent
+   *     none
    * @param holding whether it has a transaction open
    */
   public record Peer(
@@ -35,7 +37,7 @@ public class ClusterNodes {
   @Resource(lookup = "java:jboss/datasources/Heartbeat")
   private DataSource heartbeat;
 
-  /** Shows the others that this node is alive, with a short mark of its settings, and lists all. */
+  /** Sends a heartbeat with a short fingerprint of this node's settings, and lists all nodes. */
   public List<Peer> beat(String settings) {
     String own = "split_part(current_setting('application_name'), ' ', 2)";
     try (Connection connection = heartbeat.getConnection();
@@ -71,7 +73,7 @@ public class ClusterNodes {
     }
   }
 
-  /** Rolls back a node's open transactions, which frees their locks. Gives their number. */
+  /** Rolls back a node's open transactions, which frees their locks. Returns their number. */
   public int evict(String node) {
     try (Connection connection = heartbeat.getConnection();
         PreparedStatement end =

@@ -13,8 +13,9 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * When a commit fails, the container throws a checked exception that no method declares. It would
- * pass every catch of RuntimeException, and end a worker's thread for good. These interceptors lie
- * around the container's own, one for each type that begins a transaction, and make it unchecked.
+ * pass every catch of RuntimeException, and end a worker's thread for good. These interceptors wrap
+ * the container's own and make the exception unchecked. There is one for each transaction type that
+ * can begin a transaction.
  */
 final class CommitFailures {
   private CommitFailures() {}

@@ -20,8 +20,8 @@ public final class DatabaseFailures {
   }
 
   /**
-   * Whether a failure is the database's and will pass: no connection was to be had or it was lost,
-   * the disk is full, or a standby has yet to be promoted.
+   * Whether the database is temporarily unavailable: a connection could not be obtained or was
+   * lost, the disk is full, or a standby has yet to be promoted.
    */
   public static boolean isOutage(Throwable failure) {
     return causes(failure)

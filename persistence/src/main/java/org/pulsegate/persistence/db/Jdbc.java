@@ -5,7 +5,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 
-/** SQL on a connection of one's own, for the commands that run with no application server. */
+/** SQL on a plain connection, for the commands that run with no application server. */
 public record Jdbc(Connection connection) {
   /** The first column of each row, if there are any. */
   public List<String> texts(String text, Object... values) throws SQLException {
@@ -16,7 +16,10 @@ public record Jdbc(Connection connection) {
     Sql.query(connection, row -> true, text, values);
   }
 
-  /** Those that hold rows, so partitions and not their parent; each after all that it refers to. */
+  /**
+   * The tables that hold rows, which includes partitions but not their parent. Each comes after the
+   * tables that it refers to.
+   */
   public List<String> tables() throws SQLException {
     return texts(
         """

@@ -41,7 +41,7 @@ public final class Migrations {
   public static FluentConfiguration flyway() {
     return Flyway.configure(Migrations.class.getClassLoader())
         .failOnMissingLocations(true)
-        // Another node may be at it, for as long as that takes.
+        // Another node may be migrating, so wait for it without limit.
         .lockRetryCount(-1)
         .ignoreMigrationPatterns(new String[0]);
   }

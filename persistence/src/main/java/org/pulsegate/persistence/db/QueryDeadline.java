@@ -20,7 +20,7 @@ public final class QueryDeadline {
 
   private QueryDeadline() {}
 
-  /** The work runs on this thread, and sets no limit of its own. */
+  /** Runs the work on this thread. Calls must not be nested. */
   public static <T> T within(Duration limit, Supplier<T> work) {
     DEADLINE_NS.set(System.nanoTime() + limit.toNanos());
     try {
@@ -32,7 +32,7 @@ public final class QueryDeadline {
     }
   }
 
-  /** As JDBC takes it: rounded up, and 0 for no limit. */
+  /** The seconds left, as a JDBC timeout: rounded up, and 0 for no limit. */
   static int leftS() {
     Long deadlineNs = DEADLINE_NS.get();
     if (deadlineNs == null) {

@@ -13,7 +13,7 @@ import javax.sql.DataSource;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Span;
 
-/** Keeps the database's shape: migrations, and the monthly partitions of the samples. */
+/** Runs the migrations, and creates the monthly partitions of the samples. */
 @ApplicationScoped
 public class Schema {
   @Resource(lookup = "java:jboss/datasources/Pulsegate")
@@ -56,7 +56,9 @@ public class Schema {
     }
   }
 
-  /** Makes room for chunks that start within a span, in a short transaction of its own. */
+  /**
+   * Creates the partitions for chunks that start within a span, in a short transaction of its own.
+   */
   @Transactional(Transactional.TxType.REQUIRES_NEW)
   public void prepareFor(Span span) {
     YearMonth last = month(span.endUs());

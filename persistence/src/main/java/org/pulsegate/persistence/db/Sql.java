@@ -18,7 +18,10 @@ import java.util.stream.Stream;
 import org.hibernate.Session;
 import org.jspecify.annotations.Nullable;
 
-/** Native SQL through Hibernate, for what only PostgreSQL can say. Values are always bound. */
+/**
+ * Native SQL through Hibernate, for hot paths and for statements that only PostgreSQL has. Values
+ * are always bound.
+ */
 @Dependent
 public class Sql {
   /** The database's clock, which all nodes share. */
@@ -50,8 +53,9 @@ public class Sql {
   }
 
   /**
-   * Runs a statement on the session's connection, and reads its rows if it has any. This is for the
-   * tables that no entity maps: it binds arrays, and does not first flush the session.
+   * Runs a statement on the session's connection, and reads its rows if it has any. It can bind
+   * arrays. Unlike {@link #update}, {@link #rows} and {@link #list}, it does not flush the session
+   * first, so it does not see pending changes to entities.
    */
   public <T> List<T> query(Reader<T> reader, String text, @Nullable Object... values) {
     return entities
@@ -77,7 +81,7 @@ public class Sql {
     }
   }
 
-  /** Whether a failure comes from an error of PostgreSQL's with some code. */
+  /** Whether a failure was caused by a PostgreSQL error with this SQLSTATE. */
   public static boolean hasState(Throwable failure, String sqlState) {
     return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
         .limit(20)
@@ -93,7 +97,7 @@ public class Sql {
     lockAll(List.of(lock));
   }
 
-  /** The same, unless another holds it. */
+  /** Takes a lock like {@link #lock}, but returns false at once if another transaction holds it. */
   public boolean tryLock(AdvisoryLock lock) {
     return query(
             row -> row.getBoolean(1),
@@ -106,7 +110,7 @@ public class Sql {
     lockInOrder("pg_advisory_xact_lock", locks);
   }
 
-  /** Others may share these, but nobody can take one alone until the transaction ends. */
+  /** Takes shared locks. Nobody can take one of them exclusively until the transaction ends. */
   public void lockShared(Collection<AdvisoryLock> locks) {
     lockInOrder("pg_advisory_xact_lock_shared", locks);
   }

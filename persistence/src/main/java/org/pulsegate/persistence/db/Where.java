@@ -7,9 +7,7 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * A condition under construction. Its text comes from this module alone; users' values are bound.
- */
+/** Builds an SQL condition. Its text must come from this module alone; users' values are bound. */
 public final class Where {
   private final List<String> terms = new ArrayList<>();
   private final List<Object> values = new ArrayList<>();
@@ -52,7 +50,7 @@ public final class Where {
             choices.stream().flatMap(choice -> choice.values.stream()).toArray());
   }
 
-  /** What is unknown, for want of a value, does not match and so is found by this. */
+  /** The opposite condition. It also holds where this one is null because a value is missing. */
   public Where negated() {
     return new Where().and("not coalesce(", this, ", false)");
   }

@@ -11,8 +11,8 @@ import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
 /**
- * Bulk exports. One holds no data: it names a time, and its files are read from the versions of
- * that time.
+ * Bulk exports. An export holds no data. It names a span of time, and its files are read from the
+ * versions written in that span.
  */
 @ApplicationScoped
 @Transactional
@@ -20,7 +20,7 @@ public class ExportJobRepository {
   /**
    * An export.
    *
-   * @param time in which the versions were written
+   * @param time the span in which the versions were written
    * @param ready whether every write that could fall in that time has ended
    */
   public record Job(
@@ -34,7 +34,7 @@ public class ExportJobRepository {
   @Inject private Entities entities;
   @Inject private Sql sql;
 
-  /** Starts one of all versions up to and including the last whole millisecond. */
+  /** Starts an export of the versions up to and including the last whole millisecond. */
   public UUID start(
       String owner, String request, List<String> types, boolean patientsOnly, long sinceUs) {
     // A writer gets its transaction id before it reads the clock. So every writer of an earlier

@@ -12,7 +12,7 @@ import org.pulsegate.persistence.db.Entities;
 @ApplicationScoped
 @Transactional
 public class ClockChangeRepository {
-  /** A message, and the sequences that it is part of. */
+  /** Identifies a message, the clock change it is near, and its sender and stream. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   public record Key(byte[] sha256, long changeUs, String sender, String stream) {}
 
@@ -21,7 +21,7 @@ public class ClockChangeRepository {
 
   @Inject private Entities entities;
 
-  /** A message that comes again keeps its first place. */
+  /** A message that is sent again keeps its original place in the order. */
   public void add(Key key, Row row) {
     entities.update(
         """

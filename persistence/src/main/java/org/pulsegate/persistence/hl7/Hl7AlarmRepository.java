@@ -9,12 +9,15 @@ import java.util.stream.Stream;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.persistence.db.Sql;
 
-/** Each HL7 device's active alarms, by the sender's id. Callers hold the lock of the device. */
+/**
+ * Each HL7 device's active alarms, by the sender's id. Callers hold the device's lock. It is plain
+ * JDBC because it runs for every message with an alarm.
+ */
 @ApplicationScoped
 public class Hl7AlarmRepository {
   @Inject private Sql sql;
 
-  /** In the order in which they were put. */
+  /** A device's alarms, in the order in which they were stored. */
   public Map<String, DeviceCode> of(String deviceId) {
     Iterator<String> fields =
         sql.query(

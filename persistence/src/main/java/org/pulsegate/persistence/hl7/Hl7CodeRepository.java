@@ -9,7 +9,7 @@ import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
-/** The site's code map, and the codes that it has yet to give a meaning. */
+/** The site's code map, and the codes that were received but could not be read. */
 @ApplicationScoped
 @Transactional
 public class Hl7CodeRepository {
@@ -98,7 +98,10 @@ public class Hl7CodeRepository {
         : entities.find(Hl7CodeEntity.class, id).map(Hl7CodeEntity::toMapping);
   }
 
-  /** Adds to the counts. No two may have the same key. */
+  /**
+   * Adds to the counts. No two rows may have the same key. It is SQL so that one upsert can take
+   * them all as arrays.
+   */
   public void count(List<Unread> rows) {
     sql.lock(AdvisoryLock.HL7_UNREAD_CODES);
     sql.execute(
@@ -123,7 +126,10 @@ public class Hl7CodeRepository {
         MOST_UNREAD);
   }
 
-  /** Without those that have been mapped since they last came. */
+  /**
+   * The unread codes, except those that have been mapped since they last arrived. It is SQL because
+   * it has to reconcile the collations of the two tables.
+   */
   public List<Unread> unread() {
     return sql.query(
         row ->

@@ -9,7 +9,10 @@ import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.db.Sql;
 
-/** Every HL7 v2 message as it came, with the reason if it was refused. */
+/**
+ * Every HL7 v2 message as it came, with the reason if it was refused. It is native SQL because
+ * every message is stored by a conditional upsert that returns its id.
+ */
 @ApplicationScoped
 @Transactional
 public class Hl7MessageRepository {
@@ -33,8 +36,8 @@ public class Hl7MessageRepository {
   @Inject private Sql sql;
 
   /**
-   * Keeps a message, or gives one that was refused its new outcome. A parallel copy waits here.
-   * Gives the message's id, or nothing if it had been accepted before.
+   * Stores a message, or updates the outcome of one that was refused before. A copy that arrives at
+   * the same time waits here. Returns the message's id, or empty if it had already been accepted.
    */
   public OptionalLong keep(byte[] sha256, Summary message, byte[] body) {
     return sql
@@ -65,7 +68,7 @@ public class Hl7MessageRepository {
     sql.update("update hl7_message set reason = null where id = ?", id);
   }
 
-  /** Those after an id, earliest first. */
+  /** The messages after an id, earliest first. */
   public List<Summary> list(boolean refusedOnly, long afterId, int most) {
     return summaries(
         "where id > ?" + (refusedOnly ? " and reason is not null" : "") + " order by id limit ?",
@@ -73,7 +76,10 @@ public class Hl7MessageRepository {
         most);
   }
 
-  /** Of the last that were refused, those that came after a time, latest first. */
+  /**
+   * Takes the most recently refused messages, and returns those that came after a time, latest
+   * first.
+   */
   public List<Summary> refusedSince(long sinceUs, int most) {
     return summaries(
         "where id in (select id from hl7_message where reason is not null order by id desc limit ?)"

@@ -12,10 +12,15 @@ import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.derivation.DerivationCursor;
 
-/** Erases raw data when its time has come. The caller holds the association's cursor. */
+/**
+ * Erases raw data when its time has come. The caller holds the association's cursor. It is native
+ * SQL because it deletes chunks and adds their chain entries in one statement.
+ */
 @ApplicationScoped
 public class ErasureRepository {
-  /** The samples of a span, to be erased at a time because of a result in a tick. Unix time. */
+  /**
+   * An order to erase the samples of a span at a Unix time. The result at the tick gave rise to it.
+   */
   public record Order(long tick, Span span, long dueUs) {}
 
   @Inject private Sql sql;
@@ -39,7 +44,10 @@ public class ErasureRepository {
     }
   }
 
-  /** Carries out what is due, and seals the results so far, which could not be derived again. */
+  /**
+   * Carries out the orders that are due. The results so far become final, because they can no
+   * longer be derived again.
+   */
   public void carryOut(
       Association association, DerivationCursor cursor, List<Signal> signals, long nowUs) {
     for (Tuple order :

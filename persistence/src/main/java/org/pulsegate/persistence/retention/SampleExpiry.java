@@ -13,7 +13,10 @@ import org.pulsegate.persistence.db.AdvisoryLock;
 import org.pulsegate.persistence.db.ChunkPartition;
 import org.pulsegate.persistence.db.Sql;
 
-/** Drops whole months of samples, and makes the results that were derived from them final. */
+/**
+ * Drops whole months of samples, and makes the results that were derived from them final.
+ * Partitions and table locks need native SQL.
+ */
 @ApplicationScoped
 public class SampleExpiry {
   private static final long DAY_US = 86_400 * Span.SECOND_US;
@@ -21,7 +24,7 @@ public class SampleExpiry {
   /** A month's last chunk can reach this far into the next. */
   private static final long OVERHANG_US = (Chunk.MAX_SECONDS + 1) * Span.SECOND_US;
 
-  private static final String TOUCHED =
+  private static final String OVERLAPS_MONTH =
       "a.id = d.association_id and not a.retired and a.start_us < ? and a.end_us > ?";
 
   /** Why a month cannot be dropped yet. Nothing has been changed. */
@@ -51,7 +54,7 @@ public class SampleExpiry {
   /**
    * The months that ended at least some days ago, earliest first.
    *
-   * @param latestUs the database's clock is not believed beyond this time
+   * @param latestUs the database's clock is not trusted beyond this time
    */
   @Transactional
   public List<YearMonth> due(int days, long latestUs) {
@@ -62,12 +65,14 @@ public class SampleExpiry {
         .toList();
   }
 
-  /** Drops a month, in the caller's transaction. Gives false if another node just has. */
+  /**
+   * Drops a month, in the caller's transaction. Returns false if another node has just dropped it.
+   */
   public boolean drop(YearMonth month, int days) {
     ChunkPartition partition = new ChunkPartition(month);
     Span span = partition.span();
-    // Ingest queues behind a lock that is waited for. The limit is also under deadlock_timeout, so
-    // it is never another transaction that is ended.
+    // Ingest queues up while this waits for a lock, so the wait is short. It is also shorter than
+    // deadlock_timeout, so a deadlock ends this transaction and never another.
     sql.execute("set local lock_timeout = '400ms'");
     lock("expiry in access exclusive mode nowait", "a backup or a verification is running");
     if (!partitions().contains(partition)) {
@@ -77,11 +82,11 @@ public class SampleExpiry {
       throw new HeldException("the samples are in use");
     }
     requireSettled(span);
-    seal(span);
+    finalizeResults(span);
     lock("only chunk, " + partition.name() + " in access exclusive mode", "the samples are in use");
-    // Once more, for what was committed while the lock was waited for.
+    // Repeat both, for what was committed during the wait for the lock.
     requireSettled(span);
-    seal(span);
+    finalizeResults(span);
     sql.execute("drop table " + partition.name());
     sql.execute(
         "with added as (insert into expiry select ?, ?, coalesce(max(number), 0), "
@@ -124,7 +129,7 @@ public class SampleExpiry {
     sql.query(
             row -> row.getString(1),
             "select a.device_id from derivation d, association a where "
-                + TOUCHED
+                + OVERLAPS_MONTH
                 + """
                  and ((d.due_us is not null and greatest(d.read_until_us, a.start_us) < ?)
                   or exists (select 1 from change c where c.association_id = a.id and c.from_us < least(d.read_until_us, ?))
@@ -152,14 +157,14 @@ public class SampleExpiry {
     }
   }
 
-  /** The new revision has each worker forget what it has read of the samples. */
-  private void seal(Span month) {
-    held(
+  /** Changing the revision makes each worker discard the samples that it has in memory. */
+  private void finalizeResults(Span month) {
+    executeOrHold(
         "a worker is busy with them",
         "update derivation d set expired_tick = greatest(expired_tick, next_tick), expired_us ="
             + " greatest(expired_us, ?), resume_us = greatest(a.end_us, ?), revision = revision # ?"
             + " from association a where "
-            + TOUCHED,
+            + OVERLAPS_MONTH,
         month.endUs(),
         month.endUs() + OVERHANG_US,
         sql.nowUs(),
@@ -167,11 +172,11 @@ public class SampleExpiry {
         month.startUs());
   }
 
-  private void lock(String what, String otherwise) {
-    held(otherwise, "lock table " + what);
+  private void lock(String what, String reason) {
+    executeOrHold(reason, "lock table " + what);
   }
 
-  private void held(String reason, String statement, Object... values) {
+  private void executeOrHold(String reason, String statement, Object... values) {
     try {
       sql.execute(statement, values);
     } catch (RuntimeException e) {

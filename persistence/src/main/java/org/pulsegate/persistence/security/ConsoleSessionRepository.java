@@ -19,7 +19,7 @@ public class ConsoleSessionRepository {
   /**
    * A session.
    *
-   * @param parentSha256 of the token that asked for its link
+   * @param parentSha256 the hash of the token that asked for its link
    * @param leftUs negative once it has ended
    */
   public record Session(String credential, String parentSha256, long leftUs) {}

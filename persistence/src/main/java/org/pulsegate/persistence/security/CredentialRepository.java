@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.db.Entities;
 import org.pulsegate.persistence.db.Sql;
 
-/** Who may come in. Of a token only its hash is kept. */
+/** Credentials, access tokens and used assertions. Only a token's hash is stored. */
 @ApplicationScoped
 @Transactional
 public class CredentialRepository {
@@ -19,7 +19,7 @@ public class CredentialRepository {
       "name, role, c.scopes, patient_id, devices, keys, created_us, revoked_us";
 
   /**
-   * What does not apply is empty.
+   * A credential. A field that does not apply is empty.
    *
    * @param keys a SMART client's public keys as a JWK Set, or the URL of one
    * @param revokedUs 0 while it is in force
@@ -34,7 +34,10 @@ public class CredentialRepository {
       long createdUs,
       long revokedUs) {}
 
-  /** The scopes are those of an access token; empty for the credential's own token. */
+  /**
+   * Who holds a token. The scopes are those of an access token, and are empty for the credential's
+   * own token.
+   */
   public record Holder(Credential credential, String scopes) {}
 
   @Inject private Entities entities;
