@@ -34,4 +34,30 @@ class DatabaseFailuresTest {
   void anExhaustedPoolPasses() {
     assertThat(DatabaseFailures.isTransient(new SQLException(new ResourceException()))).isTrue();
   }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"08006", "57P01", "57P03", "53100", "53300", "25006"})
+  void aDatabaseThatIsDownFullOrReadOnlyIsAnOutage(String state) {
+    assertThat(DatabaseFailures.isOutage(failure(state))).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"40P01", "40001", "57014", "55P03"})
+  void aConflictOrATimeoutIsNoOutage(String state) {
+    assertThat(DatabaseFailures.isOutage(failure(state))).isFalse();
+  }
+
+  @Test
+  void aDeadlockIsKnownByItsCodeAndNotByItsText() {
+    assertThat(DatabaseFailures.isDeadlock(failure("40P01"))).isTrue();
+    assertThat(DatabaseFailures.isDeadlock(new SQLException("deadlock detected", "40001")))
+        .isFalse();
+  }
+
+  @Test
+  void aLostConnectionIsFoundAmongSuppressedFailures() {
+    Throwable rollback = new IllegalStateException();
+    rollback.addSuppressed(new SQLException("", "08006"));
+    assertThat(DatabaseFailures.isOutage(rollback)).isTrue();
+  }
 }
