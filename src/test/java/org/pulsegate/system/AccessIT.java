@@ -56,6 +56,9 @@ class AccessIT extends FhirFixture {
               "GET /api/ward/alerts READERS",
               "GET /api/ward/bedside?patient=OWN READERS",
               "GET /api/patients/OWN READERS",
+              "GET /api/patients/OWN/trends READERS",
+              "GET /api/patients/OWN/samples READERS",
+              "GET /api/patients/OWN/figures READERS",
               "GET /api/entries/OWN READERS",
               "POST /api/entries/OWN administrator clinician integration",
               "POST /api/recordings administrator clinician integration",
@@ -80,6 +83,7 @@ class AccessIT extends FhirFixture {
               "GET ONE/$verify READERS",
               "POST ONE/$acknowledge administrator clinician integration",
               "GET /fhir/$export?_type=Location READERS",
+              "GET /fhir/$export-file/none/none READERS patient",
               "GET /fhir/Patient/$export?_type=Patient READERS",
               "GET /fhir/Subscription/$status READERS",
               "GET /fhir/Subscription/none/$events READERS",
@@ -98,6 +102,10 @@ class AccessIT extends FhirFixture {
               "GET /api/devices READERS",
               "GET /api/devices/none READERS",
               "POST /api/devices/none/associations administrator clinician integration",
+              "GET /api/hl7/messages administrator integration auditor",
+              "GET /api/hl7/code-map administrator integration auditor",
+              "POST /api/hl7/code-map administrator integration",
+              "POST /api/hl7/code-map/apply administrator integration",
               "GET /api/hl7/refused administrator integration auditor",
               "GET /api/hl7/unmapped administrator integration auditor",
               "POST /api/hl7/code-map/0/remove administrator integration",
@@ -105,6 +113,7 @@ class AccessIT extends FhirFixture {
               "POST /api/hl7/messages/0/replay administrator integration",
               "GET /api/deliveries administrator integration auditor",
               "POST /api/deliveries/route/none/retry administrator integration",
+              "POST /api/deliveries/route/none/drop administrator integration",
               "GET /metrics administrator integration auditor",
               "POST /api/verify administrator auditor",
               "GET /api/credentials administrator auditor",
@@ -198,6 +207,17 @@ class AccessIT extends FhirFixture {
     assertThat(mapped).hasSizeGreaterThan(12);
     assertThat(Stream.concat(mapped.stream(), operations.stream()))
         .allMatch(part -> ROUTES.keySet().stream().anyMatch(route -> route.contains(part)));
+  }
+
+  @Test
+  void theTableHasEveryRouteThatAHandlerDeclares() {
+    assertThat(DeclaredRoutes.all())
+        .hasSizeGreaterThan(55)
+        .allSatisfy(
+            route ->
+                assertThat(ROUTES.keySet())
+                    .as(route)
+                    .anyMatch(row -> row.split("\\?")[0].matches(DeclaredRoutes.regex(route))));
   }
 
   @ParameterizedTest

@@ -9,10 +9,11 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.pulsegate.server.console.ConsoleAssets;
+import org.pulsegate.server.http.core.Route;
 
 /**
  * Serves the console's files, which hold no data and so need no token. They are not under /console,
- * which a WildFly with a management port keeps for its own.
+ * because WildFly reserves that path when it has a management port.
  */
 @WebServlet({"", "/assets/*"})
 public class ConsoleServlet extends HttpServlet {
@@ -22,6 +23,8 @@ public class ConsoleServlet extends HttpServlet {
           "js", "text/javascript", "css", "text/css", "html", "text/html", "svg", "image/svg+xml");
 
   @Override
+  @Route(value = "GET /", token = Route.Token.NONE)
+  @Route(value = "GET /assets/{file:.*}", token = Route.Token.NONE)
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     String name =

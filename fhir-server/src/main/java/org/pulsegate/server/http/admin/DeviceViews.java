@@ -16,11 +16,11 @@ import org.pulsegate.persistence.operations.WardQueries;
 import org.pulsegate.persistence.samples.DeviceHealthRepository;
 import org.pulsegate.server.association.AttributedPeriod;
 import org.pulsegate.server.association.AttributionService;
-import org.pulsegate.server.http.core.JsonServlet;
+import org.pulsegate.server.fhir.format.Json;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** How devices stand, and whose they have been. */
+/** The state of each device, and the patients to whom its samples have been attributed. */
 @ApplicationScoped
 @Transactional
 class DeviceViews {
@@ -29,9 +29,9 @@ class DeviceViews {
 
   private static final long QUALITY_FRESH_US = 120 * Span.SECOND_US;
   private static final Span ALWAYS = new Span(Long.MIN_VALUE, Long.MAX_VALUE);
-  private static final int MOST_SIGHTINGS = 200;
+  private static final int MOST_SESSIONS = 200;
 
-  @Inject private WardQueries beds;
+  @Inject private WardQueries ward;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AssignmentRepository assignments;
   @Inject private AttributionService attributions;
@@ -39,9 +39,9 @@ class DeviceViews {
   @Inject private ResourceRepository resources;
 
   ObjectNode all() {
-    ObjectNode view = JsonServlet.JSON.createObjectNode();
+    ObjectNode view = Json.object();
     ArrayNode list = view.putArray("devices");
-    Map<String, Integer> usable = beds.usablePercent(Span.micros(Instant.now()) - QUALITY_FRESH_US);
+    Map<String, Integer> usable = ward.usablePercent(Span.micros(Instant.now()) - QUALITY_FRESH_US);
     deviceSessions
         .liveDevices()
         .forEach(id -> list.add(summary(id).put("usablePercent", usable.get(id))));
@@ -55,18 +55,18 @@ class DeviceViews {
     ObjectNode view = summary(id);
     ArrayNode periods = view.putArray("periods");
     for (DeviceSession session :
-        deviceSessions.of(id, ALWAYS, MOST_SIGHTINGS).stream()
+        deviceSessions.of(id, ALWAYS, MOST_SESSIONS).stream()
             .sorted(Comparator.comparingLong(one -> one.span().startUs()))
             .toList()) {
       attributions
           .periods(session)
           .forEach(
               period ->
-                  owner(
+                  putAttribution(
                           periods
                               .addObject()
-                              .put("start", JsonServlet.time(period.span().startUs()))
-                              .put("end", JsonServlet.time(period.span().endUs())),
+                              .put("start", AdminJson.time(period.span().startUs()))
+                              .put("end", AdminJson.time(period.span().endUs())),
                           period)
                       .put("senderNamed", session.patientId())
                       .put("serial", session.serial())
@@ -79,31 +79,30 @@ class DeviceViews {
         .forEach(
             one ->
                 made.addObject()
-                    .put("start", JsonServlet.time(one.span().startUs()))
-                    .put("end", JsonServlet.time(one.span().endUs()))
+                    .put("start", AdminJson.time(one.span().startUs()))
+                    .put("end", AdminJson.time(one.span().endUs()))
                     .put("kind", one.kind().id())
                     .put("target", one.target())
-                    .put("made", JsonServlet.time(one.madeUs()))
+                    .put("made", AdminJson.time(one.madeUs()))
                     .put("madeBy", one.madeBy())
                     .put("reason", one.reason()));
     return Optional.of(view);
   }
 
   private ObjectNode summary(String id) {
-    ObjectNode view =
-        owner(JsonServlet.JSON.createObjectNode().put("id", id), attributions.present(id));
+    ObjectNode view = putAttribution(Json.object().put("id", id), attributions.present(id));
     view.put(
         "lastSample",
         deviceSessions
             .latest(id, Long.MAX_VALUE)
-            .map(last -> JsonServlet.time(last.span().endUs()))
+            .map(last -> AdminJson.time(last.span().endUs()))
             .orElse(null));
     health
         .of(id)
         .ifPresent(
             report -> {
               ObjectNode agent =
-                  view.putObject("agent").put("reported", JsonServlet.time(report.timeUs()));
+                  view.putObject("agent").put("reported", AdminJson.time(report.timeUs()));
               report
                   .lines()
                   .lines()
@@ -124,7 +123,7 @@ class DeviceViews {
     return view;
   }
 
-  private static ObjectNode owner(ObjectNode view, AttributedPeriod period) {
+  private static ObjectNode putAttribution(ObjectNode view, AttributedPeriod period) {
     return view.put("patient", period.patientId())
         .put("bed", period.bed())
         .put("basis", period.basis().id());

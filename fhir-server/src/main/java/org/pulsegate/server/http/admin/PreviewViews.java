@@ -2,17 +2,20 @@ package org.pulsegate.server.http.admin;
 
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.association.AssignmentPreview;
-import org.pulsegate.server.http.core.JsonServlet;
+import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.ingest.RecordingPreview;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The answers to previews. Each patient is under the key by which the audit trail finds them. */
+/**
+ * The responses to previews. Each patient is under the key {@code patient}, where {@link
+ * AuditedPatientsFilter} looks for them.
+ */
 final class PreviewViews {
   private PreviewViews() {}
 
   static ObjectNode of(AssignmentPreview.Preview preview) {
-    ObjectNode view = JsonServlet.JSON.createObjectNode();
+    ObjectNode view = Json.object();
     ArrayNode stored = view.putArray("stored");
     for (AssignmentPreview.Effect effect : preview.stored()) {
       move(stored, effect.move())
@@ -29,7 +32,7 @@ final class PreviewViews {
   }
 
   static ObjectNode of(RecordingPreview.Preview preview) {
-    ObjectNode view = span(JsonServlet.JSON.createObjectNode(), preview.span());
+    ObjectNode view = span(Json.object(), preview.span());
     view.put("patient", preview.patientId()).put("repeat", preview.repeat());
     ArrayNode others = view.putArray("otherPatients");
     preview.otherPatients().forEach(id -> others.addObject().put("patient", id));
@@ -45,7 +48,7 @@ final class PreviewViews {
   }
 
   private static ObjectNode span(ObjectNode view, Span span) {
-    return view.put("start", JsonServlet.time(span.startUs()))
-        .put("end", JsonServlet.time(span.endUs()));
+    return view.put("start", AdminJson.time(span.startUs()))
+        .put("end", AdminJson.time(span.endUs()));
   }
 }

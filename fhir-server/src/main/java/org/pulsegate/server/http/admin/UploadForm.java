@@ -21,13 +21,13 @@ import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.server.http.core.JsonServlet;
+import org.pulsegate.server.fhir.format.Json;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * What is said of an uploaded recording. Each field means what the same option of {@code import}
- * does.
+ * The form fields of an uploaded recording. Each means the same as the option of {@code import}
+ * with its name.
  */
 record UploadForm(Map<String, String> fields, Settings site) {
   private static final List<String> KNOWN =
@@ -82,8 +82,8 @@ record UploadForm(Map<String, String> fields, Settings site) {
   }
 
   /**
-   * Says in which zone times were read and where the start is from. A start that names no offset,
-   * in an hour that a change of the clocks repeats, comes with both times that it can mean.
+   * Says in which zone times were read and where the start is from. If a start has no offset and
+   * falls in the hour that is repeated when the clocks go back, both possible times are listed.
    */
   void describeStart(Upload upload, FileFacts facts, ObjectNode answer) {
     boolean typed = given("start").isPresent();
@@ -104,9 +104,7 @@ record UploadForm(Map<String, String> fields, Settings site) {
   private Optional<Long> time(String name) {
     return given(name)
         .map(this::withOffset)
-        .map(
-            text ->
-                JsonServlet.micros(JsonServlet.JSON.createObjectNode().put(name, text), name, 0));
+        .map(text -> AdminJson.micros(Json.object().put(name, text), name, 0));
   }
 
   private String withOffset(String time) {
@@ -118,7 +116,7 @@ record UploadForm(Map<String, String> fields, Settings site) {
     return local == null ? time : local.atZone(zone()).toOffsetDateTime().toString();
   }
 
-  /** Empty for a time that has an offset, or is none. */
+  /** Empty if the text has an offset, or is not a time. */
   private static Optional<LocalDateTime> local(String time) {
     try {
       return Optional.of(LocalDateTime.parse(time));

@@ -19,7 +19,10 @@ import org.pulsegate.adapters.recording.Recording;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 
-/** The files of one upload, in a temporary folder that no name among or in them can lead out of. */
+/**
+ * The files of one upload, in a temporary folder. Neither a file's name nor a name inside a WFDB
+ * header can point outside that folder.
+ */
 final class UploadedFiles implements Closeable {
   private static final int MOST_FILES = 500;
 
@@ -63,7 +66,7 @@ final class UploadedFiles implements Closeable {
     Files.delete(folder);
   }
 
-  /** Of a WFDB record's headers, the one that no other names. */
+  /** The file to open: the only one, or the WFDB header that no other header names. */
   private Path main() {
     Set<String> named =
         headers().stream()
@@ -83,7 +86,7 @@ final class UploadedFiles implements Closeable {
     return files.stream().filter(file -> file.toString().matches("(?is).*\\.hea(\\.gz)?")).toList();
   }
 
-  /** A server with no locale can make no file whose name is not ASCII. */
+  /** Replaces what is not ASCII if the server has no locale, and so could not create the file. */
   private static String plain(String name) {
     checkPlain(name);
     return Charset.forName(System.getProperty("native.encoding", "US-ASCII"))

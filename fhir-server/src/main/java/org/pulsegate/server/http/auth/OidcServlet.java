@@ -21,6 +21,7 @@ import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.server.config.AccessSettings;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.QueryString;
+import org.pulsegate.server.http.core.Route;
 import org.pulsegate.server.security.OidcProvider;
 import org.pulsegate.server.security.SignInThrottle;
 import org.pulsegate.server.support.OutboundHttp;
@@ -32,15 +33,15 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Signs the console in at the OpenID Connect provider, by a code with PKCE. The code is redeemed
- * through here, so that the page may connect to no host but ours.
+ * Signs the console in at the OpenID Connect provider, by a code with PKCE. The server redeems the
+ * code, so that the page never needs to connect to another host.
  */
 @WebServlet("/auth/provider")
 public class OidcServlet extends HttpServlet {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = LoggerFactory.getLogger(OidcServlet.class);
   private static final int LONGEST_FORM = 1 << 15;
-  private static final Duration PATIENCE = Duration.ofSeconds(10);
+  private static final Duration TIMEOUT = Duration.ofSeconds(10);
   private static final List<String> PASSED_ON =
       List.of("grant_type", "code", "code_verifier", "redirect_uri", "refresh_token");
 
@@ -50,6 +51,7 @@ public class OidcServlet extends HttpServlet {
   @Inject private transient Settings site;
 
   @Override
+  @Route(value = "GET /auth/provider", token = Route.Token.NONE)
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     ObjectNode answer = Json.object();
@@ -68,6 +70,7 @@ public class OidcServlet extends HttpServlet {
   }
 
   @Override
+  @Route(value = "POST /auth/provider", token = Route.Token.NONE)
   protected void doPost(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     Map<String, List<String>> form =
@@ -81,16 +84,16 @@ public class OidcServlet extends HttpServlet {
           "this takes a code or a refresh token, and needs the setting oidc.client-id");
       return;
     }
-    // A slow provider must not keep the turns of those who send a token.
-    String counted = request.getRemoteAddr() + " at the provider";
+    // A key of its own, so that a slow provider cannot hold up callers who send a token.
+    String throttleKey = request.getRemoteAddr() + " at the provider";
     OutboundHttp.Reply reply;
     try {
-      reply = throttle.inTurn(counted, () -> redeem(form));
+      reply = throttle.inTurn(throttleKey, () -> redeem(form));
     } catch (UncheckedIOException e) {
       unreachable(response, e);
       return;
     }
-    long waitS = throttle.waitS(counted);
+    long waitS = throttle.waitS(throttleKey);
     JsonNode tokens = parse(reply.body());
     if (reply.isSuccess() && tokens instanceof ObjectNode given && given.has("access_token")) {
       TokenServlet.answer(
@@ -104,7 +107,7 @@ public class OidcServlet extends HttpServlet {
       refuse(
           response, 429, "this sign-in has failed, and so have too many others from this address");
     } else {
-      throttle.failed(counted);
+      throttle.failed(throttleKey);
       refuse(
           response,
           400,
@@ -128,7 +131,7 @@ public class OidcServlet extends HttpServlet {
               .header("Accept", "application/json")
               .POST(HttpRequest.BodyPublishers.ofString(body.toString()))
               .build(),
-          PATIENCE);
+          TIMEOUT);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     } catch (InterruptedException e) {

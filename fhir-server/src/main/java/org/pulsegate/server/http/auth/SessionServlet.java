@@ -1,6 +1,10 @@
 package org.pulsegate.server.http.auth;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.pulsegate.server.identity.Role.ADMINISTRATOR;
+import static org.pulsegate.server.identity.Role.AUDITOR;
+import static org.pulsegate.server.identity.Role.CLINICIAN;
+import static org.pulsegate.server.identity.Role.INTEGRATION;
 
 import jakarta.inject.Inject;
 import jakarta.servlet.annotation.WebServlet;
@@ -16,13 +20,14 @@ import org.pulsegate.server.audit.AuditCounter;
 import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.QueryString;
+import org.pulsegate.server.http.core.Route;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.BearerToken;
 import org.pulsegate.server.security.ConsoleSessionService;
 import org.pulsegate.server.security.SignInThrottle;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Makes a sign-in link's code, redeems it for a session, and ends that. */
+/** Creates the code for a sign-in link, redeems a code for a session, and ends a session. */
 @WebServlet({SessionServlet.LINK, SessionServlet.BEGIN, SessionServlet.END})
 public class SessionServlet extends HttpServlet {
   static final String LINK = "/api/session/link";
@@ -38,6 +43,15 @@ public class SessionServlet extends HttpServlet {
   @Inject private transient AuditCounter auditCounter;
 
   @Override
+  @Route(value = "POST " + BEGIN, token = Route.Token.NONE)
+  @Route(
+      value = "POST " + LINK,
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR},
+      audit = AuditAction.OPERATION)
+  @Route(
+      value = "POST " + END,
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR},
+      audit = AuditAction.OPERATION)
   protected void doPost(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     if (request.getServletPath().equals(BEGIN)) {

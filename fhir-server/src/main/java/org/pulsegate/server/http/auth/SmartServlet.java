@@ -10,6 +10,8 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.pulsegate.server.config.AccessSettings;
 import org.pulsegate.server.fhir.format.Json;
+import org.pulsegate.server.http.core.Route;
+import org.pulsegate.server.http.core.WireFormat;
 import org.pulsegate.server.identity.SmartScope;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -21,6 +23,11 @@ public class SmartServlet extends HttpServlet {
   @Inject private transient AccessSettings settings;
 
   @Override
+  @Route(value = "GET /.well-known/smart-configuration", token = Route.Token.NONE)
+  @Route(
+      value = "GET /fhir/.well-known/smart-configuration",
+      token = Route.Token.NONE,
+      format = WireFormat.FHIR)
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     ObjectNode configuration =

@@ -22,6 +22,7 @@ import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.config.AccessSettings;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.QueryString;
+import org.pulsegate.server.http.core.Route;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.identity.SmartScope;
 import org.pulsegate.server.security.ClientAssertionVerifier;
@@ -47,6 +48,7 @@ public class TokenServlet extends HttpServlet {
   @Inject private transient AccessSettings settings;
 
   @Override
+  @Route(value = "POST " + PATH, token = Route.Token.NONE)
   protected void doPost(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     Map<String, List<String>> form =
@@ -57,10 +59,10 @@ public class TokenServlet extends HttpServlet {
                 ? form.getOrDefault(name, List.of()).get(0)
                 : "";
     String address = request.getRemoteAddr();
-    boolean grantable = field.apply("grant_type").equals("client_credentials");
+    boolean supportedGrant = field.apply("grant_type").equals("client_credentials");
     String tokenUrl = settings.root(request) + PATH;
     CredentialRepository.Credential client =
-        grantable
+        supportedGrant
                 && field
                     .apply("client_assertion_type")
                     .equals("urn:ietf:params:oauth:client-assertion-type:jwt-bearer")
@@ -81,7 +83,7 @@ public class TokenServlet extends HttpServlet {
     }
     String scopes = client == null ? "" : granted(field.apply("scope"), client.scopes());
     String error =
-        !grantable
+        !supportedGrant
             ? "unsupported_grant_type"
             : client == null ? "invalid_client" : scopes.isEmpty() ? "invalid_scope" : "";
     audit.record(
@@ -120,8 +122,8 @@ public class TokenServlet extends HttpServlet {
   }
 
   /**
-   * What was asked for, as far as the client is registered for it. A scope that is granted whole
-   * keeps its spelling.
+   * The requested scopes, narrowed to those that the client is registered for. A scope that is
+   * granted whole keeps its spelling.
    */
   private static String granted(String asked, String registered) {
     return SmartScope.words(asked).stream()
@@ -129,10 +131,10 @@ public class TokenServlet extends HttpServlet {
             word ->
                 SmartScope.parse(word).stream()
                     .flatMap(
-                        wish ->
+                        requested ->
                             SmartScope.all(registered).stream()
-                                .flatMap(most -> wish.within(most).stream())
-                                .map(scope -> scope.equals(wish) ? word : scope.toString())))
+                                .flatMap(most -> requested.within(most).stream())
+                                .map(scope -> scope.equals(requested) ? word : scope.toString())))
         .distinct()
         .collect(Collectors.joining(" "));
   }

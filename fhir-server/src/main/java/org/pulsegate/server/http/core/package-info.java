@@ -1,4 +1,4 @@
-/** What all HTTP routes share. */
+/** What all HTTP routes share: how a route is declared, and how errors are answered. */
 @NullMarked
 package org.pulsegate.server.http.core;
 

@@ -13,16 +13,17 @@ import java.security.Principal;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditCounter;
 import org.pulsegate.server.audit.AuditRecorder;
-import org.pulsegate.server.delivery.subscription.WebSocketSessions;
+import org.pulsegate.server.http.core.ErrorMapper;
+import org.pulsegate.server.http.core.Route;
+import org.pulsegate.server.http.core.RouteMatch;
 import org.pulsegate.server.http.core.RoutePolicy;
-import org.pulsegate.server.http.fhir.request.FhirResponse;
+import org.pulsegate.server.http.core.RouteTable;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.BearerToken;
 import org.pulsegate.server.security.CredentialService;
@@ -31,13 +32,13 @@ import org.pulsegate.server.support.RequestException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Signs each request in, and lets it through only a door that is for its role. */
+/** Signs each request in, applies its route's access rule, and audits it as the route declares. */
 @WebFilter("/*")
 public class AccessFilter extends HttpFilter {
   private static final long serialVersionUID = 1L;
   private static final Logger LOG = LoggerFactory.getLogger(AccessFilter.class);
 
-  @Inject private transient CredentialService credentialService;
+  @Inject private transient CredentialService credentials;
   @Inject private transient SignInThrottle throttle;
   @Inject private transient AuditRecorder audit;
   @Inject private transient AuditCounter auditCounter;
@@ -50,77 +51,65 @@ public class AccessFilter extends HttpFilter {
       throws IOException, ServletException {
     response.setHeader("Cache-Control", "no-store");
     response.setHeader("X-Content-Type-Options", "nosniff");
-    // The path as the container has resolved it, so that no other spelling can reach one route
-    // through another's door.
+    // This is the path by which the container chooses the servlet. Matching the raw URL instead
+    // could let a request reach one handler under the rule of another.
     String path = request.getServletPath() + Objects.toString(request.getPathInfo(), "");
-    RoutePolicy policy = RoutePolicy.of(request.getMethod(), path).orElse(null);
-    boolean open = policy != null && policy.roles().isEmpty();
+    RouteTable routes = RouteTable.of(request.getServletContext());
+    RouteMatch match = routes.match(request.getMethod(), path).orElse(null);
+    String patientId = routes.patientOf(path);
     String header = Objects.toString(request.getHeader("Authorization"), "");
-    Caller caller;
+    Caller caller = Caller.nobody(request.getRemoteAddr());
+    Route.Token token = match == null ? Route.Token.REQUIRED : match.policy().declared().token();
+    boolean signsIn =
+        token == Route.Token.REQUIRED || (token == Route.Token.OPTIONAL && !header.isEmpty());
     try {
-      caller =
-          open && (header.isEmpty() || !path.equals(WebSocketSessions.PATH))
-              ? null
-              : signIn(header, path, request, response);
-      if (!open && caller != null && (policy == null || !policy.admits(caller, path))) {
-        throw refusal(
+      if (signsIn) {
+        caller = signIn(header, patientId, request, response);
+      }
+      if (match == null) {
+        throw audited(caller, RequestException.notFound("this route"), patientId, request);
+      }
+      if (!match.policy().admits(caller, patientId)) {
+        throw audited(
             caller,
-            policy == null
-                ? RequestException.notFound("this route")
-                : RequestException.forbidden(
-                    "this route is not for the role "
-                        + caller.role().id()
-                        + ", or not for this patient"),
-            path,
+            RequestException.forbidden(
+                "this route is not for the role "
+                    + caller.role().id()
+                    + ", or not for this patient"),
+            patientId,
             request);
       }
     } catch (RuntimeException e) {
-      refuse(e, response);
+      ErrorMapper.ofAccess(e, schema::isReachable).send(response);
       return;
     }
-    pass(caller, path, request, response, chain);
-    // The FHIR API and the token endpoint know more of a request, and record their own.
-    boolean refused = response.getStatus() >= HttpServletResponse.SC_BAD_REQUEST;
-    if (caller != null
-        && policy != null
-        && !path.startsWith("/fhir")
-        && (refused || policy.deed() != null)
-        && response.getStatus() != HttpServletResponse.SC_SERVICE_UNAVAILABLE) {
-      audit.record(
-          caller,
-          List.of(
-              new AuditRecorder.Entry(
-                  Objects.requireNonNullElse(policy.deed(), AuditAction.OPERATION),
-                  response.getStatus(),
-                  AuditRecorder.patients(request, RoutePolicy.patientOf(path)),
-                  "",
-                  AuditRecorder.line(request),
-                  "")));
+    request.setAttribute(RouteMatch.ATTRIBUTE, match);
+    pass(match.policy(), signsIn ? signed(request, caller) : request, response, chain);
+    // The FHIR endpoint and the sign-in routes know more about a request, and audit it themselves.
+    if (signsIn && !match.policy().isFhir()) {
+      auditUse(match.policy(), caller, response.getStatus(), patientId, request);
     }
   }
 
-  /** The routes that need no token are small, and /health must answer under any load. */
   private void pass(
-      @Nullable Caller caller,
-      String path,
+      RoutePolicy policy,
       HttpServletRequest request,
       HttpServletResponse response,
       FilterChain chain)
       throws IOException, ServletException {
     try {
-      if (caller == null) {
+      if (policy.isOpen()) {
+        // Open routes are never shed. They do little work, and /health must answer under any load.
         chain.doFilter(request, response);
-      } else if (path.equals(WebSocketSessions.PATH)) {
-        chain.doFilter(signed(request, caller), response);
       } else {
-        loadShedder.pass(path, signed(request, caller), response, chain);
+        loadShedder.pass(policy, request, response, chain);
       }
     } catch (RequestException e) {
-      // The routes that sign in leave their refusals to this filter.
+      // The sign-in routes throw their refusals, and leave the response to this filter.
       if (response.isCommitted()) {
         throw e;
       }
-      refuse(e, response);
+      ErrorMapper.ofAccess(e, schema::isReachable).send(response);
     } catch (RuntimeException | OutOfMemoryError e) {
       if (response.isCommitted()
           || !(e instanceof OutOfMemoryError || DatabaseFailures.isOutage(e))) {
@@ -128,17 +117,37 @@ public class AccessFilter extends HttpFilter {
       }
       LOG.error("A request failed", e);
       response.reset();
-      LoadShedder.refuse(path, "the database or the memory is not to be had now", response);
+      ErrorMapper.exhausted(policy.declared().format()).send(response);
+    }
+  }
+
+  /**
+   * Audits each refusal, and each use of a route that declares an audit action, but never a 503.
+   */
+  private void auditUse(
+      RoutePolicy policy, Caller caller, int status, String patientId, HttpServletRequest request) {
+    if ((status >= HttpServletResponse.SC_BAD_REQUEST || policy.auditAction().isPresent())
+        && status != HttpServletResponse.SC_SERVICE_UNAVAILABLE) {
+      audit.record(
+          caller,
+          List.of(
+              new AuditRecorder.Entry(
+                  policy.auditAction().orElse(AuditAction.OPERATION),
+                  status,
+                  AuditRecorder.patients(request, patientId),
+                  "",
+                  AuditRecorder.line(request),
+                  "")));
     }
   }
 
   private Caller signIn(
-      String header, String path, HttpServletRequest request, HttpServletResponse response) {
+      String header, String patientId, HttpServletRequest request, HttpServletResponse response) {
     String address = request.getRemoteAddr();
     String token = BearerToken.of(header);
-    // Asking with no token, or with one that has ended, guesses none. Each has a count of its own
-    // only so that it cannot flood the audit trail.
-    String counted = address + " with " + Sha256.hex(token);
+    // A missing or expired token is not a guess, so it does not count against the address. It is
+    // counted separately, only so that it cannot flood the audit trail.
+    String throttleKey = address + " with " + Sha256.hex(token);
     RequestException refusal =
         new RequestException(
             401,
@@ -149,12 +158,12 @@ public class AccessFilter extends HttpFilter {
     try {
       if (!token.isEmpty()) {
         Optional<Caller> caller =
-            throttle.check(address, token, () -> credentialService.caller(token, address));
+            throttle.check(address, token, () -> credentials.caller(token, address));
         if (caller.isPresent()) {
           throttle.setProven(token);
           return caller.get();
         }
-        counted = throttle.isProven(token) ? counted : address;
+        throttleKey = throttle.isProven(token) ? throttleKey : address;
       }
     } catch (RequestException e) {
       if (e.status() != HttpServletResponse.SC_UNAUTHORIZED) {
@@ -164,14 +173,14 @@ public class AccessFilter extends HttpFilter {
     }
     response.setHeader(
         "WWW-Authenticate", token.isEmpty() ? "Bearer" : "Bearer error=\"invalid_token\"");
-    long waitS = throttle.waitS(counted);
+    long waitS = throttle.waitS(throttleKey);
     if (waitS == 0) {
-      throttle.failed(counted);
-      throw refusal(Caller.nobody(address), refusal, path, request);
+      throttle.failed(throttleKey);
+      throw audited(Caller.nobody(address), refusal, patientId, request);
     }
     auditCounter.add(Caller.nobody(address), AuditAction.SIGN_IN, "", "", 1);
     response.setHeader("Retry-After", Long.toString(waitS));
-    throw counted.equals(address)
+    throw throttleKey.equals(address)
         ? new RequestException(
             429,
             "throttled",
@@ -179,40 +188,19 @@ public class AccessFilter extends HttpFilter {
         : refusal;
   }
 
-  private RequestException refusal(
-      Caller caller, RequestException refusal, String path, HttpServletRequest request) {
+  private RequestException audited(
+      Caller caller, RequestException refusal, String patientId, HttpServletRequest request) {
     audit.record(
         caller,
         List.of(
             new AuditRecorder.Entry(
                 refusal.status() == 401 ? AuditAction.SIGN_IN : AuditAction.OPERATION,
                 refusal.status(),
-                AuditRecorder.patients(request, RoutePolicy.patientOf(path)),
+                AuditRecorder.patients(request, patientId),
                 "",
                 AuditRecorder.line(request),
                 String.valueOf(refusal.getMessage()))));
     return refusal;
-  }
-
-  private void refuse(RuntimeException cause, HttpServletResponse response) throws IOException {
-    FhirResponse answer =
-        FhirResponse.of(
-            RequestException.of(cause)
-                .orElseGet(
-                    () -> {
-                      if (!DatabaseFailures.isOutage(cause) && schema.isReachable()) {
-                        LOG.error("A sign-in failed", cause);
-                      }
-                      return new RequestException(
-                          503, "transient", "the token cannot be checked now");
-                    }));
-    if (answer.status() == HttpServletResponse.SC_SERVICE_UNAVAILABLE) {
-      response.setHeader("Retry-After", "2");
-      response.setHeader(LoadShedder.UNPROCESSED, "true");
-    }
-    response.setStatus(answer.status());
-    response.setContentType("application/fhir+json;charset=UTF-8");
-    response.getWriter().write(String.valueOf(answer.json()));
   }
 
   private static HttpServletRequest signed(HttpServletRequest request, Caller caller) {

@@ -55,7 +55,7 @@ final class BufferedRequest extends HttpServletRequestWrapper {
         };
   }
 
-  /** Of the body as it is sent; negative if that is not known yet. */
+  /** The length of the body as sent, before any inflating; negative if it is not known yet. */
   long bytes() {
     return whole ? length : getContentLengthLong();
   }

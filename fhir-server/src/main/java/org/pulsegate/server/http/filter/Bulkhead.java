@@ -5,36 +5,40 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 
 /**
- * A bounded amount of something, which a bounded number may wait for, in order and not for long.
+ * A limited capacity with a queue in front of it. The queue is first come, first served, and
+ * limited in length and in waiting time.
  */
 final class Bulkhead {
   private final int capacity;
   private final Semaphore free;
-  private final Semaphore seats;
-  private final Duration patience;
+  private final Semaphore queueSlots;
+  private final Duration maxWait;
 
-  Bulkhead(int capacity, int mostWaiting, Duration patience) {
+  Bulkhead(int capacity, int maxWaiting, Duration maxWait) {
     this.capacity = capacity;
     free = new Semaphore(capacity, true);
-    seats = new Semaphore(mostWaiting);
-    this.patience = patience;
+    queueSlots = new Semaphore(maxWaiting);
+    this.maxWait = maxWait;
   }
 
-  /** False if it was not to be had. Whoever needs more than there is gets all of it. */
+  /**
+   * Takes an amount of the capacity, or all of it if the amount is larger. False if the queue is
+   * full or the wait ran out.
+   */
   boolean enter(long amount) {
     if (amount == 0) {
       return true;
     }
-    if (!seats.tryAcquire()) {
+    if (!queueSlots.tryAcquire()) {
       return false;
     }
     try {
-      return free.tryAcquire(share(amount), patience.toMillis(), TimeUnit.MILLISECONDS);
+      return free.tryAcquire(share(amount), maxWait.toMillis(), TimeUnit.MILLISECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       return false;
     } finally {
-      seats.release();
+      queueSlots.release();
     }
   }
 

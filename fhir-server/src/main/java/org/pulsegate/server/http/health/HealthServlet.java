@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.util.List;
 import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.persistence.delivery.Outbox;
+import org.pulsegate.server.http.core.Route;
 
 /** Answers 200 only while the application is deployed and its database answers. Needs no token. */
 @WebServlet("/health")
@@ -19,6 +20,7 @@ public class HealthServlet extends HttpServlet {
   @Inject private transient Outbox outbox;
 
   @Override
+  @Route(value = "GET /health", token = Route.Token.NONE)
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     boolean up = schema.isReachable();
@@ -33,8 +35,8 @@ public class HealthServlet extends HttpServlet {
   }
 
   /**
-   * A receiver that is down is no reason to take this server out of service, so it changes no
-   * status.
+   * The counts never change the status, because a destination that is down is no reason to take
+   * this server out of service.
    */
   private String deliveries() {
     List<Outbox.Depth> depths = outbox.depths();

@@ -1,11 +1,16 @@
 package org.pulsegate.server.http.health;
 
+import static org.pulsegate.server.identity.Role.ADMINISTRATOR;
+import static org.pulsegate.server.identity.Role.AUDITOR;
+import static org.pulsegate.server.identity.Role.INTEGRATION;
+
 import jakarta.inject.Inject;
 import jakarta.servlet.annotation.WebServlet;
 import jakarta.servlet.http.HttpServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import org.pulsegate.server.http.core.Route;
 import org.pulsegate.server.operations.Metrics;
 
 /** The metrics, in Prometheus's text format. */
@@ -16,6 +21,9 @@ public class MetricsServlet extends HttpServlet {
   @Inject private transient Metrics metrics;
 
   @Override
+  @Route(
+      value = "GET /metrics",
+      roles = {ADMINISTRATOR, INTEGRATION, AUDITOR})
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     String page = metrics.page();

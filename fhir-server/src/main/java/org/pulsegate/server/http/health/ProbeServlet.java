@@ -8,12 +8,13 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.util.Optional;
 import org.pulsegate.server.fhir.format.Json;
+import org.pulsegate.server.http.core.Route;
 import org.pulsegate.server.operations.Readiness;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Live tells a supervisor that a restart would not help, so it asks nothing of the database. Ready
- * tells a load balancer to send requests here. Neither needs a token.
+ * The liveness probe tells a supervisor that a restart would not help, so it does not use the
+ * database. The readiness probe tells a load balancer to send requests here. Neither needs a token.
  */
 @WebServlet({"/health/live", "/health/ready"})
 public class ProbeServlet extends HttpServlet {
@@ -22,6 +23,8 @@ public class ProbeServlet extends HttpServlet {
   @Inject private transient Readiness readiness;
 
   @Override
+  @Route(value = "GET /health/live", token = Route.Token.NONE)
+  @Route(value = "GET /health/ready", token = Route.Token.NONE)
   protected void doGet(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     Optional<String> fault =

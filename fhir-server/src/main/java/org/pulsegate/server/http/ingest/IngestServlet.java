@@ -1,18 +1,18 @@
 package org.pulsegate.server.http.ingest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.pulsegate.server.identity.Role.ADMINISTRATOR;
+import static org.pulsegate.server.identity.Role.AGENT;
+import static org.pulsegate.server.identity.Role.CLINICIAN;
+import static org.pulsegate.server.identity.Role.INTEGRATION;
 
 import jakarta.inject.Inject;
 import jakarta.servlet.annotation.WebServlet;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
-import java.io.InputStream;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
-import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.ingest.Source;
@@ -26,20 +26,26 @@ import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.ingest.SpoolRepository;
 import org.pulsegate.persistence.samples.DeviceHealthRepository;
 import org.pulsegate.server.alerts.DeviceClockMonitor;
+import org.pulsegate.server.http.core.ErrorMapper;
 import org.pulsegate.server.http.core.LineServlet;
+import org.pulsegate.server.http.core.LoadClass;
+import org.pulsegate.server.http.core.Route;
+import org.pulsegate.server.http.core.RouteMatch;
+import org.pulsegate.server.http.core.WireFormat;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.ingest.BatchIngestService;
 import org.pulsegate.server.ingest.RecordingImporter;
 import org.pulsegate.server.store.ResourceRegistrar;
 import org.pulsegate.server.support.RequestException;
 
-/** The route for agents and {@code import}. Its answers are lines of {@code key=value}. */
+/**
+ * The routes for agents and {@code import}. They stay a servlet because every bed posts a binary
+ * batch here each second, and JAX-RS would add work to that path without having anything to bind.
+ */
 @WebServlet("/ingest/*")
 public class IngestServlet extends LineServlet {
   private static final long serialVersionUID = 1L;
 
-  private static final Pattern PROGRESS = Pattern.compile("GET /recordings/(\\d{1,18})");
-  private static final Pattern HEALTH = Pattern.compile("POST /health/([^/]+)");
   private static final int MAX_REPORT_BYTES = 4096;
   private static final int MAX_BATCH_BYTES = 8 << 20;
   private static final Duration FARTHEST_AHEAD = Duration.ofDays(1);
@@ -52,48 +58,48 @@ public class IngestServlet extends LineServlet {
   @Inject private transient DeviceHealthRepository health;
   @Inject private transient ResourceRegistrar registrar;
 
-  @Override
-  protected Optional<Map<String, Object>> answer(
-      String route, HttpServletRequest request, Caller caller) throws IOException {
-    InputStream body = request.getInputStream();
-    Matcher progress = PROGRESS.matcher(route);
-    if (progress.matches()) {
-      return queue.progress(Long.parseLong(progress.group(1))).map(IngestServlet::describe);
-    }
-    Matcher report = HEALTH.matcher(route);
-    if (report.matches()) {
-      checkOwn(caller, report.group(1));
-      return Optional.of(
-          storeHealth(
-              new Source(report.group(1), "", "", false), readAtMost(body, MAX_REPORT_BYTES)));
-    }
-    return switch (route) {
-      case "GET /" -> Optional.of(Map.of("status", "ready"));
-      case "POST /" ->
-          Optional.of(
-              storeBatch(
-                  readAtMost(body, MAX_BATCH_BYTES),
-                  unsentUs(request.getHeader("Pulsegate-Unsent-Us")),
-                  caller));
-      case "POST /recordings" -> Optional.of(storeRecording(body, caller));
-      default -> Optional.empty();
-    };
+  @Route(
+      value = "GET /ingest",
+      trailingSlash = true,
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AGENT},
+      load = LoadClass.LIVE,
+      format = WireFormat.LINES)
+  public Map<String, Object> ready(HttpServletRequest request) {
+    return Map.of("status", "ready");
   }
 
-  private Map<String, Object> storeHealth(Source source, byte[] lines) {
+  @Route(
+      value = "POST /ingest/health/{device}",
+      roles = {ADMINISTRATOR, AGENT},
+      load = LoadClass.REPORT,
+      format = WireFormat.LINES)
+  public Map<String, Object> storeHealth(HttpServletRequest request) throws IOException {
+    String device = RouteMatch.of(request).variable("device");
+    checkOwn(Caller.of(request), device);
+    Source source = new Source(device, "", "", false);
+    byte[] lines = readAtMost(request, MAX_REPORT_BYTES);
     long nowMs = System.currentTimeMillis();
     registrar.registerDevice(source);
     health.put(source.deviceId(), new String(lines, UTF_8).replace('\0', ' '));
     return Map.of("status", "stored", "time-ms", nowMs);
   }
 
-  private Map<String, Object> storeBatch(byte[] bytes, long unsentUs, Caller caller) {
+  @Route(
+      value = "POST /ingest",
+      trailingSlash = true,
+      roles = {ADMINISTRATOR, AGENT},
+      load = LoadClass.LIVE,
+      format = WireFormat.LINES)
+  public Map<String, Object> storeBatch(HttpServletRequest request) throws IOException {
+    Caller caller = Caller.of(request);
+    byte[] bytes = readAtMost(request, MAX_BATCH_BYTES);
+    long unsentUs = unsentUs(request.getHeader("Pulsegate-Unsent-Us"));
     Batch batch = Batch.decode(bytes);
     checkOwn(caller, batch.source().name());
     Span span = batch.span();
     if (span.endUs() > Span.micros(Instant.now().plus(FARTHEST_AHEAD))
         || span.lengthS() > LONGEST_BATCH.toSeconds()) {
-      // Only the agent hears the refusal, so a technical alert must tell the rest.
+      // Only the agent sees the refusal, so the wrong clock is noted for a technical alert.
       registrar.registerDevice(batch.source());
       clocks.arrived(batch.source().deviceId(), batch.chunks());
       throw new BadInputException(
@@ -104,10 +110,28 @@ public class IngestServlet extends LineServlet {
         "status", batches.store(batch, Sha256.of(bytes), unsentUs, caller) ? "stored" : "repeat");
   }
 
-  private Map<String, Object> storeRecording(InputStream body, Caller caller) throws IOException {
+  @Route(
+      value = "POST /ingest/recordings",
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION},
+      load = LoadClass.LENGTHY,
+      format = WireFormat.LINES)
+  public Map<String, Object> storeRecording(HttpServletRequest request) throws IOException {
     try (Recording recording = new Recording()) {
-      return importer.store(Upload.read(body, recording), recording, caller);
+      return importer.store(
+          Upload.read(request.getInputStream(), recording), recording, Caller.of(request));
     }
+  }
+
+  @Route(
+      value = "GET /ingest/recordings/{id:\\d{1,18}}",
+      covers = "/ingest/recordings/[^/]+",
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION},
+      format = WireFormat.LINES)
+  public Map<String, Object> progress(HttpServletRequest request) {
+    return queue
+        .progress(Long.parseLong(RouteMatch.of(request).variable("id")))
+        .map(IngestServlet::describe)
+        .orElseThrow(ErrorMapper::noSuchThing);
   }
 
   private static long unsentUs(@Nullable String header) {

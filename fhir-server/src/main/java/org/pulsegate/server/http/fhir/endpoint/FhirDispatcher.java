@@ -8,12 +8,14 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import org.pulsegate.adapters.recording.TextFiles;
-import org.pulsegate.persistence.db.DatabaseFailures;
 import org.pulsegate.persistence.db.Schema;
 import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.search.ResourceType;
+import org.pulsegate.server.http.core.ErrorMapper;
+import org.pulsegate.server.http.core.ErrorResponse;
+import org.pulsegate.server.http.core.WireFormat;
 import org.pulsegate.server.http.fhir.operations.BulkExportOperation;
 import org.pulsegate.server.http.fhir.operations.LastNOperation;
 import org.pulsegate.server.http.fhir.operations.NotificationOperations;
@@ -37,15 +39,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Takes each call, from HTTP or from a Bundle, to whatever answers it. */
+/** Routes each FHIR request, from HTTP or from a Bundle, to its interaction or operation. */
 @ApplicationScoped
 class FhirDispatcher {
   private static final Logger LOG = LoggerFactory.getLogger(FhirDispatcher.class);
 
   @Inject private FhirSettings settings;
-  @Inject private ReadInteraction versions;
+  @Inject private ReadInteraction reads;
   @Inject private SearchInteraction searches;
-  @Inject private SearchDeadline time;
+  @Inject private SearchDeadline deadline;
   @Inject private TransactionProcessor transactions;
   @Inject private BundleProcessor bundles;
   @Inject private LastNOperation lastN;
@@ -53,14 +55,14 @@ class FhirDispatcher {
   @Inject private WaveformOperation waveforms;
   @Inject private ValidateOperation validation;
   @Inject private BulkExportOperation export;
-  @Inject private NotificationOperations notificationOperations;
-  @Inject private ProvenanceOperations provenanceOperations;
+  @Inject private NotificationOperations notifications;
+  @Inject private ProvenanceOperations provenance;
   @Inject private AuditRecorder audit;
   @Inject private Schema schema;
 
-  /** Never throws: a failure is an answer with no SQL and no stack trace in it. */
+  /** Never throws. A failure becomes an OperationOutcome. */
   FhirResponse answer(FhirRequest request) {
-    // A write changes the references in its body, so another attempt needs the body as it came.
+    // A write changes the references in its body, so each attempt works on a copy.
     for (int attempt = 1; ; attempt++) {
       try {
         ObjectNode body = request.body();
@@ -68,32 +70,29 @@ class FhirDispatcher {
       } catch (RuntimeException e) {
         Optional<RequestException> refusal = RequestException.of(e);
         if (refusal.isPresent()) {
-          return refused(request, refusal.get());
+          auditError(request, refusal.get().status(), String.valueOf(e.getMessage()));
+          return errorResponse(e);
         }
         if (!RetryPolicy.repeatsRequest(e, attempt)) {
-          LOG.error("A FHIR request failed", e);
-          return !DatabaseFailures.isOutage(e)
-                  && !DatabaseFailures.isDeadlock(e)
-                  && schema.isReachable()
-              ? refused(
-                  request,
-                  new RequestException(
-                      500, "exception", "the request failed; the server's log says why"))
-              : FhirResponse.of(
-                      new RequestException(
-                          503,
-                          "transient",
-                          "the database does not answer, is full or is busy; a write was stored"
-                              + " whole or not at all"))
-                  .with("Retry-After", "5");
+          FhirResponse error = errorResponse(e);
+          // A 503 is not audited, because the database could not record it.
+          if (error.status() != 503) {
+            auditError(request, error.status(), ErrorMapper.FHIR_FAILED);
+          }
+          return error;
         }
       }
     }
   }
 
+  FhirResponse errorResponse(RuntimeException failure) {
+    ErrorResponse error = ErrorMapper.of(failure, WireFormat.FHIR, schema::isReachable);
+    return new FhirResponse(error.status(), error.body(), error.headers());
+  }
+
   /**
-   * Nothing is given out unless that has been recorded. A write records itself with its commit, and
-   * a Bundle its entries.
+   * Returns a response only after it has been audited. A write is audited in its own transaction,
+   * and a Bundle entry by entry.
    */
   private FhirResponse audited(FhirRequest request) {
     FhirResponse answer = route(request);
@@ -103,19 +102,14 @@ class FhirDispatcher {
     return answer;
   }
 
-  private FhirResponse refused(FhirRequest request, RequestException refusal) {
+  private void auditError(FhirRequest request, int status, String message) {
     try {
       if (!isOpen(request)) {
-        audit.record(
-            request.caller(),
-            List.of(
-                RequestAuditMapper.of(
-                    request, refusal.status(), String.valueOf(refusal.getMessage()))));
+        audit.record(request.caller(), List.of(RequestAuditMapper.of(request, status, message)));
       }
     } catch (RuntimeException e) {
       LOG.error("A refusal could not be recorded", e);
     }
-    return FhirResponse.of(refusal);
   }
 
   private static boolean isOpen(FhirRequest request) {
@@ -134,14 +128,14 @@ class FhirDispatcher {
               }
             });
     if (WriteRequest.isOne(request)) {
-      WriteRequest writeRequest =
+      WriteRequest write =
           new WriteRequest(
               request, "", request.header(FhirRequest.IN_BUNDLE).isPresent() ? "the entry" : "");
-      transactions.apply(List.of(writeRequest), request.base());
-      return Objects.requireNonNull(writeRequest.answer);
+      transactions.apply(List.of(write), request.base());
+      return Objects.requireNonNull(write.answer);
     }
     if (path.isEmpty()) {
-      return time.ofBundle(request, () -> bundle(request));
+      return deadline.ofBundle(request, () -> bundle(request));
     }
     String method = request.method().equals("HEAD") ? "GET" : request.method();
     if (path.get(0).equals("metadata") && path.size() == 1 && method.equals("GET")) {
@@ -164,17 +158,17 @@ class FhirDispatcher {
             .collect(Collectors.joining("/"));
     return switch (method + " " + shape) {
       case "GET ", "POST _search", "GET _search" ->
-          time.ofSearch(request, () -> searches.search(resourceType, request));
-      case "GET *" -> versions.read(resourceType, path.get(1), null, request);
-      case "GET */_history/*" -> versions.read(resourceType, path.get(1), path.get(3), request);
+          deadline.ofSearch(request, () -> searches.search(resourceType, request));
+      case "GET *" -> reads.read(resourceType, path.get(1), null, request);
+      case "GET */_history/*" -> reads.read(resourceType, path.get(1), path.get(3), request);
       case "GET */_history" ->
           resourceType == ResourceType.AUDIT_EVENT
               ? unsupported(request)
-              : time.ofSearch(request, () -> versions.history(resourceType, path.get(1), request));
+              : deadline.ofSearch(request, () -> reads.history(resourceType, path.get(1), request));
       case "GET _history" ->
           EnumSet.of(ResourceType.PROVENANCE, ResourceType.AUDIT_EVENT).contains(resourceType)
               ? unsupported(request)
-              : time.ofSearch(request, () -> versions.history(resourceType, null, request));
+              : deadline.ofSearch(request, () -> reads.history(resourceType, null, request));
       default -> unsupported(request);
     };
   }
@@ -187,18 +181,18 @@ class FhirDispatcher {
     return switch (request.path().size() > 3
         ? ""
         : resourceType.type() + (request.path().size() == 2 ? "/" : "/*/") + name) {
-      case "Subscription/$status" -> notificationOperations.status(null, request.flattened());
-      case "Subscription/*/$status" -> notificationOperations.status(id, request.flattened());
-      case "Subscription/*/$events" -> notificationOperations.events(id, request.flattened());
+      case "Subscription/$status" -> notifications.status(null, request.flattened());
+      case "Subscription/*/$status" -> notifications.status(id, request.flattened());
+      case "Subscription/*/$events" -> notifications.events(id, request.flattened());
       case "Subscription/*/$get-ws-binding-token" ->
-          notificationOperations.bindingToken(id, request.flattened());
-      case "Observation/*/$trail" -> provenanceOperations.trail(id, request.flattened());
-      case "Observation/*/$verify" -> provenanceOperations.verify(id, request.flattened());
-      case "Observation/*/$acknowledge" ->
-          notificationOperations.acknowledge(id, request.flattened());
-      case "Observation/$lastn" -> time.ofSearch(request, () -> lastN.answer(request.flattened()));
+          notifications.bindingToken(id, request.flattened());
+      case "Observation/*/$trail" -> provenance.trail(id, request.flattened());
+      case "Observation/*/$verify" -> provenance.verify(id, request.flattened());
+      case "Observation/*/$acknowledge" -> notifications.acknowledge(id, request.flattened());
+      case "Observation/$lastn" ->
+          deadline.ofSearch(request, () -> lastN.answer(request.flattened()));
       case "Observation/$stats" ->
-          time.ofSearch(request, () -> statistics.answer(request.flattened()));
+          deadline.ofSearch(request, () -> statistics.answer(request.flattened()));
       case "Observation/$waveform" -> waveforms.answer(request.flattened());
       case "Patient/$export" -> export.start(request.flattened(), true);
       default ->

@@ -1,6 +1,12 @@
 package org.pulsegate.server.http.fhir.endpoint;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.pulsegate.server.identity.Role.ADMINISTRATOR;
+import static org.pulsegate.server.identity.Role.APP;
+import static org.pulsegate.server.identity.Role.AUDITOR;
+import static org.pulsegate.server.identity.Role.CLINICIAN;
+import static org.pulsegate.server.identity.Role.INTEGRATION;
+import static org.pulsegate.server.identity.Role.PATIENT;
 
 import jakarta.inject.Inject;
 import jakarta.servlet.annotation.WebServlet;
@@ -27,6 +33,9 @@ import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.config.AccessSettings;
 import org.pulsegate.server.fhir.search.PlusSignResolver;
 import org.pulsegate.server.fhir.search.QueryString;
+import org.pulsegate.server.http.core.LoadClass;
+import org.pulsegate.server.http.core.Route;
+import org.pulsegate.server.http.core.WireFormat;
 import org.pulsegate.server.http.fhir.operations.BulkExportOperation;
 import org.pulsegate.server.http.fhir.request.FhirRequest;
 import org.pulsegate.server.http.fhir.request.FhirResponse;
@@ -36,11 +45,14 @@ import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The FHIR endpoint: HTTP in and out. */
+/**
+ * Converts between HTTP and FHIR requests and responses. It stays a servlet because the entries of
+ * a Bundle must be routed like HTTP requests, which {@link FhirDispatcher} does and JAX-RS cannot.
+ */
 @WebServlet(urlPatterns = "/fhir/*", loadOnStartup = 1)
 public class FhirServlet extends HttpServlet {
   private static final long serialVersionUID = 1L;
-  private static final int SHORTEST_ZIPPED = 1024;
+  private static final int MIN_GZIP_BYTES = 1024;
   private static final List<String> HEADERS =
       List.of("prefer", "if-match", "if-none-match", "if-none-exist");
 
@@ -51,6 +63,21 @@ public class FhirServlet extends HttpServlet {
   @Inject private transient AccessSettings settings;
 
   @Override
+  @Route(value = "GET /fhir/metadata", token = Route.Token.NONE, format = WireFormat.FHIR)
+  @Route(
+      value = "* /fhir{exportFile:/+\\$export-file/.*}",
+      load = LoadClass.LENGTHY,
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR, APP, PATIENT},
+      format = WireFormat.FHIR)
+  @Route(
+      value = "* /fhir{bundleOrOperation:/*|/.*\\$(waveform|stats|validate)/*}",
+      load = LoadClass.LARGE,
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR, APP, PATIENT},
+      format = WireFormat.FHIR)
+  @Route(
+      value = "* /fhir/{rest:.*}",
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR, APP, PATIENT},
+      format = WireFormat.FHIR)
   protected void service(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     String base = settings.root(request) + request.getServletPath();
@@ -58,11 +85,11 @@ public class FhirServlet extends HttpServlet {
     boolean pretty = false;
     FhirResponse answer;
     try {
-      FhirRequest fhirRequest = call(request, base);
-      pretty = fhirRequest.all("_pretty").contains("true");
-      format = ResponseFormat.of(request, fhirRequest.all("_format"));
-      if (BulkExportOperation.isFile(fhirRequest)) {
-        BulkExportOperation.File file = export.open(fhirRequest);
+      FhirRequest parsed = parse(request, base);
+      pretty = parsed.all("_pretty").contains("true");
+      format = ResponseFormat.of(request, parsed.all("_format"));
+      if (BulkExportOperation.isFile(parsed)) {
+        BulkExportOperation.File file = export.open(parsed);
         response.setContentType(BulkExportOperation.NDJSON);
         try (Writer out = new OutputStreamWriter(output(request, response), UTF_8)) {
           writeFile(file, out);
@@ -70,12 +97,12 @@ public class FhirServlet extends HttpServlet {
         return;
       }
       ObjectNode body =
-          fhirRequest.path().contains("_search") || request.getUserPrincipal() == null
+          parsed.path().contains("_search") || request.getUserPrincipal() == null
               ? null
               : RequestBodyReader.read(request);
-      answer = dispatcher.answer(fhirRequest.with(body));
+      answer = dispatcher.answer(parsed.with(body));
     } catch (RequestException | BadInputException e) {
-      answer = FhirResponse.of(RequestException.of(e).orElseThrow());
+      answer = dispatcher.errorResponse(e);
       if (request.getUserPrincipal() != null) {
         audit.record(
             Caller.of(request),
@@ -92,7 +119,7 @@ public class FhirServlet extends HttpServlet {
     write(answer, format, pretty, base, request, response);
   }
 
-  /** The status has been sent, so a file that breaks off must not end like one that is whole. */
+  /** The status is already sent, so a file that breaks off is marked by a line that is not JSON. */
   private static void writeFile(BulkExportOperation.File file, Writer out) throws IOException {
     try {
       file.writeTo(out);
@@ -102,7 +129,7 @@ public class FhirServlet extends HttpServlet {
     }
   }
 
-  private static FhirRequest call(HttpServletRequest request, String base) throws IOException {
+  private static FhirRequest parse(HttpServletRequest request, String base) throws IOException {
     List<String> path = QueryString.segments(Objects.toString(request.getPathInfo(), ""));
     boolean form =
         Objects.toString(request.getContentType(), "")
@@ -116,7 +143,7 @@ public class FhirServlet extends HttpServlet {
           "not-supported",
           "the Content-Type must be application/fhir+json or application/fhir+xml");
     }
-    // Read first, or the container would take the form itself, with no limit on its size.
+    // Read the body before any parameter, or the container would parse it with no size limit.
     String posted = path.contains("_search") ? RequestBodyReader.text(request) : "";
     if (!form && !posted.isEmpty()) {
       throw new RequestException(
@@ -177,13 +204,13 @@ public class FhirServlet extends HttpServlet {
     if (json == null) {
       return;
     }
-    // An answer that states its own type, as a manifest does, is no FHIR resource.
+    // A response with its own content type, such as an export manifest, is not a FHIR resource.
     boolean fhir = !answer.headers().containsKey("Content-Type");
     byte[] bytes = (fhir ? format.write(json, pretty) : json).getBytes(UTF_8);
     if (fhir) {
       response.setContentType(format.contentType());
     }
-    if (bytes.length < SHORTEST_ZIPPED || !acceptsGzip(request)) {
+    if (bytes.length < MIN_GZIP_BYTES || !acceptsGzip(request)) {
       response.setContentLength(bytes.length);
       response.getOutputStream().write(bytes);
       return;
