@@ -13,10 +13,10 @@ public final class Environment {
   /** The data folder, for what must be kept out of the database. */
   public static final String DATA = "PULSEGATE_DATA";
 
-  /** Tells this run of this node from every other, in the names of its database sessions. */
+  /** Identifies this run of this node. It is part of the names of its database sessions. */
   public static final String NODE = "PULSEGATE_NODE";
 
-  /** The variable by which the launcher has the lines go to standard output too. */
+  /** If set, the operator's log is also written to standard output. */
   public static final String ECHO = "PULSEGATE_ECHO_LOG";
 
   private Environment() {}

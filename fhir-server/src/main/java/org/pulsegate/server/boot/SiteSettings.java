@@ -19,7 +19,7 @@ import org.pulsegate.server.verification.ChainSealer;
 public final class SiteSettings {
   private SiteSettings() {}
 
-  /** Each of them, at its default. */
+  /** Every setting, at its default value. */
   public static Settings defaults() {
     return new Settings(
         Stream.of(

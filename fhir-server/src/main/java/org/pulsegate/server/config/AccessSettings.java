@@ -4,8 +4,11 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
+import java.security.KeyStore;
 import java.util.List;
 import java.util.stream.Stream;
+import javax.net.ssl.KeyManager;
+import javax.net.ssl.KeyManagerFactory;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
@@ -117,7 +120,7 @@ public record AccessSettings(Settings site) {
           ROLES,
           FAILURES);
 
-  /** Never a name, which would have to be looked up. */
+  /** Whether the text is an IP address. A host name is not, because it would need a lookup. */
   public static boolean isAddress(String text) {
     return text.matches(
         "((25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)(\\.(?!$)|$)){4}|[0-9a-fA-F]{0,4}(:[0-9a-fA-F]{0,4}){2,7}");
@@ -149,14 +152,14 @@ public record AccessSettings(Settings site) {
     return !site.isSet(ADDRESS) || isLoopback(site.text(ADDRESS));
   }
 
-  /** With no slash at its end. */
+  /** The server's root URL as clients know it, without a trailing slash. */
   public String root(HttpServletRequest request) {
     return site.isSet(PUBLIC_URL)
         ? publicRoot()
         : request.getRequestURL().toString().replaceFirst("(//[^/]*).*", "$1");
   }
 
-  /** The FHIR bases that are surely this server's, with no request to tell. */
+  /** The FHIR base URLs that are known to be this server's, for use outside a request. */
   public List<String> knownBases() {
     String port = System.getProperty("jboss.http.port", "8080");
     return Stream.of(publicRoot(), "http://127.0.0.1:" + port, "http://localhost:" + port)
@@ -173,12 +176,11 @@ public record AccessSettings(Settings site) {
     return TextFiles.secret(Path.of(site.text(PASSWORD_FILE)));
   }
 
-  public javax.net.ssl.KeyManager[] keyManagers() {
+  public KeyManager[] keyManagers() {
     try {
-      java.security.KeyStore store =
-          java.security.KeyStore.getInstance(
-              Path.of(site.text(KEYSTORE)).toFile(), password().toCharArray());
-      javax.net.ssl.KeyManagerFactory factory = javax.net.ssl.KeyManagerFactory.getInstance("PKIX");
+      KeyStore store =
+          KeyStore.getInstance(Path.of(site.text(KEYSTORE)).toFile(), password().toCharArray());
+      KeyManagerFactory factory = KeyManagerFactory.getInstance("PKIX");
       factory.init(store, password().toCharArray());
       return factory.getKeyManagers();
     } catch (IOException | GeneralSecurityException | IllegalArgumentException e) {
@@ -186,7 +188,7 @@ public record AccessSettings(Settings site) {
     }
   }
 
-  /** Keys that came in the clear from another host could be anybody's. */
+  /** Whether a URL is https or on loopback. Keys fetched any other way could be forged. */
   public static boolean isTrustworthy(String url) {
     return OutboundHttp.address(url, "https?")
         .filter(uri -> uri.getScheme().equals("https") || isLoopback(uri.getHost()))

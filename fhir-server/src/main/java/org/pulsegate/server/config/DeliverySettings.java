@@ -44,7 +44,10 @@ public record DeliverySettings(Settings site) {
 
   public static final List<Setting> ALL = List.of(ALLOWED, RETRY_HOURS, KEEP_DAYS);
 
-  /** No name is looked up, so none can be made to mean another host later. */
+  /**
+   * Compares host names as text and never resolves them, so a later change in DNS cannot make a
+   * host allowed.
+   */
   public boolean allows(URI endpoint) {
     String host = endpoint.getHost().toLowerCase(Locale.ROOT);
     int port =

@@ -117,7 +117,7 @@ public record Hl7Settings(Settings site) {
     return bed == null ? null : bed.within(site.text(FACILITY)).toString();
   }
 
-  /** Refuses settings that would leave the port open to anybody, or in the clear unawares. */
+  /** Refuses settings that would leave the port open to anybody, or unencrypted by accident. */
   public void check(boolean hasKey, boolean mayBeClear) {
     if (site.isOn(TLS) ? !hasKey : site.isSet(CERTIFICATES)) {
       throw new BadInputException(

@@ -11,7 +11,7 @@ import org.pulsegate.computation.analysis.Settings;
 public final class PatientSettings {
   private PatientSettings() {}
 
-  /** Each of them, at its default. */
+  /** Every such setting, at its default value. */
   public static Settings defaults() {
     return new Settings(
         Stream.concat(Methods.defaults().known().stream(), Stream.of(Rules.ANY))

@@ -13,10 +13,10 @@ import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.support.RequestException;
 
-/** Who may look at the console's views, and the record that they did. */
+/** Checks who may see the console's views, and audits which patients they saw. */
 @ApplicationScoped
 class ConsoleAccess {
-  private static final long AGAIN_NS = TimeUnit.MINUTES.toNanos(10);
+  private static final long AUDIT_INTERVAL_NS = TimeUnit.MINUTES.toNanos(10);
 
   private record Viewing(String caller, String address, String patientId) {}
 
@@ -24,7 +24,10 @@ class ConsoleAccess {
 
   private final Map<Viewing, Long> recordedNs = new ConcurrentHashMap<>();
 
-  /** A view mixes samples, results and names, so a scope's query could not be held to. */
+  /**
+   * Needs unlimited read access, because a scope's query cannot be applied to a view that mixes
+   * samples, results and names.
+   */
   static void check(Caller caller) {
     if (!caller.seesEveryChart()) {
       throw RequestException.forbidden(
@@ -34,11 +37,12 @@ class ConsoleAccess {
   }
 
   /**
-   * A screen asks every second, so a patient is recorded when first shown, and then now and again.
+   * A screen asks every second, so a patient is audited when first shown, and then every 10
+   * minutes.
    */
   void shown(Caller caller, Set<String> patients) {
     long nowNs = System.nanoTime();
-    recordedNs.values().removeIf(thenNs -> nowNs - thenNs > AGAIN_NS);
+    recordedNs.values().removeIf(thenNs -> nowNs - thenNs > AUDIT_INTERVAL_NS);
     List<Viewing> fresh =
         patients.stream()
             .map(id -> new Viewing(caller.name(), caller.address(), id))

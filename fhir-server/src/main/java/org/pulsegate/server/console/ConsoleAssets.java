@@ -8,12 +8,15 @@ import java.util.Optional;
 
 /** The console's files. */
 public final class ConsoleAssets {
-  /** Without a source for scripts and styles, which the console and the report each add. */
+  /**
+   * The start of a Content-Security-Policy. The console and the report each add their sources for
+   * scripts and styles.
+   */
   public static final String POLICY = "default-src 'none'; base-uri 'none'; form-action 'none'; ";
 
   private ConsoleAssets() {}
 
-  /** Empty for a name that is not one of them. */
+  /** Empty if the console has no file of that name. */
   public static Optional<String> read(String name) throws IOException {
     if (!name.matches("(\\w[\\w-]*\\.)+(js|css|html|svg)")) {
       return Optional.empty();

@@ -14,7 +14,9 @@ import org.pulsegate.server.identity.Caller;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** A patient's cuff readings and events of any time, so that one with a wrong date is found too. */
+/**
+ * Lists a patient's cuff readings and events from any time, so that a misdated one is found too.
+ */
 @ApplicationScoped
 public class EntryListView {
   @Inject private EntryRepository entries;

@@ -34,7 +34,7 @@ public class LiveSampleFeed {
   private static final long NUMERIC_US = 3600 * Span.SECOND_US;
   private static final int MOST_CHUNKS = 60;
 
-  /** Taken for a reading that has none before it: gateways send once a minute. */
+  /** The interval assumed for a first reading, because gateways send once a minute. */
   private static final double USUAL_INTERVAL_S = 60;
 
   /** Enough for three intervals, whose median is not misled by one gap or one extra reading. */
@@ -55,26 +55,26 @@ public class LiveSampleFeed {
           Signal.ABP_DIASTOLIC,
           Signal.ABP_MEAN);
 
-  @Inject private WardQueries beds;
+  @Inject private WardQueries ward;
   @Inject private AssociationRepository associations;
   @Inject private ChunkRepository chunks;
   @Inject private ConsoleAccess access;
 
   /**
-   * The wish is a list of {@code ID:SECONDS}, each with the time up to which the screen has waves;
-   * {@code ID} alone asks for none.
+   * The cursors are a list of {@code ID:SECONDS}: an association, and the time up to which the
+   * screen already has its waves. {@code ID} alone asks for no waves.
    */
   @Transactional
-  public ObjectNode of(Caller caller, String wish) {
+  public ObjectNode of(Caller caller, String cursors) {
     ConsoleAccess.check(caller);
-    List<String> items = wish.isEmpty() ? List.of() : List.of(wish.split(",", -1));
+    List<String> items = cursors.isEmpty() ? List.of() : List.of(cursors.split(",", -1));
     if (items.size() > MOST_FEEDS
         || !items.stream().allMatch(item -> item.matches("\\d{1,18}(:\\d{1,11}(\\.\\d{1,9})?)?"))) {
       throw new BadInputException(
           "after takes up to " + MOST_FEEDS + " of ID or ID:SECONDS, joined by commas");
     }
     Set<Long> open =
-        beds.watched(0).stream()
+        ward.watched(0).stream()
             .map(WardQueries.Watched::associationId)
             .collect(Collectors.toSet());
     ObjectNode view = Json.object();
@@ -155,7 +155,7 @@ public class LiveSampleFeed {
     }
   }
 
-  /** The median of the last intervals; of two, the shorter. */
+  /** The median of the last intervals. If there are only two, the shorter one. */
   private static double intervalS(NavigableSet<Long> timesUs) {
     List<Long> newestUs = timesUs.descendingSet().stream().limit(TIMED_READINGS).toList();
     long[] intervalsUs =

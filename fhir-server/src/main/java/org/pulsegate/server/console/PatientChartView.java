@@ -50,7 +50,7 @@ public class PatientChartView {
   private static final int MOST_RESULTS = 100_000;
   private static final int LONGEST_S = 25 * 3600;
   private static final int LONGEST_WAVE_S = 1800;
-  private static final int MOST_STAYS = 200;
+  private static final int MOST_ASSOCIATIONS = 200;
 
   @Inject private AuthorizedStore store;
   @Inject private AssociationRepository associations;
@@ -60,7 +60,7 @@ public class PatientChartView {
   @Inject private AttributionService attributions;
   @Inject private DerivationLog derivations;
   @Inject private ResultPublisher publisher;
-  @Inject private PatientSettingsService tuning;
+  @Inject private PatientSettingsService patientSettings;
 
   @Inject private Settings site;
 
@@ -72,7 +72,7 @@ public class PatientChartView {
             .put("now", Span.seconds(Span.micros(Instant.now())));
     List<Association> all = associations.of(patientId, DateRanges.ALWAYS);
     ArrayNode stays = view.putArray("stays");
-    for (Association one : all.subList(Math.max(0, all.size() - MOST_STAYS), all.size())) {
+    for (Association one : all.subList(Math.max(0, all.size() - MOST_ASSOCIATIONS), all.size())) {
       ArrayNode signals =
           stays
               .addObject()
@@ -101,7 +101,7 @@ public class PatientChartView {
             .orElse("");
     view.put("bed", bed);
     if (caller.role() != Role.INTEGRATION) {
-      Map<String, String> own = tuning.values(patientId);
+      Map<String, String> own = patientSettings.values(patientId);
       ObjectNode settings = view.putObject("settings");
       own.forEach(settings::put);
       ObjectNode rules = view.putObject("rules");
@@ -155,7 +155,10 @@ public class PatientChartView {
     return trends.json().put("patient", patientId);
   }
 
-  /** A run for each association that has the signal; of one device, unless that is empty. */
+  /**
+   * One run of samples for each association that has the signal. An empty device id means all
+   * devices.
+   */
   public ObjectNode samples(
       Caller caller, String patientId, String deviceId, Signal signal, Span span) {
     check(caller, span, signal.isWave() ? LONGEST_WAVE_S : LONGEST_S);
@@ -182,7 +185,7 @@ public class PatientChartView {
     return view;
   }
 
-  /** Empty unless it is one of the patient's results. */
+  /** The figures that explain a result; empty if it is not one of this patient's results. */
   public Optional<ObjectNode> figures(Caller caller, String patientId, String resultId) {
     ConsoleAccess.check(caller);
     return store

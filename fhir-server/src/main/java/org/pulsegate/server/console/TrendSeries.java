@@ -47,7 +47,8 @@ public final class TrendSeries {
             .put("end", Span.seconds(whose.startUs() + result.span().endUs()));
     Optional.ofNullable(result.value()).ifPresent(value -> point.put("value", value));
     Optional.ofNullable(result.absence()).ifPresent(absence -> point.put("absent", absence.text()));
-    // The signals of the newest result: once one of them stops, that result is no longer current.
+    // The series lists its newest result's signals. Once one stops, that result is no longer
+    // current.
     result.inputs().stream()
         .map(input -> input.signal().id())
         .distinct()

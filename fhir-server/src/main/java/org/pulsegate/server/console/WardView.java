@@ -41,7 +41,7 @@ public class WardView {
   private static final long DAY_US = 86_400 * Span.SECOND_US;
   private static final long LAG_JITTER_US = 60 * Span.SECOND_US;
 
-  @Inject private WardQueries beds;
+  @Inject private WardQueries ward;
   @Inject private DeviceClockRepository clocks;
   @Inject private AssociationRepository associations;
   @Inject private AttributionService attributions;
@@ -50,13 +50,14 @@ public class WardView {
   @Inject private AuthorizedStore store;
   @Inject private ConsoleAccess access;
 
-  /** Of one unit, unless that is empty. */
+  /** The tiles and alerts of one unit, or of all if the unit is empty. */
   @Transactional
   public ObjectNode of(Caller caller, String unit) {
     ConsoleAccess.check(caller);
     long nowUs = Span.micros(Instant.now());
     Map<String, Long> lagsUs = lagsUs();
-    List<WardQueries.Watched> all = recent(nowUs, lagsUs).stream().map(this::asPlaced).toList();
+    List<WardQueries.Watched> all =
+        recent(nowUs, lagsUs).stream().map(this::withAssignedBed).toList();
     ObjectNode view = Json.object().put("now", Span.seconds(nowUs));
     all.stream()
         .map(WardView::unit)
@@ -112,9 +113,9 @@ public class WardView {
     long nowUs = Span.micros(Instant.now());
     ObjectNode view = Json.object().put("now", Span.seconds(nowUs));
     List<WardQueries.Watched> own =
-        beds.watched(0).stream()
+        ward.watched(0).stream()
             .filter(one -> one.patientId().equals(patientId))
-            .map(this::asPlaced)
+            .map(this::withAssignedBed)
             .toList();
     tile(caller, own, nowUs, lagsUs())
         .ifPresent(
@@ -133,7 +134,7 @@ public class WardView {
   public ObjectNode alerts(Caller caller, String unit) {
     ConsoleAccess.check(caller);
     ObjectNode view = Json.object().put("now", Span.seconds(Span.micros(Instant.now())));
-    List<WardQueries.Watched> all = beds.watched(0).stream().map(this::asPlaced).toList();
+    List<WardQueries.Watched> all = ward.watched(0).stream().map(this::withAssignedBed).toList();
     Map<Long, WardQueries.Watched> byAssociation = new HashMap<>();
     Map<String, String> bedOfPatient = new HashMap<>();
     all.forEach(one -> byAssociation.put(one.associationId(), one));
@@ -174,7 +175,7 @@ public class WardView {
     return view.put("elsewhere", elsewhere);
   }
 
-  /** By device, of those whose clocks are wrong. */
+  /** The lag of each device whose clock is wrong, by its id. */
   private Map<String, Long> lagsUs() {
     return clocks.all().stream()
         .collect(
@@ -182,21 +183,27 @@ public class WardView {
                 DeviceClockRepository.Lag::deviceId, DeviceClockRepository.Lag::lagUs));
   }
 
-  /** Those with samples in the last day, even if a slow clock has dated them earlier. */
+  /**
+   * The open associations with samples in the last day, even if a slow clock has dated them
+   * earlier.
+   */
   private List<WardQueries.Watched> recent(long nowUs, Map<String, Long> lagsUs) {
-    List<WardQueries.Watched> byDate = beds.watched(nowUs - DAY_US);
+    List<WardQueries.Watched> byDate = ward.watched(nowUs - DAY_US);
     if (lagsUs.values().stream().allMatch(lagUs -> lagUs < DAY_US / 2)) {
       return byDate;
     }
     Set<WardQueries.Watched> dated = new HashSet<>(byDate);
-    return beds.watched(0).stream()
+    return ward.watched(0).stream()
         .filter(
             one ->
                 dated.contains(one) || hasSlowClock(associations.get(one.associationId()), lagsUs))
         .toList();
   }
 
-  /** The lag must fit its newest samples, which may be from before the clock was set back. */
+  /**
+   * Whether the device's lag explains the association's newest samples, which may date from before
+   * the clock was set back.
+   */
   private static boolean hasSlowClock(Association one, Map<String, Long> lagsUs) {
     long lagUs = lagsUs.getOrDefault(one.deviceId(), 0L);
     return lagUs > 0 && Math.abs(one.arrivedUs() - one.span().endUs() - lagUs) <= LAG_JITTER_US;
@@ -208,7 +215,7 @@ public class WardView {
         .toList();
   }
 
-  /** What tells one patient from another. Empty but for the id if there is no such patient. */
+  /** The fields that identify a patient. If there is no such patient, only the id. */
   static ObjectNode identity(AuthorizedStore store, Caller caller, String patientId) {
     ObjectNode view = Json.object().put("patient", patientId);
     store
@@ -224,7 +231,7 @@ public class WardView {
     return view;
   }
 
-  private WardQueries.Watched asPlaced(WardQueries.Watched one) {
+  private WardQueries.Watched withAssignedBed(WardQueries.Watched one) {
     String bed =
         one.placed()
             ? attributions.present(associations.get(one.associationId()).deviceId()).bed()
@@ -265,7 +272,7 @@ public class WardView {
                 .put("arrived", Span.seconds(one.arrivedUs()))
                 .put("slowClock", hasSlowClock(one, lagsUs)));
     TrendSeries trends = new TrendSeries();
-    beds.newest(own).stream()
+    ward.newest(own).stream()
         .map(stored -> Map.entry(stored.id(), ResourceReader.derived(stored).orElseThrow()))
         .sorted(
             Comparator.comparingLong(

@@ -40,22 +40,22 @@ public final class WaveformDecimator {
     this.sliceUs = sliceUs;
   }
 
-  /** The span is in the source's time, which begins at an origin in Unix time. */
+  /** The span is in the source's own time, whose zero is the Unix time {@code originUs}. */
   public static ObjectNode of(SampleSource source, Signal signal, Span span, long originUs) {
-    WaveformDecimator envelope =
+    WaveformDecimator decimator =
         new WaveformDecimator(Math.max(1, (span.endUs() - span.startUs()) / SLICES));
     for (long fromUs = span.startUs(); fromUs < span.endUs(); fromUs += PAGE_US) {
       Span page = new Span(fromUs, Math.min(span.endUs(), fromUs + PAGE_US));
       source.read(signal, page).stream()
           .flatMap(chunk -> chunk.within(page).stream())
-          .forEach(chunk -> envelope.add(chunk.shifted(originUs)));
+          .forEach(chunk -> decimator.add(chunk.shifted(originUs)));
     }
-    envelope.flush();
-    return envelope
+    decimator.flush();
+    return decimator
         .view
         .put("signal", signal.id())
         .put("unit", TrendSeries.unit(signal.unit()))
-        .put("reduced", envelope.reduced);
+        .put("reduced", decimator.reduced);
   }
 
   private void add(Chunk chunk) {

@@ -22,7 +22,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Beats once a second, and frees the locks of any node that has stopped beating. A process that
- * dies closes its connections; one that hangs, or whose machine is gone, would hold its beds for
+ * dies closes its connections, but one that hangs or loses its machine would keep its locks for
  * hours.
  */
 @ApplicationScoped
@@ -30,12 +30,12 @@ public class Heartbeat {
   private static final Logger LOG = LoggerFactory.getLogger(Heartbeat.class);
 
   /**
-   * Silence is counted in this node's own beats. So no clock comes into it, and neither does time
-   * in which this node or the database was away.
+   * A peer's silence is counted in this node's own beats. So it depends on no clock, and leaves out
+   * any time in which this node or the database was down.
    */
   private static final int SILENT_BEATS = 8;
 
-  /** How one node is reached may differ from the next. All other settings must not. */
+  /** The settings that may differ between nodes. All others must be the same on every node. */
   private static final Pattern OWN_SETTING =
       Pattern.compile(
           "(listen|tls)\\..*|hl7\\.(port|address|tls|client-certificates)|audit\\.other-keys");
@@ -46,14 +46,14 @@ public class Heartbeat {
   @Inject private Settings site;
   @Inject private ClusterNodes peers;
 
-  private final PollingLoop beating = new PollingLoop("The heartbeat", 1000);
-  private String settings;
+  private final PollingLoop loop = new PollingLoop("The heartbeat", 1000);
+  private String settingsHash;
   private final Map<String, Seen> seen = new HashMap<>();
   private final Set<String> differing = new HashSet<>();
 
   @PostConstruct
   void configure() {
-    settings =
+    settingsHash =
         Sha256.hex(
                 site.under("").entrySet().stream()
                     .filter(setting -> !OWN_SETTING.matcher(setting.getKey()).matches())
@@ -64,22 +64,22 @@ public class Heartbeat {
   }
 
   public void start() {
-    beating.start(threadFactory, 1, this::beat);
+    loop.start(threadFactory, 1, this::beat);
   }
 
   public void stop() {
-    beating.stop();
+    loop.stop();
   }
 
   private boolean beat() {
     try {
       List<ClusterNodes.Peer> others =
-          peers.beat(settings).stream().filter(peer -> !peer.self()).toList();
+          peers.beat(settingsHash).stream().filter(peer -> !peer.self()).toList();
       seen.keySet().retainAll(others.stream().map(ClusterNodes.Peer::node).toList());
-      others.forEach(this::judge);
+      others.forEach(this::checkPeer);
     } catch (IllegalStateException e) {
       seen.clear();
-      // The workers say that the database is away.
+      // The workers already log an outage.
       if (!DatabaseFailures.isOutage(e)) {
         throw e;
       }
@@ -87,7 +87,7 @@ public class Heartbeat {
     return false;
   }
 
-  private void judge(ClusterNodes.Peer peer) {
+  private void checkPeer(ClusterNodes.Peer peer) {
     Seen before = seen.get(peer.node());
     int silentBeats =
         before != null && before.activity().equals(peer.activity()) ? before.silentBeats() + 1 : 0;
@@ -100,7 +100,7 @@ public class Heartbeat {
           peers.evict(peer.node()));
     }
     if (!peer.settings().isEmpty()
-        && !peer.settings().equals(settings)
+        && !peer.settings().equals(settingsHash)
         && differing.add(peer.node())) {
       LOG.warn(
           "Node {} has other settings than this one, so results, alerts and routes depend on which"

@@ -24,24 +24,24 @@ import java.util.logging.Logger;
 import java.util.stream.Stream;
 
 /**
- * Pulsegate's own events, one line each with its first cause, and no stack trace. A fault that
- * repeats is written once a minute. WildFly's server.log has everything.
+ * Logs Pulsegate's own events, each as one line with its root cause and no stack trace. A fault
+ * that repeats is written once a minute. WildFly's server.log has everything.
  */
 public final class OperatorLog extends Handler {
 
-  /** Held, since a logger that nobody holds may be forgotten with its handlers. */
-  private static final Logger OURS = Logger.getLogger("org.pulsegate");
+  /** Kept in a field, because an unreferenced logger can be garbage collected with its handlers. */
+  private static final Logger PULSEGATE_LOGGER = Logger.getLogger("org.pulsegate");
 
   private static final Duration QUIET = Duration.ofMinutes(1);
   private static final int LONGEST_LINE = 1000;
   private static final int MOST_REMEMBERED = 1000;
 
-  private record Said(Instant time, int repeats) {}
+  private record Written(Instant time, int repeats) {}
 
   private final Path file;
   private final long limitBytes;
   private final OutputStream echo;
-  private final Map<String, Said> recent = new LinkedHashMap<>();
+  private final Map<String, Written> recent = new LinkedHashMap<>();
 
   OperatorLog(Path file, long limitBytes, OutputStream echo) {
     this.file = file;
@@ -56,7 +56,7 @@ public final class OperatorLog extends Handler {
             Path.of(System.getProperty("jboss.server.log.dir", "."), "pulsegate.log"),
             10 << 20,
             echo ? new FileOutputStream(FileDescriptor.out) : OutputStream.nullOutputStream());
-    OURS.addHandler(log);
+    PULSEGATE_LOGGER.addHandler(log);
     return log;
   }
 
@@ -66,16 +66,16 @@ public final class OperatorLog extends Handler {
     Instant now = event.getInstant().truncatedTo(ChronoUnit.SECONDS);
     if (event.getLevel().intValue() < Level.WARNING.intValue()
         || Readiness.class.getName().equals(event.getLoggerName())) {
-      // These tell of changes, so the last of them must always be the present state.
+      // These report changes of state, so none is suppressed: the last must show the current state.
       write(now + " " + text + "\n");
       return;
     }
-    Said before = recent.remove(text);
+    Written before = recent.remove(text);
     if (before != null && Duration.between(before.time(), now).abs().compareTo(QUIET) < 0) {
-      recent.put(text, new Said(before.time(), before.repeats() + 1));
+      recent.put(text, new Written(before.time(), before.repeats() + 1));
       return;
     }
-    recent.put(text, new Said(now, 0));
+    recent.put(text, new Written(now, 0));
     if (recent.size() > MOST_REMEMBERED) {
       recent.remove(recent.keySet().iterator().next());
     }
@@ -96,7 +96,7 @@ public final class OperatorLog extends Handler {
 
   @Override
   public void close() {
-    OURS.removeHandler(this);
+    PULSEGATE_LOGGER.removeHandler(this);
   }
 
   private static String describe(LogRecord event) {
@@ -118,7 +118,7 @@ public final class OperatorLog extends Handler {
   private void write(String line) {
     byte[] bytes = line.getBytes(UTF_8);
     try {
-      // First, so that a full disk can be told of.
+      // Echo first, so that the line is seen even when the disk is full.
       echo.write(bytes);
       if (Files.exists(file) && Files.size(file) >= limitBytes) {
         Files.move(

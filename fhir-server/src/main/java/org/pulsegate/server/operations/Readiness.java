@@ -19,22 +19,22 @@ import org.slf4j.LoggerFactory;
 @ApplicationScoped
 public class Readiness {
   private static final Logger LOG = LoggerFactory.getLogger(Readiness.class);
-  private static final long PATIENCE_S = 5;
+  private static final long TIMEOUT_S = 5;
 
-  /** Two of PostgreSQL's log segments. */
+  /** Room for two segments of PostgreSQL's write-ahead log. */
   private static final long LEAST_FREE_MB = 32;
 
   @Resource private ManagedThreadFactory threadFactory;
   @Inject private NodeConfig node;
   @Inject private Schema schema;
 
-  private final PollingLoop watching = new PollingLoop("Checking readiness", 5000);
+  private final PollingLoop loop = new PollingLoop("Checking readiness", 5000);
   private CompletableFuture<Optional<String>> probe =
       CompletableFuture.completedFuture(Optional.empty());
   private Optional<String> logged = Optional.empty();
 
   public void start() {
-    watching.start(
+    loop.start(
         threadFactory,
         1,
         () -> {
@@ -44,19 +44,19 @@ public class Readiness {
   }
 
   public void stop() {
-    watching.stop();
+    loop.stop();
   }
 
-  /** The reason names no host or path, since it is given with no token. */
+  /** Empty if the node is ready. The reason names no host or path, because anyone may read it. */
   public Optional<String> fault() {
     return ownFault().or(this::databaseFault);
   }
 
   Optional<String> ownFault() {
-    return watching.isStopping() ? Optional.of("the server is stopping") : diskFault();
+    return loop.isStopping() ? Optional.of("the server is stopping") : diskFault();
   }
 
-  /** Of the data folder's disk. */
+  /** The free space on the data folder's disk. */
   long freeBytes() throws IOException {
     return Files.getFileStore(node.dataFolder()).getUsableSpace();
   }
@@ -76,13 +76,13 @@ public class Readiness {
         .copy()
         .exceptionally(failure -> Optional.of("the database does not answer"))
         .completeOnTimeout(
-            Optional.of("the database has not answered for " + PATIENCE_S + " s"),
-            PATIENCE_S,
+            Optional.of("the database has not answered for " + TIMEOUT_S + " s"),
+            TIMEOUT_S,
             TimeUnit.SECONDS)
         .join();
   }
 
-  /** All who ask share one, so a database that hangs holds a single thread. */
+  /** Concurrent callers share one probe, so a database that hangs blocks only one thread. */
   private synchronized CompletableFuture<Optional<String>> probe() {
     if (probe.isDone()) {
       probe =
@@ -93,7 +93,7 @@ public class Readiness {
   }
 
   private void log(Optional<String> fault) {
-    if (!fault.equals(logged) && !watching.isStopping()) {
+    if (!fault.equals(logged) && !loop.isStopping()) {
       fault.ifPresentOrElse(why -> LOG.warn("Not ready: {}", why), () -> LOG.info("Ready again"));
       logged = fault;
     }

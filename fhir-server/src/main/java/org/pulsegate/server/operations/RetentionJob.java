@@ -19,7 +19,7 @@ import org.pulsegate.server.support.PollingLoop;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Drops each month of samples once all of it is older than the site keeps them. */
+/** Drops each month of samples once all of it is older than the site's retention period. */
 @ApplicationScoped
 public class RetentionJob {
   public static final Setting SAMPLE_DAYS =
@@ -39,21 +39,20 @@ public class RetentionJob {
   @Inject private AuditRecorder audit;
   @Inject private RetentionJob self;
 
-  private final PollingLoop sweeping = new PollingLoop("Retention", 10_000);
+  private final PollingLoop loop = new PollingLoop("Retention", 10_000);
   private final Instant started = Instant.now();
   private final long startedNs = System.nanoTime();
   private String lastHold = "";
 
   public void start() {
-
     if (site.isSet(SAMPLE_DAYS)) {
       LOG.info("Samples are kept for {} days", site.text(SAMPLE_DAYS));
-      sweeping.start(threadFactory, 1, () -> sweep(site.whole(SAMPLE_DAYS)));
+      loop.start(threadFactory, 1, () -> sweep(site.whole(SAMPLE_DAYS)));
     }
   }
 
   public void stop() {
-    sweeping.stop();
+    loop.stop();
   }
 
   @Transactional
@@ -70,9 +69,10 @@ public class RetentionJob {
     return dropped;
   }
 
-  /** Months go in order, so that what an association has lost is all that lies before one time. */
+  /** Drops the oldest month first, so that an association never has a gap in its middle. */
   private boolean sweep(int days) {
-    // A drop is for good, so no one clock that jumps may bring it about.
+    // A drop cannot be undone, so the database's clock, this node's clock and the time elapsed
+    // since start-up must all agree that the month is due.
     Instant elapsed = started.plusNanos(System.nanoTime() - startedNs);
     List<YearMonth> agreed =
         expiries.due(days, Math.min(Span.micros(elapsed), Span.micros(Instant.now())));

@@ -33,7 +33,7 @@ public final class RequestException extends RuntimeException {
     return new RequestException(400, "too-costly", message);
   }
 
-  /** The same, for any failure that is the client's; empty for one that is ours. */
+  /** The failure as a FHIR error, if it is the client's fault; otherwise empty. */
   public static Optional<RequestException> of(RuntimeException failure) {
     return failure instanceof RequestException refusal
         ? Optional.of(refusal)
@@ -43,7 +43,7 @@ public final class RequestException extends RuntimeException {
             : Optional.empty();
   }
 
-  /** This, said of one part of a request. */
+  /** The same error, with its message prefixed by the part of the request that caused it. */
   public RequestException in(String part) {
     return new RequestException(
         status == 404 && issueCode.equals("not-supported") ? 400 : status,

@@ -8,18 +8,18 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.db.Sql;
 
-/** How far each stage is behind, for those who watch over the server. */
+/** How far behind each stage of processing is, for the metrics. */
 @ApplicationScoped
 @Transactional
 public class BacklogQueries {
-  /** A device that has been switched off is no longer behind. */
-  private static final long HEARD_US = 3600 * Span.SECOND_US;
+  /** A device that has been silent for this long counts as switched off, and is left out. */
+  private static final long RECENT_US = 3600 * Span.SECOND_US;
 
   /**
-   * A bedside device that was heard of lately.
+   * A bedside device that has recently sent samples or a report.
    *
    * @param lagUs the age of its newest stored sample; null if it has none
-   * @param report its agent's last, as lines of key=value; empty if it has no agent
+   * @param report its agent's last report, as lines of key=value; empty if it has no agent
    */
   public record Device(String id, @Nullable Long lagUs, String report) {}
 
@@ -35,7 +35,7 @@ public class BacklogQueries {
   /**
    * The other queues.
    *
-   * @param alertsUs how long the oldest samples have waited to be held against the rules
+   * @param alertsUs how long the oldest samples have waited for the alert rules
    */
   public record Rest(long alertsUs, long unsealedWrites, long refusedHl7, long databaseBytes) {}
 
@@ -51,8 +51,8 @@ public class BacklogQueries {
           union select device_id from device_health where reported_us > ?) heard left join device_health using (device_id) order by 1
         """,
         nowUs,
-        nowUs - HEARD_US,
-        nowUs - HEARD_US);
+        nowUs - RECENT_US,
+        nowUs - RECENT_US);
   }
 
   public Underived underived() {

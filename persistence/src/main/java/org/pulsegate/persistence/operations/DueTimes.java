@@ -6,37 +6,37 @@ import jakarta.transaction.Transactional;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.db.Sql;
 
-/** The stored times that work waits for. */
+/** Repairs the stored times at which background work is due. */
 @ApplicationScoped
 public class DueTimes {
   @Inject private Sql sql;
 
   /**
-   * After the database's clock is set back, work would wait for as long as the step. So whatever
-   * lies further ahead than the longest pause of its kind is made due now.
+   * After the database's clock is set back, work would wait for as long as the step. So each time
+   * that lies further ahead than the longest pause for its kind of work is set to now.
    */
   @Transactional
   public void rewind() {
     long nowUs = sql.nowUs();
-    pull("watch", "due_us", "true", 15, nowUs);
-    pull("cuff_watch", "due_us", "true", 15, nowUs);
-    pull("association", "arrived_us", "not closed", 15, nowUs);
-    pull("derivation", "due_us", "true", 60, nowUs);
-    pull(
+    resetToNow("watch", "due_us", "true", 15, nowUs);
+    resetToNow("cuff_watch", "due_us", "true", 15, nowUs);
+    resetToNow("association", "arrived_us", "not closed", 15, nowUs);
+    resetToNow("derivation", "due_us", "true", 60, nowUs);
+    resetToNow(
         "derivation",
         "turn_us",
         "association_id in (select association_id from change union select association_id from"
             + " derivation where due_us is not null)",
         15,
         nowUs);
-    pull("outlet", "held_until_us", "true", 15, nowUs);
-    pull("outlet", "sent_us", "true", 15, nowUs);
-    pull("outlet", "retry_us", "kind <> 'route'", 45, nowUs);
-    pull("outlet", "retry_us", "kind = 'route'", 3700, nowUs);
+    resetToNow("outlet", "held_until_us", "true", 15, nowUs);
+    resetToNow("outlet", "sent_us", "true", 15, nowUs);
+    resetToNow("outlet", "retry_us", "kind <> 'route'", 45, nowUs);
+    resetToNow("outlet", "retry_us", "kind = 'route'", 3700, nowUs);
   }
 
-  /** The clock is read again for the test, in case this thread has been held up. */
-  private void pull(String table, String column, String condition, long aheadS, long nowUs) {
+  /** The condition reads the clock again, in case this thread was delayed after reading it. */
+  private void resetToNow(String table, String column, String condition, long aheadS, long nowUs) {
     sql.execute(
         "update %1$s set %2$s = ? where ctid = any(array(select ctid from %1$s where %3$s and %2$s > (select %4$s + ?) for no key update skip locked))"
             .formatted(table, column, condition, Sql.NOW_US),

@@ -21,7 +21,7 @@ public final class StorageStats implements Closeable {
     }
   }
 
-  /** Of all tables and indexes but the floor's. */
+  /** The size of all tables and indexes, except the baseline table {@code floor}. */
   public long bytes() throws IOException {
     return number(
         "select sum(pg_total_relation_size(oid)) from pg_class where relkind = 'r' and relname <>"
@@ -41,7 +41,10 @@ public final class StorageStats implements Closeable {
     return number("select count(*) from observation where association_id is not null");
   }
 
-  /** Makes the table that shows how fast this machine can store JSON at all. */
+  /**
+   * Creates the baseline table {@code floor}, which shows how fast this machine can store JSON at
+   * all.
+   */
   public void createFloor() throws IOException {
     try {
       new Jdbc(connection)
@@ -53,7 +56,10 @@ public final class StorageStats implements Closeable {
     }
   }
 
-  /** Commits lines of a patient, a minute and a body, with tabs between. */
+  /**
+   * Commits rows to the baseline table. Each line has a patient, a minute and a body, separated by
+   * tabs.
+   */
   public void copyToFloor(byte[] lines) throws IOException {
     try {
       connection

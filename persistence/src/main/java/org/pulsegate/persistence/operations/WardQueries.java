@@ -22,14 +22,15 @@ public class WardQueries {
   /**
    * An association that waits for more samples.
    *
-   * @param bed by the sender or the admissions; empty where it is not known
-   * @param placed whether a person has ever named a bed for its device, which can overrule that
+   * @param bed as named by the sender or by the bed stay; empty where it is not known
+   * @param placed whether a person has ever named a bed for its device, which can overrule {@code
+   *     bed}
    */
   public record Watched(long associationId, String patientId, String bed, boolean placed) {}
 
   @Inject private Sql sql;
 
-  /** Those with samples after a time. */
+  /** The open associations that have samples after a time. */
   public List<Watched> watched(long sinceUs) {
     return sql.query(
         row -> new Watched(row.getLong(1), row.getString(2), row.getString(3), row.getBoolean(4)),
@@ -47,7 +48,7 @@ public class WardQueries {
   public List<StoredResource> newest(List<Association> associations) {
     Span all = associations.stream().map(Association::span).reduce(Span::hull).orElseThrow();
     String patientId = associations.get(0).patientId();
-    // Hops along the index from one concept to the next, rather than reading every row.
+    // Hops along the index from one coding set to the next, rather than reading every row.
     return sql.query(
         StoredResource::read,
         """
