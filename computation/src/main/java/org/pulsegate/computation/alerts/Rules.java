@@ -20,7 +20,7 @@ public final class Rules {
           900,
           0,
           86_400,
-          "An episode that ended longer ago than this when it was found is recorded, and pages"
+          "An alert that ended longer ago than this when it was found is recorded, and pages"
               + " nobody.");
   public static final Setting ON_ESTIMATES =
       Setting.toggle(

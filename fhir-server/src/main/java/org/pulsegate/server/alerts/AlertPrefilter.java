@@ -22,7 +22,7 @@ public final class AlertPrefilter {
   }
 
   /** Whether the chunks need no evaluation. */
-  public boolean holds(List<Chunk> chunks, BatchAppender.Standing standing) {
+  public boolean canSkip(List<Chunk> chunks, BatchAppender.AlertState standing) {
     return !standing.unsettled()
         && chunks.stream().noneMatch(chunk -> chunk.signal() == Signal.ALARM)
         && paths.readings().stream()

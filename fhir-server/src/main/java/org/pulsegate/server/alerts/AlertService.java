@@ -139,7 +139,7 @@ public class AlertService {
               series -> values.apply(series, span.startUs() - given.reachUs()));
       Observation alert =
           AlertMapper.of(
-              ResourceRegistrar.attribution(association),
+              ResourceRegistrar.resultContext(association),
               AlertMapper.of(rule, spell.evidence(), ""));
       for (int i = 0; i < spell.evidence().size(); i++) {
         Point point = spell.evidence().get(i);

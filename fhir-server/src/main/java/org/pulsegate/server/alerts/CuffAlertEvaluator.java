@@ -92,7 +92,7 @@ public class CuffAlertEvaluator {
       present =
           devices.devices().stream()
               .filter(one -> !one.isClosed())
-              .filter(one -> patientId.equals(attributions.present(one.deviceId()).patientId()))
+              .filter(one -> patientId.equals(attributions.current(one.deviceId()).patientId()))
               .max(Comparator.comparingLong(Association::arrivedUs));
       rules =
           present

@@ -134,7 +134,8 @@ class DeviceAlarmForwarder {
       Association association, Chunk change, Priority priority, long timeUs) {
     DeviceCode code = Objects.requireNonNull(change.channel().code());
     Observation alert =
-        AlertMapper.of(ResourceRegistrar.attribution(association), AlertMapper.of(code, priority));
+        AlertMapper.of(
+            ResourceRegistrar.resultContext(association), AlertMapper.of(code, priority));
     AlertMapper.cite(alert, association.deviceId(), Signal.ALARM, change.span());
     return alertService.raise(
         association.id(),

@@ -66,7 +66,7 @@ class DeviceCuffReadings {
       known.readings().addAll(readings);
       // Progress is read before the alerts, so a reading that is evaluated in between either
       // counts as unwatched or has its alert.
-      DerivationLog.Standing standing = derivations.standing(one.id());
+      DerivationLog.Coverage standing = derivations.coverage(one.id());
       long watchedUs =
           Math.min(
               standing.changedUs(),

@@ -60,13 +60,13 @@ class GaugeMonitor {
   private List<Gauges.Reading> read(long nowUs) {
     List<Gauges.Reading> readings = new ArrayList<>();
     for (AlertRepository.Unassigned device : alerts.unassigned(nowUs - Point.HOLD_US)) {
-      AttributedPeriod now = attributions.present(device.deviceId());
+      AttributedPeriod now = attributions.current(device.deviceId());
       if (now.patientId() == null) {
         readings.add(Gauges.unassigned(ruleResolver.of(null, now.bed()).rules(), device, nowUs));
       }
     }
     for (DeviceClockRepository.Lag lag : clocks.all()) {
-      AttributedPeriod now = attributions.present(lag.deviceId());
+      AttributedPeriod now = attributions.current(lag.deviceId());
       readings.add(
           Gauges.wrongClock(
               ruleResolver.of(now.patientId(), now.bed()).rules(),

@@ -124,7 +124,7 @@ final class Gauges {
 
   /** Gives the age of a destination's oldest waiting event, and the number that are parked. */
   static List<Reading> queue(List<Rule> rules, Outbox.Depth depth, long nowUs) {
-    String id = depth.outlet();
+    String id = depth.destinationId();
     Consumer<Observation> focus =
         alert ->
             alert.addFocus(

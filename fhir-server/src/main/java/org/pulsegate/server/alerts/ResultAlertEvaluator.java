@@ -128,7 +128,7 @@ public class ResultAlertEvaluator {
   }
 
   private List<Item> stored(Association association, long fromTick, long toTick) {
-    return observations.standing(association.id(), fromTick, toTick).stream()
+    return observations.notRetracted(association.id(), fromTick, toTick).stream()
         .map(
             row ->
                 new Item(

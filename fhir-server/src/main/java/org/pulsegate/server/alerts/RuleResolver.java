@@ -64,7 +64,7 @@ class RuleResolver {
   private @Nullable String bed(Association association) {
     return !differByWard
         ? null
-        : Optional.of(attributions.present(association.deviceId()))
+        : Optional.of(attributions.current(association.deviceId()))
             .filter(now -> association.patientId().equals(now.patientId()))
             .map(AttributedPeriod::bed)
             .or(() -> admissions.bedOf(association.patientId()))

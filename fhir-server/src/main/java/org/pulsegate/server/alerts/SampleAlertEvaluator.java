@@ -66,7 +66,7 @@ public class SampleAlertEvaluator {
   }
 
   /** Returns a prefilter for the rules as they are now. */
-  public AlertPrefilter calm(Association association) {
+  public AlertPrefilter prefilter(Association association) {
     return new AlertPrefilter(ruleResolver.paths(association));
   }
 

@@ -56,7 +56,7 @@ public class TechnicalAlertMonitor {
    * another node is doing this.
    */
   @Transactional
-  public Set<Long> system() {
+  public Set<Long> checkGauges() {
     long nowUs = clock.nowUs();
     uptime.sinceUs(nowUs);
     clockMonitor.forgetIdle(nowUs);
@@ -113,7 +113,7 @@ public class TechnicalAlertMonitor {
 
   /** If the device's clock is slow, its samples have yet to reach the change of patient. */
   private boolean hasLeftPatient(Association association) {
-    return !association.patientId().equals(attributions.present(association.deviceId()).patientId())
+    return !association.patientId().equals(attributions.current(association.deviceId()).patientId())
         && clocks.lagUs(association.id()) <= 0;
   }
 
@@ -145,7 +145,7 @@ public class TechnicalAlertMonitor {
         key,
         new Spell(startUs, Spell.OPEN, Spell.OPEN, List.of()),
         AlertMapper.of(
-            ResourceRegistrar.attribution(association),
+            ResourceRegistrar.resultContext(association),
             AlertMapper.of(
                 rule,
                 Gauges.evidence(status.nowUs(), status.silenceS()),

@@ -130,7 +130,7 @@ public class UnwatchedDeviceFinder {
     Set<String> covered = new HashSet<>();
     List<Gauges.Reading> readings = new ArrayList<>();
     for (UnwatchedDeviceRepository.Cause cause : causes) {
-      AttributedPeriod now = periods.computeIfAbsent(cause.deviceId(), attributions::present);
+      AttributedPeriod now = periods.computeIfAbsent(cause.deviceId(), attributions::current);
       if (covered.contains(cause.deviceId())
           || (now.patientId() == null && nowUs - cause.lastUs() > GRACE_US)) {
         continue;

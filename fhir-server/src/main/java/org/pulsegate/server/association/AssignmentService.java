@@ -41,7 +41,7 @@ public class AssignmentService {
   @Transactional
   public void assign(Assignment wanted, boolean correction, Caller by) {
     String deviceId = wanted.deviceId();
-    deviceSessions.lockToAssign(deviceId);
+    deviceSessions.lockAll();
     check(wanted);
     List<DeviceSession> touched = deviceSessions.of(deviceId, wanted.span(), Integer.MAX_VALUE);
     Map<DeviceSession, List<AttributedPeriod>> before = new LinkedHashMap<>();

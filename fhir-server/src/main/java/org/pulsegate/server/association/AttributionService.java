@@ -98,12 +98,12 @@ public class AttributionService {
 
   /** Writes to the Device resource which patient and bed it has now. */
   public void publishPlace(String deviceId) {
-    AttributedPeriod now = present(deviceId);
+    AttributedPeriod now = current(deviceId);
     registrar.place(deviceId, now.patientId(), now.bed());
   }
 
   /** Whose the device's next sample would be, or whose a recording is. */
-  public AttributedPeriod present(String deviceId) {
+  public AttributedPeriod current(String deviceId) {
     long nowUs = Span.micros(Instant.now());
     // Samples that a wrong clock dated in the future say nothing of where the device is now.
     DeviceSession last =

@@ -32,7 +32,7 @@ public class ImportedEntries {
         new TreeSet<>(entries.givenWith(association.patientId(), association.id()));
     boolean changed = false;
     for (Resource resource :
-        EntryMapper.givenWith(ResourceRegistrar.attribution(association), given)) {
+        EntryMapper.givenWith(ResourceRegistrar.resultContext(association), given)) {
       surplus.remove(resource.fhirType() + "/" + resource.getIdPart());
       changed |= writer.put(resource, association.id()).changed();
     }

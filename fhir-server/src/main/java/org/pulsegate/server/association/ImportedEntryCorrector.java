@@ -58,7 +58,7 @@ public class ImportedEntryCorrector {
     // Another request may have changed the entry while this one waited for the lock.
     recordingOf(patientId, source, resource);
     long originUs = recording.span().startUs();
-    List<EntryRepository.Stated> all =
+    List<EntryRepository.StoredEntry> all =
         entries.givenWith(recording.patientId(), recording.id()).stream()
             .flatMap(one -> entries.find(one).stream())
             .toList();
@@ -66,7 +66,7 @@ public class ImportedEntryCorrector {
         Stream.concat(
                 all.stream()
                     .filter(one -> !one.resource().equals(resource))
-                    .map(EntryRepository.Stated::entry),
+                    .map(EntryRepository.StoredEntry::entry),
                 Stream.ofNullable(corrected))
             .map(entry -> entry.shifted(-originUs))
             .toList();
@@ -76,7 +76,7 @@ public class ImportedEntryCorrector {
     } else {
       Resource amended =
           EntryMapper.amended(
-              ResourceRegistrar.attribution(recording), corrected.shifted(-originUs));
+              ResourceRegistrar.resultContext(recording), corrected.shifted(-originUs));
       if (!amended.fhirType().equals(resourceType.type())) {
         throw new BadInputException(
             "a cuff reading cannot become an event, nor an event a reading");
@@ -96,7 +96,7 @@ public class ImportedEntryCorrector {
   }
 
   private long recordingOf(String patientId, String source, String resource) {
-    EntryRepository.Stated stated =
+    EntryRepository.StoredEntry stated =
         entries
             .find(resource)
             .filter(

@@ -29,14 +29,14 @@ public class EntryListView {
   @Transactional
   public ObjectNode of(Caller caller, String patientId, @Nullable Event event, int most) {
     ConsoleAccess.check(caller);
-    List<EntryRepository.Stated> found = entries.latest(patientId, event, most + 1);
+    List<EntryRepository.StoredEntry> found = entries.latest(patientId, event, most + 1);
     ObjectNode view = Json.object().put("patient", patientId).put("more", found.size() > most);
     ArrayNode list = view.putArray("entries");
     found.stream().limit(most).forEach(stated -> describe(stated, list.addObject()));
     return view;
   }
 
-  private static void describe(EntryRepository.Stated stated, ObjectNode view) {
+  private static void describe(EntryRepository.StoredEntry stated, ObjectNode view) {
     view.put("source", stated.entry().source())
         .put("time", Span.seconds(stated.entry().timeUs()))
         .put("imported", stated.associationId() != null);

@@ -92,7 +92,7 @@ public class PatientChartView {
     String bed =
         all.stream()
             .filter(one -> !one.isClosed())
-            .map(one -> attributions.present(one.deviceId()))
+            .map(one -> attributions.current(one.deviceId()))
             .filter(now -> patientId.equals(now.patientId()))
             .map(AttributedPeriod::bed)
             .filter(Objects::nonNull)
@@ -193,7 +193,7 @@ public class PatientChartView {
         .flatMap(
             stored ->
                 ResourceReader.derived(stored)
-                    .filter(found -> found.whose().patientId().equals(patientId))
+                    .filter(found -> found.context().patientId().equals(patientId))
                     .map(
                         found ->
                             Json.object()
@@ -209,11 +209,12 @@ public class PatientChartView {
   private List<Figure> draw(String resultId, ResultMapper found) {
     DerivationLog.Place place = derivations.place(resultId).orElseThrow();
     String settings =
-        Optional.ofNullable(derivations.tunings(place.associationId()).floorEntry(place.tick()))
+        Optional.ofNullable(
+                derivations.settingsByTick(place.associationId()).floorEntry(place.tick()))
             .map(Map.Entry::getValue)
             .orElse("");
-    Archive all = publisher.archive(found.whose());
-    String own = "Observation/" + ServerIds.PREFIX + place.associationId() + "-";
+    Archive all = publisher.archive(found.context());
+    String own = "Observation/" + ServerIds.of(place.associationId() + "-");
     return new StoredEpisode(
             chunks, associations.get(place.associationId()), Methods.defaults().with(settings), all)
         .figures(

@@ -30,7 +30,7 @@ public final class TrendSeries {
   /** Results of one series must come earliest first. */
   public void add(String id, ResultMapper found) {
     Result result = found.result();
-    ResultContext whose = found.whose();
+    ResultContext whose = found.context();
     String key =
         String.join(
             " ",
@@ -128,11 +128,11 @@ public final class TrendSeries {
                         + (code.position().isEmpty() ? "" : " (" + code.position() + ")"))
             .put("unit", code == null ? unit(result.quantity().unit()) : code.unit())
             .put("method", result.method())
-            .put("device", found.whose().deviceId())
+            .put("device", found.context().deviceId())
             .put("estimate", result.kind() == Quantity.Kind.DERIVED)
             .put("cuff", result.isCuffReading())
-            .put("simulated", found.whose().simulated())
-            .put("assumedTime", found.whose().assumedTime());
+            .put("simulated", found.context().simulated())
+            .put("assumedTime", found.context().assumedTime());
     line.putObject("parts");
     return line;
   }

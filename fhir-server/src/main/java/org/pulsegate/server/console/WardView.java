@@ -234,7 +234,7 @@ public class WardView {
   private WardQueries.Watched withAssignedBed(WardQueries.Watched one) {
     String bed =
         one.placed()
-            ? attributions.present(associations.get(one.associationId()).deviceId()).bed()
+            ? attributions.current(associations.get(one.associationId()).deviceId()).bed()
             : null;
     return bed == null
         ? one
@@ -247,7 +247,7 @@ public class WardView {
     List<Association> own =
         watched.stream()
             .map(one -> associations.get(one.associationId()))
-            .filter(one -> one.patientId().equals(attributions.present(one.deviceId()).patientId()))
+            .filter(one -> one.patientId().equals(attributions.current(one.deviceId()).patientId()))
             .toList();
     if (own.isEmpty()) {
       return Optional.empty();
@@ -277,7 +277,8 @@ public class WardView {
         .sorted(
             Comparator.comparingLong(
                 found ->
-                    found.getValue().whose().startUs() + found.getValue().result().span().endUs()))
+                    found.getValue().context().startUs()
+                        + found.getValue().result().span().endUs()))
         .forEach(found -> trends.add(found.getKey(), found.getValue()));
     entries.of(own.get(0).patientId(), own.get(0).id(), new Span(nowUs, nowUs)).stream()
         .filter(entry -> entry instanceof Entry.Cuff && entry.timeUs() > nowUs - DAY_US)

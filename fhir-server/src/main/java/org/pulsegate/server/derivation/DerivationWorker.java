@@ -78,7 +78,7 @@ class DerivationWorker {
               chunks,
               association,
               chosen,
-              publisher.archive(ResourceRegistrar.attribution(association)));
+              publisher.archive(ResourceRegistrar.resultContext(association)));
       derivation = episode.derivation();
     }
   }
@@ -190,7 +190,7 @@ class DerivationWorker {
   }
 
   private void retractFrom(Association association, long tick) {
-    publisher.retractFrom(ResourceRegistrar.attribution(association), tick);
+    publisher.retractFrom(ResourceRegistrar.resultContext(association), tick);
     erasures.plan(association.id(), tick, Long.MAX_VALUE, List.of());
   }
 
@@ -234,7 +234,7 @@ class DerivationWorker {
     }
     state.nextTick = toTick;
     List<Derivation.Step> steps = state.episode.derive(entries, fromTick, toTick);
-    publisher.publish(ResourceRegistrar.attribution(association), fromTick, toTick, steps);
+    publisher.publish(ResourceRegistrar.resultContext(association), fromTick, toTick, steps);
     erasures.plan(association.id(), fromTick, toTick, erasureOrders(state, association, steps));
     return steps;
   }

@@ -73,7 +73,7 @@ public class WorkerPool {
         () -> {
           derivationWorker.forgetIdle();
           dueTimes.rewind();
-          technicalAlerts.system().forEach(technicalAlerts::inspect);
+          technicalAlerts.checkGauges().forEach(technicalAlerts::inspect);
 
           return false;
         });

@@ -29,7 +29,7 @@ public record Caller(
     String address)
     implements Principal {
   /** The name of the first administrator, whose token is in the data folder. */
-  public static final String FIRST = "admin";
+  public static final String FIRST_ADMINISTRATOR = "admin";
 
   /** The caller for work that the site's own settings ask for, such as an EHR route. */
   public static final Caller SITE = of("pulsegate", Role.INTEGRATION, "", "", "", "");
@@ -104,7 +104,7 @@ public record Caller(
 
   /** Whether a credential's revocation ends its rights. */
   public boolean hasCredential() {
-    return !name.equals(FIRST) && !name.startsWith(OIDC);
+    return !name.equals(FIRST_ADMINISTRATOR) && !name.startsWith(OIDC);
   }
 
   public boolean seesAllSubscriptions() {

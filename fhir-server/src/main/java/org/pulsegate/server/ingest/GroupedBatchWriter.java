@@ -27,15 +27,15 @@ class GroupedBatchWriter {
 
   @Transactional
   Outcome store(Collection<Member> members) {
-    Map<Lease, BatchAppender.Standing> standings =
+    Map<Lease, BatchAppender.AlertState> standings =
         appender.lock(members.stream().map(member -> member.lease().stored()).toList());
     List<BatchAppender.Append> appends = new ArrayList<>();
     Set<Lease> watched = new HashSet<>();
     for (Member member : members) {
-      BatchAppender.Standing standing = standings.get(member.lease().stored());
+      BatchAppender.AlertState standing = standings.get(member.lease().stored());
       if (standing != null) {
         appends.add(member.append());
-        if (!member.lease().prefilter().holds(member.append().chunks(), standing)) {
+        if (!member.lease().prefilter().canSkip(member.append().chunks(), standing)) {
           watched.add(member.lease().stored());
         }
       }

@@ -73,7 +73,7 @@ class SingleBatchWriter {
     if (association == null
         || !claim.fits(session)
         || !AttributionLease.mayBegin(association, batch, ahead)
-        || !AttributionLease.isCurrent(ahead, attributions.present(session.deviceId()))) {
+        || !AttributionLease.isCurrent(ahead, attributions.current(session.deviceId()))) {
       return null;
     }
     Span span = AttributionLease.spanFor(association, batch, unsentUs, ahead);
@@ -82,7 +82,7 @@ class SingleBatchWriter {
         .map(
             stored ->
                 new AttributionLease(
-                    stored, claim, span, sampleAlerts.calm(association), System.nanoTime()))
+                    stored, claim, span, sampleAlerts.prefilter(association), System.nanoTime()))
         .orElse(null);
   }
 }

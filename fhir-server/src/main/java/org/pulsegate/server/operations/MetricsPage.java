@@ -100,7 +100,7 @@ final class MetricsPage {
   }
 
   void addDestination(Outbox.Depth depth, long nowUs) {
-    String[] tags = {"outlet", depth.outlet()};
+    String[] tags = {"outlet", depth.destinationId()};
     long waitedUs = depth.waiting() == 0 ? 0 : Math.max(0, nowUs - depth.oldestUs());
     gauge("delivery.waiting.events", "Events that wait to be delivered.", depth.waiting(), tags);
     gauge("delivery.parked.events", "Events that wait for a person.", depth.parked(), tags);

@@ -64,9 +64,9 @@ public class AuthorizedStore {
     }
     List<String> own =
         destinations.all().stream()
-            .map(DestinationRepository.Destination::order)
-            .filter(order -> order.owner().startsWith(caller.name() + "\n"))
-            .map(order -> order.id().split("/", 2)[1])
+            .map(DestinationRepository.Destination::config)
+            .filter(config -> config.owner().startsWith(caller.name() + "\n"))
+            .map(config -> config.id().split("/", 2)[1])
             .toList();
     return Stream.concat(limits.stream(), Stream.of(new SearchQuery.Ids(own))).toList();
   }
@@ -225,8 +225,8 @@ public class AuthorizedStore {
   }
 
   /** Who made a subscription, if their credential is still in force. */
-  public Optional<Caller> owner(DestinationRepository.Order order) {
-    return Optional.of(Caller.restore(order.owner()))
+  public Optional<Caller> owner(DestinationRepository.Config config) {
+    return Optional.of(Caller.restore(config.owner()))
         .filter(owner -> !owner.hasCredential() || credentials.inForce(owner.name()).isPresent());
   }
 

@@ -107,7 +107,7 @@ public class ConsoleSessionService {
   }
 
   private Optional<Caller> owner(ConsoleSessionRepository.Session session, String address) {
-    return session.credential().equals(Caller.FIRST)
+    return session.credential().equals(Caller.FIRST_ADMINISTRATOR)
         ? Optional.of(CredentialService.firstAdministrator(address))
         : cache
             .find(session.parentSha256())

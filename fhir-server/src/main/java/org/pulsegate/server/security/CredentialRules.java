@@ -32,7 +32,7 @@ final class CredentialRules {
     Role role = Named.parse(Role.class, given.role());
     require(
         isName(given.name())
-            && !Set.of(Caller.FIRST, Caller.server().name(), Caller.nobody("").name())
+            && !Set.of(Caller.FIRST_ADMINISTRATOR, Caller.server().name(), Caller.nobody("").name())
                 .contains(given.name()),
         "a name has 1 to 64 letters, digits, '.', '_' or '-', and is none of admin, pulsegate and"
             + " anonymous");

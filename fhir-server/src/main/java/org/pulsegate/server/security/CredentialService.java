@@ -112,7 +112,7 @@ public class CredentialService {
   }
 
   static Caller firstAdministrator(String address) {
-    return Caller.of(Caller.FIRST, Role.ADMINISTRATOR, "", "", "", address);
+    return Caller.of(Caller.FIRST_ADMINISTRATOR, Role.ADMINISTRATOR, "", "", "", address);
   }
 
   public static Caller caller(

@@ -82,7 +82,7 @@ public class ResourceRegistrar {
                     null));
   }
 
-  public static ResultContext attribution(Association association) {
+  public static ResultContext resultContext(Association association) {
     return new ResultContext(
         association.id(),
         association.patientId(),

@@ -104,7 +104,7 @@ public class ResourceWriter {
     List<ObservationRepository.Row> added = new ArrayList<>();
     List<ObservationRepository.Row> updated = new ArrayList<>();
     List<String> withdrawn = new ArrayList<>();
-    List<EntryRepository.Stated> stated = new ArrayList<>();
+    List<EntryRepository.StoredEntry> stated = new ArrayList<>();
     for (Write write : writes) {
       Resource resource = write.resource();
       String type = resource.fhirType();
@@ -113,7 +113,7 @@ public class ResourceWriter {
           write.fresh() ? Optional.empty() : reader.find(type, id, null);
       StoredResource old = last.filter(version -> !version.isDeletion()).orElse(null);
       checkVersion(type + "/" + id, old, write.expectedVersion());
-      ClinicalInputParser input = ClinicalInputParser.of(resource, base);
+      ClinicalInput input = ClinicalInput.of(resource, base);
       if (old != null && old.body().equals(write.body())) {
         written.add(new Written(old, false, false, input.warning()));
         continue;
@@ -141,13 +141,13 @@ public class ResourceWriter {
           .ifPresent(
               entry ->
                   stated.add(
-                      new EntryRepository.Stated(
+                      new EntryRepository.StoredEntry(
                           type + "/" + id,
                           stored.version(),
                           input.patientId(),
                           write.recording(),
                           entry,
-                          ClinicalInputParser.meanMmHg(resource))));
+                          ClinicalInput.meanMmHg(resource))));
       written.add(new Written(stored, old == null, true, input.warning()));
     }
     withdrawn.removeIf(reference -> !reference.matches("(Observation|Procedure)/.*"));

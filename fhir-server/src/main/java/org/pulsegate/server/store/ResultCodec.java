@@ -12,6 +12,7 @@ import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.BodyFormat;
 import org.pulsegate.server.fhir.mapping.ResultContext;
 import org.pulsegate.server.fhir.mapping.ResultMapper;
 import tools.jackson.databind.JsonNode;
@@ -31,7 +32,7 @@ final class ResultCodec {
 
   /** Whether a stored body is an encoded result rather than FHIR JSON. */
   static boolean isOne(String body) {
-    return body.startsWith("{\"format\":");
+    return BodyFormat.of(body) == BodyFormat.RESULT;
   }
 
   static String write(ResultContext context, Result result) {

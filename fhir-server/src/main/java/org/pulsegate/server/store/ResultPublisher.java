@@ -140,7 +140,7 @@ public class ResultPublisher {
 
   /** Whether a stored version is exactly this result. */
   public static boolean isStoredAs(ResultMapper result, StoredResource stored) {
-    return ResultCodec.write(result.whose(), result.result()).equals(stored.body())
+    return ResultCodec.write(result.context(), result.result()).equals(stored.body())
         && stored.status().replace("amended", "final").equals(result.status());
   }
 
@@ -166,10 +166,10 @@ public class ResultPublisher {
       List<Archive.Item> items = new ArrayList<>();
       for (StoredResource stored : finder.apply(filters)) {
         ResultMapper found = ResultCodec.read(stored.body());
-        if (found.result().value() != null && found.whose().simulated() == asking.simulated()) {
+        if (found.result().value() != null && found.context().simulated() == asking.simulated()) {
           items.add(
               new Archive.Item(
-                  found.result().span().shifted(found.whose().startUs() - asking.startUs()),
+                  found.result().span().shifted(found.context().startUs() - asking.startUs()),
                   found.result(),
                   "Observation/" + stored.id() + "/_history/" + stored.version()));
         }

@@ -84,7 +84,8 @@ public class ProvenanceTrail {
               "settings",
               result.settings(),
               "all-settings",
-              Optional.ofNullable(derivations.tunings(at.associationId()).floorEntry(at.tick()))
+              Optional.ofNullable(
+                      derivations.settingsByTick(at.associationId()).floorEntry(at.tick()))
                   .map(Map.Entry::getValue)
                   .orElse(""));
         });
@@ -146,7 +147,7 @@ public class ProvenanceTrail {
         "firmware",
         session.firmware());
     session
-        .carriers(read)
+        .transports(read)
         .forEach(
             transport ->
                 parts(
@@ -188,7 +189,7 @@ public class ProvenanceTrail {
                 .orElse(
                     period.basis() == AttributedPeriod.Basis.BED
                         ? "the admissions"
-                        : session.carriers(period.span()).stream()
+                        : session.transports(period.span()).stream()
                             .map(DeviceSession.Transport::credential)
                             .findFirst()
                             .orElse("")),

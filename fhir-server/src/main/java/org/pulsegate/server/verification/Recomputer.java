@@ -78,7 +78,7 @@ public class Recomputer {
               ? "it is an alert, not a result; its trail has its evidence"
               : "it was given to the server, and not derived by it");
     }
-    if (observations.standing(place.associationId(), place.tick(), place.tick() + 1).stream()
+    if (observations.notRetracted(place.associationId(), place.tick(), place.tick() + 1).stream()
         .noneMatch(stored -> stored.id().equals(id))) {
       return RecomputeVerdict.cannot("it has been withdrawn as entered in error");
     }
@@ -139,17 +139,17 @@ public class Recomputer {
   private final class Run {
     final Association association;
     final ResultContext context;
-    final DerivationLog.Standing standing;
+    final DerivationLog.Coverage standing;
     final long expiredTick;
     final NavigableMap<Long, String> settingsByTick;
     final Map<String, StoredEpisode> episodes = new HashMap<>();
 
     Run(Association association) {
       this.association = association;
-      context = ResourceRegistrar.attribution(association);
-      standing = derivations.standing(association.id());
+      context = ResourceRegistrar.resultContext(association);
+      standing = derivations.coverage(association.id());
       expiredTick = expiry.of(association.id()).map(SampleExpiry.Loss::tick).orElse(0L);
-      settingsByTick = derivations.tunings(association.id());
+      settingsByTick = derivations.settingsByTick(association.id());
     }
 
     /**
@@ -159,7 +159,7 @@ public class Recomputer {
     Map<String, RecomputeVerdict> compare(long from, long to) {
       Map<String, RecomputeVerdict> verdicts = new TreeMap<>();
       Map<String, StoredResource> stored =
-          observations.standing(association.id(), from, to).stream()
+          observations.notRetracted(association.id(), from, to).stream()
               .collect(Collectors.toMap(StoredResource::id, one -> one));
       List<StoredResource> all = List.copyOf(stored.values());
       try {
@@ -184,7 +184,7 @@ public class Recomputer {
                 id -> verdicts.put(id, RecomputeVerdict.differs(String.valueOf(e.getMessage()))));
       }
       observations
-          .misfiled(
+          .wronglyIndexed(
               all.stream()
                   .filter(one -> RecomputeVerdict.REPRODUCED.equals(verdicts.get(one.id())))
                   .map(

@@ -23,7 +23,8 @@ class AlertPrefilterTest {
   private static final RuleSet.Paths PATHS =
       ruleSet("").paths(Set.of(Signal.HEART_RATE, Signal.PULSE_RATE, Signal.SPO2));
   private static final AlertPrefilter FILTER = new AlertPrefilter(PATHS);
-  private static final BatchAppender.Standing SETTLED = new BatchAppender.Standing(false, Set.of());
+  private static final BatchAppender.AlertState SETTLED =
+      new BatchAppender.AlertState(false, Set.of());
 
   private static Chunk reading(Signal signal, int second, int value) {
     return new Chunk(Channel.spot(signal, 1), second * S, 0, new int[] {value});
@@ -43,7 +44,7 @@ class AlertPrefilterTest {
   @Test
   void aHealthyBedsBatchesStayOutOfTheQueue() {
     assertThat(IntStream.range(0, 130))
-        .allMatch(second -> FILTER.holds(batch(second, 70, 70), SETTLED));
+        .allMatch(second -> FILTER.canSkip(batch(second, 70, 70), SETTLED));
   }
 
   /** Returns the index of the batch that raises the rule pulse-rate, or -1. */
@@ -62,7 +63,7 @@ class AlertPrefilterTest {
     for (int i = 0; i < batches.size(); i++) {
       List<Chunk> batch = batches.get(i);
       stored.addAll(batch);
-      if (!FILTER.holds(batch, SETTLED)
+      if (!FILTER.canSkip(batch, SETTLED)
           && !PulseFallback.changes(fast, values, batch.get(0).timeUs(0), List.of()).isEmpty()) {
         return i;
       }
@@ -109,7 +110,7 @@ class AlertPrefilterTest {
   @Test
   void aDangerousValueIsQueued() {
     assertThat(
-            FILTER.holds(
+            FILTER.canSkip(
                 List.of(reading(Signal.SPO2, 1, 89), reading(Signal.PULSE_RATE, 1, 70)), SETTLED))
         .isFalse();
   }
@@ -117,9 +118,10 @@ class AlertPrefilterTest {
   @Test
   void normalValuesAreQueuedWhileAnAlertIsActiveOrEarlierSamplesWait() {
     assertThat(
-            FILTER.holds(batch(1, 70, 70), new BatchAppender.Standing(false, Set.of("spo2-low#0"))))
+            FILTER.canSkip(
+                batch(1, 70, 70), new BatchAppender.AlertState(false, Set.of("spo2-low#0"))))
         .isFalse();
-    assertThat(FILTER.holds(batch(1, 70, 70), new BatchAppender.Standing(true, Set.of())))
+    assertThat(FILTER.canSkip(batch(1, 70, 70), new BatchAppender.AlertState(true, Set.of())))
         .isFalse();
   }
 

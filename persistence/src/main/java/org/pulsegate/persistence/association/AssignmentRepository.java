@@ -11,9 +11,15 @@ import org.pulsegate.persistence.db.Sql;
 @ApplicationScoped
 public class AssignmentRepository {
   @Inject private Entities entities;
+  @Inject private LeaseRepository leases;
   @Inject private Sql sql;
 
+  /**
+   * Also ends the device's attribution lease, since the assignment may be of a time that no session
+   * has reached. The caller holds {@link DeviceSessionRepository#lockAll}.
+   */
   public void add(Assignment assignment) {
+    leases.endForDevice(assignment.deviceId());
     entities.insert(new AssignmentEntity(assignment));
   }
 

@@ -200,7 +200,7 @@ public class DeviceSession {
   }
 
   /** The transports by which the samples of a span may have come, earliest first. */
-  public List<Transport> carriers(Span span) {
+  public List<Transport> transports(Span span) {
     List<Transport> begun =
         transports
             .lines()

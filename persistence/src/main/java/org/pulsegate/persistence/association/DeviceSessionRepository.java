@@ -53,15 +53,6 @@ public class DeviceSessionRepository {
   }
 
   /**
-   * Does {@link #lockAll} for an assignment, and ends the device's attribution lease, since the
-   * assignment may be of a time that no session has reached.
-   */
-  public void lockToAssign(String deviceId) {
-    lockAll();
-    leases.endForDevice(deviceId);
-  }
-
-  /**
    * Locks a patient's settings, and ends the attribution leases of the patient's devices, which
    * cache the alert limits. This includes {@link #lockShared}: an ADT event ends the same leases in
    * another order, and the two could deadlock.

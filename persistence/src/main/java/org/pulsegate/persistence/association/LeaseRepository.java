@@ -10,9 +10,9 @@ import org.pulsegate.persistence.db.Sql;
  * The attribution leases, in the table {@code steady}. While a device's lease stands, ingest
  * appends its batches without working out again whose they are.
  *
- * <p>Services never end a lease themselves. It ends as part of the step that must come before any
- * change of the device's patient, bed or limits: {@link AssociationRepository#edit}, {@link
- * DeviceSessionRepository#lockToAssign} or {@link DeviceSessionRepository#lockToChangeSettings}.
+ * <p>Services never end a lease themselves. It ends as part of the step that begins any change of
+ * the device's patient, bed or limits: {@link AssociationRepository#edit}, {@link
+ * AssignmentRepository#add} or {@link DeviceSessionRepository#lockToChangeSettings}.
  */
 @ApplicationScoped
 public class LeaseRepository {

@@ -46,7 +46,7 @@ public class DestinationRepository {
    * @param base the server's address as the subscriber knows it
    * @param heartbeatUs 0 for none
    */
-  public record Order(
+  public record Config(
       String id,
       String owner,
       Kind kind,
@@ -69,28 +69,28 @@ public class DestinationRepository {
    * @param failingUs since when no attempt has succeeded; 0 if the last did
    */
   public record Destination(
-      Order order, long revision, long lastNumber, long sentUs, long failingUs, String error) {}
+      Config config, long revision, long lastNumber, long sentUs, long failingUs, String error) {}
 
   @Inject private Sql sql;
 
   /** Stores an order. An existing destination keeps its events and their numbering. */
-  public void put(Order order) {
+  public void put(Config config) {
     sql.execute(
         """
         insert into outlet (id, kind, state, criteria, base, headers, heartbeat_us, end_us, revision, owner) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         on conflict (id) do update set (kind, state, criteria, base, headers, heartbeat_us, end_us, revision, owner, retry_us, failing_us, error) =
           (excluded.kind, excluded.state, excluded.criteria, excluded.base, excluded.headers, excluded.heartbeat_us, excluded.end_us, excluded.revision, excluded.owner, 0, 0, '')
         """,
-        order.id(),
-        order.kind().id(),
-        order.state().id(),
-        String.join("\n", order.criteria()),
-        order.base(),
-        String.join("\n", order.headers()),
-        order.heartbeatUs(),
-        order.endUs(),
+        config.id(),
+        config.kind().id(),
+        config.state().id(),
+        String.join("\n", config.criteria()),
+        config.base(),
+        String.join("\n", config.headers()),
+        config.heartbeatUs(),
+        config.endUs(),
         newRevision(),
-        order.owner());
+        config.owner());
   }
 
   /** Returns false, and changes nothing, if the order has changed since it was read. */
@@ -102,7 +102,7 @@ public class DestinationRepository {
             state.id(),
             error,
             newRevision(),
-            destination.order().id(),
+            destination.config().id(),
             destination.revision())
         .isEmpty();
   }
@@ -179,7 +179,7 @@ public class DestinationRepository {
    * Numbers the events committed so far, and returns the destination. It is empty if the
    * destination is gone or, given a node, is no longer leased to that node.
    */
-  public Optional<Destination> count(String id, @Nullable UUID node) {
+  public Optional<Destination> numberEvents(String id, @Nullable UUID node) {
     if (sql.query(
             row -> true,
             "select 1 from outlet where id = ? and coalesce(cast(? as uuid), holder) is not"
@@ -273,7 +273,7 @@ public class DestinationRepository {
     return sql.query(
         row ->
             new Destination(
-                new Order(
+                new Config(
                     row.getString(1),
                     row.getString("owner"),
                     Named.parse(Kind.class, row.getString(2)),

@@ -45,7 +45,11 @@ public class Outbox {
 
   /** The size of one destination's queue. The oldest time is 0 if nothing waits. */
   public record Depth(
-      String outlet, DestinationRepository.Kind kind, long waiting, long oldestUs, long parked) {}
+      String destinationId,
+      DestinationRepository.Kind kind,
+      long waiting,
+      long oldestUs,
+      long parked) {}
 
   @Inject private Sql sql;
 

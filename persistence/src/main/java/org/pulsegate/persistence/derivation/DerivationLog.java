@@ -27,7 +27,7 @@ public class DerivationLog {
    *     Long#MAX_VALUE} if there is none
    * @param erasedTick ticks before this one may have read samples that have since been erased
    */
-  public record Standing(long nextTick, long changedUs, long erasedTick) {}
+  public record Coverage(long nextTick, long changedUs, long erasedTick) {}
 
   @Inject private Sql sql;
 
@@ -46,7 +46,7 @@ public class DerivationLog {
   }
 
   /** An association's recorded settings, by the tick from which they hold. */
-  public NavigableMap<Long, String> tunings(long associationId) {
+  public NavigableMap<Long, String> settingsByTick(long associationId) {
     NavigableMap<Long, String> found = new TreeMap<>();
     sql.query(
             row -> Map.entry(row.getLong(1), row.getString(2)),
@@ -68,9 +68,9 @@ public class DerivationLog {
         .findFirst();
   }
 
-  public Standing standing(long associationId) {
+  public Coverage coverage(long associationId) {
     return sql.query(
-            row -> new Standing(row.getLong(1), row.getLong(2), row.getLong(3)),
+            row -> new Coverage(row.getLong(1), row.getLong(2), row.getLong(3)),
             """
             select next_tick, coalesce((select min(from_us) from change c where c.association_id = d.association_id), ?), floor_tick from derivation d where association_id = ?
             """,

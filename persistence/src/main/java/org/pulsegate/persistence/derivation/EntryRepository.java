@@ -58,7 +58,7 @@ public class EntryRepository {
    * @param associationId the recording that it came with; null if it holds for the patient
    * @param meanMmHg of a cuff reading; null if none was given
    */
-  public record Stated(
+  public record StoredEntry(
       String resource,
       int version,
       String patientId,
@@ -80,7 +80,7 @@ public class EntryRepository {
    * Removes the entries of some resources, and stores those that the same or other resources state
    * now.
    */
-  public void replace(Collection<String> withdrawn, List<Stated> stated) {
+  public void replace(Collection<String> withdrawn, List<StoredEntry> stated) {
     Where old = new Where().andIn("resource", withdrawn);
     List<String> before =
         withdrawn.isEmpty()
@@ -90,7 +90,7 @@ public class EntryRepository {
                 "select patient_id from entry where " + old.text(),
                 old.values());
     sql.lockShared(
-        Stream.concat(before.stream(), stated.stream().map(Stated::patientId))
+        Stream.concat(before.stream(), stated.stream().map(StoredEntry::patientId))
             .map(AdvisoryLock::entriesOf)
             .toList());
     if (!before.isEmpty()) {
@@ -113,10 +113,10 @@ public class EntryRepository {
           """
                   .formatted(WATCH, Sql.NOW_US, RECENT_US)
               + TOUCH,
-          Sql.texts(stated, Stated::resource),
-          Sql.texts(stated, Stated::version),
-          Sql.texts(stated, Stated::patientId),
-          Sql.texts(stated, Stated::associationId),
+          Sql.texts(stated, StoredEntry::resource),
+          Sql.texts(stated, StoredEntry::version),
+          Sql.texts(stated, StoredEntry::patientId),
+          Sql.texts(stated, StoredEntry::associationId),
           Sql.texts(stated, one -> one.entry().timeUs()),
           Sql.texts(
               stated,
@@ -133,7 +133,7 @@ public class EntryRepository {
                   one.entry() instanceof Entry.Cuff cuff
                       ? Double.valueOf(cuff.diastolicMmHg())
                       : null),
-          Sql.texts(stated, Stated::meanMmHg));
+          Sql.texts(stated, StoredEntry::meanMmHg));
     }
   }
 
@@ -205,7 +205,7 @@ public class EntryRepository {
    *
    * @param event null for all of them
    */
-  public List<Stated> latest(String patientId, @Nullable Event event, int most) {
+  public List<StoredEntry> latest(String patientId, @Nullable Event event, int most) {
     return sql.query(
         EntryRepository::stated,
         STATED
@@ -218,13 +218,13 @@ public class EntryRepository {
   }
 
   /** What a resource, such as {@code Procedure/1}, states now. */
-  public Optional<Stated> find(String resource) {
+  public Optional<StoredEntry> find(String resource) {
     return sql.query(EntryRepository::stated, STATED + "resource = ?", resource).stream()
         .findFirst();
   }
 
-  private static Stated stated(ResultSet row) throws SQLException {
-    return new Stated(
+  private static StoredEntry stated(ResultSet row) throws SQLException {
+    return new StoredEntry(
         row.getString(6),
         row.getInt(7),
         row.getString(8),

@@ -100,7 +100,7 @@ public class ObservationRepository {
    * Returns the ids of the stored Observations whose columns differ from what these rows would
    * store.
    */
-  public List<String> misfiled(List<Row> rows) {
+  public List<String> wronglyIndexed(List<Row> rows) {
     return run(
         "select given.id from "
             + GIVEN
@@ -170,7 +170,7 @@ public class ObservationRepository {
   }
 
   /** Returns an association's results in a range of ticks, except those entered in error. */
-  public List<StoredResource> standing(long associationId, long fromTick, long toTick) {
+  public List<StoredResource> notRetracted(long associationId, long fromTick, long toTick) {
     return sql.query(
         StoredResource::read,
         "select "

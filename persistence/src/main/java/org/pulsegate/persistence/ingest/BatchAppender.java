@@ -33,7 +33,7 @@ public class BatchAppender {
    *     yet decided who is told of an open alert
    * @param openTracks the tracks on which an alert is open
    */
-  public record Standing(boolean unsettled, Set<String> openTracks) {}
+  public record AlertState(boolean unsettled, Set<String> openTracks) {}
 
   /**
    * A batch of a device that has a lease.
@@ -57,7 +57,7 @@ public class BatchAppender {
    * Locks the devices that nobody else is writing, and returns the leases among them that still
    * stand.
    */
-  public Map<Lease, Standing> lock(List<Lease> wanted) {
+  public Map<Lease, AlertState> lock(List<Lease> wanted) {
     Set<String> locked =
         deviceSessions.tryLockDevices(wanted.stream().map(Lease::deviceId).toList());
     List<Lease> leases = wanted.stream().filter(one -> locked.contains(one.deviceId())).toList();
@@ -68,7 +68,7 @@ public class BatchAppender {
             row ->
                 Map.entry(
                     leases.get(row.getInt(1) - 1),
-                    new Standing(
+                    new AlertState(
                         row.getBoolean(2),
                         Set.copyOf(List.of((String[]) row.getArray(3).getArray())))),
             """

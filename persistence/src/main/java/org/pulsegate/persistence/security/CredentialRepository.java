@@ -137,7 +137,7 @@ public class CredentialRepository {
   }
 
   /** Stores an access token of a SMART client. */
-  public void grant(String name, String tokenSha256, String scopes, long lifeUs) {
+  public void addAccessToken(String name, String tokenSha256, String scopes, long lifeUs) {
     deleteExpired("access_token");
     entities.insert(new AccessTokenEntity(tokenSha256, name, scopes, sql.nowUs() + lifeUs));
   }

@@ -37,7 +37,7 @@ class DeviceSessionTest {
     sentBy(1100, "first");
     sentBy(1200, "second");
     sentBy(1300, "first");
-    assertThat(session.carriers(session.span()))
+    assertThat(session.transports(session.span()))
         .map(DeviceSession.Transport::fromUs)
         .containsExactly(1000L, 1200L, 1300L);
   }
@@ -48,7 +48,7 @@ class DeviceSessionTest {
     sentBy(1200, "second");
     sentBy(1400, "third");
     sentBy(1600, "fourth");
-    assertThat(session.carriers(new Span(1300, 1600)))
+    assertThat(session.transports(new Span(1300, 1600)))
         .map(DeviceSession.Transport::credential)
         .containsExactly("second", "third");
   }

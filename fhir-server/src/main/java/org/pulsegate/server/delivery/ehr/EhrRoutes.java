@@ -62,8 +62,8 @@ public class EhrRoutes {
     destinations.all().stream()
         .filter(
             destination ->
-                destination.order().kind() == DestinationRepository.Kind.ROUTE
-                    && !routes.containsKey(destination.order().id()))
+                destination.config().kind() == DestinationRepository.Kind.ROUTE
+                    && !routes.containsKey(destination.config().id()))
         .forEach(
             destination -> destinations.setState(destination, DestinationRepository.State.OFF, ""));
     for (EhrRoute route : new TreeMap<>(routes).values()) {
@@ -74,7 +74,7 @@ public class EhrRoutes {
             "the filter of route." + route.name() + ": " + e.getMessage(), e);
       }
       destinations.put(
-          new DestinationRepository.Order(
+          new DestinationRepository.Config(
               route.destinationId(),
               "",
               DestinationRepository.Kind.ROUTE,

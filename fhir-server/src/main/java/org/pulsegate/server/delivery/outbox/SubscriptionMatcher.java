@@ -44,7 +44,7 @@ public class SubscriptionMatcher implements WriteListener {
    * chain's must.
    */
   private record Criteria(
-      DestinationRepository.Order order,
+      DestinationRepository.Config config,
       String search,
       @Nullable List<SearchQuery.Filter> filters) {}
 
@@ -128,13 +128,13 @@ public class SubscriptionMatcher implements WriteListener {
     if (ids.isEmpty()) {
       return;
     }
-    Map<DestinationRepository.Order, Map<String, StoredResource>> wanted = new LinkedHashMap<>();
+    Map<DestinationRepository.Config, Map<String, StoredResource>> wanted = new LinkedHashMap<>();
     ChainedSearchTargets targets = new ChainedSearchTargets(reader, ResourceType.of(type), ids);
     for (Criteria criteria : current()) {
       if (criteria.search().split("\\?", 2)[0].equals(type)
           && !RecipientPolicy.excludes(criteria.filters(), patientId)) {
         Map<String, StoredResource> found =
-            wanted.computeIfAbsent(criteria.order(), key -> new HashMap<>());
+            wanted.computeIfAbsent(criteria.config(), key -> new HashMap<>());
         matches(criteria, type, ids, targets).forEach(stored -> found.put(stored.id(), stored));
       }
     }
@@ -142,20 +142,20 @@ public class SubscriptionMatcher implements WriteListener {
         .filter(id -> id.startsWith(AlertMapper.ID_PREFIX))
         .forEach(id -> addRecipients(id, wanted));
     wanted.forEach(
-        (order, found) -> {
+        (config, found) -> {
           // A correction follows its result, whether or not it still passes the route's filter.
           List<String> rest =
-              order.kind() == DestinationRepository.Kind.ROUTE
+              config.kind() == DestinationRepository.Kind.ROUTE
                   ? ids.stream().filter(id -> !found.containsKey(id)).toList()
                   : List.of();
           if (!rest.isEmpty()) {
             outbox
-                .followed(order.id(), rest)
+                .followed(config.id(), rest)
                 .forEach(id -> found.put(id, reader.find(type, id, null).orElseThrow()));
           }
           if (!found.isEmpty()) {
             outbox.add(
-                order.id(), type, ids.stream().map(found::get).filter(Objects::nonNull).toList());
+                config.id(), type, ids.stream().map(found::get).filter(Objects::nonNull).toList());
             afterCommit();
           }
         });
@@ -163,22 +163,22 @@ public class SubscriptionMatcher implements WriteListener {
 
   /** Adds the destinations that were told of an alert before, and remembers the new ones. */
   private void addRecipients(
-      String alertId, Map<DestinationRepository.Order, Map<String, StoredResource>> wanted) {
+      String alertId, Map<DestinationRepository.Config, Map<String, StoredResource>> wanted) {
     Set<String> told = recipients.of(alertId);
     wanted.forEach(
-        (order, found) -> {
+        (config, found) -> {
           switch (RecipientPolicy.forAlert(
-              order.kind(), found.containsKey(alertId), told.contains(order.id()))) {
-            case SEND_AND_REMEMBER -> recipients.add(alertId, order.id());
+              config.kind(), found.containsKey(alertId), told.contains(config.id()))) {
+            case SEND_AND_REMEMBER -> recipients.add(alertId, config.id());
             case SEND_IF_READABLE ->
-                readable(order, alertId).forEach(stored -> found.put(alertId, stored));
+                readable(config, alertId).forEach(stored -> found.put(alertId, stored));
             case SEND, SKIP -> {}
           }
         });
   }
 
-  private List<StoredResource> readable(DestinationRepository.Order order, String id) {
-    return owner(order)
+  private List<StoredResource> readable(DestinationRepository.Config config, String id) {
+    return owner(config)
         .limits(ResourceType.OBSERVATION, 'r', fhirSettings.zone())
         .map(
             limits ->
@@ -190,8 +190,8 @@ public class SubscriptionMatcher implements WriteListener {
         .orElse(List.of());
   }
 
-  private static Caller owner(DestinationRepository.Order order) {
-    return order.owner().isEmpty() ? Caller.SITE : Caller.restore(order.owner());
+  private static Caller owner(DestinationRepository.Config config) {
+    return config.owner().isEmpty() ? Caller.SITE : Caller.restore(config.owner());
   }
 
   /** Has the listener run once this transaction is committed. */
@@ -223,8 +223,10 @@ public class SubscriptionMatcher implements WriteListener {
   }
 
   private List<SearchQuery.Filter> filters(
-      DestinationRepository.Order order, String criteria, Map<ResourceType, List<String>> targets) {
-    return filters(owner(order), criteria, order.base(), targets);
+      DestinationRepository.Config config,
+      String criteria,
+      Map<ResourceType, List<String>> targets) {
+    return filters(owner(config), criteria, config.base(), targets);
   }
 
   private List<StoredResource> matches(
@@ -236,23 +238,23 @@ public class SubscriptionMatcher implements WriteListener {
                   criteria.filters(),
                   () ->
                       filters(
-                          criteria.order(),
+                          criteria.config(),
                           criteria.search(),
                           targets.along(parameters(criteria.search()).keySet()))));
       filters.add(new SearchQuery.Ids(ids));
       return reader.search(ResourceType.of(type), SearchQuery.first(ids.size(), filters)).results();
     } catch (RequestException e) {
       // One subscriber's criteria must not stop the writes of all.
-      park(criteria.order(), type, ids, "its criteria cannot be tested: " + e.getMessage());
+      park(criteria.config(), type, ids, "its criteria cannot be tested: " + e.getMessage());
       return List.of();
     }
   }
 
   /** Parks whatever might have matched, so that nothing is lost and an alert is raised. */
   private void park(
-      DestinationRepository.Order order, String type, List<String> ids, String reason) {
+      DestinationRepository.Config config, String type, List<String> ids, String reason) {
     outbox.park(
-        order.id(),
+        config.id(),
         type,
         reader
             .search(
@@ -260,17 +262,17 @@ public class SubscriptionMatcher implements WriteListener {
                 SearchQuery.first(ids.size(), List.of(new SearchQuery.Ids(ids))))
             .results(),
         reason);
-    afterCommit(() -> untestable.put(order.id(), reason));
+    afterCommit(() -> untestable.put(config.id(), reason));
     afterCommit();
   }
 
-  private Criteria compile(DestinationRepository.Order order, String criteria) {
+  private Criteria compile(DestinationRepository.Config config, String criteria) {
     boolean chained = parameters(criteria).keySet().stream().anyMatch(name -> name.contains("."));
     try {
-      return new Criteria(order, criteria, chained ? null : filters(order, criteria, Map.of()));
+      return new Criteria(config, criteria, chained ? null : filters(config, criteria, Map.of()));
     } catch (RequestException e) {
       // The next write meets the same error, and reports it.
-      return new Criteria(order, criteria, null);
+      return new Criteria(config, criteria, null);
     }
   }
 
@@ -285,10 +287,11 @@ public class SubscriptionMatcher implements WriteListener {
                   .mapToLong(DestinationRepository.Destination::revision)
                   .reduce(lastMerge, (a, b) -> a ^ b),
               all.stream()
-                  .map(DestinationRepository.Destination::order)
-                  .filter(order -> order.state() != DestinationRepository.State.OFF)
+                  .map(DestinationRepository.Destination::config)
+                  .filter(config -> config.state() != DestinationRepository.State.OFF)
                   .flatMap(
-                      order -> order.criteria().stream().map(criteria -> compile(order, criteria)))
+                      config ->
+                          config.criteria().stream().map(criteria -> compile(config, criteria)))
                   .toList());
       snapshot = known;
     }

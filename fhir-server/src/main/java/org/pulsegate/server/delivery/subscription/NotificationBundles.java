@@ -50,18 +50,18 @@ public class NotificationBundles {
     return destinations.all().stream()
         .filter(
             destination ->
-                destination.order().kind() != DestinationRepository.Kind.ROUTE
-                    && (states.isEmpty() || states.contains(destination.order().state().id())))
-        .map(destination -> destination.order().id())
+                destination.config().kind() != DestinationRepository.Kind.ROUTE
+                    && (states.isEmpty() || states.contains(destination.config().state().id())))
+        .map(destination -> destination.config().id())
         .filter(id -> ids.contains(id.split("/", 2)[1]))
-        .flatMap(id -> destinations.count(id, null).stream())
+        .flatMap(id -> destinations.numberEvents(id, null).stream())
         .map(
             destination -> {
               ObjectNode status =
                   status(destination, "query-status", destination.lastNumber(), List.of(), "");
               Stream.concat(
                       Stream.of(destination.error()).filter(error -> !error.isEmpty()),
-                      outbox.parked(destination.order().id(), 100).stream()
+                      outbox.parked(destination.config().id(), 100).stream()
                           .map(
                               event -> "event " + event.number() + " is parked: " + event.reason()))
                   .forEach(
@@ -86,12 +86,12 @@ public class NotificationBundles {
         content == null || content.matches(SubscriptionSpec.CONTENTS),
         "content must be empty, id-only or full-resource");
     String usual =
-        destination.order().state() == DestinationRepository.State.OFF
+        destination.config().state() == DestinationRepository.State.OFF
             ? ""
             : subscriptions.spec(destination).content();
     String given = content != null ? content : usual.isEmpty() ? "full-resource" : usual;
     List<Outbox.Event> events =
-        readable.apply(outbox.numbered(destination.order().id(), first, last, MOST_FETCHED));
+        readable.apply(outbox.numbered(destination.config().id(), first, last, MOST_FETCHED));
     return bundle(
         destination,
         "query-event",
@@ -113,22 +113,22 @@ public class NotificationBundles {
 
   /** Returns Parameters with a token that can bind a WebSocket once. */
   public String bindingToken(String id, String base, Caller caller) {
-    DestinationRepository.Order order = counted(id).order();
-    if (!order.owner().equals(caller.stored())) {
+    DestinationRepository.Config config = counted(id).config();
+    if (!config.owner().equals(caller.stored())) {
       throw RequestException.forbidden(
-          "only its owner, with the scopes that it was made with, can bind " + order.id());
+          "only its owner, with the scopes that it was made with, can bind " + config.id());
     }
     SubscriptionSpec.require(
-        order.kind() == DestinationRepository.Kind.WEBSOCKET
-            && order.state() == DestinationRepository.State.ACTIVE,
-        order.id() + " is not an active subscription by websocket");
+        config.kind() == DestinationRepository.Kind.WEBSOCKET
+            && config.state() == DestinationRepository.State.ACTIVE,
+        config.id() + " is not an active subscription by websocket");
     String token = UUID.randomUUID().toString();
     long untilUs = clock.nowUs() + TOKEN_US;
-    destinations.setToken(order.id(), Sha256.hex(token), untilUs);
+    destinations.setToken(config.id(), Sha256.hex(token), untilUs);
     ObjectNode answer = Json.resource("Parameters");
     parameter(answer, "parameter", "token").put("valueString", token);
     parameter(answer, "parameter", "expiration").put("valueDateTime", Fhir.text(untilUs));
-    parameter(answer, "parameter", "subscription").put("valueString", base + "/" + order.id());
+    parameter(answer, "parameter", "subscription").put("valueString", base + "/" + config.id());
     parameter(answer, "parameter", "websocket-url").put("valueUrl", WebSocketSessions.url(base));
     return Json.write(answer);
   }
@@ -152,7 +152,7 @@ public class NotificationBundles {
       String type,
       List<Outbox.Event> events,
       String content) {
-    String base = destination.order().base();
+    String base = destination.config().base();
     ObjectNode bundle = Json.resource("Bundle").put("id", UUID.randomUUID().toString());
     bundle
         .putObject("meta")
@@ -170,7 +170,7 @@ public class NotificationBundles {
         "urn:uuid:" + UUID.randomUUID(),
         status(destination, type, count, events, content),
         "GET",
-        base + "/" + destination.order().id() + "/$status");
+        base + "/" + destination.config().id() + "/$status");
     for (Outbox.Event event : content.equals("empty") ? List.<Outbox.Event>of() : events) {
       entry(
               bundle,
@@ -186,7 +186,7 @@ public class NotificationBundles {
   private DestinationRepository.Destination counted(String id) {
     return Optional.of(id)
         .filter(Ids::isFhirId)
-        .flatMap(given -> destinations.count(SubscriptionService.TYPE + "/" + given, null))
+        .flatMap(given -> destinations.numberEvents(SubscriptionService.TYPE + "/" + given, null))
         .orElseThrow(
             () ->
                 RequestException.notFound(SubscriptionService.TYPE + "/" + TextFiles.excerpt(id)));
@@ -198,7 +198,7 @@ public class NotificationBundles {
       long count,
       List<Outbox.Event> events,
       String content) {
-    DestinationRepository.Order order = destination.order();
+    DestinationRepository.Config config = destination.config();
     ObjectNode status = Json.resource("Parameters");
     status
         .putObject("meta")
@@ -206,13 +206,13 @@ public class NotificationBundles {
         .add(SubscriptionSpec.BACKPORT + "subscription-status-r4");
     parameter(status, "parameter", "subscription")
         .putObject("valueReference")
-        .put("reference", order.base() + "/" + order.id());
+        .put("reference", config.base() + "/" + config.id());
     Optional.of(destination)
-        .filter(one -> order.state() != DestinationRepository.State.OFF)
+        .filter(one -> config.state() != DestinationRepository.State.OFF)
         .map(one -> subscriptions.spec(one).topic())
         .ifPresent(
             topic -> parameter(status, "parameter", "topic").put("valueCanonical", topic.url()));
-    parameter(status, "parameter", "status").put("valueCode", order.state().id());
+    parameter(status, "parameter", "status").put("valueCode", config.state().id());
     parameter(status, "parameter", "type").put("valueCode", type);
     parameter(status, "parameter", "events-since-subscription-start")
         .put("valueString", Long.toString(count));
@@ -223,7 +223,7 @@ public class NotificationBundles {
       if (!content.equals("empty")) {
         parameter(parts, "part", "focus")
             .putObject("valueReference")
-            .put("reference", order.base() + "/" + event.reference());
+            .put("reference", config.base() + "/" + event.reference());
       }
     }
     return status;

@@ -33,7 +33,7 @@ public record RestHookSender(
           "the endpoint's host is not in the setting subscriptions.allowed-hosts");
     }
     HttpRequest.Builder request = HttpRequest.newBuilder(endpoint);
-    destination.order().headers().stream()
+    destination.config().headers().stream()
         .map(header -> header.split(":", 2))
         .forEach(header -> request.header(header[0], header[1]));
     if (spec.mediaType().isEmpty()) {
@@ -53,7 +53,7 @@ public record RestHookSender(
                   spec.encode(notifications.resource(events.get(0)))));
     } else {
       String type =
-          destination.order().state() == DestinationRepository.State.REQUESTED
+          destination.config().state() == DestinationRepository.State.REQUESTED
               ? "handshake"
               : events.isEmpty() ? "heartbeat" : "event-notification";
       request

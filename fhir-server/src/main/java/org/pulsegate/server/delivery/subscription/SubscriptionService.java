@@ -77,7 +77,7 @@ public class SubscriptionService {
                         Objects.equals(
                             read(destination).getChannel().getEndpoint(),
                             given.getChannel().getEndpoint()))
-                .map(destination -> destination.order().headers())
+                .map(destination -> destination.config().headers())
                 .orElse(List.of()));
     SubscriptionSpec spec =
         given.getStatus() == Subscription.SubscriptionStatus.OFF
@@ -89,7 +89,7 @@ public class SubscriptionService {
         "the endpoint's host is not in the setting subscriptions.allowed-hosts");
     // An administrator who mends another's subscription does not lend it their own rights.
     Caller owner =
-        old.map(destination -> Caller.restore(destination.order().owner()))
+        old.map(destination -> Caller.restore(destination.config().owner()))
             .filter(first -> !first.name().equals(caller.name()))
             .orElse(caller);
     SubscriptionTopic topic = spec == null ? null : spec.topic();
@@ -116,7 +116,7 @@ public class SubscriptionService {
                 ? DestinationRepository.State.REQUESTED
                 : DestinationRepository.State.ACTIVE;
     destinations.put(
-        new DestinationRepository.Order(
+        new DestinationRepository.Config(
             TYPE + "/" + id,
             owner.stored(),
             endpoint == null
@@ -149,7 +149,7 @@ public class SubscriptionService {
       DestinationRepository.Destination destination,
       DestinationRepository.State state,
       String error) {
-    resources.lockAll(List.of(destination.order().id()));
+    resources.lockAll(List.of(destination.config().id()));
     if (destinations.setState(destination, state, error)) {
       writer.put(
           read(destination)
@@ -166,21 +166,21 @@ public class SubscriptionService {
   public void showUntestable(String id, String reason) {
     destinations
         .find(id)
-        .filter(destination -> destination.order().kind() != DestinationRepository.Kind.ROUTE)
+        .filter(destination -> destination.config().kind() != DestinationRepository.Kind.ROUTE)
         .filter(
             destination ->
-                destination.order().state() != DestinationRepository.State.OFF
+                destination.config().state() != DestinationRepository.State.OFF
                     && !destination.error().equals(reason))
         .ifPresent(destination -> setState(destination, DestinationRepository.State.ERROR, reason));
     // This numbers the parked events, so that a person can retry or drop them.
-    destinations.count(id, null);
+    destinations.numberEvents(id, null);
   }
 
   private Subscription read(DestinationRepository.Destination destination) {
     return (Subscription)
         reader
-            .read(TYPE, destination.order().id().substring(TYPE.length() + 1), null)
-            .orElseThrow(() -> RequestException.notFound(destination.order().id()));
+            .read(TYPE, destination.config().id().substring(TYPE.length() + 1), null)
+            .orElseThrow(() -> RequestException.notFound(destination.config().id()));
   }
 
   /**

@@ -68,7 +68,7 @@ public class WebSocketSessions {
   boolean mayBind(Caller caller, String id) {
     return destinations
         .find(SubscriptionService.TYPE + "/" + id)
-        .filter(destination -> destination.order().owner().equals(caller.stored()))
+        .filter(destination -> destination.config().owner().equals(caller.stored()))
         .isPresent();
   }
 
@@ -90,8 +90,8 @@ public class WebSocketSessions {
             .find(id)
             .filter(
                 one ->
-                    one.order().kind() == DestinationRepository.Kind.WEBSOCKET
-                        && one.order().state() == DestinationRepository.State.ACTIVE)
+                    one.config().kind() == DestinationRepository.Kind.WEBSOCKET
+                        && one.config().state() == DestinationRepository.State.ACTIVE)
             .orElse(null);
     if (destination == null) {
       return false;
@@ -104,9 +104,9 @@ public class WebSocketSessions {
                 ? "bound " + shortId(id)
                 : spec.encode(
                     notifications.bundle(destination, "handshake", List.of(), spec.content())));
-    bound.put(id, new Binding(socket, destination.order().owner()));
+    bound.put(id, new Binding(socket, destination.config().owner()));
     audit.note(
-        Caller.restore(destination.order().owner()),
+        Caller.restore(destination.config().owner()),
         AuditAction.OPERATION,
         "",
         id,
@@ -138,13 +138,13 @@ public class WebSocketSessions {
       public DeliveryOutcome send(
           DestinationRepository.Destination destination, List<Outbox.Event> events)
           throws InterruptedException {
-        String id = destination.order().id();
+        String id = destination.config().id();
         Session socket =
             Optional.ofNullable(
                     bound.computeIfPresent(
                         id,
                         (key, binding) ->
-                            binding.owner().equals(destination.order().owner()) ? binding : null))
+                            binding.owner().equals(destination.config().owner()) ? binding : null))
                 .map(Binding::socket)
                 .orElse(null);
         return socket != null

@@ -35,17 +35,17 @@ final class DeliveryPolicy {
   private DeliveryPolicy() {}
 
   static boolean hasExpired(Destination destination, LongSupplier nowUs) {
-    long endUs = destination.order().endUs();
+    long endUs = destination.config().endUs();
     return endUs != Long.MAX_VALUE && endUs < nowUs.getAsLong();
   }
 
   /** Whether a handshake or a heartbeat is due, which is sent although no event waits. */
   static boolean isDueWithoutEvents(Destination destination, LongSupplier nowUs) {
-    DestinationRepository.Order order = destination.order();
-    return order.state() == State.REQUESTED
-        || (order.state() == State.ACTIVE
-            && order.heartbeatUs() != 0
-            && destination.sentUs() + order.heartbeatUs() <= nowUs.getAsLong());
+    DestinationRepository.Config config = destination.config();
+    return config.state() == State.REQUESTED
+        || (config.state() == State.ACTIVE
+            && config.heartbeatUs() != 0
+            && destination.sentUs() + config.heartbeatUs() <= nowUs.getAsLong());
   }
 
   /**
@@ -60,7 +60,7 @@ final class DeliveryPolicy {
       DeliveryOutcome outcome,
       long retryUs,
       LongSupplier nowUs) {
-    boolean handshake = destination.order().state() == State.REQUESTED;
+    boolean handshake = destination.config().state() == State.REQUESTED;
     if (outcome.kind() == DeliveryOutcome.Kind.DELIVERED) {
       Step done = new Settle(Outbox.State.DONE);
       return handshake ? List.of(done, new ChangeState(State.ACTIVE, "")) : List.of(done);
@@ -71,7 +71,7 @@ final class DeliveryPolicy {
     if (outcome.kind() == DeliveryOutcome.Kind.REFUSED && events > 0) {
       return List.of(events > 1 ? new SendSingly() : new Settle(Outbox.State.PARKED));
     }
-    Kind kind = destination.order().kind();
+    Kind kind = destination.config().kind();
     long failingUs = destination.failingUs() == 0 ? 0 : nowUs.getAsLong() - destination.failingUs();
     long askedUs = outcome.pauseS() * Span.SECOND_US;
     Step retry =

@@ -46,7 +46,8 @@ class DeliveryWorker {
 
   /** The node must hold the destination's lease. */
   void work(String id, UUID node, BooleanSupplier stopping) throws InterruptedException {
-    DestinationRepository.Destination destination = destinations.count(id, node).orElse(null);
+    DestinationRepository.Destination destination =
+        destinations.numberEvents(id, node).orElse(null);
     if (destination == null) {
       return;
     }
@@ -54,14 +55,14 @@ class DeliveryWorker {
     try (Sender sender = sender(destination)) {
       for (int singly = 0;
           destination != null && destination.revision() == revision && !stopping.getAsBoolean();
-          destination = destinations.count(id, node).orElse(null)) {
-        DestinationRepository.Order order = destination.order();
+          destination = destinations.numberEvents(id, node).orElse(null)) {
+        DestinationRepository.Config config = destination.config();
         if (DeliveryPolicy.hasExpired(destination, clock::nowUs)) {
           subscriptions.setState(destination, DestinationRepository.State.OFF, "");
           return;
         }
         List<Outbox.Event> events =
-            order.state() == DestinationRepository.State.ACTIVE
+            config.state() == DestinationRepository.State.ACTIVE
                 ? outbox.waiting(id, singly-- > 0 ? 1 : sender.maxEvents())
                 : List.of();
         if (events.isEmpty() && !DeliveryPolicy.isDueWithoutEvents(destination, clock::nowUs)) {
@@ -113,10 +114,10 @@ class DeliveryWorker {
    */
   private @Nullable List<Outbox.Event> allowed(
       DestinationRepository.Destination destination, List<Outbox.Event> events) {
-    if (destination.order().kind() == DestinationRepository.Kind.ROUTE) {
+    if (destination.config().kind() == DestinationRepository.Kind.ROUTE) {
       return events;
     }
-    Caller owner = store.owner(destination.order()).orElse(null);
+    Caller owner = store.owner(destination.config()).orElse(null);
     if (owner == null) {
       subscriptions.setState(
           destination, DestinationRepository.State.OFF, "its owner's credential has been revoked");
@@ -125,7 +126,7 @@ class DeliveryWorker {
     List<Outbox.Event> allowed = store.readable(owner, events);
     if (allowed.size() < events.size()) {
       destinations.answered(
-          destination.order().id(),
+          destination.config().id(),
           events.stream().filter(event -> !allowed.contains(event)).toList(),
           Outbox.State.DROPPED,
           "it lies outside its owner's scopes");
@@ -138,35 +139,36 @@ class DeliveryWorker {
       DestinationRepository.Destination destination,
       List<Outbox.Event> events,
       DeliveryOutcome outcome) {
-    DestinationRepository.Order order = destination.order();
+    DestinationRepository.Config config = destination.config();
     if (step instanceof DeliveryPolicy.Settle settle) {
-      destinations.answered(order.id(), events, settle.state(), outcome.reason());
+      destinations.answered(config.id(), events, settle.state(), outcome.reason());
       // An EHR route audits for itself, because it does not send every event.
-      if (settle.state() == Outbox.State.DONE && order.kind() != DestinationRepository.Kind.ROUTE) {
-        events.forEach(event -> audit(order, event));
+      if (settle.state() == Outbox.State.DONE
+          && config.kind() != DestinationRepository.Kind.ROUTE) {
+        events.forEach(event -> audit(config, event));
       }
     } else if (step instanceof DeliveryPolicy.Retry retry) {
-      destinations.failed(order.id(), outcome.reason(), retry.pauseUs());
+      destinations.failed(config.id(), outcome.reason(), retry.pauseUs());
       if (destination.failingUs() == 0) {
-        LOG.warn("Deliveries for {} are failing: {}", order.id(), outcome.reason());
+        LOG.warn("Deliveries for {} are failing: {}", config.id(), outcome.reason());
       }
     } else if (step instanceof DeliveryPolicy.ChangeState change) {
       subscriptions.setState(destination, change.state(), change.error());
     }
   }
 
-  private void audit(DestinationRepository.Order order, Outbox.Event event) {
+  private void audit(DestinationRepository.Config config, Outbox.Event event) {
     auditCounter.add(
-        Caller.restore(order.owner()),
+        Caller.restore(config.owner()),
         AuditAction.DELIVERY,
         notifications.patient(event),
-        order.id(),
+        config.id(),
         1);
   }
 
   private Sender sender(DestinationRepository.Destination destination) {
-    if (destination.order().kind() == DestinationRepository.Kind.ROUTE) {
-      return routes.sender(destination.order().id());
+    if (destination.config().kind() == DestinationRepository.Kind.ROUTE) {
+      return routes.sender(destination.config().id());
     }
     SubscriptionSpec spec = subscriptions.spec(destination);
     URI endpoint = spec.endpoint();

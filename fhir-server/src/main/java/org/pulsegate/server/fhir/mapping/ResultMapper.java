@@ -27,7 +27,7 @@ import org.pulsegate.server.fhir.format.Fhir;
 /**
  * Maps a derived result to an Observation and its Provenance. The two share an id and a version.
  */
-public record ResultMapper(ResultContext whose, Result result) {
+public record ResultMapper(ResultContext context, Result result) {
 
   static Code ownCode(Quantity quantity) {
     return new Code(Fhir.QUANTITY, quantity.id(), quantity.title());
@@ -52,7 +52,7 @@ public record ResultMapper(ResultContext whose, Result result) {
    * the old one.
    */
   public String id(long tick) {
-    return whose.id(
+    return context.id(
         tick
             + "-"
             + Sha256.hex(
@@ -95,7 +95,7 @@ public record ResultMapper(ResultContext whose, Result result) {
   public Observation observation(String status) {
     Quantity quantity = result.quantity();
     Observation observation = withCodes().setStatus(Observation.ObservationStatus.fromCode(status));
-    observation.setSubject(whose.patient()).setDevice(whose.metric(result));
+    observation.setSubject(context.patient()).setDevice(context.metric(result));
     // HAPI's validator fails a vital sign with a Period (invariant vs-1), and EHRs refuse one.
     observation.setEffective(
         isInstant() ? Fhir.dateTime(unixSpan().endUs()) : Fhir.period(unixSpan()));
@@ -137,7 +137,7 @@ public record ResultMapper(ResultContext whose, Result result) {
     if (result.kind() == Quantity.Kind.DERIVED) {
       observation.getMeta().addTag(Fhir.coding(Fhir.INVESTIGATIONAL));
     }
-    return whose.labelled(observation);
+    return context.labelled(observation);
   }
 
   public Provenance provenance(String id, int version, long recordedUs) {
@@ -147,15 +147,15 @@ public record ResultMapper(ResultContext whose, Result result) {
         "assembler",
         new Reference("Device/" + DeviceMapper.methodId(result.method(), result.methodVersion()))
             .setDisplay(result.method() + ", version " + result.methodVersion()));
-    ProvenanceMapper.agent(provenance, "performer", new Reference("Device/" + whose.deviceId()));
+    ProvenanceMapper.agent(provenance, "performer", new Reference("Device/" + context.deviceId()));
     for (Result.Input input : result.inputs()) {
       ProvenanceMapper.source(
           provenance,
           ProvenanceMapper.samples(
-              input.signal().isCoded() ? whose.metric(result) : whose.metric(input.signal()),
-              whose.deviceId(),
+              input.signal().isCoded() ? context.metric(result) : context.metric(input.signal()),
+              context.deviceId(),
               input.signal(),
-              input.span().shifted(whose.startUs())));
+              input.span().shifted(context.startUs())));
     }
     provenance.setOccurred(Fhir.period(unixSpan()));
     result.entries().forEach(entry -> ProvenanceMapper.source(provenance, new Reference(entry)));
@@ -167,11 +167,11 @@ public record ResultMapper(ResultContext whose, Result result) {
                   new Identifier().setSystem("urn:pulsegate:settings").setValue(result.settings()))
               .setDisplay("settings"));
     }
-    return whose.labelled(provenance);
+    return context.labelled(provenance);
   }
 
   private Span unixSpan() {
-    return result.span().shifted(whose.startUs());
+    return result.span().shifted(context.startUs());
   }
 
   private boolean isInstant() {

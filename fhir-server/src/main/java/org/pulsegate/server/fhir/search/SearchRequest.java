@@ -93,7 +93,7 @@ public final class SearchRequest {
   }
 
   /** Decodes a cursor into the sort values that {@link #cursor} was given. */
-  public static List<String> place(String cursor) {
+  public static List<String> parseCursor(String cursor) {
     try {
       return Stream.of(cursor.split("\\.", -1))
           .map(part -> new String(Base64.getUrlDecoder().decode(part), UTF_8))
@@ -104,7 +104,7 @@ public final class SearchRequest {
   }
 
   /** Parses a whole number, and lowers it to {@code most} if it is greater. */
-  public static int whole(String name, String value, int most) {
+  public static int wholeNumber(String name, String value, int most) {
     ValueParser.require(value.matches("\\d{1,18}"), name, value, "a whole number");
     return (int) Math.min(most, Long.parseLong(value));
   }
@@ -146,7 +146,7 @@ public final class SearchRequest {
 
   private void read(String name, String value) {
     switch (name) {
-      case "_count" -> count = whole(name, value, MOST_COUNT);
+      case "_count" -> count = wholeNumber(name, value, MOST_COUNT);
       case "_sort" -> Stream.of(value.split(",", -1)).map(this::sort).toList().forEach(sorts::add);
       case "_total" -> {
         ValueParser.require(
@@ -159,7 +159,7 @@ public final class SearchRequest {
               .flatMap(one -> include(name, one))
               .toList()
               .forEach(includes::add);
-      case CURSOR -> after = place(value);
+      case CURSOR -> after = parseCursor(value);
       default -> {
         if (!PRESENTATION.contains(name)) {
           filters.add(filterParser.filter(resourceType, name, value));

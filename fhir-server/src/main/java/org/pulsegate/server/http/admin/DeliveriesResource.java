@@ -103,19 +103,20 @@ public class DeliveriesResource {
       consoleKey = "integration")
   public JsonNode list() {
     Map<String, Outbox.Depth> depths =
-        outbox.depths().stream().collect(Collectors.toMap(Outbox.Depth::outlet, depth -> depth));
+        outbox.depths().stream()
+            .collect(Collectors.toMap(Outbox.Depth::destinationId, depth -> depth));
     ObjectNode view = Json.object();
     ArrayNode list = view.putArray("outlets");
     for (DestinationRepository.Destination destination : destinations.all()) {
-      DestinationRepository.Order order = destination.order();
+      DestinationRepository.Config config = destination.config();
       Outbox.Depth depth =
-          depths.getOrDefault(order.id(), new Outbox.Depth(order.id(), order.kind(), 0, 0, 0));
+          depths.getOrDefault(config.id(), new Outbox.Depth(config.id(), config.kind(), 0, 0, 0));
       LongFunction<@Nullable String> time = us -> us == 0 ? null : AdminJson.time(us);
       ArrayNode parked =
           list.addObject()
-              .put("id", order.id())
-              .put("kind", order.kind().id())
-              .put("status", order.state().id())
+              .put("id", config.id())
+              .put("kind", config.kind().id())
+              .put("status", config.state().id())
               .put("waiting", depth.waiting())
               .put("oldest", time.apply(depth.oldestUs()))
               .put("lastAnswer", time.apply(destination.sentUs()))
@@ -124,12 +125,12 @@ public class DeliveriesResource {
               .put("parked", depth.parked())
               .putArray("parkedEvents");
       outbox
-          .parked(order.id(), MOST_SHOWN)
+          .parked(config.id(), MOST_SHOWN)
           .forEach(
               event ->
                   parked
                       .addObject()
-                      .put("outlet", order.id())
+                      .put("outlet", config.id())
                       .put("event", event.number())
                       .put("resource", event.reference())
                       .put("reason", event.reason()));

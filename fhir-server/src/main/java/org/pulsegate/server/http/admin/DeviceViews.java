@@ -90,7 +90,7 @@ class DeviceViews {
   }
 
   private ObjectNode summary(String id) {
-    ObjectNode view = putAttribution(Json.object().put("id", id), attributions.present(id));
+    ObjectNode view = putAttribution(Json.object().put("id", id), attributions.current(id));
     view.put(
         "lastSample",
         deviceSessions

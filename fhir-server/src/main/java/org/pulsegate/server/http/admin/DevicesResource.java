@@ -50,7 +50,7 @@ public class DevicesResource {
 
   @Inject private Hl7Settings hl7;
   @Inject private DeviceViews views;
-  @Inject private AssignmentService assigner;
+  @Inject private AssignmentService assignments;
   @Inject private AssignmentPreview preview;
   @Inject private WorkerPool workers;
 
@@ -83,7 +83,7 @@ public class DevicesResource {
   public JsonNode assign(@PathParam("device") String deviceId, @Context HttpServletRequest request)
       throws IOException {
     Requested requested = read(deviceId, request);
-    assigner.assign(requested.assignment(), requested.correction(), Caller.of(request));
+    assignments.assign(requested.assignment(), requested.correction(), Caller.of(request));
     workers.wake();
     return show(deviceId);
   }
@@ -102,7 +102,7 @@ public class DevicesResource {
 
   private Requested read(String deviceId, HttpServletRequest request) throws IOException {
     JsonNode body = AdminJson.body(request, FIELDS);
-    Optional<Span> recording = assigner.recording(deviceId);
+    Optional<Span> recording = assignments.recording(deviceId);
     Assignment assignment = assignment(deviceId, body, recording, Caller.of(request));
     // Handing a device over from now on takes no samples from the patient who had it.
     boolean handover = !body.hasNonNull("start") && recording.isEmpty();

@@ -102,7 +102,7 @@ public class TokenServlet extends HttpServlet {
       return;
     }
     String token = CredentialService.newToken();
-    credentials.grant(client.name(), Sha256.hex(token), scopes, LIFE_S * Span.SECOND_US);
+    credentials.addAccessToken(client.name(), Sha256.hex(token), scopes, LIFE_S * Span.SECOND_US);
     throttle.setProven(token);
     response.setHeader("Pragma", "no-cache");
     answer(

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.delivery.DestinationRepository.Config;
 import org.pulsegate.persistence.delivery.DestinationRepository.Destination;
 import org.pulsegate.persistence.delivery.DestinationRepository.Kind;
-import org.pulsegate.persistence.delivery.DestinationRepository.Order;
 import org.pulsegate.persistence.delivery.DestinationRepository.State;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.server.delivery.outbox.DeliveryOutcome;
@@ -29,7 +29,7 @@ class DeliveryPolicyTest {
   /** It was last sent something now, has a heartbeat of 60 s, and ends in 100 s. */
   private static Destination destination(Kind kind, State state, long failingS) {
     return new Destination(
-        new Order("d", "", kind, state, List.of(), "", List.of(), 60 * S, NOW_US + 100 * S),
+        new Config("d", "", kind, state, List.of(), "", List.of(), 60 * S, NOW_US + 100 * S),
         1,
         0,
         NOW_US,

@@ -175,7 +175,7 @@ public class BulkExportOperation {
           Set<String> patients =
               sent.stream()
                   .flatMap(version -> AuditRecorder.patients(type, version).stream())
-                  .filter(request.seen()::add)
+                  .filter(request.patientsSeen()::add)
                   .collect(Collectors.toSet());
           audit.record(
               request.caller(),

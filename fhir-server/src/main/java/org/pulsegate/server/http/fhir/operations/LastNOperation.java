@@ -51,7 +51,10 @@ public class LastNOperation {
   @Transactional
   public FhirResponse answer(FhirRequest request) {
     int each =
-        request.one("max").map(text -> SearchRequest.whole("max", text, MOST_RESULTS)).orElse(1);
+        request
+            .one("max")
+            .map(text -> SearchRequest.wholeNumber("max", text, MOST_RESULTS))
+            .orElse(1);
     SearchRequest parsed =
         store.request(
             request.caller(),

@@ -86,7 +86,7 @@ public class NotificationOperations {
               readable.stream()
                   .map(notifications::patient)
                   .filter(patient -> !patient.isEmpty())
-                  .forEach(request.seen()::add);
+                  .forEach(request.patientsSeen()::add);
               return readable;
             }));
   }

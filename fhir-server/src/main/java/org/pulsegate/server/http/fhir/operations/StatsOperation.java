@@ -95,7 +95,7 @@ public class StatsOperation {
     found.stream()
         .map(ObservationSearch.Summary::patientId)
         .filter(id -> !id.isEmpty())
-        .forEach(request.seen()::add);
+        .forEach(request.patientsSeen()::add);
     Map<StatisticsMapper.Key, Series> series = series(found, codes);
     ObjectNode json = Json.read(Fhir.json(statistics(subject, series, wanted)));
     if (request.all("include").contains("true")) {
@@ -149,7 +149,7 @@ public class StatsOperation {
     int limit =
         request
             .one("limit")
-            .map(text -> SearchRequest.whole("limit", text, SearchRequest.MOST_COUNT))
+            .map(text -> SearchRequest.wholeNumber("limit", text, SearchRequest.MOST_COUNT))
             .orElse(SearchRequest.MOST_COUNT);
     List<String> ids =
         found.stream()

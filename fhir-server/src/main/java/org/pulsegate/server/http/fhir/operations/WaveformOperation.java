@@ -75,7 +75,7 @@ public class WaveformOperation {
           span.lengthS() > LONGEST_S ? "too-costly" : "invalid",
           "give a patient's id, and an end that is after the start by at most " + LONGEST_S + " s");
     }
-    request.seen().add(patient);
+    request.patientsSeen().add(patient);
     if (!request.caller().mayReadSamples(patient)) {
       throw RequestException.forbidden(
           "waveforms need Observation.s for this patient, with no query in the scope");
@@ -100,7 +100,7 @@ public class WaveformOperation {
                           device.isEmpty()
                               || device.equals(association.deviceId())
                               || DeviceMapper.metric(
-                                      ResourceRegistrar.attribution(association), chunk.channel())
+                                      ResourceRegistrar.resultContext(association), chunk.channel())
                                   .stream()
                                   .anyMatch(part -> part.getIdPart().equals(device)))
                   .toList();
@@ -116,7 +116,7 @@ public class WaveformOperation {
                   Collectors.groupingBy(
                       chunk -> chunk.channel().key(), TreeMap::new, Collectors.toList()))
               .values()
-              .forEach(wave -> add(ResourceRegistrar.attribution(association), wave, found));
+              .forEach(wave -> add(ResourceRegistrar.resultContext(association), wave, found));
         }
       }
     }

@@ -83,14 +83,14 @@ public class ReadInteraction {
             .orElseThrow(
                 () -> {
                   request
-                      .seen()
+                      .patientsSeen()
                       .addAll(Ids.isFhirId(id) ? store.patients(resourceType, id) : Set.of());
                   return RequestException.notFound(name);
                 });
     if (stored.isDeletion()) {
       throw new RequestException(410, "deleted", name + " has been deleted");
     }
-    request.seen().addAll(AuditRecorder.patients(resourceType.type(), stored));
+    request.patientsSeen().addAll(AuditRecorder.patients(resourceType.type(), stored));
     return stored;
   }
 
@@ -113,7 +113,7 @@ public class ReadInteraction {
     int count =
         request
             .one("_count")
-            .map(text -> SearchRequest.whole("_count", text, SearchRequest.MOST_COUNT))
+            .map(text -> SearchRequest.wholeNumber("_count", text, SearchRequest.MOST_COUNT))
             .orElse(SearchRequest.DEFAULT_COUNT);
     long sinceUs =
         request
@@ -124,7 +124,7 @@ public class ReadInteraction {
     StoredResource after =
         request
             .one(SearchRequest.CURSOR)
-            .map(SearchRequest::place)
+            .map(SearchRequest::parseCursor)
             .map(ReadInteraction::place)
             .orElse(null);
     List<StoredResource> found =
@@ -167,7 +167,7 @@ public class ReadInteraction {
     ObjectNode entry =
         bundle.entry().put("fullUrl", request.base() + "/" + type + "/" + version.id());
     if (!version.isDeletion()) {
-      request.seen().addAll(AuditRecorder.patients(type, version));
+      request.patientsSeen().addAll(AuditRecorder.patients(type, version));
       entry.set("resource", Json.raw(json));
     }
     boolean first = version.version() == 1;

@@ -71,7 +71,7 @@ public class SearchInteraction {
         continue;
       }
       if (include(bundle, parsed.includes(), matches, request)) {
-        request.seen().addAll(attempt.seen());
+        request.patientsSeen().addAll(attempt.patientsSeen());
         bundle.warn(parsed.ignored());
         return bundle.answer();
       }

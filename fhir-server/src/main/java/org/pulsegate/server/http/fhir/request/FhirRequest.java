@@ -34,13 +34,13 @@ import tools.jackson.databind.node.ObjectNode;
 /**
  * One FHIR request, from HTTP or from an entry of a Bundle.
  *
- * @param seen collects the patients whose data the request touches, for the audit trail
+ * @param patientsSeen collects the patients whose data the request touches, for the audit trail
  * @param path the segments after the base URL
  * @param headers by their names in lower case
  */
 public record FhirRequest(
     Caller caller,
-    Set<String> seen,
+    Set<String> patientsSeen,
     String method,
     String base,
     List<String> path,
@@ -89,12 +89,13 @@ public record FhirRequest(
   }
 
   public FhirRequest with(@Nullable ObjectNode otherBody) {
-    return new FhirRequest(caller, seen, method, base, path, parameters, headers, otherBody);
+    return new FhirRequest(
+        caller, patientsSeen, method, base, path, parameters, headers, otherBody);
   }
 
   /** Returns the JSON of a version, and notes its patients for the audit trail. */
   public String show(String type, StoredResource stored) {
-    seen.addAll(AuditRecorder.patients(type, stored));
+    patientsSeen.addAll(AuditRecorder.patients(type, stored));
     return ResourceReader.json(type, stored);
   }
 
@@ -206,6 +207,6 @@ public record FhirRequest(
       }
       merged.computeIfAbsent(given.getName(), name -> new ArrayList<>()).add(text);
     }
-    return new FhirRequest(caller, seen, method, base, path, merged, headers, null);
+    return new FhirRequest(caller, patientsSeen, method, base, path, merged, headers, null);
   }
 }

@@ -17,7 +17,7 @@ import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.format.StructureValidator;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
-import org.pulsegate.server.store.ClinicalInputParser;
+import org.pulsegate.server.store.ClinicalInput;
 import org.pulsegate.server.store.ResourceWriter;
 import org.pulsegate.server.support.RequestException;
 import tools.jackson.databind.node.ObjectNode;
@@ -79,7 +79,7 @@ public final class IncomingResourceValidator {
                       + target.toUnqualifiedVersionless()
                       + " is reserved for the server, which made it");
             });
-    ClinicalInputParser.checkEvent(resource, base);
+    ClinicalInput.checkEvent(resource, base);
     return new ResourceWriter.Write(resource, body, fresh, expectedVersion, null);
   }
 
@@ -99,8 +99,7 @@ public final class IncomingResourceValidator {
                       .contains("DeviceMetric/" + ServerIds.PREFIX))
               && reading.getCode().getCoding().stream()
                   .noneMatch(
-                      code ->
-                          ClinicalInputParser.INVASIVE.contains(String.valueOf(code.getCode())));
+                      code -> ClinicalInput.INVASIVE.contains(String.valueOf(code.getCode())));
       String system = String.valueOf(coding.getSystem()).strip();
       if (Fhir.METHOD.equals(system)
           || (Fhir.QUANTITY.equals(system) && !cuff)

@@ -60,7 +60,7 @@ public class BundleProcessor {
       transactions.apply(List.copyOf(writes.values()), request.base());
     } finally {
       // A refused transaction gets a single audit event, which must name every patient it touched.
-      writes.values().forEach(write -> request.seen().addAll(write.request.seen()));
+      writes.values().forEach(write -> request.patientsSeen().addAll(write.request.patientsSeen()));
     }
     return respond(
         request,

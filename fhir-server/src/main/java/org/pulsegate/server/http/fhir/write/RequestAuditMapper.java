@@ -16,7 +16,7 @@ public final class RequestAuditMapper {
   public static AuditRecorder.Entry of(FhirRequest request, int status, String detail) {
     List<String> path = request.path();
     Set<String> patients = AuditRecorder.named(path, request.parameters());
-    patients.addAll(request.seen());
+    patients.addAll(request.patientsSeen());
     AuditAction action = actionOf(request);
     boolean ofOne =
         path.size() > 1 && ResourceType.find(path.get(0)).isPresent() && Ids.isFhirId(path.get(1));

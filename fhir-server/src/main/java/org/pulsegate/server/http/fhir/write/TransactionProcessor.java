@@ -110,7 +110,7 @@ public class TransactionProcessor {
   private void lockAndCheckExisting(List<WriteRequest> writes) {
     resources.lockAll(writes.stream().map(WriteRequest::reference).toList());
     writes.forEach(
-        write -> write.request.seen().addAll(store.patients(write.resourceType, write.id)));
+        write -> write.request.patientsSeen().addAll(store.patients(write.resourceType, write.id)));
     checkScopes(writes);
   }
 

@@ -203,7 +203,7 @@ public final class WriteRequest {
                 ? AuditAction.DELETE
                 : done.status() == 201 ? AuditAction.CREATE : AuditAction.UPDATE,
         done.status(),
-        request.seen(),
+        request.patientsSeen(),
         id.isEmpty() ? "" : done.headers().getOrDefault(FhirResponse.LOCATION, reference()),
         "",
         "");
@@ -266,7 +266,7 @@ public final class WriteRequest {
   void answerWith(ResourceWriter.Written written) {
     StoredResource stored = written.stored();
     String location = reference() + "/_history/" + stored.version();
-    request.seen().addAll(AuditRecorder.patients(resourceType.type(), stored));
+    request.patientsSeen().addAll(AuditRecorder.patients(resourceType.type(), stored));
     boolean warned = !written.warning().isEmpty();
     String json = null;
     if (request.prefers("return=OperationOutcome")

@@ -37,8 +37,8 @@ import org.pulsegate.server.fhir.search.TokenExtractor;
  * @param entry null if the resource is no entry, or its status voids it
  * @param warning why a resource that looks like a cuff reading cannot be used as one; else empty
  */
-public record ClinicalInputParser(String patientId, @Nullable Entry entry, String warning) {
-  private static final ClinicalInputParser NOTHING = new ClinicalInputParser("", null, "");
+public record ClinicalInput(String patientId, @Nullable Entry entry, String warning) {
+  private static final ClinicalInput NOTHING = new ClinicalInput("", null, "");
   private static final Set<String> HAPPENED =
       Set.of("preliminary", "final", "amended", "corrected", "completed", "in-progress");
   private static final Set<String> VOID = Set.of("entered-in-error", "cancelled", "not-done");
@@ -56,7 +56,7 @@ public record ClinicalInputParser(String patientId, @Nullable Entry entry, Strin
    * this server. An unusable blood pressure may be meant for another system, so it only gets a
    * warning.
    */
-  static ClinicalInputParser of(Resource resource, String base) {
+  static ClinicalInput of(Resource resource, String base) {
     if (resource instanceof Procedure procedure) {
       return event(procedure.getCode())
           .map(
@@ -94,14 +94,14 @@ public record ClinicalInputParser(String patientId, @Nullable Entry entry, Strin
               mmHg(observation, StandardCodes.DIASTOLIC),
               ""));
     } catch (BadInputException e) {
-      return new ClinicalInputParser(
+      return new ClinicalInput(
           "",
           null,
           "it is stored, but raises no alert and calibrates no estimate: " + e.getMessage());
     }
   }
 
-  private static ClinicalInputParser of(
+  private static ClinicalInput of(
       Reference subject, String base, @Nullable String status, Entry entry) {
     SearchQuery.Match patient =
         TokenExtractor.reference(Objects.toString(subject.getReference(), ""), base);
@@ -112,7 +112,7 @@ public record ClinicalInputParser(String patientId, @Nullable Entry entry, Strin
       throw new BadInputException(
           "status says neither that it happened nor that it did not; use final or completed");
     }
-    return new ClinicalInputParser(
+    return new ClinicalInput(
         String.valueOf(patient.code()), HAPPENED.contains(status) ? entry : null, "");
   }
 
