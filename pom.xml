@@ -33,6 +33,9 @@
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <hapi.version>9.0.0</hapi.version>
     <flyway.version>13.13.0</flyway.version>
+    <argLine>-XX:+UseSerialGC -XX:MetaspaceSize=256m</argLine>
+    <!-- Unit tests with this tag are left out of mvn test, and run in mvn verify. -->
+    <slow.tag>slow</slow.tag>
     <root.dir>${maven.multiModuleProjectDirectory}</root.dir>
     <!-- Public recordings. Tests that read them are skipped where the folder is absent. -->
     <pulsegate.shared>${root.dir}/../shared</pulsegate.shared>
@@ -213,13 +216,26 @@
               <pulsegate.shared>${pulsegate.shared}</pulsegate.shared>
             </systemPropertyVariables>
           </configuration>
+          <executions>
+            <execution>
+              <id>default-test</id>
+              <configuration><excludedGroups>${slow.tag}</excludedGroups></configuration>
+            </execution>
+            <execution>
+              <id>slow-tests</id>
+              <phase>integration-test</phase>
+              <goals><goal>test</goal></goals>
+              <configuration>
+                <groups>${slow.tag}</groups>
+                <reportNameSuffix>slow</reportNameSuffix>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <!-- These tests share a server, so every machine must run them in the same order. -->
-            <runOrder>alphabetical</runOrder>
             <systemPropertyVariables>
               <pulsegate.root>${root.dir}</pulsegate.root>
               <pulsegate.shared>${pulsegate.shared}</pulsegate.shared>
@@ -240,8 +256,14 @@
         </configuration>
         <executions>
           <execution>
-            <id>default-compile</id>
+            <!-- Error Prone and NullAway take several times as long as compiling, so they run with the other
+                 linters. The goal testCompile leaves the module's artifact alone, where compile would replace it. -->
+            <id>error-prone</id>
+            <phase>verify</phase>
+            <goals><goal>testCompile</goal></goals>
             <configuration>
+              <compileSourceRoots><root>${project.build.sourceDirectory}</root></compileSourceRoots>
+              <outputDirectory>${project.build.directory}/error-prone</outputDirectory>
               <compilerArgs combine.children="append">
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
@@ -307,4 +329,13 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- A test that is named with -Dtest runs in the test phase, also if it is a slow one. -->
+      <id>named-tests</id>
+      <activation><property><name>test</name></property></activation>
+      <properties><slow.tag>no-such-tag</slow.tag></properties>
+    </profile>
+  </profiles>
 </project>

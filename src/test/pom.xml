@@ -12,6 +12,12 @@
   <artifactId>pulsegate-system-tests</artifactId>
   <description>Arquillian and whole-system tests.</description>
 
+  <properties>
+    <!-- These JVMs mostly load classes and wait, so the optimizing compiler would not pay off. -->
+    <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=256m</argLine>
+    <suites.at.once>4</suites.at.once>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.pulsegate</groupId>
@@ -41,6 +47,11 @@
     <dependency>
       <groupId>ca.uhn.hapi.fhir</groupId>
       <artifactId>hapi-fhir-caching-caffeine</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.junit.platform</groupId>
+      <artifactId>junit-platform-suite</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -120,6 +131,12 @@
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <!-- Each suite gets a JVM of its own, and they all run at once. See docs/testing.md. -->
+          <includes><include>**/*Suite.java</include></includes>
+          <forkCount>${suites.at.once}</forkCount>
+          <reuseForks>false</reuseForks>
+        </configuration>
         <executions>
           <execution><goals><goal>integration-test</goal><goal>verify</goal></goals></execution>
         </executions>

@@ -83,6 +83,11 @@ record Api(URI root, String token) {
     }
   }
 
+  /** Every result of a search, as soon as it has any. */
+  <R extends Resource> List<R> awaitAll(Class<R> type, String query) {
+    return await().atMost(PATIENCE).until(() -> all(type, query), found -> !found.isEmpty());
+  }
+
   /** A patient's results of one quantity, earliest first. */
   List<Observation> results(String patient, String quantity) {
     return all(

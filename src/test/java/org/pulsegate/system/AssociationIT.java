@@ -18,11 +18,7 @@ import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
-import org.jboss.arquillian.container.test.api.Deployment;
-import org.jboss.arquillian.junit5.ArquillianExtension;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.pulsegate.adapters.simulator.Scenario;
@@ -39,15 +35,10 @@ import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Associations made and corrected through the API. */
-@ExtendWith({TestStack.class, ArquillianExtension.class})
+@OnSharedServer
 class AssociationIT {
   private final Api api = TestStack.api();
   private final LiveDevice device = new LiveDevice("2026-02-01T00:00:00Z");
-
-  @Deployment(testable = false)
-  static WebArchive war() {
-    return TestStack.war();
-  }
 
   private JsonNode associate(String patient, Integer fromS, Integer untilS, boolean correction) {
     ObjectNode body = JsonMapper.shared().createObjectNode().put("correction", correction);

@@ -45,7 +45,6 @@ import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.ChunkCodec;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
-import org.pulsegate.runtime.Ports;
 
 /** Devices, the agent and the commands around them, as processes. The tests share one server. */
 class BedsideIT {
@@ -59,8 +58,8 @@ class BedsideIT {
   @BeforeAll
   static void start() throws IOException {
     data = folder.resolve("data");
-    port = port == 0 ? Ports.free(0) : port;
-    hl7Port = Ports.free(0);
+    port = port == 0 ? TestPorts.next() : port;
+    hl7Port = TestPorts.next();
     server = Program.start(folder, "serve --port", port, "--hl7-port", hl7Port, "--data", data);
     api = server.awaitReady(data);
   }

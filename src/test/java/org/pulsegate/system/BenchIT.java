@@ -19,6 +19,7 @@ class BenchIT {
   void aSmallWardIsStoredWholeAndItsAlertIsHeard() throws IOException {
     try (Program bench =
         Program.start(folder, "bench ward --beds 3 --seconds 20 --scratch", folder)) {
+      await().atMost(Duration.ofMinutes(10)).until(() -> !bench.isAlive());
       // 1 says that this machine was too slow.
       assertThat(bench.exitStatus()).isIn(0, 1);
       assertThat(bench.err()).doesNotContain("pulsegate:");

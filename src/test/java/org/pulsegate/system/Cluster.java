@@ -78,8 +78,6 @@ final class Cluster implements AutoCloseable {
 
     private void launch() throws IOException {
       Map<String, String> environment = new HashMap<>(clock.environment());
-      // It starts in half the time, and is restarted often.
-      environment.put("PULSEGATE_SERVER_OPTS", "-XX:TieredStopAtLevel=1");
       if (this == second) {
         environment.putAll(login(link.port()).environment());
       }

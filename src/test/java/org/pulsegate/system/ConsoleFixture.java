@@ -14,12 +14,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.hl7.fhir.r4.model.Patient;
-import org.jboss.arquillian.container.test.api.Deployment;
-import org.jboss.arquillian.junit5.ArquillianExtension;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.ingest.Bed;
@@ -30,18 +26,13 @@ import org.pulsegate.computation.signal.Signal;
 /**
  * The provisioned server and a browser, with a unit, patients and devices that no other test has.
  */
-@ExtendWith({TestStack.class, ArquillianExtension.class})
+@OnSharedServer
 abstract class ConsoleFixture {
   @RegisterExtension static final Chromium TAB = new Chromium();
 
   final Api api = TestStack.api();
   final String unit = FhirFixture.unique().toUpperCase(Locale.ROOT);
   private final ScheduledExecutorService beds = Executors.newScheduledThreadPool(2);
-
-  @Deployment(testable = false)
-  static WebArchive war() {
-    return TestStack.war();
-  }
 
   @AfterEach
   void stopSending() throws InterruptedException {

@@ -28,7 +28,6 @@ import org.pulsegate.adapters.driver.Driver;
 import org.pulsegate.adapters.link.PseudoTerminal;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
-import org.pulsegate.runtime.Ports;
 import org.pulsegate.system.DangerTrial.Circumstance;
 import org.pulsegate.system.DangerousSign.Coding;
 
@@ -48,7 +47,7 @@ class DangerousValuesIT {
 
   @BeforeAll
   static void start() throws IOException {
-    hl7Port = Ports.free(0);
+    hl7Port = TestPorts.next();
     // A site would wait a minute for a device to be given its patient.
     Files.writeString(
         folder.resolve("site.conf"),

@@ -264,11 +264,11 @@ class DeliveryIT extends FhirFixture {
     assertThat(api.all(Provenance.class, "target=Observation/" + copies.get(0).getIdPart()))
         .singleElement()
         .satisfies(trail -> assertThat(Validator.errors(trail)).isEmpty());
-    assertThat(api.all(Observation.class, "_tag=investigational&patient=" + patient))
-        .isNotEmpty()
+    assertThat(api.awaitAll(Observation.class, "_tag=investigational&patient=" + patient))
         .allMatch(copy -> copy.getCode().getCodingFirstRep().getCode().equals("odi3"));
-    assertThat(api.all(Observation.class, "code=spo2-low&status=final&patient=" + patient))
+    assertThat(api.awaitAll(Observation.class, "code=spo2-low&status=final&patient=" + patient))
         .hasSize(1);
+    awaitEmptyQueues();
     String there = api.all(Patient.class, "identifier=urn:pulsegate:mrn|" + MRN).get(0).getIdPart();
     api.awaitValues(there, "spo2", percents);
     assertThat(api.all(Observation.class, "category=alert&code=device-alarm&patient=" + there))

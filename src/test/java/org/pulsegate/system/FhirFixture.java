@@ -8,14 +8,10 @@ import java.util.List;
 import java.util.UUID;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.OperationOutcome;
-import org.jboss.arquillian.container.test.api.Deployment;
-import org.jboss.arquillian.junit5.ArquillianExtension;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.ExtendWith;
 
 /** The provisioned WildFly on a real PostgreSQL, with a few results in it. */
-@ExtendWith({TestStack.class, ArquillianExtension.class})
+@OnSharedServer
 abstract class FhirFixture {
   static final LiveDevice DEVICE = new LiveDevice("2025-12-31T23:58:00Z");
   static final String PATIENT = DEVICE.patient("a");
@@ -33,11 +29,6 @@ abstract class FhirFixture {
   static List<Observation> minutes;
 
   final Api api = TestStack.api();
-
-  @Deployment(testable = false)
-  static WebArchive war() {
-    return TestStack.war();
-  }
 
   /** Four minutes across the turn of a year, with 91% in the first and 94% in the last. */
   @BeforeEach

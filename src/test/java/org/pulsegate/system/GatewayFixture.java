@@ -4,24 +4,15 @@ import java.io.IOException;
 import java.util.List;
 import org.hl7.fhir.r4.model.Encounter;
 import org.hl7.fhir.r4.model.Location;
-import org.jboss.arquillian.container.test.api.Deployment;
-import org.jboss.arquillian.junit5.ArquillianExtension;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.extension.ExtendWith;
 import tools.jackson.databind.JsonNode;
 
 /** The provisioned WildFly, and a ward that speaks HL7 v2 to it. */
-@ExtendWith({TestStack.class, ArquillianExtension.class})
+@OnSharedServer
 abstract class GatewayFixture {
   final Api api = TestStack.api();
   Gateway gateway;
-
-  @Deployment(testable = false)
-  static WebArchive war() {
-    return TestStack.war();
-  }
 
   @BeforeEach
   void connect() throws IOException {

@@ -20,11 +20,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Procedure;
 import org.hl7.fhir.r4.model.Provenance;
-import org.jboss.arquillian.container.test.api.Deployment;
-import org.jboss.arquillian.junit5.ArquillianExtension;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
@@ -35,17 +31,12 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.fhir.mapping.EntryMapper;
 
 /** Ingest and derivation, in the provisioned WildFly on a real PostgreSQL. */
-@ExtendWith({TestStack.class, ArquillianExtension.class})
+@OnSharedServer
 class IngestIT {
   private final Api api = TestStack.api();
 
   /** Just before a month ends, so that batches fall into two partitions. */
   private final LiveDevice device = new LiveDevice("2026-01-31T23:59:00Z");
-
-  @Deployment(testable = false)
-  static WebArchive war() {
-    return TestStack.war();
-  }
 
   private long count(String query) throws SQLException {
     try (Connection connection = TestStack.connect();

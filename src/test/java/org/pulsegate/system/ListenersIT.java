@@ -27,7 +27,7 @@ class ListenersIT {
 
   @Test
   void aHealthyStrangerThatTakesThePortDuringTheStartIsNotTakenForTheServer() throws IOException {
-    int port = Ports.free(0);
+    int port = TestPorts.next();
     try (Program server = Program.start(folder, "serve --data data --port", port)) {
       // The launcher has found the port free by the time that it makes the database.
       await().atMost(Api.PATIENCE).until(() -> Files.exists(folder.resolve("data/postgres")));
@@ -44,7 +44,7 @@ class ListenersIT {
 
   @Test
   void aPortThatIsTakenOnlyOnTheOutsideAddressIsNamed() throws IOException {
-    int port = Ports.free(0);
+    int port = TestPorts.next();
     Files.writeString(
         folder.resolve("site.conf"),
         "listen.address = 127.0.0.2\nlisten.port = " + port + "\nlisten.without-tls = true\n");

@@ -70,7 +70,7 @@ class OverloadIT {
     Map<String, String> environment = new HashMap<>(postgres.database().environment());
     environment.put("PULSEGATE_SERVER_OPTS", "-XX:+ExitOnOutOfMemoryError");
     Path data = folder.resolve("data");
-    hl7Port = Ports.free(0);
+    hl7Port = TestPorts.next();
     server =
         new Program(
             folder,

@@ -21,6 +21,15 @@ final class Program implements AutoCloseable {
   private static final Pattern READY =
       Pattern.compile("(?m)^Ready: (http://127\\.0\\.0\\.1:\\d+)/fhir$");
 
+  /**
+   * A JVM of a test ends too soon for the optimizing compiler to pay off. Without that compiler,
+   * without verifying bytecode and without full collections while classes are loaded, a server
+   * starts in two thirds of the time.
+   */
+  static final String QUICK_START =
+      "-XX:TieredStopAtLevel=1 -XX:MetaspaceSize=256m -XX:+UnlockDiagnosticVMOptions"
+          + " -XX:-BytecodeVerificationRemote";
+
   private final Process process;
   private final Path out;
   private final Path err;
@@ -44,6 +53,8 @@ final class Program implements AutoCloseable {
             .redirectError(err.toFile());
     builder.environment().keySet().removeIf(name -> name.startsWith("PULSEGATE_"));
     builder.environment().put("PULSEGATE_HOME", home.resolve("home").toString());
+    builder.environment().put("PULSEGATE_JAVA_OPTS", QUICK_START);
+    builder.environment().put("PULSEGATE_SERVER_OPTS", QUICK_START);
     builder.environment().putAll(environment);
     process = builder.start();
   }

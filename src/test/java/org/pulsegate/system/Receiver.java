@@ -14,7 +14,6 @@ import java.util.function.Function;
 import org.awaitility.Awaitility;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Subscription;
-import org.pulsegate.runtime.Ports;
 
 /** An HTTP endpoint on loopback that keeps what it is sent. */
 final class Receiver implements AutoCloseable {
@@ -28,7 +27,7 @@ final class Receiver implements AutoCloseable {
   final List<Request> attempts = new CopyOnWriteArrayList<>();
   volatile Function<Request, Reply> replies = request -> new Reply(200, "<html>thanks</html>");
 
-  private final int port = Ports.free(0);
+  private final int port = TestPorts.next();
   private HttpServer server;
 
   Receiver() throws IOException {

@@ -14,11 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.hl7.fhir.r4.model.Observation;
-import org.jboss.arquillian.container.test.api.Deployment;
-import org.jboss.arquillian.junit5.ArquillianExtension;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.pulsegate.adapters.driver.Identity;
 import org.pulsegate.adapters.edf.EdfReader;
@@ -32,7 +28,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** Awkward files on their way into the store, beside what an earlier release made of them. */
-@ExtendWith({TestStack.class, ArquillianExtension.class})
+@OnSharedServer
 class RecordingsIT {
   private static final Path CASES = TestStack.ROOT.resolve("deploy/src/test/resources/cases/files");
 
@@ -40,11 +36,6 @@ class RecordingsIT {
 
   private final Api api = TestStack.api();
   private final String patient = FhirFixture.unique();
-
-  @Deployment(testable = false)
-  static WebArchive war() {
-    return TestStack.war();
-  }
 
   private JsonNode upload(byte[] content) throws Exception {
     String field = "--cut\r\nContent-Disposition: form-data; name=\"%s\"%s\r\n\r\n%s\r\n";

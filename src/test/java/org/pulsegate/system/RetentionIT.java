@@ -22,7 +22,6 @@ import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
-import org.pulsegate.runtime.Ports;
 
 /** What retention must not cost. The server keeps samples for a day. */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -39,7 +38,7 @@ class RetentionIT {
     // Under root, PostgreSQL runs as another user, who must reach its clock.
     Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxr-xr-x"));
     clock = new SteppedClock(folder.resolve("clock"));
-    hl7Port = Ports.free(0);
+    hl7Port = TestPorts.next();
     Map<String, String> environment = new HashMap<>(clock.environment());
     environment.put("PULSEGATE_RETENTION_SAMPLE_DAYS", "1");
     server =

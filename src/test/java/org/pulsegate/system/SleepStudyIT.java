@@ -17,12 +17,8 @@ import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
-import org.jboss.arquillian.container.test.api.Deployment;
-import org.jboss.arquillian.junit5.ArquillianExtension;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.Entry;
@@ -34,16 +30,11 @@ import tools.jackson.databind.JsonNode;
 /**
  * A patient's own settings, and what the server adds to a sleep study: reports, nights, erasure.
  */
-@ExtendWith({TestStack.class, ArquillianExtension.class})
+@OnSharedServer
 class SleepStudyIT {
   private final Api api = TestStack.api();
   private final LiveDevice device = new LiveDevice("2026-02-10T23:00:00Z");
   private final String patient = device.patient("a");
-
-  @Deployment(testable = false)
-  static WebArchive war() {
-    return TestStack.war();
-  }
 
   @BeforeEach
   void admit() {

@@ -13,15 +13,12 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Collectors;
-import org.jboss.shrinkwrap.api.ShrinkWrap;
-import org.jboss.shrinkwrap.api.spec.WebArchive;
 import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.runtime.DataFolder;
 import org.pulsegate.runtime.Database;
 import org.pulsegate.runtime.EmbeddedPostgres;
-import org.pulsegate.runtime.Ports;
 import org.pulsegate.runtime.WildFly;
 import org.pulsegate.server.boot.Environment;
 
@@ -52,11 +49,6 @@ final class TestStack implements BeforeAllCallback {
     return DriverManager.getConnection(database.url(), database.user(), database.password());
   }
 
-  /** The very WAR that {@code serve} runs. */
-  static WebArchive war() {
-    return ShrinkWrap.createFromZipFile(WebArchive.class, DIST.resolve("pulsegate.war").toFile());
-  }
-
   @Override
   public void beforeAll(ExtensionContext context) throws IOException {
     if (api != null) {
@@ -78,11 +70,11 @@ final class TestStack implements BeforeAllCallback {
     database = postgres.database();
     Path base = Files.createTempDirectory(Path.of("target").toAbsolutePath(), "wildfly");
     WildFly.configure(DIST.resolve("server"), base);
-    int port = Ports.free(0);
-    int managementPort = Ports.free(0);
+    int port = TestPorts.next();
+    int managementPort = TestPorts.next();
     Map<String, String> environment = new HashMap<>(database.environment());
     environment.put(Environment.TOKEN_SHA256, Sha256.hex(TOKEN));
-    hl7Port = Ports.free(0);
+    hl7Port = TestPorts.next();
     issuer = new Issuer();
     environment.put(Environment.DATA, data.root().toString());
     environment.put(
@@ -98,7 +90,8 @@ final class TestStack implements BeforeAllCallback {
     System.setProperty("stack.managementPort", Integer.toString(managementPort));
     System.setProperty(
         "stack.options",
-        "-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseParallelGC \"-Djboss.server.base.dir="
+        Program.QUICK_START
+            + " -Xmx1g -XX:+UseParallelGC \"-Djboss.server.base.dir="
             + base
             + "\" -Djboss.http.port="
             + port

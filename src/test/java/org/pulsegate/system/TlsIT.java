@@ -30,7 +30,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.pulsegate.adapters.hl7.Mllp;
-import org.pulsegate.runtime.Ports;
 
 /**
  * A server with TLS from its settings. It listens on a second address of loopback, in place of a
@@ -52,8 +51,8 @@ class TlsIT {
       keytool(name, "-genkeypair -keyalg EC -dname CN=" + name + " -ext san=ip:" + OUTSIDE);
     }
     keytool("gateway", "-exportcert -rfc -file gateway.pem");
-    httpsPort = Ports.free(0);
-    hl7Port = Ports.free(0);
+    httpsPort = TestPorts.next();
+    hl7Port = TestPorts.next();
     Files.writeString(folder.resolve("password"), PASSWORD + "\n");
     Files.writeString(
         folder.resolve("site.conf"),

@@ -13,6 +13,7 @@ import java.util.TreeMap;
 import java.util.function.DoubleUnaryOperator;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import net.jqwik.api.Tag;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -62,6 +63,7 @@ class DerivationTest {
             "odi.least-valid-min=1;vascular.every-min=1;vascular.basal-when=rest;vascular-pressure.with-ppg=true;bp-flow.enabled=true;recovery-stability.enabled=true;pleural-band.enabled=true");
   }
 
+  @Tag("slow")
   @Property(tries = 5, seed = "1")
   void resultsDoNotDependOnHowSamplesAreCutOrWhenTheyArrive(
       @ForAll long seed, @ForAll @IntRange(min = 1, max = 20) int longestS) {

@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,6 +18,7 @@ import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 
 /** The accuracy page and the shipped coefficients are what the public recordings give today. */
+@Tag("slow")
 class AccuracyTest {
   @Test
   void theAccuracyPageIsTheOutputOfEvaluate() throws IOException {

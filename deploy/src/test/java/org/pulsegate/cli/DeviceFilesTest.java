@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -27,6 +28,7 @@ import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Span;
 
 /** Captures, messages and exports through {@code analyze}, as a user gives them. */
+@Tag("slow")
 class DeviceFilesTest {
   @TempDir Path folder;
 

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.cli.Nights.Track;
 
 /** Files with the faults and habits of real recorders, through {@code analyze}. */
+@Tag("slow")
 class FileCasesTest {
   @TempDir Path folder;
 

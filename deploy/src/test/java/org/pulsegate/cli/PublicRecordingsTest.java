@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.computation.recovery.Spectrum;
 import org.pulsegate.computation.signal.Code;
@@ -19,6 +20,7 @@ import org.pulsegate.computation.signal.StandardCodes;
 import org.pulsegate.computation.signal.Unit;
 
 /** Real signals, against references made by other people and other programs. */
+@Tag("slow")
 class PublicRecordingsTest {
   @Test
   void t90NadirAndMeanAreThoseOfTheReferenceTables() throws IOException {

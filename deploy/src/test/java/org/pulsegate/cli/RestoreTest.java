@@ -9,12 +9,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Random;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** What {@code restore} and {@code backup} refuse. */
+@Tag("slow")
 class RestoreTest {
   private static final Path STORED =
       Path.of(System.getProperty("pulsegate.root"), "src/test/resources/stored/0.1.0/database.zip");

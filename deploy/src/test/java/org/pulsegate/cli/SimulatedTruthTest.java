@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import java.nio.file.Path;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.pulsegate.adapters.simulator.Physiology;
@@ -14,6 +15,7 @@ import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
 
 /** From the simulator's file, through {@code analyze}, back to the simulator's truth. */
+@Tag("slow")
 class SimulatedTruthTest {
   @TempDir Path folder;
 

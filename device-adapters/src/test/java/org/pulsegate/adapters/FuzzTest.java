@@ -23,9 +23,11 @@ import java.util.UUID;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -56,6 +58,8 @@ import org.pulsegate.computation.signal.Signal;
  * do nothing else: not crash, not hang, and not hold on to what it cannot use.
  */
 @Timeout(120)
+@Tag("slow")
+@ResourceLock("processor")
 class FuzzTest {
   private static final int ROUNDS = Integer.getInteger("fuzz.rounds", 150);
   private static final byte[] TELLING =

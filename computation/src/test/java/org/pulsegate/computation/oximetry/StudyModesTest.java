@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -16,6 +17,7 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
+@Tag("slow")
 class StudyModesTest {
   private static final int HOUR = 3600;
 

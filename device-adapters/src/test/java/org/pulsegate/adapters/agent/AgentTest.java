@@ -15,6 +15,7 @@ import java.util.UUID;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -30,6 +31,7 @@ import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 
 /** A real pseudo-terminal and spool, and a stand-in for the server whose answers the test sets. */
+@Tag("slow")
 class AgentTest {
   @TempDir Path folder;
 

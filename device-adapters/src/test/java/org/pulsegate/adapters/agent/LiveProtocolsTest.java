@@ -21,8 +21,10 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.ResourceLock;
 import org.pulsegate.adapters.Drivers;
 import org.pulsegate.adapters.RecordingFiles;
 import org.pulsegate.adapters.driver.Driver;
@@ -44,6 +46,9 @@ import org.pulsegate.computation.signal.Signal;
  * One agent reads every protocol at once, each from the simulator on a real pseudo-terminal or UDP
  * port.
  */
+@Tag("slow")
+// Detection goes by the rate at which frames arrive, so no heavy test may run beside this one.
+@ResourceLock("processor")
 class LiveProtocolsTest {
   @TempDir Path folder;
 

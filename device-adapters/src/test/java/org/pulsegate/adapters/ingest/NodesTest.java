@@ -13,12 +13,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.computation.signal.BadInputException;
 
 /** The client among several nodes, each a stand-in on loopback. */
+@Tag("slow")
 class NodesTest {
   private static final byte[] BATCH = {1, 2, 3};
 

@@ -1,0 +1,45 @@
+package org.pulsegate.system;
+
+import org.junit.platform.suite.api.SelectClasses;
+import org.junit.platform.suite.api.Suite;
+
+/** The FHIR API, ingest, HL7 v2 and alerts. From AccessIT on, the classes share one server. */
+@Suite
+@SelectClasses({
+  DemoIT.class,
+  ReindexIT.class,
+  TlsIT.class,
+  ChainSinceIT.class,
+  AccessIT.class,
+  AdmissionsIT.class,
+  AlertsIT.class,
+  AssociationIT.class,
+  AuditIT.class,
+  BacklogAlertsIT.class,
+  BodySitesIT.class,
+  ChainedCriteriaIT.class,
+  DeliveryIT.class,
+  EntryAlertsIT.class,
+  FhirBodiesIT.class,
+  FhirBundlesIT.class,
+  FhirClientIT.class,
+  FhirGrowthIT.class,
+  FhirOperationsIT.class,
+  FhirPlusSignsIT.class,
+  FhirSearchIT.class,
+  FhirSearchLimitsIT.class,
+  FhirSearchPropertyIT.class,
+  FhirWritesAndRefusalsIT.class,
+  Hl7EventsIT.class,
+  Hl7IT.class,
+  Hl7RowsIT.class,
+  Hl7StallsIT.class,
+  IngestIT.class,
+  RecordingsIT.class,
+  ScopesIT.class,
+  SleepStudyIT.class,
+  StayAlertsIT.class,
+  SteadyIT.class,
+  SubscriptionsIT.class
+})
+class ApiSuite {}
