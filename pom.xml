@@ -223,7 +223,7 @@
             </execution>
             <execution>
               <id>slow-tests</id>
-              <phase>integration-test</phase>
+              <phase>pre-integration-test</phase>
               <goals><goal>test</goal></goals>
               <configuration>
                 <groups>${slow.tag}</groups>
@@ -240,6 +240,22 @@
               <pulsegate.root>${root.dir}</pulsegate.root>
               <pulsegate.shared>${pulsegate.shared}</pulsegate.shared>
             </systemPropertyVariables>
+          </configuration>
+        </plugin>
+        <plugin>
+          <artifactId>maven-checkstyle-plugin</artifactId>
+          <version>3.6.0</version>
+          <dependencies>
+            <dependency>
+              <groupId>com.puppycrawl.tools</groupId>
+              <artifactId>checkstyle</artifactId>
+              <version>12.3.1</version>
+            </dependency>
+          </dependencies>
+          <configuration>
+            <configLocation>${root.dir}/.mvn/checkstyle.xml</configLocation>
+            <sourceDirectories><directory>${root.dir}</directory></sourceDirectories>
+            <includes>*/src/*/java/**/*.java,src/test/java/**/*.java</includes>
           </configuration>
         </plugin>
       </plugins>
@@ -285,7 +301,7 @@
           </execution>
         </executions>
       </plugin>
-      <!-- The linters run once, from the root, over every module. -->
+      <!-- Spotless runs once, from the root, over every module. So does Checkstyle, from persistence/pom.xml. -->
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
         <artifactId>spotless-maven-plugin</artifactId>
@@ -302,26 +318,6 @@
               <reflowLongStrings>true</reflowLongStrings>
             </googleJavaFormat>
           </java>
-        </configuration>
-        <executions>
-          <execution><phase>verify</phase><goals><goal>check</goal></goals></execution>
-        </executions>
-      </plugin>
-      <plugin>
-        <artifactId>maven-checkstyle-plugin</artifactId>
-        <version>3.6.0</version>
-        <inherited>false</inherited>
-        <dependencies>
-          <dependency>
-            <groupId>com.puppycrawl.tools</groupId>
-            <artifactId>checkstyle</artifactId>
-            <version>12.3.1</version>
-          </dependency>
-        </dependencies>
-        <configuration>
-          <configLocation>.mvn/checkstyle.xml</configLocation>
-          <sourceDirectories><directory>${project.basedir}</directory></sourceDirectories>
-          <includes>*/src/*/java/**/*.java,src/test/java/**/*.java</includes>
         </configuration>
         <executions>
           <execution><phase>verify</phase><goals><goal>check</goal></goals></execution>

@@ -49,4 +49,17 @@
       </exclusions>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <!-- This checks every module. It runs here because Maven builds this module beside device-adapters,
+             whose tests leave a core idle. From the root it would hold up the whole build. -->
+        <artifactId>maven-checkstyle-plugin</artifactId>
+        <executions>
+          <execution><phase>verify</phase><goals><goal>check</goal></goals></execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -3,13 +3,9 @@ package org.pulsegate.system;
 import org.junit.platform.suite.api.SelectClasses;
 import org.junit.platform.suite.api.Suite;
 
-/** The FHIR API, ingest, HL7 v2 and alerts. From AccessIT on, the classes share one server. */
+/** The FHIR API, ingest, HL7 v2 and alerts. The classes share one server. */
 @Suite
 @SelectClasses({
-  DemoIT.class,
-  ReindexIT.class,
-  TlsIT.class,
-  ChainSinceIT.class,
   AccessIT.class,
   AdmissionsIT.class,
   AlertsIT.class,

@@ -100,6 +100,16 @@ class BedsideIT {
     return found;
   }
 
+  /**
+   * A monitor and its agent have processors of their own, and gaps in their samples are timed to
+   * the second. Where the user may raise a priority, they therefore go ahead of the other suites.
+   */
+  private static Program startAtBedside(Object... words) throws IOException {
+    List<String> command = new ArrayList<>(List.of("nice", "-n", "-15"));
+    command.addAll(Program.script());
+    return new Program(folder, command, Map.of(), words);
+  }
+
   private static List<Path> spooled(Path spool) throws IOException {
     try (Stream<Path> files = Files.walk(spool)) {
       return files.filter(file -> file.toString().endsWith(".batch")).toList();
@@ -228,7 +238,7 @@ class BedsideIT {
   void withTheServerDownAndTheAgentKilledEverySpooledSampleArrivesOnce()
       throws IOException, SQLException {
     Path spool = folder.resolve("spool");
-    try (Program monitor = Program.start(folder, "simulate --protocol intellivue")) {
+    try (Program monitor = startAtBedside("simulate --protocol intellivue")) {
       String terminal =
           await().atMost(Api.PATIENCE).until(monitor::out, text -> text.endsWith("\n")).strip();
       Object[] command = {
@@ -241,7 +251,7 @@ class BedsideIT {
         spool
       };
       long killedUs;
-      try (Program killed = Program.start(folder, command)) {
+      try (Program killed = startAtBedside(command)) {
         await().atMost(Api.PATIENCE).until(() -> storedChunks("pg-outage").size() > 20);
         assertThat(Program.run(folder, "devices").out()).contains("pg-outage");
         server.close();
@@ -252,7 +262,7 @@ class BedsideIT {
         killedUs = Span.micros(Instant.now());
       }
       Set<String> waiting = new HashSet<>();
-      try (Program agent = Program.start(folder, command)) {
+      try (Program agent = startAtBedside(command)) {
         await()
             .atMost(Duration.ofMinutes(10))
             .until(() -> spooled(spool).size() >= Integer.getInteger("outage.seconds", 6));

@@ -9,7 +9,7 @@ import org.junit.platform.suite.api.Suite;
   ServeIT.class,
   OperationsIT.class,
   BedsideIT.class,
-  ReleasedDataIT.class,
-  BenchIT.class
+  DemoIT.class,
+  ChainSinceIT.class
 })
 class CommandsSuite {}

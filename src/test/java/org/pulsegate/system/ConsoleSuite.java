@@ -4,8 +4,9 @@ import org.junit.platform.suite.api.SelectClasses;
 import org.junit.platform.suite.api.Suite;
 
 /**
- * The console in Chromium. From ConsoleAlertsIT on, the classes share one server. That class comes
- * first, because alerts that others leave behind would fill the strip that it looks at.
+ * The console in Chromium, the archive, TLS and reindexing. The classes from ConsoleAlertsIT to
+ * ConsoleWardIT share one server. ConsoleAlertsIT comes first, because alerts that others leave
+ * behind would fill the strip that it looks at.
  */
 @Suite
 @SelectClasses({
@@ -19,6 +20,8 @@ import org.junit.platform.suite.api.Suite;
   ConsolePreviewsIT.class,
   ConsoleRoutesIT.class,
   ConsoleVitalsIT.class,
-  ConsoleWardIT.class
+  ConsoleWardIT.class,
+  ReindexIT.class,
+  TlsIT.class
 })
 class ConsoleSuite {}

@@ -3,7 +3,10 @@ package org.pulsegate.system;
 import org.junit.platform.suite.api.SelectClasses;
 import org.junit.platform.suite.api.Suite;
 
-/** Crashes, outages and overload. One suite holds them all, so that they never run side by side. */
+/**
+ * Crashes, outages, old data, overload and the benchmarks. One suite holds the heavy classes, so
+ * that they never run side by side.
+ */
 @Suite
 @SelectClasses({
   RestartIT.class,
@@ -11,6 +14,8 @@ import org.junit.platform.suite.api.Suite;
   FaultsIT.class,
   DangerousValuesIT.class,
   RetentionIT.class,
-  OverloadIT.class
+  ReleasedDataIT.class,
+  OverloadIT.class,
+  BenchIT.class
 })
 class FaultsSuite {}

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +30,9 @@ final class Program implements AutoCloseable {
   static final String QUICK_START =
       "-XX:TieredStopAtLevel=1 -XX:MetaspaceSize=256m -XX:+UnlockDiagnosticVMOptions"
           + " -XX:-BytecodeVerificationRemote";
+
+  /** A start takes over a minute while the other suites are starting servers too. */
+  private static final Duration LONGEST_WAIT = Duration.ofMinutes(5);
 
   private final Process process;
   private final Path out;
@@ -117,7 +121,7 @@ final class Program implements AutoCloseable {
   /** One that is stuck is ended, or it would hold its ports and terminals against later tests. */
   private void awaitOrEnd(String what, Callable<Boolean> condition) {
     try {
-      await().atMost(Api.PATIENCE).until(condition);
+      await().atMost(LONGEST_WAIT).until(condition);
     } catch (ConditionTimeoutException e) {
       String report = Stuck.report(process.toHandle(), err);
       process.destroy();

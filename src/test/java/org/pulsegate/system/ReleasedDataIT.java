@@ -52,8 +52,12 @@ class ReleasedDataIT {
 
   @Test
   void itsChainHoldsAndEveryResultIsReproduced() throws IOException {
-    assertThat(Program.run(folder, "verify").out())
-        .contains("over 395 chunks (0 erased by policy)", "Results: 193 reproduced, 0 differ.");
+    String report = Program.run(folder, "verify").out();
+
+    assertThat(report).contains("over 395 chunks (0 erased by policy)", " reproduced, 0 differ.");
+    // The folder holds 193. The server adds those that have fallen due by the clock since then.
+    assertThat(Integer.parseInt(report.replaceFirst("(?s).*Results: (\\d+) reproduced.*", "$1")))
+        .isGreaterThanOrEqualTo(193);
   }
 
   @Test
