@@ -190,6 +190,16 @@ class AccessEndsIT {
   }
 
   @Test
+  void aSessionThatIsUsedLastsAnotherTwelveHours() throws Exception {
+    String session = session(code(api));
+    String elevenHoursPass = "update console_session set until_us = until_us - 39600000000";
+    for (int i = 0; i < 2; i++) {
+      site.sql(elevenHoursPass);
+      assertThat(status(session)).isEqualTo(200);
+    }
+  }
+
+  @Test
   void aCodeAndASessionEndByTheClockAndWithTheTokenThatBeganThem() throws Exception {
     String late = code(api);
     site.sql("update console_session set until_us = until_us - 601000000");

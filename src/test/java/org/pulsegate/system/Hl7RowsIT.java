@@ -16,6 +16,7 @@ import org.pulsegate.computation.signal.Channel;
 import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.DeviceCode;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
 
 /** What the rows of results and alarms come to: their values, and who is told. */
 class Hl7RowsIT extends GatewayFixture {
@@ -246,5 +247,52 @@ class Hl7RowsIT extends GatewayFixture {
     awaitActive("stopped", "83 %");
     awaitOne("stopped", "code=numbers-unwatched&status=final");
     awaitOne("partly", "code=vital-unreadable&status=final");
+  }
+
+  @Test
+  void aWrongEntryOfTheCodeMapIsUndoneByReplacingOrRemovingIt() throws IOException {
+    String entry = "{\"sender\":\"" + gateway.ward + "\",\"code\":\"RATE\",\"quantity\":\"%s\"}";
+    Instant since = Instant.now().minusSeconds(1);
+    api.ok("POST", "/api/hl7/code-map", entry.formatted("heart-rate"));
+    rows("undone", 0, "NM|RATE||22|/min");
+    rows("undone", 90, "NM|150456^^MDC||97|%");
+    api.awaitValues(id("undone"), "heart-rate", 22.0);
+
+    JsonNode replacement =
+        api.json("POST", "/api/hl7/code-map", entry.formatted("respiratory-rate"));
+    assertThat(ownEntries()).containsExactly(replacement);
+    applyMap(since);
+    api.awaitValues(id("undone"), "respiratory-rate", 22.0);
+    api.awaitValues(id("undone"), "heart-rate");
+
+    api.ok("POST", "/api/hl7/code-map/" + replacement.path("id") + "/remove", "");
+    assertThat(ownEntries()).isEmpty();
+    applyMap(since);
+    api.awaitValues(id("undone"), "device-reading", 22.0);
+    api.awaitValues(id("undone"), "respiratory-rate");
+  }
+
+  private List<JsonNode> ownEntries() {
+    return api.json("GET", "/api/hl7/code-map", "")
+        .path("entries")
+        .valueStream()
+        .filter(one -> one.path("sender").asString().equalsIgnoreCase(gateway.ward))
+        .toList();
+  }
+
+  private void applyMap(Instant since) {
+    String request = "{\"sender\":\"%s\",\"since\":\"%s\",\"after\":%s}";
+    String after = "null";
+    do {
+      after =
+          JsonMapper.shared()
+              .readTree(
+                  api.ok(
+                      "POST",
+                      "/api/hl7/code-map/apply",
+                      request.formatted(gateway.ward, since, after)))
+              .path("next")
+              .toString();
+    } while (!after.equals("null"));
   }
 }

@@ -13,13 +13,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
 import org.hl7.fhir.r4.model.AuditEvent;
 import org.hl7.fhir.r4.model.Observation;
-import org.hl7.fhir.r4.model.Quantity;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -89,23 +87,9 @@ class OperationsIT {
         .orElse(Double.NaN);
   }
 
-  private static String summary(Observation one) {
-    return Stream.concat(
-            Stream.of(
-                one.getIdPart(),
-                one.getMeta().getVersionId(),
-                one.getStatus().toCode(),
-                one.getSubject().getReference()),
-            Stream.concat(
-                    Stream.of(one.getValue()),
-                    one.getComponent().stream().map(part -> part.getValue()))
-                .map(value -> value instanceof Quantity number ? "" + number.getValue() : "-"))
-        .collect(Collectors.joining(" "));
-  }
-
   private static List<String> everything(String patient) {
     return api.all(Observation.class, "_count=1000&patient=" + patient).stream()
-        .map(OperationsIT::summary)
+        .map(ReleasedDataIT::summary)
         .toList();
   }
 
@@ -135,7 +119,7 @@ class OperationsIT {
     assertThat(answers).hasSize(77);
     for (String answer : answers) {
       String version = answer.replaceFirst("(\\S+) (\\d+).*", "Observation/$1/_history/$2");
-      assertThat(summary(api.read(Observation.class, version))).isEqualTo(answer);
+      assertThat(ReleasedDataIT.summary(api.read(Observation.class, version))).isEqualTo(answer);
     }
     assertThat(answers).containsAll(everything("recorded"));
     api.awaitValues("bedside", "spo2", 85.0);

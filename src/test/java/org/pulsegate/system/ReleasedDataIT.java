@@ -112,7 +112,8 @@ class ReleasedDataIT {
     }
   }
 
-  private static String summary(Observation one) {
+  /** An Observation as a line of observations.txt. */
+  static String summary(Observation one) {
     return Stream.concat(
             Stream.of(
                 one.getIdPart(),

@@ -49,11 +49,8 @@ class AlertPrefilterTest {
 
   /** Returns the index of the batch that raises the rule pulse-rate, or -1. */
   private static int raisedBy(List<List<Chunk>> batches) {
-    Rule fast =
-        PATHS.readings().stream()
-            .filter(rule -> rule.track().equals("pulse-rate#1"))
-            .findFirst()
-            .orElseThrow();
+    List<Rule> sides =
+        PATHS.readings().stream().filter(rule -> rule.track().startsWith("pulse-rate#")).toList();
     List<Chunk> stored = new ArrayList<>();
     BiFunction<Series, Long, List<Point>> values =
         (series, sinceUs) ->
@@ -64,36 +61,44 @@ class AlertPrefilterTest {
       List<Chunk> batch = batches.get(i);
       stored.addAll(batch);
       if (!FILTER.canSkip(batch, SETTLED)
-          && !PulseFallback.changes(fast, values, batch.get(0).timeUs(0), List.of()).isEmpty()) {
+          && sides.stream()
+              .anyMatch(
+                  side ->
+                      !PulseFallback.changes(side, values, batch.get(0).timeUs(0), List.of())
+                          .isEmpty())) {
         return i;
       }
     }
     return -1;
   }
 
-  /** The pulse is 170 from one second up to another, and otherwise normal. */
-  private static List<List<Chunk>> leadsOff(int fastFromS, int fastUntilS) {
+  /** The pulse has some rate from one second up to another, and is otherwise normal. */
+  private static List<List<Chunk>> leadsOff(int pulse, int fromS, int untilS) {
     return IntStream.range(0, 130)
         .mapToObj(
-            second ->
-                batch(second, Chunk.MISSING, second >= fastFromS && second < fastUntilS ? 170 : 70))
+            second -> batch(second, Chunk.MISSING, second >= fromS && second < untilS ? pulse : 70))
         .toList();
   }
 
   @Test
   void withTheLeadsOffAFastPulseAlertsAfterItsDelayAndNotWithTheNextHeartRate() {
     // The readings of seconds 70 to 79 stand for ten seconds.
-    assertThat(raisedBy(leadsOff(70, 130))).isEqualTo(79);
+    assertThat(raisedBy(leadsOff(170, 70, 130))).isEqualTo(79);
   }
 
   @Test
   void withTheLeadsOffAFastPulseBetweenTwoHeartRatesIsNotMissed() {
-    assertThat(raisedBy(leadsOff(70, 100))).isEqualTo(79);
+    assertThat(raisedBy(leadsOff(170, 70, 100))).isEqualTo(79);
+  }
+
+  @Test
+  void withTheLeadsOffASlowPulseBetweenTwoHeartRatesIsNotMissed() {
+    assertThat(raisedBy(leadsOff(30, 70, 100))).isEqualTo(79);
   }
 
   @Test
   void aHeartRateThatReturnsAtTheEndOfABatchDoesNotHideAFastPulseBeforeIt() {
-    List<List<Chunk>> seconds = leadsOff(70, 100);
+    List<List<Chunk>> seconds = leadsOff(170, 70, 100);
     List<Chunk> last = new ArrayList<>();
     seconds.subList(61, 120).forEach(last::addAll);
     last.addAll(batch(120, 70, 70));

@@ -18,9 +18,10 @@ class RetryPolicyTest {
   private static final Throwable BUG = new IllegalStateException();
 
   @Test
-  void aDeadlockedRequestIsRepeatedButNotForEver() {
+  void aDeadlockedRequestIsTriedThreeTimes() {
     assertThat(RetryPolicy.repeatsRequest(DEADLOCK, 1)).isTrue();
-    assertThat(RetryPolicy.repeatsRequest(DEADLOCK, 10)).isFalse();
+    assertThat(RetryPolicy.repeatsRequest(DEADLOCK, 2)).isTrue();
+    assertThat(RetryPolicy.repeatsRequest(DEADLOCK, 3)).isFalse();
   }
 
   @Test

@@ -12,8 +12,8 @@ import org.jspecify.annotations.Nullable;
  * Reads and writes the entities of the administrative tables, in the caller's transaction.
  *
  * <p>These tables are also used by {@link Sql} and by other nodes. So each write is sent at once,
- * and no entity stays in the session, where it could go stale. Changing an entity that was returned
- * changes nothing in the database.
+ * and no entity that this class returns stays in the session, where it could go stale. Changing an
+ * entity that was returned changes nothing in the database.
  */
 @Dependent
 public class Entities {

@@ -3,6 +3,7 @@ package org.pulsegate.server.http.core;
 import java.lang.reflect.AnnotatedElement;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.identity.Caller;
@@ -16,6 +17,8 @@ import org.pulsegate.server.identity.Role;
  */
 public record RoutePolicy(
     String method, PathTemplate path, Route declared, AnnotatedElement handler) {
+  private static final Pattern ANY_METHOD = Pattern.compile("\\w+");
+
   public RoutePolicy {
     if ((declared.token() == Route.Token.REQUIRED) == (declared.roles().length == 0)) {
       throw new IllegalStateException(handler + " must either name its roles or need no token");
@@ -58,7 +61,7 @@ public record RoutePolicy(
   /** HEAD falls under the rule for GET. */
   boolean accepts(String requestMethod) {
     return method.equals("*")
-        ? requestMethod.matches("\\w+")
+        ? ANY_METHOD.matcher(requestMethod).matches()
         : method.equals(requestMethod.equals("HEAD") ? "GET" : requestMethod);
   }
 }

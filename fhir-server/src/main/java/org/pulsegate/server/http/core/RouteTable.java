@@ -26,6 +26,9 @@ public final class RouteTable {
 
   private final List<RoutePolicy> policies;
 
+  /** The starts of the paths that go on with a patient's id. */
+  private final List<String> patientPrefixes;
+
   /**
    * Reads the declarations in servlets and JAX-RS resources. Where two routes match a request, one
    * with a literal path wins, and otherwise the one that is declared first on its handler.
@@ -38,6 +41,12 @@ public final class RouteTable {
             .sorted(Comparator.comparing(Class::getName))
             .flatMap(type -> declaredIn(type).stream())
             .sorted(Comparator.comparing(policy -> policy.path().hasVariables()))
+            .toList();
+    patientPrefixes =
+        policies.stream()
+            .filter(policy -> policy.declared().ownPatient())
+            .map(policy -> policy.path().prefix())
+            .distinct()
             .toList();
     Set<String> seen = new HashSet<>();
     for (RoutePolicy policy : policies) {
@@ -59,7 +68,7 @@ public final class RouteTable {
   /** Empty if no route is declared for the request, which must then be refused. */
   public Optional<RouteMatch> match(String method, String path) {
     for (RoutePolicy policy : policies) {
-      if (policy.path().matches(path) && policy.accepts(method)) {
+      if (policy.accepts(method) && policy.path().matches(path)) {
         return Optional.of(new RouteMatch(policy, path, !method.equals("HEAD")));
       }
     }
@@ -75,9 +84,7 @@ public final class RouteTable {
    * that a refused one is audited under its patient too.
    */
   public String patientOf(String path) {
-    return policies.stream()
-        .filter(policy -> policy.declared().ownPatient())
-        .map(policy -> policy.path().prefix())
+    return patientPrefixes.stream()
         .filter(path::startsWith)
         .findFirst()
         .map(prefix -> path.substring(prefix.length()).split("/", -1)[0])
