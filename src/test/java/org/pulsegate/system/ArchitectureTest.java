@@ -54,7 +54,7 @@ class ArchitectureTest {
           persistence.retention persistence.operations persistence.backup
 
           server.support server.fhir.format server.fhir.mapping server.fhir.search
-          server.identity server.config
+          server.identity server.config server.stay
           server.audit server.store server.security
           server.association server.alerts server.derivation
           server.ingest server.hl7

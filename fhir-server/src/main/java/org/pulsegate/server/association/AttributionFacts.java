@@ -2,8 +2,8 @@ package org.pulsegate.server.association;
 
 import java.util.List;
 import java.util.Optional;
+import org.pulsegate.persistence.association.AdmissionRepository.BedStay;
 import org.pulsegate.persistence.association.AdmissionRepository.Movement;
-import org.pulsegate.persistence.association.AdmissionRepository.Stay;
 import org.pulsegate.persistence.association.Assignment;
 
 /**
@@ -18,10 +18,10 @@ interface AttributionFacts {
    * The stays in a bed that began last by the span's start, and those that begin within it,
    * earliest first.
    */
-  List<Stay> staysInBed(String bed);
+  List<BedStay> staysInBed(String bed);
 
   /** The stays that overlap the span in a place that was named as a room with no beds. */
-  List<Stay> staysInRoom(String place);
+  List<BedStay> staysInRoom(String place);
 
   /** A patient's movements, earliest first. */
   List<Movement> movements(String patientId);

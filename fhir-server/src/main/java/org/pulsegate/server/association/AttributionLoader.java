@@ -9,8 +9,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.association.AdmissionRepository.BedStay;
 import org.pulsegate.persistence.association.AdmissionRepository.Movement;
-import org.pulsegate.persistence.association.AdmissionRepository.Stay;
 import org.pulsegate.persistence.association.Assignment;
 import org.pulsegate.persistence.association.AssignmentRepository;
 import org.pulsegate.persistence.association.DeviceSession;
@@ -41,8 +41,8 @@ class AttributionLoader {
     private final String deviceId;
     private final Span span;
     private final List<Assignment> made;
-    private final Map<String, List<Stay>> beds = new HashMap<>();
-    private final Map<String, List<Stay>> rooms = new HashMap<>();
+    private final Map<String, List<BedStay>> beds = new HashMap<>();
+    private final Map<String, List<BedStay>> rooms = new HashMap<>();
     private final Map<String, List<Movement>> movements = new HashMap<>();
     private final Map<String, String> survivors = new HashMap<>();
     private final Map<Long, Optional<String>> namedBeds = new HashMap<>();
@@ -59,12 +59,12 @@ class AttributionLoader {
     }
 
     @Override
-    public List<Stay> staysInBed(String bed) {
+    public List<BedStay> staysInBed(String bed) {
       return beds.computeIfAbsent(bed, key -> admissions.inBed(key, span));
     }
 
     @Override
-    public List<Stay> staysInRoom(String place) {
+    public List<BedStay> staysInRoom(String place) {
       return rooms.computeIfAbsent(place, key -> admissions.inRoom(key, span));
     }
 

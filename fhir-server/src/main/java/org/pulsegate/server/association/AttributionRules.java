@@ -7,9 +7,9 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.AdmissionRepository.BedStay;
 import org.pulsegate.persistence.association.AdmissionRepository.Kind;
 import org.pulsegate.persistence.association.AdmissionRepository.Movement;
-import org.pulsegate.persistence.association.AdmissionRepository.Stay;
 import org.pulsegate.persistence.association.Assignment;
 import org.pulsegate.persistence.association.DeviceSession;
 import org.pulsegate.persistence.association.MovementRules;
@@ -70,7 +70,7 @@ final class AttributionRules {
   }
 
   private void addCuts(String bed, Span span, NavigableSet<Long> cuts) {
-    List<Stay> inBed = facts.staysInBed(bed);
+    List<BedStay> inBed = facts.staysInBed(bed);
     if (inBed.isEmpty()) {
       return;
     }
@@ -142,7 +142,7 @@ final class AttributionRules {
    * patient could not know.
    */
   private static boolean contradicts(
-      Stay stay, Span piece, String patient, long madeUs, boolean moved) {
+      BedStay stay, Span piece, String patient, long madeUs, boolean moved) {
     boolean present = stay.span().overlaps(piece);
     return stay.patientId().equals(patient)
         ? !present && stay.span().endUs() > madeUs
@@ -165,7 +165,7 @@ final class AttributionRules {
 
   /** Decides from the patient whom the sender names and from the admissions to a bed. */
   private AttributedPeriod automatic(Span piece, @Nullable String named, @Nullable String bed) {
-    List<Stay> latest = latestStays(bed, piece);
+    List<BedStay> latest = latestStays(bed, piece);
     if (bed == null || latest.isEmpty()) {
       return new AttributedPeriod(
           piece, named, bed, named != null ? Basis.SENDER : Basis.UNCLAIMED);
@@ -208,11 +208,11 @@ final class AttributionRules {
   }
 
   /** The stay in a bed that began last by a piece's start; several if they began together. */
-  private List<Stay> latestStays(@Nullable String bed, Span piece) {
+  private List<BedStay> latestStays(@Nullable String bed, Span piece) {
     if (bed == null) {
       return List.of();
     }
-    List<Stay> begun =
+    List<BedStay> begun =
         facts.staysInBed(bed).stream()
             .filter(stay -> stay.span().startUs() <= piece.startUs())
             .toList();
@@ -222,16 +222,16 @@ final class AttributionRules {
   }
 
   /** Only a place that is written {@code UNIT^^PLACE} can be a shared room. */
-  private List<Stay> staysInRoom(String bed, Span span) {
+  private List<BedStay> staysInRoom(String bed, Span span) {
     return bed.contains("^^")
         ? facts.staysInRoom(bed).stream().filter(stay -> stay.span().overlaps(span)).toList()
         : List.of();
   }
 
-  private static List<String> patientsDuring(Span piece, List<Stay> stays) {
+  private static List<String> patientsDuring(Span piece, List<BedStay> stays) {
     return stays.stream()
         .filter(stay -> stay.span().overlaps(piece))
-        .map(Stay::patientId)
+        .map(BedStay::patientId)
         .distinct()
         .toList();
   }

@@ -31,8 +31,8 @@ final class StayRuleExpiry {
    * @param movements in the order in which they happened
    */
   static Optional<String> encounter(
-      Optional<AdmissionRepository.Stay> bed, List<AdmissionRepository.Movement> movements) {
-    return bed.map(AdmissionRepository.Stay::encounterId)
+      Optional<AdmissionRepository.BedStay> bed, List<AdmissionRepository.Movement> movements) {
+    return bed.map(AdmissionRepository.BedStay::encounterId)
         .or(
             () ->
                 movements.stream()

@@ -10,6 +10,7 @@ import org.pulsegate.server.config.DeliverySettings;
 import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.config.NodeConfig;
+import org.pulsegate.server.config.StaySettings;
 import org.pulsegate.server.fhir.search.SearchIndexer;
 
 /** Reads the environment once, so that every other class has its settings injected. */
@@ -51,5 +52,10 @@ class ConfigProducer {
   @Produces
   Hl7Settings hl7(Settings site) {
     return new Hl7Settings(site);
+  }
+
+  @Produces
+  StaySettings stay(Settings site) {
+    return new StaySettings(site);
   }
 }

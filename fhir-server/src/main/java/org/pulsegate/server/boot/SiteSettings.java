@@ -11,6 +11,7 @@ import org.pulsegate.server.config.AccessSettings;
 import org.pulsegate.server.config.DeliverySettings;
 import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.config.Hl7Settings;
+import org.pulsegate.server.config.StaySettings;
 import org.pulsegate.server.delivery.ehr.EhrRoute;
 import org.pulsegate.server.operations.RetentionJob;
 import org.pulsegate.server.verification.ChainSealer;
@@ -31,6 +32,7 @@ public final class SiteSettings {
                 AccessSettings.ALL,
                 ChainSealer.SETTINGS,
                 FhirSettings.ALL,
+                StaySettings.ALL,
                 List.of(RetentionJob.SAMPLE_DAYS))
             .flatMap(List::stream)
             .sorted(Comparator.comparing(Setting::key))

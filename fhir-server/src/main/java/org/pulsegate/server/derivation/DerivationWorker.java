@@ -26,6 +26,7 @@ import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.derivation.DerivationQueue.Changes;
 import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.persistence.derivation.StayChangeQueue;
 import org.pulsegate.persistence.ingest.SpoolRepository;
 import org.pulsegate.persistence.retention.ErasureRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
@@ -46,6 +47,7 @@ class DerivationWorker {
   @Inject private Settings site;
   @Inject private DatabaseClock clock;
   @Inject private DerivationQueue queue;
+  @Inject private StayChangeQueue stayChanges;
   @Inject private AssociationRepository associations;
   @Inject private ChunkRepository chunks;
   @Inject private EntryRepository entries;
@@ -99,6 +101,7 @@ class DerivationWorker {
     }
     claimed.accept(cursor.associationId());
     Changes changes = queue.takeChanges(cursor.associationId());
+    stayChanges.take(cursor.associationId());
     Association association = associations.get(cursor.associationId());
     if (association.isRetired()) {
       retractAll(association);

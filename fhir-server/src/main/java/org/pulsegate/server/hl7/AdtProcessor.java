@@ -17,15 +17,17 @@ import org.pulsegate.adapters.hl7.Person;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.association.AdmissionRepository.BedStay;
 import org.pulsegate.persistence.association.AdmissionRepository.Movement;
-import org.pulsegate.persistence.association.AdmissionRepository.Stay;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
 import org.pulsegate.persistence.association.PatientSettingRepository;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.persistence.derivation.StayChangeQueue;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.association.StayRuleUpdater;
 import org.pulsegate.server.config.Hl7Settings;
+import org.pulsegate.server.config.StaySettings;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.mapping.EncounterMapper;
 import org.pulsegate.server.store.ResourceReader;
@@ -46,6 +48,8 @@ class AdtProcessor {
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AttributionService attributions;
   @Inject private EntryRepository entries;
+  @Inject private StayChangeQueue stayChanges;
+  @Inject private StaySettings staySettings;
   @Inject private ResourceRegistrar registrar;
   @Inject private StayRuleUpdater stayRules;
   @Inject private ResourceReader reader;
@@ -143,7 +147,7 @@ class AdtProcessor {
       }
       stayRules.reassigned(priorId, id, patientId, toId);
       // The other patient's stays go first, so that no bed is seen with both in it.
-      List<Stay> vacated =
+      List<BedStay> vacated =
           admissions.replaceStays(priorId, AdtRules.stays(priorId, admissions.movements(priorId)));
       rebuild(patientId, Map.of(toId, encounter(toId, event, simulated)), vacated, Long.MIN_VALUE);
       rebuild(priorId, Map.of(), List.of(), Long.MIN_VALUE);
@@ -196,17 +200,17 @@ class AdtProcessor {
    * @param fromUs no earlier samples are concerned
    */
   private void rebuild(
-      String patientId, Map<String, Encounter> changed, List<Stay> vacated, long fromUs) {
+      String patientId, Map<String, Encounter> changed, List<BedStay> vacated, long fromUs) {
     List<Movement> movements = admissions.movements(patientId);
-    List<Stay> stays = AdtRules.stays(patientId, movements);
+    List<BedStay> stays = AdtRules.stays(patientId, movements);
     Set<String> beds =
         Stream.of(admissions.replaceStays(patientId, stays), stays, vacated)
             .flatMap(List::stream)
-            .map(Stay::bed)
+            .map(BedStay::bed)
             .collect(Collectors.toCollection(TreeSet::new));
     long nowUs = Span.micros(Instant.now());
     for (String bed : beds) {
-      List<Stay> last = admissions.inBed(bed, new Span(nowUs, nowUs + 1));
+      List<BedStay> last = admissions.inBed(bed, new Span(nowUs, nowUs + 1));
       registrar.registerBed(bed, last.stream().anyMatch(stay -> stay.span().endUs() > nowUs));
     }
     movements.stream()
@@ -228,5 +232,8 @@ class AdtProcessor {
               writer.put(encounter, null);
             });
     attributions.reconcile(deviceSessions.concerning(beds, admissions.idsOf(patientId), fromUs));
+    // Monitoring that shortly precedes an admission belongs to it too.
+    stayChanges.regroup(
+        patientId, fromUs == Long.MIN_VALUE ? fromUs : fromUs - staySettings.gapUs());
   }
 }

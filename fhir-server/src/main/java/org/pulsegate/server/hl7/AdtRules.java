@@ -8,9 +8,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.hl7.Adt;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.AdmissionRepository.BedStay;
 import org.pulsegate.persistence.association.AdmissionRepository.Kind;
 import org.pulsegate.persistence.association.AdmissionRepository.Movement;
-import org.pulsegate.persistence.association.AdmissionRepository.Stay;
 import org.pulsegate.server.support.ConflictException;
 
 /**
@@ -101,8 +101,8 @@ final class AdtRules {
    * such as to a clinic, frees no bed, unless its discharge names that very bed: the admission may
    * have come without its visit number.
    */
-  static List<Stay> stays(String patientId, List<Movement> movements) {
-    List<Stay> stays = new ArrayList<>();
+  static List<BedStay> stays(String patientId, List<Movement> movements) {
+    List<BedStay> stays = new ArrayList<>();
     Set<String> visitsWithBed = new HashSet<>();
     Movement current = null;
     for (Movement move : movements.stream().filter(one -> !one.cancelled()).toList()) {
@@ -126,8 +126,8 @@ final class AdtRules {
     return stays.stream().filter(stay -> stay.span().endUs() > stay.span().startUs()).toList();
   }
 
-  private static Stay stay(String patientId, Movement arrival, long endUs) {
-    return new Stay(
+  private static BedStay stay(String patientId, Movement arrival, long endUs) {
+    return new BedStay(
         arrival.bed(), patientId, arrival.encounterId(), new Span(arrival.timeUs(), endUs));
   }
 }

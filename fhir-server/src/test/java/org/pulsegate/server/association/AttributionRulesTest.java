@@ -9,9 +9,9 @@ import java.util.Map;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.AdmissionRepository.BedStay;
 import org.pulsegate.persistence.association.AdmissionRepository.Kind;
 import org.pulsegate.persistence.association.AdmissionRepository.Movement;
-import org.pulsegate.persistence.association.AdmissionRepository.Stay;
 import org.pulsegate.persistence.association.Assignment;
 import org.pulsegate.persistence.association.DeviceSession;
 
@@ -30,7 +30,7 @@ class AttributionRulesTest {
 
   private static final class Facts implements AttributionFacts {
     final List<Assignment> assignments = new ArrayList<>();
-    final List<Stay> stays = new ArrayList<>();
+    final List<BedStay> stays = new ArrayList<>();
     final Map<String, List<Movement>> movements = new HashMap<>();
     final Map<String, String> merges = new HashMap<>();
     String formerBed;
@@ -41,12 +41,12 @@ class AttributionRulesTest {
     }
 
     @Override
-    public List<Stay> staysInBed(String bed) {
+    public List<BedStay> staysInBed(String bed) {
       return stays.stream().filter(stay -> stay.bed().equals(bed)).toList();
     }
 
     @Override
-    public List<Stay> staysInRoom(String place) {
+    public List<BedStay> staysInRoom(String place) {
       return staysInBed(place);
     }
 
@@ -75,7 +75,7 @@ class AttributionRulesTest {
 
   private void admit(String patient, String bed, long fromUs, long untilUs) {
     move(patient, Kind.ADMIT, fromUs, bed);
-    facts.stays.add(new Stay(bed, patient, patient, new Span(fromUs, untilUs)));
+    facts.stays.add(new BedStay(bed, patient, patient, new Span(fromUs, untilUs)));
   }
 
   private void assign(Assignment.Kind kind, String target, long fromUs, long untilUs, long madeUs) {

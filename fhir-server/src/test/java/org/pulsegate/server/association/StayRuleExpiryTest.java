@@ -21,7 +21,7 @@ class StayRuleExpiryTest {
     assertThat(
             StayRuleExpiry.encounter(
                 Optional.of(
-                    new AdmissionRepository.Stay(
+                    new AdmissionRepository.BedStay(
                         "A^1^1", "p", "ward", new Span(0, Long.MAX_VALUE))),
                 List.of(
                     move("clinic", AdmissionRepository.Kind.ADMIT, false),

@@ -38,7 +38,7 @@ public class AdmissionRepository {
       String encounterId, Kind kind, long timeUs, String bed, boolean cancelled) {}
 
   /** A patient's time in one bed. A stay that has not ended ends at {@link Long#MAX_VALUE}. */
-  public record Stay(String bed, String patientId, String encounterId, Span span) {}
+  public record BedStay(String bed, String patientId, String encounterId, Span span) {}
 
   @Inject private Sql sql;
 
@@ -154,8 +154,8 @@ public class AdmissionRepository {
   }
 
   /** Replaces a patient's stays, and returns the former ones. */
-  public List<Stay> replaceStays(String patientId, List<Stay> stays) {
-    List<Stay> before =
+  public List<BedStay> replaceStays(String patientId, List<BedStay> stays) {
+    List<BedStay> before =
         stays(
             "with gone as (delete from stay where patient_id = ? returning *) select * from gone",
             patientId);
@@ -175,7 +175,7 @@ public class AdmissionRepository {
    * The stays in a bed that can bear on a span, earliest first. Whoever came last is in the bed, or
    * nobody, so a discharge that was never sent gives no later patient's samples to an earlier one.
    */
-  public List<Stay> inBed(String bed, Span span) {
+  public List<BedStay> inBed(String bed, Span span) {
     return stays(
         """
         select * from stay where bed = ?1 and start_us < ?3 and start_us >= coalesce(
@@ -187,7 +187,7 @@ public class AdmissionRepository {
   }
 
   /** The stays that overlap a span in a place that was named as a room, with no bed. */
-  public List<Stay> inRoom(String place, Span span) {
+  public List<BedStay> inRoom(String place, Span span) {
     return stays(
         """
         select * from stay s where bed = ?1 and start_us < ?3 and end_us > ?2 and exists (
@@ -198,13 +198,18 @@ public class AdmissionRepository {
         span.endUs());
   }
 
+  /** A patient's stays in beds, earliest first. They never overlap. */
+  public List<BedStay> bedStays(String patientId) {
+    return stays("select * from stay where patient_id = ? order by start_us", patientId);
+  }
+
   /** The bed that a patient is in now. */
   public Optional<String> bedOf(String patientId) {
-    return stayOf(patientId).map(Stay::bed);
+    return stayOf(patientId).map(BedStay::bed);
   }
 
   /** A patient's stay in a bed that has not ended. */
-  public Optional<Stay> stayOf(String patientId) {
+  public Optional<BedStay> stayOf(String patientId) {
     return stays(
             "select * from stay where patient_id = ? and end_us = ? order by start_us desc",
             patientId,
@@ -248,11 +253,11 @@ public class AdmissionRepository {
     sql.update("update movement set patient_id = ? where patient_id = ?", survivorId, retiredId);
   }
 
-  private List<Stay> stays(String query, Object... values) {
+  private List<BedStay> stays(String query, Object... values) {
     return sql.rows(query, values).stream()
         .map(
             row ->
-                new Stay(
+                new BedStay(
                     row.get(0, String.class),
                     row.get(1, String.class),
                     row.get(2, String.class),

@@ -11,6 +11,7 @@ import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.persistence.derivation.StayChangeQueue;
 
 /** Stores the associations, which say whose samples are whose. */
 @ApplicationScoped
@@ -26,6 +27,7 @@ public class AssociationRepository {
   @Inject private LeaseRepository leases;
   @Inject private DerivationQueue queue;
   @Inject private EntryRepository entries;
+  @Inject private StayChangeQueue stayChanges;
 
   /**
    * Allows one import at a time for a patient, so that each sees the signals of those before it.
@@ -188,6 +190,7 @@ public class AssociationRepository {
     public void retire(Association association) {
       association.retire();
       queue.cut(association.id(), association.span().startUs());
+      stayChanges.regroup(association.patientId(), Long.MIN_VALUE);
     }
   }
 }

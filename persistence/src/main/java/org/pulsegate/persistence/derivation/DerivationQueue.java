@@ -25,7 +25,8 @@ public class DerivationQueue {
   private static final String HAS_WORK =
       """
       (d.failure is null or d.turn_us <= now_us) and (d.node is null or d.node = me or d.turn_us <= now_us - %d)
-      and (d.due_us <= now_us or (a.end_us >= d.wake_us and changed_us is not null) or changed_us < d.read_until_us or exists (
+      and (d.due_us <= now_us or (a.end_us >= d.wake_us and changed_us is not null) or changed_us < d.read_until_us
+        or exists (select 1 from stay_change s where s.association_id = a.id and s.due_us <= now_us) or exists (
         select 1 from erasure e where e.association_id = a.id and e.tick < d.next_tick and e.due_us <= now_us and e.done_us is null))
       """
           .formatted(NODE_AFFINITY_US);
@@ -34,7 +35,8 @@ public class DerivationQueue {
       """
       with asking (now_us, me) as (values (cast(? as bigint), cast(? as uuid)))
       select a.id from asking, lateral (select association_id, min(from_us) as changed_us from (
-          select association_id, from_us from change union all select association_id, null from derivation where due_us <= now_us
+          select association_id, from_us from change
+          union all select association_id, null from stay_change where due_us <= now_us union all select association_id, null from derivation where due_us <= now_us
           union all select association_id, null from erasure where due_us <= now_us and done_us is null) each_one group by 1) open
         join derivation d using (association_id) join association a on a.id = association_id
       where %s order by d.turn_us limit 64
@@ -144,6 +146,7 @@ public class DerivationQueue {
         .rows(
             """
             select d.due_us is null and not exists (select 1 from change c where c.association_id = a.id)
+              and not exists (select 1 from stay_change s where s.association_id = a.id)
               and not exists (select 1 from watch w where w.association_id = a.id) as done,
               greatest(0, least(d.read_until_us, a.end_us) - a.start_us) as derived,
               (select count(*) from observation o where d.due_us is null and o.association_id = a.id

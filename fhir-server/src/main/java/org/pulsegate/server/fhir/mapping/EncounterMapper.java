@@ -42,7 +42,7 @@ public final class EncounterMapper {
       Encounter encounter,
       String patientId,
       List<AdmissionRepository.Movement> movements,
-      List<AdmissionRepository.Stay> stays) {
+      List<AdmissionRepository.BedStay> stays) {
     encounter
         .setSubject(new Reference("Patient/" + patientId))
         .setPeriod(null)
@@ -64,7 +64,7 @@ public final class EncounterMapper {
           });
       encounter.getPeriod().setEndElement(discharged ? Fhir.dateTime(move.timeUs()) : null);
     }
-    for (AdmissionRepository.Stay stay : stays) {
+    for (AdmissionRepository.BedStay stay : stays) {
       boolean over = stay.span().endUs() != Long.MAX_VALUE;
       encounter
           .addLocation()

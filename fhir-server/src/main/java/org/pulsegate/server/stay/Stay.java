@@ -1,0 +1,80 @@
+package org.pulsegate.server.stay;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.Association;
+
+/**
+ * One patient's monitoring within one encounter, over all devices and beds. It is not stored, since
+ * it follows from the associations and the admissions.
+ *
+ * @param associations at least one, by their start and then their device
+ * @param encounters all of the patient's
+ */
+public record Stay(List<Association> associations, Encounters encounters) {
+  private static final Comparator<Association> ORDER =
+      Comparator.comparingLong((Association one) -> one.span().startUs())
+          .thenComparing(Association::deviceId);
+
+  /**
+   * Groups one patient's associations into stays, earliest first. Simulated and real samples never
+   * share a stay, and a recording whose time was only assumed is a stay of its own.
+   *
+   * @param gapUs the longest break that does not end a stay outside an encounter
+   */
+  public static List<Stay> group(
+      List<Association> associations, Encounters encounters, long gapUs) {
+    List<List<Association>> groups = new ArrayList<>();
+    Map<Boolean, List<Association>> lastBySimulated = new HashMap<>();
+    for (Association next : associations.stream().sorted(ORDER).toList()) {
+      List<Association> last = lastBySimulated.get(next.isSimulated());
+      if (last != null
+          && !next.hasAssumedTime()
+          && continues(hull(last).endUs(), next.span().startUs(), encounters, gapUs)) {
+        last.add(next);
+        continue;
+      }
+      List<Association> begun = new ArrayList<>(List.of(next));
+      groups.add(begun);
+      if (!next.hasAssumedTime()) {
+        lastBySimulated.put(next.isSimulated(), begun);
+      }
+    }
+    return groups.stream().map(group -> new Stay(List.copyOf(group), encounters)).toList();
+  }
+
+  public String patientId() {
+    return associations.get(0).patientId();
+  }
+
+  /** From the first sample to the end of the last so far. */
+  public Span span() {
+    return hull(associations);
+  }
+
+  public boolean has(long associationId) {
+    return associations.stream().anyMatch(one -> one.id() == associationId);
+  }
+
+  /** All of its associations but one. */
+  public List<Association> others(Association association) {
+    return associations.stream().filter(one -> one.id() != association.id()).toList();
+  }
+
+  private static boolean continues(
+      long endUs, long nextStartUs, Encounters encounters, long gapUs) {
+    Optional<String> before = encounters.at(endUs - 1);
+    return nextStartUs < endUs
+        || (before.equals(encounters.at(nextStartUs))
+            && (before.isPresent() || nextStartUs - endUs <= gapUs));
+  }
+
+  private static Span hull(List<Association> associations) {
+    return associations.stream().map(Association::span).reduce(Span::hull).orElseThrow();
+  }
+}

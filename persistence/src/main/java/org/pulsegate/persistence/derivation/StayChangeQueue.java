@@ -1,0 +1,59 @@
+package org.pulsegate.persistence.derivation;
+
+import jakarta.enterprise.context.ApplicationScoped;
+import jakarta.inject.Inject;
+import org.pulsegate.persistence.db.Sql;
+
+/**
+ * Tells an association's worker of changes elsewhere in its stay. Rows are only added and taken, so
+ * the workers of two associations never wait for each other.
+ */
+@ApplicationScoped
+public class StayChangeQueue {
+  /**
+   * The earliest times that have changed in the stay's other associations; {@code Long.MAX_VALUE}
+   * if none.
+   *
+   * @param samplesUs from when samples were added
+   * @param otherUs from when anything else differs, such as a recording's entries
+   * @param any whether anything was queued, if only a call to look at the stay again
+   */
+  public record Changes(long samplesUs, long otherUs, boolean any) {}
+
+  @Inject private Sql sql;
+
+  /**
+   * Queues a change for one association. Its worker takes it at its next turn, or when it is due.
+   */
+  public void add(long associationId, long fromUs, boolean samples, long dueUs) {
+    sql.execute(
+        "insert into stay_change values (?, ?, ?, ?)", associationId, fromUs, samples, dueUs);
+  }
+
+  /**
+   * Has the workers look again at a patient's associations that reach a time, because their stays
+   * or encounters may have changed.
+   */
+  public void regroup(String patientId, long fromUs) {
+    sql.update(
+        "insert into stay_change select id, ?, false, 0 from association where patient_id = ? and"
+            + " not retired and (end_us >= ? or not closed)",
+        Long.MAX_VALUE,
+        patientId,
+        fromUs);
+  }
+
+  /** Takes the changes committed so far. Read the stay after this, never before. */
+  public Changes take(long associationId) {
+    return sql.query(
+            row -> new Changes(row.getLong(1), row.getLong(2), row.getBoolean(3)),
+            """
+            with taken as (delete from stay_change where association_id = ? returning *)
+            select coalesce(min(from_us) filter (where samples), %1$d),
+              coalesce(min(from_us) filter (where not samples), %1$d), count(*) > 0 from taken
+            """
+                .formatted(Long.MAX_VALUE),
+            associationId)
+        .get(0);
+  }
+}
