@@ -18,18 +18,18 @@ import org.pulsegate.server.store.ResourceWriter;
  * holds the alert's lock.
  */
 @ApplicationScoped
-class AlertCorrector {
+public class AlertCorrector {
   @Inject private AlertRepository alerts;
   @Inject private AlertService alertService;
   @Inject private ResourceReader reader;
   @Inject private ResourceWriter writer;
 
-  Observation read(AlertRepository.Row row) {
+  public Observation read(AlertRepository.Row row) {
     return (Observation) reader.read(ResourceType.OBSERVATION.type(), row.id(), null).orElseThrow();
   }
 
   /** An alert is judged by the rule that raised it, which may since have changed or gone. */
-  static Rule ruleOf(AlertRepository.Row row, Observation alert, List<Rule> current) {
+  public static Rule ruleOf(AlertRepository.Row row, Observation alert, List<Rule> current) {
     String text = AlertMapper.ruleText(alert);
     AlertKey key = AlertKey.of(row);
     return current.stream()
@@ -43,7 +43,7 @@ class AlertCorrector {
   }
 
   /** Retracts an alert that the corrected values no longer support. */
-  void retract(AlertRepository.Row row) {
+  public void retract(AlertRepository.Row row) {
     long startUs = Span.micros(read(row).getEffectivePeriod().getStart().toInstant());
     alertService.retract(
         moved(row, startUs),
@@ -62,7 +62,8 @@ class AlertCorrector {
    * @param takesEnd whether to adopt the end that was found, even if that makes it active again
    * @param untilUs up to when the values reach
    */
-  void restate(AlertRepository.Row row, Rule rule, Spell found, boolean takesEnd, long untilUs) {
+  public void restate(
+      AlertRepository.Row row, Rule rule, Spell found, boolean takesEnd, long untilUs) {
     Observation alert = read(row);
     AlertRepository.Row kept = moved(row, found.startUs());
     AlertRepository.Row next =

@@ -7,7 +7,7 @@ import org.pulsegate.computation.alerts.Spell;
 import org.pulsegate.persistence.alerts.AlertRepository;
 
 /** Decides whether corrected values still support a known alert. */
-final class AlertEvidence {
+public final class AlertEvidence {
   private AlertEvidence() {}
 
   /**
@@ -17,7 +17,7 @@ final class AlertEvidence {
    * @param walk evaluates the alert's rule on the corrected values, given the earlier alerts
    * @param known the alerts around it, with any key
    */
-  static Optional<Spell> of(
+  public static Optional<Spell> of(
       AlertRepository.Row row, UnaryOperator<List<Spell>> walk, List<AlertRepository.Row> known) {
     // Earlier alerts keep their values, so that no value supports two alerts.
     List<Spell> earlier = spells(known, row.track(), row.startUs());
@@ -29,13 +29,14 @@ final class AlertEvidence {
   }
 
   /** Whether an alert can end as found without running into the next one with its key. */
-  static boolean hasRoom(AlertRepository.Row row, Spell found, List<AlertRepository.Row> known) {
+  public static boolean hasRoom(
+      AlertRepository.Row row, Spell found, List<AlertRepository.Row> known) {
     return spells(known, row.track(), found.endUs()).stream()
         .noneMatch(other -> other.startUs() > row.startUs());
   }
 
   /** Returns the alerts with a key that began before a time. */
-  static List<Spell> spells(List<AlertRepository.Row> known, String track, long beforeUs) {
+  public static List<Spell> spells(List<AlertRepository.Row> known, String track, long beforeUs) {
     return known.stream()
         .filter(row -> row.track().equals(track) && row.startUs() < beforeUs)
         .map(row -> new Spell(row.startUs(), row.endUs(), row.settledUs(), List.of()))

@@ -23,7 +23,7 @@ import org.pulsegate.server.fhir.mapping.AlertMapper;
  *
  * <p>SIDE counts the parts of a rule that are joined by {@code or}, from 0.
  */
-record AlertKey(String text) {
+public record AlertKey(String text) {
   private static final String DEVICE_CUFF = " cuff";
   private static final String ENTERED_CUFF = " written for ";
   private static final String SILENCE = " silent since ";
@@ -31,31 +31,31 @@ record AlertKey(String text) {
   private static final String AGENT_ALARM = DEVICE_ALARM + DeviceCode.SYSTEM_PREFIX + "pulsegate|";
   private static final int ID_DIGITS = 24;
 
-  static AlertKey of(Rule rule) {
+  public static AlertKey of(Rule rule) {
     return new AlertKey(rule.track());
   }
 
-  static AlertKey of(AlertRepository.Row row) {
+  public static AlertKey of(AlertRepository.Row row) {
     return new AlertKey(row.track());
   }
 
-  static AlertKey deviceCuff(Rule rule) {
+  public static AlertKey deviceCuff(Rule rule) {
     return new AlertKey(rule.track() + DEVICE_CUFF);
   }
 
-  static AlertKey enteredCuff(Rule rule, String patientId) {
+  public static AlertKey enteredCuff(Rule rule, String patientId) {
     return new AlertKey(rule.track() + ENTERED_CUFF + patientId);
   }
 
-  static AlertKey silence(Rule rule, long heardUs) {
+  public static AlertKey silence(Rule rule, long heardUs) {
     return new AlertKey(rule.track() + SILENCE + heardUs);
   }
 
-  static AlertKey gauge(Rule rule, String thing) {
+  public static AlertKey gauge(Rule rule, String thing) {
     return new AlertKey(rule.track() + " " + thing);
   }
 
-  static AlertKey deviceAlarm(DeviceCode code) {
+  public static AlertKey deviceAlarm(DeviceCode code) {
     return new AlertKey(DEVICE_ALARM + code.key());
   }
 
@@ -63,24 +63,24 @@ record AlertKey(String text) {
     return text.endsWith(DEVICE_CUFF);
   }
 
-  boolean isEnteredCuff() {
+  public boolean isEnteredCuff() {
     return text.contains(ENTERED_CUFF);
   }
 
-  boolean isEnteredFor(String patientId) {
+  public boolean isEnteredFor(String patientId) {
     return text.endsWith(ENTERED_CUFF + patientId);
   }
 
   /** Returns the rule's own key, given the key of an alert on entered cuff readings. */
-  AlertKey withoutPatient() {
+  public AlertKey withoutPatient() {
     return new AlertKey(text.split(ENTERED_CUFF, 2)[0]);
   }
 
-  boolean isSilence() {
+  public boolean isSilence() {
     return text.contains(SILENCE);
   }
 
-  boolean isSilenceSince(long heardUs) {
+  public boolean isSilenceSince(long heardUs) {
     return text.endsWith(SILENCE + heardUs);
   }
 

@@ -208,19 +208,19 @@ public class AlertService {
     }
   }
 
-  void abandon(AlertRepository.Row row, Association association) {
+  public void abandon(AlertRepository.Row row, Association association) {
     end(
         row,
         association.span().endUs(),
         "It ended with the device's time on this patient, not by a normal reading.");
   }
 
-  void end(AlertRepository.Row row, long atUs, String why) {
+  public void end(AlertRepository.Row row, long atUs, String why) {
     change(row.ended(atUs, atUs), atUs, alert -> alert.addNote().setText(why));
   }
 
   /** Stores a new alert. The data that have been evaluated for it reach to {@code untilUs}. */
-  AlertRepository.Row raise(
+  public AlertRepository.Row raise(
       @Nullable Long associationId, AlertKey key, Spell spell, Observation alert, long untilUs) {
     String id = unusedId(key.alertId(associationId, spell.startUs()), spell.startUs());
     return save(
@@ -236,7 +236,8 @@ public class AlertService {
         untilUs);
   }
 
-  AlertRepository.Row change(AlertRepository.Row row, long untilUs, Consumer<Observation> edit) {
+  public AlertRepository.Row change(
+      AlertRepository.Row row, long untilUs, Consumer<Observation> edit) {
     Observation alert = (Observation) reader.read(TYPE, row.id(), null).orElseThrow();
     edit.accept(alert);
     return save(row, alert, untilUs);

@@ -21,7 +21,7 @@ import org.pulsegate.server.association.PatientSettingsService;
 
 /** Looks up a patient's ward and settings, and gives the {@link RuleSet} for them. */
 @ApplicationScoped
-class RuleResolver {
+public class RuleResolver {
   private static final int MOST_CACHED = 2000;
 
   private record CacheKey(String ward, Map<String, String> patientSettings) {}
@@ -40,12 +40,12 @@ class RuleResolver {
     differByWard = Rules.differByWard(site);
   }
 
-  RuleSet of(Association association) {
+  public RuleSet of(Association association) {
     return of(association.patientId(), bed(association));
   }
 
   /** Without a patient or a bed, the patient's or the ward's overrides do not apply. */
-  RuleSet of(@Nullable String patientId, @Nullable String bed) {
+  public RuleSet of(@Nullable String patientId, @Nullable String bed) {
     if (cache.size() > MOST_CACHED) {
       cache.clear();
     }

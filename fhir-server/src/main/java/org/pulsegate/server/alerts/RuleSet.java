@@ -12,7 +12,7 @@ import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Signal;
 
 /** The rules that apply to one patient on one ward, and the path on which each is evaluated. */
-record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) {
+public record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) {
   /** The rule name under which a device's own alarms are published and switched off. */
   private static final String DEVICE_ALARM = "device-alarm";
 
@@ -26,7 +26,7 @@ record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) {
   record Paths(List<Rule> readings, List<Rule> results, Set<Signal> signals) {}
 
   /** The ward is empty if it is not known. */
-  static RuleSet of(Settings site, String ward, Map<String, String> patientSettings) {
+  public static RuleSet of(Settings site, String ward, Map<String, String> patientSettings) {
     return new RuleSet(
         site,
         Rules.of(site, ward, patientSettings),
@@ -50,7 +50,7 @@ record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) {
   }
 
   /** The agent's own alarms cannot be switched off along with the device's. */
-  boolean isSwitchedOff(AlertKey key) {
+  public boolean isSwitchedOff(AlertKey key) {
     return key.isDeviceAlarm()
         ? deviceAlarmsOff && !key.isAgentAlarm()
         : rules.stream().noneMatch(key::isRaisedBy);

@@ -16,7 +16,7 @@ import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.LeaseRepository.Lease;
 import org.pulsegate.persistence.ingest.BatchAppender;
-import org.pulsegate.server.alerts.DeviceClockMonitor;
+import org.pulsegate.server.alerts.technical.DeviceClockMonitor;
 import org.pulsegate.server.audit.AuditCounter;
 import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.derivation.WorkerPool;

@@ -9,28 +9,28 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 
 /** Rules and rows for the tests of this package. */
-final class Fixtures {
-  static final long S = Span.SECOND_US;
+public final class Fixtures {
+  public static final long S = Span.SECOND_US;
 
   private Fixtures() {}
 
-  static Settings site(String settings) {
+  public static Settings site(String settings) {
     return new Settings(Rules.SETTINGS).with(settings);
   }
 
-  static RuleSet ruleSet(String settings) {
+  public static RuleSet ruleSet(String settings) {
     return RuleSet.of(site(settings), "", Map.of());
   }
 
   /** Returns the first side of a ready-made rule. */
-  static Rule rule(String name) {
+  public static Rule rule(String name) {
     return ruleSet("").rules().stream()
         .filter(one -> one.name().equals(name))
         .findFirst()
         .orElseThrow();
   }
 
-  static AlertRepository.Row active(AlertKey key, AlertRepository.Audience audience) {
+  public static AlertRepository.Row active(AlertKey key, AlertRepository.Audience audience) {
     return new AlertRepository.Row("a", 1L, key.text(), 0, Spell.OPEN, Spell.OPEN, audience);
   }
 }

@@ -25,7 +25,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.ingest.SpoolRepository;
 import org.pulsegate.persistence.samples.DeviceHealthRepository;
-import org.pulsegate.server.alerts.DeviceClockMonitor;
+import org.pulsegate.server.alerts.technical.DeviceClockMonitor;
 import org.pulsegate.server.http.core.ErrorMapper;
 import org.pulsegate.server.http.core.LineServlet;
 import org.pulsegate.server.http.core.LoadClass;

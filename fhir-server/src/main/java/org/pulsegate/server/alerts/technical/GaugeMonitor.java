@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -15,6 +15,9 @@ import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.hl7.Hl7MessageRepository;
 import org.pulsegate.persistence.samples.DeviceClockRepository;
+import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.AlertService;
+import org.pulsegate.server.alerts.RuleResolver;
 import org.pulsegate.server.association.AttributedPeriod;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.fhir.mapping.AlertMapper;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.entered;
 
 import java.util.Comparator;
 import java.util.List;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import java.util.OptionalLong;
 import org.pulsegate.computation.signal.Span;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -21,6 +21,7 @@ import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.hl7.Hl7MessageRepository;
+import org.pulsegate.server.alerts.AlertKey;
 
 /** Turns the state of the system into readings of its gauges, and decides which of them alert. */
 final class Gauges {

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.pulsegate.server.alerts.Fixtures.S;
@@ -9,7 +9,8 @@ import static org.pulsegate.server.alerts.Fixtures.ruleSet;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.persistence.alerts.AlertRepository.Audience;
-import org.pulsegate.server.alerts.DeviceStatus.Action;
+import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.technical.DeviceStatus.Action;
 
 class DeviceStatusTest {
   private static final long NOW_US = 1000 * S;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.entered;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,6 +11,7 @@ import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.CuffQueue.Reading;
+import org.pulsegate.server.alerts.AlertEvidence;
 
 /** Which alerts written cuff readings give, and which they still support once corrected. */
 class CuffSeriesTest {

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -8,6 +8,8 @@ import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Series;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.RuleSet;
 
 /**
  * How an association's device stands at one moment, and what that means for its alerts.

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.entered;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -18,6 +18,7 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.samples.ChunkRepository;
+import org.pulsegate.server.alerts.AlertKey;
 
 /**
  * Reads what the cuffs of a patient's live devices have measured, and the alerts that those devices

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -20,6 +20,7 @@ import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.UnwatchedDeviceRepository;
 import org.pulsegate.persistence.samples.ChunkRepository;
+import org.pulsegate.server.alerts.RuleResolver;
 import org.pulsegate.server.association.AttributedPeriod;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.support.IngestUptime;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.pulsegate.server.alerts.Fixtures.S;
@@ -16,6 +16,7 @@ import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.delivery.DestinationRepository.Kind;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.hl7.Hl7MessageRepository;
+import org.pulsegate.server.alerts.AlertKey;
 
 class GaugesTest {
   private static final long NOW_US = 1000 * S;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -18,6 +18,9 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.samples.DeviceClockRepository;
+import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.AlertService;
+import org.pulsegate.server.alerts.RuleResolver;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.store.ResourceRegistrar;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.technical;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;

@@ -1,4 +1,4 @@
-package org.pulsegate.server.alerts;
+package org.pulsegate.server.alerts.entered;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
@@ -22,6 +22,11 @@ import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.derivation.EntryRepository;
+import org.pulsegate.server.alerts.AlertCorrector;
+import org.pulsegate.server.alerts.AlertEvidence;
+import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.AlertService;
+import org.pulsegate.server.alerts.RuleResolver;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.store.ResourceReader;
