@@ -10,22 +10,27 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** That each benchmark runs, checks its answers and leaves nothing. How fast is not asserted. */
 class BenchIT {
   @TempDir Path folder;
 
-  @Test
-  void aSmallWardIsStoredWholeAndItsAlertIsHeard() throws IOException {
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2})
+  void aSmallWardIsStoredWholeAndItsAlertIsHeard(int devices) throws IOException {
     try (Program bench =
-        Program.start(folder, "bench ward --beds 3 --seconds 20 --scratch", folder)) {
+        Program.start(
+            folder,
+            "bench ward --beds 3 --seconds 20 --devices-per-bed " + devices + " --scratch",
+            folder)) {
       await().atMost(Duration.ofMinutes(10)).until(() -> !bench.isAlive());
       // 1 says that this machine was too slow.
       assertThat(bench.exitStatus()).isIn(0, 1);
       assertThat(bench.err()).doesNotContain("pulsegate:");
       assertThat(bench.out())
           .contains("3 beds for 20 s", "all stored once", "last minute: whole", "The chain: whole")
-          .containsPattern("From sample to subscriber: .* of 1; 0 missing");
+          .containsPattern("From sample to subscriber: .* of 1; 0 missing, 0 doubled");
     }
     assertThat(folder).isDirectoryNotContaining("glob:**pulsegate-bench*");
     // Commands and agents would take it for the local server.
@@ -58,6 +63,7 @@ class BenchIT {
   @ParameterizedTest
   @CsvSource({
     "ward --beds 0, 2, --beds must be from 1 to 5000",
+    "ward --devices-per-bed 3, 2, --devices-per-bed must be from 1 to 2",
     "ward --seconds 100000, 2, --seconds must be from 20 to 7200",
     "fhir --scratch nowhere, 1, nowhere is not a folder"
   })

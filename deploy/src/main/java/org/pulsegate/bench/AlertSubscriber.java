@@ -8,15 +8,24 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import org.pulsegate.server.fhir.mapping.AlertMapper;
 import tools.jackson.databind.JsonNode;
 
-/** A subscriber to all alerts, which notes when it first hears of each patient's low saturation. */
+/**
+ * A subscriber to all alerts, which notes when it first hears of each patient's low saturation, and
+ * how many alerts told of it.
+ */
 final class AlertSubscriber implements Closeable {
   private final HttpServer server =
       HttpServer.create(
           new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), 0), 10);
   private final Map<String, Long> heardNs = new ConcurrentHashMap<>();
+
+  private final Map<String, String> subjectsByAlert = new ConcurrentHashMap<>();
+  private final Map<String, String> otherRulesByAlert = new ConcurrentHashMap<>();
 
   AlertSubscriber(BenchClient link) throws IOException {
     server.createContext("/", this::hear);
@@ -36,6 +45,17 @@ final class AlertSubscriber implements Closeable {
     return Optional.ofNullable(heardNs.get("Patient/" + patientId));
   }
 
+  /** How many alerts of a low saturation came beyond one for each patient. */
+  int doubled() {
+    return subjectsByAlert.size() - heardNs.size();
+  }
+
+  /** How many alerts each of the other rules sent. */
+  Map<String, Long> others() {
+    return otherRulesByAlert.values().stream()
+        .collect(Collectors.groupingBy(rule -> rule, TreeMap::new, Collectors.counting()));
+  }
+
   @Override
   public void close() {
     server.stop(0);
@@ -46,8 +66,21 @@ final class AlertSubscriber implements Closeable {
       byte[] body = exchange.getRequestBody().readAllBytes();
       long nowNs = System.nanoTime();
       JsonNode alert = BenchClient.JSON.readTree(body);
-      if (alert.path("code").findValuesAsString("code").contains("spo2-low")) {
-        heardNs.putIfAbsent(alert.at("/subject/reference").asString(), nowNs);
+      String id = alert.path("id").asString();
+      String subject = alert.at("/subject/reference").asString();
+      String rule =
+          alert
+              .at("/code/coding")
+              .valueStream()
+              .filter(coding -> coding.path("system").asString().equals(AlertMapper.RULE))
+              .map(coding -> coding.path("code").asString())
+              .findFirst()
+              .orElse("");
+      if (rule.equals("spo2-low")) {
+        heardNs.putIfAbsent(subject, nowNs);
+        subjectsByAlert.put(id, subject);
+      } else if (!rule.isEmpty()) {
+        otherRulesByAlert.put(id, rule);
       }
       exchange.sendResponseHeaders(200, -1);
     }

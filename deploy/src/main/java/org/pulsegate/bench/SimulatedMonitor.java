@@ -17,18 +17,24 @@ import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
 /**
- * What a benchmark's bed sends: ECG at 250 Hz, PPG and arterial pressure at 125 Hz, and six
- * numerics a second. Beds share these, since simulating costs more than the server's work.
+ * What one device of a benchmark's bed sends, out of ECG at 250 Hz, PPG and arterial pressure at
+ * 125 Hz, and six numerics a second. Beds share these, since simulating costs more than the
+ * server's work.
  */
 final class SimulatedMonitor {
+
+  /** Of all of a bed's devices together. */
   static final int CHANNELS = 9;
 
   private static final int LOW_SPO2 = 84;
 
+  private final BedDevice device;
   private final Simulator simulator;
   private final Map<Channel, int[]> counts = new LinkedHashMap<>();
 
-  SimulatedMonitor(long seed, int seconds) {
+  /** Devices with the same seed are on the same body. */
+  SimulatedMonitor(BedDevice device, long seed, int seconds) {
+    this.device = device;
     simulator = new Simulator(Scenario.RECOVERY, seed);
     sample(new Channel(Signal.ECG, 250, 500, 0), seconds);
     sample(new Channel(Signal.PPG, 125, 2000, 0), seconds);
@@ -45,6 +51,10 @@ final class SimulatedMonitor {
     }
   }
 
+  BedDevice device() {
+    return device;
+  }
+
   List<Chunk> second(long startUs, int second, boolean desaturated) {
     List<Chunk> chunks = new ArrayList<>();
     counts.forEach(
@@ -53,7 +63,7 @@ final class SimulatedMonitor {
           chunks.add(
               new Chunk(
                   channel,
-                  startUs,
+                  startUs + device.phaseUs(),
                   (long) second * rate,
                   desaturated && channel.signal() == Signal.SPO2
                       ? new int[] {LOW_SPO2}
@@ -64,6 +74,9 @@ final class SimulatedMonitor {
 
   /** What the staff enter in a second, so that the methods which wait for it have work. */
   Optional<Entry> entry(int second) {
+    if (device == BedDevice.OXIMETER) {
+      return Optional.empty();
+    }
     long us = second * Span.SECOND_US;
     Physiology truth = simulator.truth(second);
     return Optional.ofNullable(
@@ -78,9 +91,17 @@ final class SimulatedMonitor {
   }
 
   private void sample(Channel channel, int seconds) {
+    if (!device.sends(channel.signal())) {
+      return;
+    }
+    double phaseS = Span.seconds(device.phaseUs());
     int[] all = new int[seconds * (int) channel.rateHz()];
     Arrays.setAll(
-        all, i -> (int) Math.round(channel.gain() * value(channel.signal(), i / channel.rateHz())));
+        all,
+        i ->
+            (int)
+                Math.round(
+                    channel.gain() * value(channel.signal(), phaseS + i / channel.rateHz())));
     counts.put(channel, all);
   }
 

@@ -23,7 +23,9 @@ import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.operations.StorageStats;
 import org.pulsegate.server.fhir.format.Fhir;
@@ -31,9 +33,9 @@ import org.pulsegate.server.fhir.mapping.EntryMapper;
 import tools.jackson.databind.JsonNode;
 
 /**
- * Beds that each send a batch a second and a report in ten, as agents do. They join during up to
- * two minutes that are not measured. Each desaturates once in ten minutes or in a longer run, and
- * halfway through one more bed brings an hour's backlog.
+ * Beds whose devices each send a batch a second and a report in ten, as agents do. They join during
+ * up to two minutes that are not measured. Each desaturates once in ten minutes or in a longer run,
+ * and halfway through one more bed brings an hour's backlog.
  */
 public final class WardBench {
   private static final long SECOND_NS = 1_000_000_000;
@@ -64,9 +66,13 @@ public final class WardBench {
   private final int joinS;
   private final BenchClient agent;
   private final BenchClient staff;
-  private final List<SimulatedMonitor> monitors;
-  private final SimulatedMonitor backlog = new SimulatedMonitor(SEEDS, BACKLOG_S);
-  private final AtomicLong acknowledged = new AtomicLong();
+  private final List<BedDevice> devices;
+
+  /** For each seed, one for each device of a bed. */
+  private final List<List<SimulatedMonitor>> monitors;
+
+  private final SimulatedMonitor backlog = new SimulatedMonitor(BedDevice.ALONE, SEEDS, BACKLOG_S);
+  private final AtomicLong acknowledgedChunks = new AtomicLong();
   private final AtomicLong deferred = new AtomicLong();
   private final Timings answers = new Timings();
   private final Timings lastAnswers = new Timings();
@@ -77,7 +83,8 @@ public final class WardBench {
   private long originUs;
   private volatile long caughtUpNs;
 
-  public WardBench(ScratchServer scratch, int beds, int seconds, Consumer<String> report)
+  public WardBench(
+      ScratchServer scratch, int beds, int devicesPerBed, int seconds, Consumer<String> report)
       throws IOException {
     this.scratch = scratch;
     this.beds = beds;
@@ -86,9 +93,14 @@ public final class WardBench {
     joinS = Math.min(LONGEST_JOIN_S, 2 + beds / 4);
     agent = scratch.as("agent", "bench-*");
     staff = scratch.as("integration", "");
+    devices = BedDevice.of(devicesPerBed);
     monitors =
         IntStream.range(0, Math.min(beds, SEEDS))
-            .mapToObj(seed -> new SimulatedMonitor(seed, joinS + seconds))
+            .mapToObj(
+                seed ->
+                    devices.stream()
+                        .map(device -> new SimulatedMonitor(device, seed, joinS + seconds))
+                        .toList())
             .toList();
   }
 
@@ -106,12 +118,14 @@ public final class WardBench {
       long bytesBefore = storage.bytes();
       originNs = System.nanoTime() + SECOND_NS;
       originUs = Span.micros(Instant.now()) + Span.SECOND_US;
+      int senders = beds * devices.size();
       ParallelJobs.run(
-          beds + 2,
+          senders + 2,
           number -> {
-            if (number < beds) {
-              live(number);
-            } else if (number == beds) {
+            if (number < senders) {
+              int bed = number % beds;
+              live(bed, monitors.get(bed % SEEDS).get(number / beds));
+            } else if (number == senders) {
               catchUp();
             } else {
               observe();
@@ -119,7 +133,8 @@ public final class WardBench {
           });
       boolean keptUp = reportPace();
       boolean paged = reportAlerts(pager);
-      long sent = acknowledged.get() * SimulatedMonitor.CHANNELS;
+      long sent = acknowledgedChunks.get();
+      double bedS = (double) sent / SimulatedMonitor.CHANNELS;
       boolean whole = storage.chunks() == sent && storage.sampledUs() == sent * Span.SECOND_US;
       report.accept(
           "Samples: %d chunks acknowledged, %s"
@@ -127,8 +142,11 @@ public final class WardBench {
       report.accept(
           "Stored: %.0f results a bed and hour; %.0f MB a bed and day"
               .formatted(
-                  storage.results() * 3600.0 / acknowledged.get(),
-                  (storage.bytes() - bytesBefore) * 86_400 / 1e6 / acknowledged.get()));
+                  storage.results() * 3600.0 / bedS,
+                  (storage.bytes() - bytesBefore) * 86_400 / 1e6 / bedS));
+      report.accept(
+          "Pressure estimates of the live beds: "
+              + (pressureEstimates("") - pressureEstimates("&patient=bench-" + beds)));
       Instant end = Span.instant(originUs).plusSeconds(joinS + seconds);
       boolean chained =
           reportChain("The chain's last minute", end.minusSeconds(60))
@@ -137,7 +155,7 @@ public final class WardBench {
     }
   }
 
-  private void live(int bed) throws IOException, InterruptedException {
+  private void live(int bed, SimulatedMonitor monitor) throws IOException, InterruptedException {
     long startNs = originNs + SECOND_NS * bed * (joinS - 1) / beds;
     int length = (int) ((endNs() - startNs) / SECOND_NS);
     int dipFrom =
@@ -147,13 +165,13 @@ public final class WardBench {
     long startUs = originUs + (startNs - originNs) / 1000;
     UUID stream = UUID.randomUUID();
     for (int second = 0; second < length; second++) {
-      long dueNs = startNs + (second + 1) * SECOND_NS;
+      long dueNs = startNs + (second + 1) * SECOND_NS + 1000 * monitor.device().phaseUs();
       sleepUntil(dueNs);
-      if (second == dipFrom + DELAY_S - 1) {
+      if (second == dipFrom + DELAY_S - 1 && monitor.device().sends(Signal.SPO2)) {
         alertDueNs.put(bed, dueNs);
       }
       boolean low = second >= dipFrom && second < dipFrom + DIP_S;
-      send(bed, stream, monitors.get(bed % SEEDS), startUs, second, low);
+      send(bed, stream, monitor, startUs, second, low);
       // Timed from when the batch was due, so a stall counts for every batch it holds up.
       long lateNs = System.nanoTime() - dueNs;
       if (second >= length - seconds) {
@@ -166,20 +184,27 @@ public final class WardBench {
         throw new IOException("not held: a bed fell " + HOPELESS_S + " s behind");
       }
       if (second % REPORT_EVERY_S == 0) {
-        reportHealth(bed);
+        reportHealth(monitor.device().source("bench-" + bed));
       }
     }
   }
 
   /** Reports health as an agent does: a report that is refused is not repeated. */
-  private void reportHealth(int bed) throws IOException {
+  private void reportHealth(Source source) throws IOException {
     BenchClient.Reply reply =
-        agent.send("POST", "/ingest/health/bench-" + bed, HEALTH.getBytes(UTF_8));
+        agent.send("POST", "/ingest/health/" + source.name(), HEALTH.getBytes(UTF_8));
     if (reply.status() == 503) {
       deferred.incrementAndGet();
     } else if (reply.status() != 200) {
       throw new IOException("a report got " + reply.status() + ": " + reply.body());
     }
+  }
+
+  /** Counts those that have a value. */
+  private long pressureEstimates(String filter) throws IOException {
+    String search =
+        "/fhir/Observation?code=blood-pressure-estimate&component-value-quantity=gt0&_summary=count";
+    return BenchClient.JSON.readTree(staff.call("GET", search + filter, "")).path("total").asLong();
   }
 
   private boolean reportChain(String what, Instant since) throws IOException {
@@ -210,9 +235,8 @@ public final class WardBench {
       int bed, UUID stream, SimulatedMonitor monitor, long startUs, int second, boolean low)
       throws IOException, InterruptedException {
     String name = "bench-" + bed;
-    Source source = new Source(name, "Pulsegate", "Benchmark", true);
-    byte[] batch =
-        new Batch(stream, second, source, name, monitor.second(startUs, second, low)).encode();
+    List<Chunk> chunks = monitor.second(startUs, second, low);
+    byte[] batch = new Batch(stream, second, monitor.device().source(name), name, chunks).encode();
     BenchClient.Reply reply = agent.send("POST", "/ingest", batch);
     for (int tries = 0; reply.status() == 503 && tries < HOPELESS_S / 2; tries++) {
       deferred.incrementAndGet();
@@ -222,7 +246,7 @@ public final class WardBench {
     if (reply.status() != 200) {
       throw new IOException("a batch got " + reply.status() + ": " + reply.body());
     }
-    acknowledged.incrementAndGet();
+    acknowledgedChunks.addAndGet(chunks.size());
     Entry entry = monitor.entry(second).orElse(null);
     if (entry != null) {
       Resource resource = Fhir.labelled(EntryMapper.of(entry.shifted(startUs), name), true);
@@ -246,7 +270,12 @@ public final class WardBench {
     ScratchServer.Cpu last = cpu.get(cpu.size() - 1);
     double spanS = 10.0 * (cpu.size() - 1);
     double lastLagS = lagsS.get(lagsS.size() - 1);
-    report.accept("%d beds for %d s".formatted(beds, seconds));
+    report.accept(
+        "%d beds for %d s%s"
+            .formatted(
+                beds,
+                seconds,
+                devices.size() == 1 ? "" : ", each with " + devices.size() + " devices"));
     report.accept(
         "Acknowledged after: %s; %d answered with 503".formatted(answers, deferred.get()));
     report.accept("In the last minute: " + lastAnswers);
@@ -283,15 +312,16 @@ public final class WardBench {
                       }
                     }));
     report.accept(
-        "From sample to subscriber: %s; %d missing"
-            .formatted(all, alertDueNs.size() - all.count()));
+        "From sample to subscriber: %s; %d missing, %d doubled"
+            .formatted(all, alertDueNs.size() - all.count(), pager.doubled()));
+    report.accept("Alerts of other rules: " + (pager.others().isEmpty() ? "none" : pager.others()));
     report.accept(
         "While a bed sent an hour's backlog (%s %d s): %s"
             .formatted(
                 caughtUpNs == 0 ? "not finished after" : "in",
                 (untilNs - backlogNs()) / SECOND_NS,
                 meanwhile));
-    return all.count() == alertDueNs.size();
+    return all.count() == alertDueNs.size() && pager.doubled() == 0;
   }
 
   private long backlogNs() {

@@ -61,6 +61,13 @@ public final class BenchCommand {
               description = "Default: 500.")
           int beds,
       @Option(
+              names = "--devices-per-bed",
+              paramLabel = "N",
+              defaultValue = "1",
+              description =
+                  "With 2, a monitor and an oximeter share each bed's signals. Default: 1.")
+          int devicesPerBed,
+      @Option(
               names = "--seconds",
               paramLabel = "N",
               defaultValue = "600",
@@ -68,11 +75,12 @@ public final class BenchCommand {
           int seconds)
       throws IOException, InterruptedException {
     require("--beds", beds, 1, 5000);
+    require("--devices-per-bed", devicesPerBed, 1, 2);
     require("--seconds", seconds, 20, 7200);
     ScratchServer scratch = scratch();
     try (ShutdownHook unused = new ShutdownHook(scratch, spec.commandLine().getErr())) {
       scratch.start(WardBench.allMethods(SettingsFile.read(null)));
-      boolean held = new WardBench(scratch, beds, seconds, this::print).run();
+      boolean held = new WardBench(scratch, beds, devicesPerBed, seconds, this::print).run();
       print(held ? "Held" : "Not held");
       return held ? 0 : 1;
     }
