@@ -15,6 +15,7 @@ import org.junit.platform.suite.api.Suite;
   BodySitesIT.class,
   ChainedCriteriaIT.class,
   DeliveryIT.class,
+  EncountersIT.class,
   EntryAlertsIT.class,
   FhirBodiesIT.class,
   FhirBundlesIT.class,

@@ -36,6 +36,7 @@ import org.pulsegate.server.alerts.ResultAlertReviewer;
 import org.pulsegate.server.association.PatientSettingsService;
 import org.pulsegate.server.store.ResourceRegistrar;
 import org.pulsegate.server.store.ResultPublisher;
+import org.pulsegate.server.store.ResultRelabeller;
 import org.pulsegate.server.support.IngestUptime;
 
 /**
@@ -52,6 +53,7 @@ class DerivationWorker {
   @Inject private ChunkRepository chunks;
   @Inject private EntryRepository entries;
   @Inject private ResultPublisher publisher;
+  @Inject private ResultRelabeller relabeller;
   @Inject private PatientSettingsService patientSettings;
   @Inject private ErasureRepository erasures;
   @Inject private DerivationLog derivations;
@@ -103,8 +105,10 @@ class DerivationWorker {
     Changes changes = queue.takeChanges(cursor.associationId());
     stayChanges.take(cursor.associationId());
     Association association = associations.get(cursor.associationId());
+
     if (association.isRetired()) {
       retractAll(association);
+      relabeller.takeTurn(association);
       cursor.advance(0, new WakeUp(Long.MAX_VALUE, Long.MAX_VALUE, null), nowUs);
       return true;
     }
@@ -118,6 +122,7 @@ class DerivationWorker {
             nowUs,
             upSinceUs);
     List<Derivation.Step> steps = derive(state, association, plan.fromTick(), plan.toTick());
+    relabeller.takeTurn(association);
     // Alerts come last, since their lock keeps the bed's newest readings from being checked.
     updateAlerts(association, changes, state, plan, steps);
     cursor.advance(plan.toTick(), plan.wakeUp(), nowUs);

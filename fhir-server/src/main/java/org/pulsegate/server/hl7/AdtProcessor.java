@@ -50,6 +50,7 @@ class AdtProcessor {
   @Inject private EntryRepository entries;
   @Inject private StayChangeQueue stayChanges;
   @Inject private StaySettings staySettings;
+  @Inject private EncounterChangeTracker encounterChanges;
   @Inject private ResourceRegistrar registrar;
   @Inject private StayRuleUpdater stayRules;
   @Inject private ResourceReader reader;
@@ -67,9 +68,10 @@ class AdtProcessor {
     patients.update(foundId, event.patient());
     AdtRules.Effect effect = AdtRules.effectOf(event.kind());
     if (effect instanceof AdtRules.Move move) {
-      move(event, patientId, move.kind(), simulated);
+      encounterChanges.track(
+          List.of(patientId), () -> move(event, patientId, move.kind(), simulated));
     } else if (effect instanceof AdtRules.Cancel cancel) {
-      cancel(event, patientId, cancel);
+      encounterChanges.track(List.of(patientId), () -> cancel(event, patientId, cancel));
     } else if (effect instanceof AdtRules.Merge) {
       event.merges().forEach(merge -> merge(merge, simulated));
     } else if (effect instanceof AdtRules.Reassign) {
@@ -133,6 +135,14 @@ class AdtProcessor {
                 .filter(visitId(visit)::equals)
                 .distinct()
                 .toList();
+    encounterChanges.track(
+        List.of(priorId, patientId),
+        () -> moveVisits(event, visits, priorId, patientId, simulated));
+  }
+
+  private void moveVisits(
+      Adt event, List<String> visits, String priorId, String patientId, boolean simulated) {
+    Person.Id visit = Objects.requireNonNull(event.prior()).visit();
     for (String id : visits) {
       Person.Id renamed = event.visit();
       String toId =
@@ -161,10 +171,18 @@ class AdtProcessor {
     if (AdtRules.isNewMerge(retiredId, admissions.survivor(retiredId), survivorId)) {
       List<PatientSettingRepository.Row> survivors = stayRules.of(survivorId);
       List<PatientSettingRepository.Row> retired = stayRules.of(retiredId);
-      admissions.merge(retiredId, survivorId);
-      patients.link(retiredId, survivorId);
-      entries.touchAll(retiredId);
-      rebuild(survivorId, Map.of(), admissions.replaceStays(retiredId, List.of()), Long.MIN_VALUE);
+      encounterChanges.track(
+          List.of(retiredId, survivorId),
+          () -> {
+            admissions.merge(retiredId, survivorId);
+            patients.link(retiredId, survivorId);
+            entries.touchAll(retiredId);
+            rebuild(
+                survivorId,
+                Map.of(),
+                admissions.replaceStays(retiredId, List.of()),
+                Long.MIN_VALUE);
+          });
       stayRules.merged(survivorId, survivors, retired);
     }
   }

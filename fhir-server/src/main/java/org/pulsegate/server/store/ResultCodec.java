@@ -4,6 +4,8 @@ import java.math.BigDecimal;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Named;
@@ -28,6 +30,14 @@ final class ResultCodec {
   private static final JsonMapper JSON = new JsonMapper();
   private static final int FORMAT = 1;
 
+  /**
+   * A body with a field that the first format lacks says so, or an earlier release would drop it.
+   */
+  private static final int EXTENDED_FORMAT = 2;
+
+  private static final Pattern ENCOUNTER_FIELD =
+      Pattern.compile(",\"encounter\":\"([A-Za-z0-9.-]+)\"");
+
   private ResultCodec() {}
 
   /** Whether a stored body is an encoded result rather than FHIR JSON. */
@@ -35,7 +45,35 @@ final class ResultCodec {
     return BodyFormat.of(body) == BodyFormat.RESULT;
   }
 
+  /** Whether two bodies are the same result, whichever encounters they name. */
+  static boolean isSameResult(String stored, String fresh) {
+    return stored.equals(fresh) || stored.equals(write(read(fresh), stored));
+  }
+
+  /** Encodes a result with the encounter that a stored body names. */
+  static String write(ResultMapper result, String stored) {
+    return write(new ResultMapper(result.context(), result.result(), encounterOf(stored)));
+  }
+
+  static String write(ResultMapper result) {
+    ObjectNode body = fields(result.context(), result.result());
+    if (!result.encounterId().isEmpty()) {
+      body.put("format", EXTENDED_FORMAT).put("encounter", result.encounterId());
+    }
+    return JSON.writeValueAsString(body);
+  }
+
   static String write(ResultContext context, Result result) {
+    return write(new ResultMapper(context, result));
+  }
+
+  /** Reads the text without parsing it, because verification also meets damaged bodies. */
+  private static String encounterOf(String body) {
+    Matcher field = ENCOUNTER_FIELD.matcher(body);
+    return field.find() ? field.group(1) : "";
+  }
+
+  private static ObjectNode fields(ResultContext context, Result result) {
     ObjectNode body =
         JSON.createObjectNode()
             .put("format", FORMAT)
@@ -83,12 +121,13 @@ final class ResultCodec {
                     .add(input.signal().id())
                     .add(input.span().startUs())
                     .add(input.span().endUs()));
-    return JSON.writeValueAsString(body);
+    return body;
   }
 
   static ResultMapper read(String text) {
     JsonNode body = JSON.readTree(text);
-    if (body.path("format").asInt() != FORMAT) {
+    int format = body.path("format").asInt();
+    if (format != FORMAT && format != EXTENDED_FORMAT) {
       throw new IllegalStateException(
           "result format " + body.path("format") + " is unknown to this release");
     }
@@ -130,7 +169,8 @@ final class ResultCodec {
                 ? DeviceCode.from(
                     body.path("code").valueStream().map(JsonNode::asString).iterator()::next)
                 : null,
-            body.path("site").asString("")));
+            body.path("site").asString("")),
+        body.path("encounter").asString(""));
   }
 
   private static Result.Input input(JsonNode input) {

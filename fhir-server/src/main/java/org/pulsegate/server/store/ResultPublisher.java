@@ -29,6 +29,7 @@ import org.pulsegate.server.fhir.mapping.ResultMapper;
 import org.pulsegate.server.fhir.mapping.StudyReportMapper;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.fhir.search.SearchIndexer;
+import org.pulsegate.server.stay.Encounters;
 
 /**
  * Stores derived results, with the metrics that they point to and the reports that they make up.
@@ -45,6 +46,7 @@ public class ResultPublisher {
   @Inject private ResourceWriter writer;
   @Inject private ResourceReader reader;
   @Inject private WriteListener listener;
+  @Inject private ResultRelabeller relabeller;
 
   /** Makes the stored results of a range of ticks equal to those just derived. */
   public void publish(
@@ -52,15 +54,16 @@ public class ResultPublisher {
     List<ObservationRepository.Derived> drafts = new ArrayList<>();
 
     Map<String, Supplier<List<Resource>>> metrics = new TreeMap<>();
+    Encounters encounters = relabeller.encountersOf(context.patientId());
     for (Derivation.Step step : steps) {
       for (Result result : step.results()) {
-        ResultMapper mapper = new ResultMapper(context, result);
+        ResultMapper mapper = ResultRelabeller.labelled(context, result, encounters);
         drafts.add(
             new ObservationRepository.Derived(
                 step.tick(),
                 mapper.id(step.tick()),
                 mapper.status(),
-                ResultCodec.write(context, result),
+                ResultCodec.write(mapper),
                 indexer.index(mapper.observation(mapper.status()), "")));
         DeviceMapper.metrics(context, result).forEach(metrics::putIfAbsent);
       }
@@ -72,8 +75,17 @@ public class ResultPublisher {
         .sorted(Comparator.comparing(Resource::getIdPart))
         .toList()
         .forEach(writer::putIfAbsent);
-    afterChange(context, observations.reconcile(context.associationId(), fromTick, toTick, drafts));
-    steps.forEach(step -> StudyReportMapper.of(context, step).ifPresent(this::publish));
+    afterChange(
+        context,
+        observations.reconcile(
+            context.associationId(), fromTick, toTick, drafts, ResultCodec::isSameResult));
+    steps.forEach(
+        step ->
+            StudyReportMapper.of(
+                    context,
+                    step,
+                    result -> ResultRelabeller.labelled(context, result, encounters).encounterId())
+                .ifPresent(this::publish));
   }
 
   /** Marks an association's results from a tick on, and their reports, as entered in error. */
@@ -138,9 +150,9 @@ public class ResultPublisher {
             .toList();
   }
 
-  /** Whether a stored version is exactly this result. */
+  /** Whether a stored version is exactly this result, whichever encounter it names. */
   public static boolean isStoredAs(ResultMapper result, StoredResource stored) {
-    return ResultCodec.write(result.context(), result.result()).equals(stored.body())
+    return ResultCodec.write(result, stored.body()).equals(stored.body())
         && stored.status().replace("amended", "final").equals(result.status());
   }
 

@@ -80,7 +80,18 @@ class ResultCodecTest {
 
   @Test
   void aLaterFormatIsRefusedRatherThanMisread() {
-    assertThatThrownBy(() -> ResultCodec.read("{\"format\":2}")).hasMessageContaining("format 2");
+    assertThatThrownBy(() -> ResultCodec.read("{\"format\":3}")).hasMessageContaining("format 3");
+  }
+
+  @Test
+  void anEncounterMakesItFormatTwoAndLeavesItTheSameResult() {
+    ResultMapper labelled = new ResultMapper(CONTEXT, SATURATION, "pg-visit-1");
+    String body = ResultCodec.write(labelled);
+    assertThat(body).startsWith("{\"format\":2,").contains("\"patient\":\"p1\",\"device\":");
+    assertThat(ResultCodec.read(body)).isEqualTo(labelled);
+    assertThat(ResultCodec.isSameResult(ResultCodec.write(CONTEXT, SATURATION), body)).isTrue();
+    assertThat(ResultCodec.isSameResult(body, ResultCodec.write(CONTEXT, SATURATION))).isTrue();
+    assertThat(ResultCodec.isSameResult(body.replace("98.0", "97.0"), body)).isFalse();
   }
 
   @Test

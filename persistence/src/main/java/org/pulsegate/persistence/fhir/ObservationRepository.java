@@ -6,8 +6,11 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -120,8 +123,15 @@ public class ObservationRepository {
   /**
    * Makes the stored results of a range of ticks equal to those just derived. One that is the same
    * is left alone, one that differs is amended, and one that is gone is marked as entered in error.
+   *
+   * @param isSame whether a stored body and a new one are the same result
    */
-  public Changed reconcile(long associationId, long fromTick, long toTick, List<Derived> results) {
+  public Changed reconcile(
+      long associationId,
+      long fromTick,
+      long toTick,
+      List<Derived> results,
+      BiPredicate<String, String> isSame) {
     Map<String, StoredResource> stored = new HashMap<>();
     sql.query(
             StoredResource::read,
@@ -144,7 +154,7 @@ public class ObservationRepository {
                 new StoredResource(result.id(), 1, nowUs, result.status(), result.body()),
                 result.index(),
                 result.tick()));
-      } else if (!old.body().equals(result.body()) || old.status().equals(RETRACTED)) {
+      } else if (!isSame.test(old.body(), result.body()) || old.status().equals(RETRACTED)) {
         String status = result.status().equals("final") ? "amended" : result.status();
         amended.add(
             new Row(
@@ -181,6 +191,34 @@ public class ObservationRepository {
         fromTick,
         toTick,
         RETRACTED);
+  }
+
+  /**
+   * Returns an association's first results from a tick on that may begin before a time, by their
+   * ticks. The last tick is whole, so there may be more than were asked for. None is entered in
+   * error.
+   */
+  public NavigableMap<Long, List<StoredResource>> beginningBefore(
+      long associationId, long fromTick, long beforeUs, int most) {
+    NavigableMap<Long, List<StoredResource>> found = new TreeMap<>();
+    // A vital sign is dated at the end of its brief span.
+    sql.query(
+            row -> Map.entry(row.getLong(6), StoredResource.read(row)),
+            "select "
+                + COLUMNS
+                + ", tick from observation where association_id = ? and tick >= ? and start_us - ?"
+                + " < ? and status <> ? order by tick fetch first "
+                + most
+                + " rows with ties",
+            associationId,
+            fromTick,
+            ObservationIndex.BRIEF_US,
+            beforeUs,
+            RETRACTED)
+        .forEach(
+            one ->
+                found.computeIfAbsent(one.getKey(), tick -> new ArrayList<>()).add(one.getValue()));
+    return found;
   }
 
   /** Marks all results from a tick on as entered in error. */

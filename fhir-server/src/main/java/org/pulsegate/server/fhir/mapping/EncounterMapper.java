@@ -7,6 +7,7 @@ import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Encounter;
 import org.hl7.fhir.r4.model.Location;
 import org.hl7.fhir.r4.model.Reference;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.persistence.association.AdmissionRepository;
@@ -77,6 +78,11 @@ public final class EncounterMapper {
           .setStartElement(Fhir.dateTime(stay.span().startUs()))
           .setEndElement(over ? Fhir.dateTime(stay.span().endUs()) : null);
     }
+  }
+
+  /** Returns the reference to an Encounter, or null for an empty id. */
+  public static @Nullable Reference encounter(String id) {
+    return id.isEmpty() ? null : new Reference("Encounter/" + id);
   }
 
   public static Reference reference(String place) {

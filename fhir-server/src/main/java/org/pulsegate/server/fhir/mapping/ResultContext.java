@@ -19,6 +19,11 @@ public record ResultContext(
     long startUs,
     boolean simulated,
     boolean assumedTime) {
+  /** The same association, under another patient's id. */
+  public ResultContext withPatient(String otherId) {
+    return new ResultContext(associationId, otherId, deviceId, startUs, simulated, assumedTime);
+  }
+
   /** Returns the id of one of this association's resources. */
   String id(String suffix) {
     return ServerIds.of(associationId + "-" + suffix);

@@ -26,8 +26,14 @@ import org.pulsegate.server.fhir.format.Fhir;
 
 /**
  * Maps a derived result to an Observation and its Provenance. The two share an id and a version.
+ *
+ * @param encounterId empty if it names no Encounter
  */
-public record ResultMapper(ResultContext context, Result result) {
+public record ResultMapper(ResultContext context, Result result, String encounterId) {
+  /** Maps a result that names no Encounter. */
+  public ResultMapper(ResultContext context, Result result) {
+    this(context, result, "");
+  }
 
   static Code ownCode(Quantity quantity) {
     return new Code(Fhir.QUANTITY, quantity.id(), quantity.title());
@@ -96,6 +102,7 @@ public record ResultMapper(ResultContext context, Result result) {
     Quantity quantity = result.quantity();
     Observation observation = withCodes().setStatus(Observation.ObservationStatus.fromCode(status));
     observation.setSubject(context.patient()).setDevice(context.metric(result));
+    observation.setEncounter(EncounterMapper.encounter(encounterId));
     // HAPI's validator fails a vital sign with a Period (invariant vs-1), and EHRs refuse one.
     observation.setEffective(
         isInstant() ? Fhir.dateTime(unixSpan().endUs()) : Fhir.period(unixSpan()));

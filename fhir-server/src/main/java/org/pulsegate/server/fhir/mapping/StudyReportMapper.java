@@ -3,6 +3,7 @@ package org.pulsegate.server.fhir.mapping;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.oximetry.Erasure;
@@ -25,10 +26,19 @@ public final class StudyReportMapper {
 
   /** Returns the report of the study that ended in this tick, if one did. */
   public static Optional<DiagnosticReport> of(ResultContext context, Derivation.Step step) {
+    return of(context, step, result -> "");
+  }
+
+  /** Does the same, and names the encounter that a function gives for the study's main result. */
+  public static Optional<DiagnosticReport> of(
+      ResultContext context, Derivation.Step step, Function<Result, String> encounterId) {
     return step.results().stream()
         .filter(Erasure::concludesStudy)
         .findFirst()
-        .map(odi3 -> report(context, step, odi3));
+        .map(
+            odi3 ->
+                report(context, step, odi3)
+                    .setEncounter(EncounterMapper.encounter(encounterId.apply(odi3))));
   }
 
   private static DiagnosticReport report(ResultContext context, Derivation.Step step, Result odi3) {
