@@ -43,7 +43,7 @@ class ArchitectureTest {
       Layers.of(
           """
           computation.signal computation.dsp computation.analysis computation.monitor
-          computation.beats computation.alerts computation.* computation
+          computation.beats computation.stay computation.alerts computation.* computation
 
           adapters.simulator adapters.driver adapters.playback adapters.recording adapters.ingest
           adapters.link adapters.* adapters.agent adapters

@@ -26,8 +26,9 @@ import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 
 /**
- * All that methods may read: one patient's samples from one device, the cuff readings and events,
- * and the settings. Time counts from the first sample. Not thread-safe.
+ * All that methods may read: one patient's samples, the cuff readings and events, and the settings.
+ * Time counts from the first sample of one association; other associations of the stay can have
+ * earlier ones. Not thread-safe.
  */
 public final class Episode {
   private static final long READ_AHEAD_US = 600 * Span.SECOND_US;
@@ -41,6 +42,7 @@ public final class Episode {
   private record Page(Span span, List<Chunk> chunks) {}
 
   private final SampleSource source;
+  private final Sources sources;
   private final Settings settings;
   private final long startUs;
   private final Archive archive;
@@ -54,7 +56,15 @@ public final class Episode {
 
   /** The start is the Unix time of the first sample. */
   public Episode(SampleSource source, Settings settings, long startUs, Archive archive) {
+    this(source, new Sources() {}, settings, startUs, archive);
+  }
+
+  /** An episode whose samples can come from several devices. */
+  public Episode(
+      SampleSource source, Sources sources, Settings settings, long startUs, Archive archive) {
     this.source = source;
+    this.sources = sources;
+    cuffsReadUs = sources.firstUs();
     this.startUs = startUs;
     this.archive = archive;
     this.settings = settings;
@@ -62,6 +72,10 @@ public final class Episode {
 
   public Settings settings() {
     return settings;
+  }
+
+  public Sources sources() {
+    return sources;
   }
 
   public Archive archive() {
@@ -78,12 +92,10 @@ public final class Episode {
     return Span.micros(instant) - startUs;
   }
 
-  /**
-   * The slots that end in a tick, each cut back to the signal's samples; none where it has none.
-   */
+  /** The slots that end in a tick, each as {@link #published} gives it. */
   public List<Span> slots(Signal signal, Span tick, int slotSeconds) {
     return Ticks.slots(tick, slotSeconds).stream()
-        .flatMap(slot -> covered(signal, slot).stream())
+        .flatMap(slot -> published(signal, slot).stream())
         .toList();
   }
 
@@ -115,18 +127,21 @@ public final class Episode {
 
   public void forgetFrom(long us) {
     memos.forEach(memo -> memo.forgetFrom(us));
-    cuffsReadUs = Math.max(0, Math.min(cuffsReadUs, us));
+    cuffsReadUs = Math.max(sources.firstUs(), Math.min(cuffsReadUs, us));
     deviceCuffs.removeIf(cuff -> cuff.timeUs() >= us);
   }
 
   public Result.Builder result(Quantity quantity, Method method, Span span) {
     String used = described.computeIfAbsent(method, key -> settings.describe(key.settings()));
-    return new Result.Builder(quantity, span, method.id(), method.version(), used);
+    return new Result.Builder(quantity, span, method.id(), method.version(), used)
+        .from(sources::inputs);
   }
 
   /** The cuff readings taken by a time, earliest first. */
   public List<Entry.Cuff> cuffs(long untilUs) {
-    return Stream.concat(deviceCuffs(new Span(0, untilUs + 1)).stream(), entries.stream())
+    return Stream.of(
+            sources.otherCuffs(untilUs + 1), deviceCuffs(new Span(0, untilUs + 1)), entries)
+        .flatMap(List::stream)
         .filter(
             entry ->
                 entry instanceof Entry.Cuff
@@ -162,6 +177,13 @@ public final class Episode {
             .map(chunk -> chunk.span().endUs())
             .max(Comparator.naturalOrder())
             .map(endUs -> new Span(slot.startUs(), Math.min(endUs, slot.endUs())));
+  }
+
+  /** As {@link #covered}, but also empty if another episode of the stay publishes the slot. */
+  public Optional<Span> published(Signal signal, Span slot) {
+    return sources.mayPublish(signal)
+        ? covered(signal, slot).filter(span -> sources.publishes(signal, span.endUs()))
+        : Optional.empty();
   }
 
   public Trace trace(Signal signal, Span span) {
@@ -209,7 +231,8 @@ public final class Episode {
         .toList();
   }
 
-  private List<Chunk> chunks(Signal signal, Span span) {
+  /** The chunks that overlap a span, earliest first. */
+  public List<Chunk> chunks(Signal signal, Span span) {
     Deque<Page> kept = pages.computeIfAbsent(signal, key -> new ArrayDeque<>());
     Page page =
         kept.stream()

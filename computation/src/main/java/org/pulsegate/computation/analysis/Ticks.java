@@ -38,7 +38,9 @@ public final class Ticks {
   public static List<Span> slots(Span tick, int slotSeconds) {
     long slotUs = slotSeconds * Span.SECOND_US;
     List<Span> slots = new ArrayList<>();
-    for (long end = (tick.startUs() / slotUs + 1) * slotUs; end <= tick.endUs(); end += slotUs) {
+    for (long end = (Math.floorDiv(tick.startUs(), slotUs) + 1) * slotUs;
+        end <= tick.endUs();
+        end += slotUs) {
       slots.add(new Span(end - slotUs, end));
     }
     return slots;

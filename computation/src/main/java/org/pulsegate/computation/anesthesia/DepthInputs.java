@@ -1,6 +1,7 @@
 package org.pulsegate.computation.anesthesia;
 
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -17,6 +18,7 @@ import org.pulsegate.computation.beats.Beat;
 import org.pulsegate.computation.beats.Beats;
 import org.pulsegate.computation.beats.EcgBeat;
 import org.pulsegate.computation.beats.Pulse;
+import org.pulsegate.computation.beats.Reanchoring;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Entry;
@@ -73,17 +75,28 @@ final class DepthInputs {
     }
   }
 
+  private static final Absence SENSOR_CHANGED =
+      Absence.needs(
+          "No baseline: the pulse sensor has changed since induction, and could not be anchored to"
+              + " the old one.");
+
   private final Episode episode;
   private final Beats beats;
   private final Settings settings;
+
+  /** The ECG and the EEG can come from any device, since neither is timed against the pulse. */
+  private final Beats patient;
+
   private final EegDepth eeg;
+  private final Map<Beats, DepthInputs> ofEarlier = new HashMap<>();
   private final Map<Input, Memo<Double>> means = new EnumMap<>(Input.class);
 
   DepthInputs(Episode episode, Beats beats) {
     this.episode = episode;
     this.beats = beats;
     settings = episode.settings();
-    eeg = new EegDepth(episode);
+    patient = episode.sources().ofPatient().map(Beats::new).orElse(beats);
+    eeg = new EegDepth(patient.episode());
   }
 
   /** The induction whose baseline holds at a time. */
@@ -108,16 +121,47 @@ final class DepthInputs {
         .findFirst();
   }
 
+  /** The inputs of the sensor that was on during the baseline; these, if none was. */
+  DepthInputs during(Span baseline, Span tick) {
+    return amplitudeIn(baseline).isPresent()
+        ? this
+        : beats
+            .reanchoring()
+            .earlier(baseline, tick.endUs())
+            .map(earlier -> of(earlier).during(baseline, tick))
+            .orElse(this);
+  }
+
   /** y1 over its baseline. Unlike the other inputs it is never held, since it carries the index. */
   double amplitude(Span tick, Span baseline, Result.Builder result) {
-    Input input =
-        amplitudeIn(baseline)
+    Input input = amplitudeIn(baseline).orElse(null);
+    if (input == null) {
+      return reanchored(tick, baseline, result);
+    }
+    cite(input, baseline, result);
+    return currentAmplitude(input, tick, result) / mean(input, baseline);
+  }
+
+  /** The earlier sensor's y1 at the handover, times this sensor's change since. */
+  private double reanchored(Span tick, Span baseline, Result.Builder result) {
+    Reanchoring.Anchor anchor =
+        beats
+            .reanchoring()
+            .anchor(baseline, tick.endUs(), SENSOR_CHANGED, result)
             .orElseThrow(
                 () ->
                     Absence.needs("No baseline: there were too few clean pulses before induction.")
                         .raised());
-    cite(input, baseline, result);
-    return currentAmplitude(input, tick, result) / mean(input, baseline);
+    Input input = amplitudeIn(anchor.after()).orElseThrow(SENSOR_CHANGED::raised);
+    cite(input, anchor.after(), result);
+    return of(anchor.earlier())
+            .amplitude(Span.before(anchor.before().endUs(), Ticks.SECONDS), baseline, result)
+        * currentAmplitude(input, tick, result)
+        / mean(input, anchor.after());
+  }
+
+  private DepthInputs of(Beats earlier) {
+    return ofEarlier.computeIfAbsent(earlier, key -> new DepthInputs(earlier.episode(), earlier));
   }
 
   double currentAmplitude(Input input, Span tick, Result.Builder result) {
@@ -138,13 +182,14 @@ final class DepthInputs {
    * An input over its baseline; NaN if it had none. One that drops out is held, so nothing jumps.
    */
   double relative(Input input, Span tick, Span baseline, Result.Builder result) {
-    double awake = mean(input, baseline);
+    DepthInputs then = input == Input.PULSE_RATE ? during(baseline, tick) : this;
+    double awake = then.mean(input, baseline);
     if (!(awake > 0)) {
       return Double.NaN;
     }
-    cite(input, baseline, result);
+    then.cite(input, baseline, result);
     Span at = tick;
-    while (at.endUs() > baseline.endUs() && Double.isNaN(mean(input, window(at)))) {
+    while (at.endUs() > baseline.endUs() && !isComparable(input, baseline, window(at))) {
       at = at.shifted(-Ticks.LENGTH_US);
     }
     if (!at.equals(tick)) {
@@ -156,6 +201,13 @@ final class DepthInputs {
     }
     cite(input, window(at), result);
     return mean(input, window(at)) / awake;
+  }
+
+  /** Skin readings depend on the sensor and its place, so another sensor's count as a dropout. */
+  private boolean isComparable(Input input, Span baseline, Span window) {
+    return !Double.isNaN(mean(input, window))
+        && ((input != Input.SKIN_CONDUCTANCE && input != Input.SKIN_TEMPERATURE)
+            || episode.sources().isOneSensor(input.signal, baseline, window));
   }
 
   double mean(Input input, Span span) {
@@ -173,8 +225,14 @@ final class DepthInputs {
     if (input.signal == Signal.PPG) {
       beats.citePpg(result, span);
     } else {
+      Episode source =
+          input.signal == Signal.ECG || input == Input.EEG ? patient.episode() : episode;
       result.reading(
-          input.signal, input == Input.EEG ? EegDepth.samplesFor(span) : Beats.samplesFor(span));
+          source
+              .sources()
+              .inputs(
+                  input.signal,
+                  input == Input.EEG ? EegDepth.samplesFor(span) : Beats.samplesFor(span)));
     }
   }
 
@@ -187,11 +245,13 @@ final class DepthInputs {
               shape -> shape.amplitude() / -shape.mean());
       case AMPLITUDE -> pulseMean(beats.ppg(span), span, Pulse.Shape::amplitude);
       case PULSE_RATE -> 60 / Stats.mean(Stats.of(beats.ppg(span), Beat::intervalS));
-      case HEART_RATE -> 60 / Stats.mean(Stats.of(beats.ecg(span), Beat::intervalS));
-      case VARIABILITY -> variabilityS(beats.ecg(span));
+      case HEART_RATE -> 60 / Stats.mean(Stats.of(patient.ecg(span), Beat::intervalS));
+      case VARIABILITY -> variabilityS(patient.ecg(span));
       case EEG ->
           Stats.mean(
-              LongStream.range(Math.max(0, Ticks.at(span.startUs())), Ticks.at(span.endUs()))
+              LongStream.range(
+                      Ticks.at(Math.max(patient.episode().sources().firstUs(), span.startUs())),
+                      Ticks.at(span.endUs()))
                   .mapToDouble(tick -> eeg.index(Ticks.span(tick)))
                   .toArray());
       default -> episode.mean(input.signal, span);

@@ -3,6 +3,7 @@ package org.pulsegate.computation.anesthesia;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import org.pulsegate.computation.analysis.Episode;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
@@ -39,16 +40,17 @@ record DepthTrend(Setting tolerance, Setting low, Setting high) {
 
   /** The index of a tick is NaN where it has none. */
   void markStability(
-      Settings settings, Span tick, ToDoubleFunction<Span> index, Result.Builder result) {
+      Episode episode, Span tick, ToDoubleFunction<Span> index, Result.Builder result) {
     double[] recent =
         IntStream.range(0, TICKS)
             .mapToObj(back -> tick.shifted(-back * Ticks.LENGTH_US))
-            .filter(at -> at.startUs() >= 0)
+            .filter(at -> at.endUs() > episode.sources().firstUs())
             .mapToDouble(index)
             .toArray();
     result.flag(
         Part.STABLE,
-        Stats.count(recent) >= 0.8 * TICKS && Stats.range(recent) <= settings.number(tolerance));
+        Stats.count(recent) >= 0.8 * TICKS
+            && Stats.range(recent) <= episode.settings().number(tolerance));
   }
 
   void markRange(Settings settings, double index, Result.Builder result) {

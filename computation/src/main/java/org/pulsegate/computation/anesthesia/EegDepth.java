@@ -153,7 +153,7 @@ public final class EegDepth implements Analyzer {
                   + " under 100 Hz.")
           .raised();
     }
-    COURSE.markStability(settings, tick, this::index, result);
+    COURSE.markStability(episode, tick, this::index, result);
     COURSE.markRange(settings, index, result);
     return result
         .part(Part.SUPPRESSION, 100 * suppression(tick))
@@ -226,9 +226,9 @@ public final class EegDepth implements Analyzer {
     return clean.stream().flatMapToDouble(epoch -> Arrays.stream(epoch.amplitudes)).toArray();
   }
 
-  private static Stream<Span> ticksBack(Span tick, int count) {
+  private Stream<Span> ticksBack(Span tick, int count) {
     return IntStream.range(0, count)
         .mapToObj(i -> tick.shifted((i + 1 - count) * Ticks.LENGTH_US))
-        .filter(at -> at.startUs() >= 0);
+        .filter(at -> at.endUs() > episode.sources().firstUs());
   }
 }

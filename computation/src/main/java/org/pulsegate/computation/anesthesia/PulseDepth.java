@@ -155,7 +155,11 @@ public final class PulseDepth implements Analyzer {
   private Result composite(Result.Builder result, Span tick, Entry.@Nullable Marker induction) {
     result.note("100 is awake, and the index rises with depth.");
     if (borrowed.isOn()
-        && (induction == null || inputs.amplitudeIn(inputs.baseline(induction)).isEmpty())) {
+        && (induction == null
+            || inputs
+                .during(inputs.baseline(induction), tick)
+                .amplitudeIn(inputs.baseline(induction))
+                .isEmpty())) {
       // It gets no verdict on its range, so that nothing can raise an alert from it.
       return beats
           .citePpg(result, Span.before(300 * Span.SECOND_US, 300))
@@ -167,7 +171,7 @@ public final class PulseDepth implements Analyzer {
     Span baseline = inputs.baseline(induction);
     double index = index(result.using(induction), tick, baseline);
     COURSE.markStability(
-        settings,
+        episode,
         tick,
         at ->
             at.endUs() <= induction.timeUs()

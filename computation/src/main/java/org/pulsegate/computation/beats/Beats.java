@@ -21,6 +21,7 @@ import org.pulsegate.computation.signal.Span;
  */
 public final class Beats {
   private static final long RUN_UP_US = 6 * Span.SECOND_US;
+  static final int FEWEST_BEATS = 3;
   private static final int TICKS_KEPT = 48;
   private static final int SPANS_KEPT = 128;
   private static final double SAME_BEAT_S = 0.1;
@@ -33,6 +34,7 @@ public final class Beats {
   private final Episode episode;
   private final Memo<Signal> plethSignals;
   private final Memo<Optional<Signal>> motionReferences;
+  private final Reanchoring reanchoring;
   private final Map<Signal, Memo<List<Pulse>>> pulses = new EnumMap<>(Signal.class);
 
   public Beats(Episode episode) {
@@ -48,6 +50,7 @@ public final class Beats {
                     ? Signal.PPG_INFRARED
                     : Signal.PPG);
     motionReferences = episode.memo(SPANS_KEPT, span -> Motion.reference(episode, span));
+    reanchoring = new Reanchoring(episode, this);
   }
 
   /** The pulses of a trace that is no signal of the episode. */
@@ -55,11 +58,33 @@ public final class Beats {
     return PulseDetector.detect(PulseDetector.usable(trace), false);
   }
 
+  /** Whether a few seconds of an ECG or a pulse wave show beats that can be measured. */
+  public static boolean showIn(Signal signal, Trace trace) {
+    if (signal == Signal.ECG) {
+      return EcgDetector.detect(trace).size() >= FEWEST_BEATS;
+    }
+    boolean optical = OPTICAL.contains(signal);
+    List<Trace> pieces =
+        PulseDetector.usable(signal == Signal.PPG_INFRARED ? Steepness.inverted(trace) : trace)
+            .stream()
+            .map(piece -> optical ? Steepness.upright(piece) : piece)
+            .toList();
+    return Pulse.countClean(PulseDetector.detect(pieces, optical)) >= FEWEST_BEATS;
+  }
+
   /** The samples that decide the beats of a span. */
   public static Span samplesFor(Span span) {
     return new Span(
         Ticks.span(Ticks.at(span.startUs())).startUs() - RUN_UP_US,
         Ticks.readsUntilUs(Ticks.at(span.endUs() - 1)));
+  }
+
+  public Episode episode() {
+    return episode;
+  }
+
+  public Reanchoring reanchoring() {
+    return reanchoring;
   }
 
   public List<EcgBeat> ecg(Span span) {
@@ -79,14 +104,18 @@ public final class Beats {
   /** The slots that end in a tick and hold some of the signal that {@link #ppg} reads. */
   public List<Span> ppgSlots(Span tick, int slotSeconds) {
     return Ticks.slots(tick, slotSeconds).stream()
-        .flatMap(slot -> episode.covered(pleth(slot), slot).stream())
+        .filter(slot -> episode.sources().mayPublish(Signal.PPG))
+        .flatMap(slot -> episode.published(pleth(slot), slot).stream())
         .toList();
   }
 
   /** Records in a result that it rests on the PPG's pulses in a span. */
   public Result.Builder citePpg(Result.Builder result, Span span) {
-    result.reading(pleth(span), samplesFor(span));
-    motionReferences.get(span).ifPresent(reference -> result.reading(reference, samplesFor(span)));
+    result.reading(episode.sources().inputs(pleth(span), samplesFor(span)));
+    motionReferences
+        .get(span)
+        .ifPresent(
+            reference -> result.reading(episode.sources().inputs(reference, samplesFor(span))));
     return result;
   }
 
@@ -128,10 +157,10 @@ public final class Beats {
                 .toList());
   }
 
-  private static <B extends Beat> List<B> join(Memo<List<B>> memo, Span span) {
+  private <B extends Beat> List<B> join(Memo<List<B>> memo, Span span) {
     List<B> beats = new ArrayList<>();
     double lastS = Double.NEGATIVE_INFINITY;
-    for (long tick = Math.max(0, Ticks.at(span.startUs()));
+    for (long tick = Ticks.at(Math.max(episode.sources().firstUs(), span.startUs()));
         tick <= Ticks.at(span.endUs() - 1);
         tick++) {
       for (B beat : memo.get(Ticks.span(tick))) {

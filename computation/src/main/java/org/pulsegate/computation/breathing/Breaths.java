@@ -39,12 +39,14 @@ record Breaths(List<Breath> breaths, double perMinute) {
    */
   record Drawing(ToDoubleFunction<Level> firstEnvelope, double breathRatio) {}
 
-  static Span window(Span minute) {
-    return new Span(Math.max(0, minute.startUs() - Span.micros(RUN_UP_S)), minute.endUs());
+  static Span window(Beats beats, Span minute) {
+    return new Span(
+        Math.max(beats.episode().sources().firstUs(), minute.startUs() - Span.micros(RUN_UP_S)),
+        minute.endUs());
   }
 
   static Breaths of(Beats beats, Settings settings, Span minute, Drawing drawing) {
-    Span window = window(minute);
+    Span window = window(beats, minute);
     List<Trace> pieces = beats.wave(beats.pleth(window), window);
     List<Level> all = BeatLevels.of(beats.ppg(window), pieces, settings);
     double perMinute =

@@ -114,7 +114,9 @@ public final class PleuralPressure implements Analyzer {
       if (settings.isSet(CMH2O)) {
         Span night =
             new Span(
-                Math.max(0, tick.endUs() - Span.micros(settings.number(Obstruction.HOURS) * 3600)),
+                Math.max(
+                    episode.sources().firstUs(),
+                    tick.endUs() - Span.micros(settings.number(Obstruction.HOURS) * 3600)),
                 slot.endUs());
         results.add(
             start(Quantity.OBSTRUCTIVE_INDEX, night)
@@ -138,14 +140,16 @@ public final class PleuralPressure implements Analyzer {
   }
 
   private Result.Builder start(Quantity quantity, Span span) {
-    return beats.citePpg(episode.result(quantity, method, span), Breaths.window(span));
+    return beats.citePpg(episode.result(quantity, method, span), Breaths.window(beats, span));
   }
 
   /** The whole minutes within a span that have enough breaths, in order. */
   private Map<Span, List<Breath>> usable(Span span) {
     Map<Span, List<Breath>> found = new LinkedHashMap<>();
     for (Span minute :
-        Ticks.slots(new Span(Math.max(0, span.startUs()), span.endUs()), Ticks.MINUTE_S)) {
+        Ticks.slots(
+            new Span(Math.max(episode.sources().firstUs(), span.startUs()), span.endUs()),
+            Ticks.MINUTE_S)) {
       if (minute.startUs() >= span.startUs() && minutes.get(minute).areEnough()) {
         found.put(minute, minutes.get(minute).breaths());
       }

@@ -55,7 +55,7 @@ record Treatment(
   /** The results due at the end of a slot. A pressure that was not held in it has nothing new. */
   List<Result> results(Entry.Marker start, Span slot) {
     Span earlier = Span.before(start.timeUs(), BEFORE_S);
-    Span since = new Span(Math.max(0, start.timeUs()), slot.endUs());
+    Span since = new Span(Math.max(episode.sources().firstUs(), start.timeUs()), slot.endUs());
     Collection<List<Breath>> before = minutes.apply(earlier).values();
     Map<Span, List<Breath>> after = minutes.apply(since);
     Function<Result.Builder, Result.Builder> cite =

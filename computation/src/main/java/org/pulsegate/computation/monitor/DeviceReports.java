@@ -90,10 +90,7 @@ public final class DeviceReports implements Analyzer {
   private Result cuff(long us) {
     Span span = new Span(us, us + 1);
     Result.Builder result =
-        episode
-            .result(Quantity.BLOOD_PRESSURE, CUFF, span)
-            .reading(Signal.CUFF_SYSTOLIC, span)
-            .reading(Signal.CUFF_DIASTOLIC, span);
+        startCuff(span).reading(Signal.CUFF_SYSTOLIC, span).reading(Signal.CUFF_DIASTOLIC, span);
     Entry.Cuff cuff = episode.deviceCuffs(span).stream().findFirst().orElse(null);
     if (cuff == null) {
       return result.absent(
@@ -121,13 +118,19 @@ public final class DeviceReports implements Analyzer {
       return Optional.empty();
     }
     return Optional.of(
-        episode
-            .result(Quantity.BLOOD_PRESSURE, CUFF, span)
+        startCuff(span)
             .reading(Signal.CUFF_MEAN, span)
             .reading(Signal.CUFF_DIASTOLIC, span)
             .part(Part.MEAN, means.get(0).value())
             .note("The cuff gave only a mean pressure.")
             .panel());
+  }
+
+  /** Another device of the stay may have taken a reading at the same moment. */
+  private Result.Builder startCuff(Span span) {
+    return episode
+        .result(Quantity.BLOOD_PRESSURE, CUFF, span)
+        .from((signal, read) -> Result.Input.own(signal, read, 0));
   }
 
   private Result alarm(Reading change) {

@@ -58,6 +58,18 @@ final class DipCounter {
     this.limits = limits;
   }
 
+  DipCounter(DipCounter other) {
+    this(other.depth, other.limits);
+    recent.addAll(other.recent);
+    history.addAll(other.history);
+    lastSecond = other.lastSecond;
+    dipping = other.dipping;
+    onset = other.onset;
+    baseline = other.baseline;
+    nadir = other.nadir;
+    lowest = other.lowest;
+  }
+
   /** Takes the next valid second, and gives the desaturation that has ended with it. */
   Optional<Dip> accept(long second, double value) {
     if (second - lastSecond > LONGEST_BRIDGE_S + 1) {

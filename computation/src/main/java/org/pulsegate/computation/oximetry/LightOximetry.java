@@ -142,7 +142,9 @@ public final class LightOximetry implements Analyzer {
   }
 
   private List<Ratio> within(Span span) {
-    return LongStream.rangeClosed(Math.max(0, Ticks.at(span.startUs())), Ticks.at(span.endUs() - 1))
+    return LongStream.rangeClosed(
+            Ticks.at(Math.max(episode.sources().firstUs(), span.startUs())),
+            Ticks.at(span.endUs() - 1))
         .mapToObj(Ticks::span)
         .flatMap(tick -> ratios.get(tick).stream())
         .filter(ratio -> span.contains(ratio.timeS()))

@@ -30,6 +30,17 @@ final class Readings {
   private double direction;
   private int seconds;
 
+  Readings() {}
+
+  Readings(Readings other) {
+    turns.addAll(other.turns);
+    lastSecond = other.lastSecond;
+    lastReading = other.lastReading;
+    lastSteady = other.lastSteady;
+    direction = other.direction;
+    seconds = other.seconds;
+  }
+
   boolean isValid(long second, double spo2) {
     return spo2 >= LOWEST_SURE || (follows(second) && spo2 >= lastSteady - STEEPEST_STEP);
   }

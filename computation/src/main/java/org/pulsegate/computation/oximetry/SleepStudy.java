@@ -5,7 +5,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -73,16 +72,21 @@ public final class SleepStudy implements Analyzer {
               .flatMap(List::stream)
               .toList());
 
+  private static final int CHECKPOINT_TICKS = 12;
+  private static final int RECENT_TICKS = 36;
+
+  /** The state of the walk at the start of a tick. A recent one is dropped as the walk goes on. */
+  private record Checkpoint(
+      long nextStart, boolean fromLight, @Nullable Study study, boolean recent) {}
+
   private final Episode episode;
   private final Settings settings;
   private final StudyRules rules;
   private final LightOximetry light;
   private final NavigableMap<Long, List<Result>> published = new TreeMap<>();
 
-  /**
-   * Ticks that began outside any study, with {@link #nextStart} then: the walk can restart there.
-   */
-  private final NavigableMap<Long, Long> cleanStarts = new TreeMap<>(Map.of(0L, 0L));
+  /** Where the walk can restart: at each tick in which a study began, and at a few recent ones. */
+  private final NavigableMap<Long, Checkpoint> checkpoints = new TreeMap<>();
 
   private long nextTick;
   private long nextStart;
@@ -94,18 +98,29 @@ public final class SleepStudy implements Analyzer {
     settings = episode.settings();
     rules = new StudyRules(episode);
     light = new LightOximetry(episode, beats);
+    restart();
   }
 
   @Override
   public List<Result> results(Span tick) {
+    if (!episode.sources().mayPublish(Signal.SPO2)
+        && !episode.sources().mayPublish(Signal.PPG_RED)) {
+      return List.of();
+    }
     long wanted = Ticks.at(tick.startUs());
     for (; nextTick <= wanted; nextTick++) {
+      if (nextTick % CHECKPOINT_TICKS == 0 && nextTick > wanted - RECENT_TICKS) {
+        saveCheckpoint();
+      }
       List<Result> results = walk(Ticks.span(nextTick));
       if (!results.isEmpty()) {
         published.put(nextTick, results);
       }
     }
     List<Result> results = published.getOrDefault(wanted, List.of());
+    if (results.isEmpty() || !isOwn(results)) {
+      return List.of();
+    }
     return Stream.concat(
             results.stream(),
             results.stream()
@@ -116,14 +131,12 @@ public final class SleepStudy implements Analyzer {
 
   @Override
   public void forgetFrom(long us) {
-    long first = Ticks.firstReading(us);
-    if (first < nextTick) {
-      Map.Entry<Long, Long> restart = Objects.requireNonNull(cleanStarts.floorEntry(first));
-      nextTick = restart.getKey();
-      nextStart = restart.getValue();
-      study = null;
-      cleanStarts.tailMap(nextTick, false).clear();
-      published.tailMap(nextTick, true).clear();
+    long first = Ticks.at(us - Ticks.LOOKAHEAD_US);
+    Map.Entry<Long, Checkpoint> last = checkpoints.floorEntry(first);
+    if (last == null || firstTick() != checkpoints.firstKey()) {
+      restart();
+    } else if (first < nextTick) {
+      resume(last.getKey(), last.getValue());
     }
   }
 
@@ -131,6 +144,50 @@ public final class SleepStudy implements Analyzer {
   public long afterglowUs() {
     // SpO2 from light lags its last beat by up to 8 s.
     return (rules.longestWaitS() + Ticks.SECONDS) * Span.SECOND_US;
+  }
+
+  /** A study can span several devices. The one that gave its latest reading publishes it. */
+  private boolean isOwn(List<Result> ofTick) {
+    long endUs = ofTick.stream().mapToLong(result -> result.span().endUs()).max().orElseThrow();
+    boolean byLight =
+        ofTick.get(0).inputs().get(0).signal() != Signal.SPO2
+            && episode.covered(Signal.SPO2, Span.before(endUs, Ticks.SECONDS)).isEmpty();
+    return episode.sources().publishes(byLight ? Signal.PPG_RED : Signal.SPO2, endUs);
+  }
+
+  /** No study outlasts a long break, so the walk need not begin before the last one. */
+  private long firstTick() {
+    return Ticks.at(episode.sources().unbrokenSinceUs(rules.longestInfluenceS() * Span.SECOND_US));
+  }
+
+  private void restart() {
+    checkpoints.clear();
+    published.clear();
+    resume(firstTick(), new Checkpoint(Long.MIN_VALUE, false, null, false));
+  }
+
+  private void resume(long tick, Checkpoint checkpoint) {
+    nextTick = tick;
+    nextStart = checkpoint.nextStart();
+    fromLight = checkpoint.fromLight();
+    study = copy(checkpoint.study());
+    checkpoints.tailMap(tick).clear();
+    checkpoints.put(tick, checkpoint);
+    published.tailMap(tick).clear();
+  }
+
+  /**
+   * Another device's samples often come a little late, and must not cost a walk of the whole night.
+   */
+  private void saveCheckpoint() {
+    checkpoints
+        .entrySet()
+        .removeIf(old -> old.getValue().recent() && old.getKey() < nextTick - RECENT_TICKS);
+    checkpoints.putIfAbsent(nextTick, new Checkpoint(nextStart, fromLight, copy(study), true));
+  }
+
+  private static @Nullable Study copy(@Nullable Study original) {
+    return original == null ? null : new Study(original);
   }
 
   private List<Result> walk(Span tick) {
@@ -176,7 +233,7 @@ public final class SleepStudy implements Analyzer {
       long second, double[] around, boolean byLight, boolean slow, List<Result> ofTick) {
     if (study == null && second >= nextStart && rules.mayStart(second)) {
       if (ofTick.isEmpty()) {
-        cleanStarts.put(nextTick, nextStart);
+        checkpoints.put(nextTick, new Checkpoint(nextStart, false, null, false));
       }
       fromLight = false;
       study = new Study(second, rules.deadline(second), settings, this::start);

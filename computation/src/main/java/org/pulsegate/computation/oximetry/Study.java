@@ -69,7 +69,7 @@ final class Study {
   private final StudyTotals whole;
   private final long deadline;
   private final List<StudyTotals> periods = new ArrayList<>();
-  private final Readings readings = new Readings();
+  private final Readings readings;
   private final DipCounter dips3;
   private final DipCounter dips4;
   private boolean worn;
@@ -84,11 +84,25 @@ final class Study {
     this.starter = starter;
     this.deadline = deadline;
     whole = new StudyTotals(second);
+    readings = new Readings();
     DipCounter.Limits limits =
         new DipCounter.Limits(
             settings.whole(BASELINE_S), settings.whole(SHORTEST_S), settings.whole(LONGEST_S));
     dips3 = new DipCounter(3, limits);
     dips4 = new DipCounter(4, limits);
+  }
+
+  /** A copy that goes on by itself. */
+  Study(Study other) {
+    settings = other.settings;
+    starter = other.starter;
+    deadline = other.deadline;
+    whole = new StudyTotals(other.whole);
+    other.periods.forEach(period -> periods.add(new StudyTotals(period)));
+    readings = new Readings(other.readings);
+    dips3 = new DipCounter(other.dips3);
+    dips4 = new DipCounter(other.dips4);
+    worn = other.worn;
   }
 
   StudyTotals whole() {

@@ -7,6 +7,7 @@ import org.pulsegate.computation.analysis.Episode;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Site;
+import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Span;
 
@@ -135,12 +136,17 @@ public final class StudyRules {
   /** The first second at which another study can begin, after one that began at a second. */
   long nextStart(long firstSecond) {
     boolean oncePerNight = mode == Mode.SINGLE || (mode == Mode.SCHEDULE && !byClock);
-    return oncePerNight ? firstSecond + settings.whole(NEXT_HOURS) * 3600L : 0;
+    return oncePerNight ? firstSecond + settings.whole(NEXT_HOURS) * 3600L : Long.MIN_VALUE;
   }
 
   /** How long after its last reading a study can still be open. */
   long longestWaitS() {
     return hasDeadline ? settings.whole(MAX_HOURS) * 3600L : settings.whole(GAP_MIN) * 60L;
+  }
+
+  /** How long after its last reading a study can still bear on the next. */
+  long longestInfluenceS() {
+    return Math.max(longestWaitS(), nextStart(0)) + Ticks.MINUTE_S;
   }
 
   /** The first second after another at which the clock shows a time, across clock changes. */

@@ -21,6 +21,18 @@ final class StudyTotals {
     lastSecond = firstSecond;
   }
 
+  StudyTotals(StudyTotals other) {
+    firstSecond = other.firstSecond;
+    lastSecond = other.lastSecond;
+    validSeconds = other.validSeconds;
+    slowSeconds = other.slowSeconds;
+    lowSeconds = other.lowSeconds;
+    dips3 = other.dips3;
+    dips4 = other.dips4;
+    sum = other.sum;
+    nadir = other.nadir;
+  }
+
   void add(
       long second, double spo2, boolean slow, boolean low, boolean endsDip3, boolean endsDip4) {
     lastSecond = second;

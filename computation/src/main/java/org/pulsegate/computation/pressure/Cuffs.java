@@ -25,6 +25,11 @@ public final class Cuffs {
   /** The clean pulses that the 30 s of a reading must hold. */
   static final int CALIBRATION_PULSES = 6;
 
+  static final Absence SENSOR_CHANGED =
+      Absence.needs(
+          "No calibration: the pulse sensor has changed since the last cuff reading. Take a cuff"
+              + " reading.");
+
   private Cuffs() {}
 
   /** The newest reading by a time, cited in the result. An older one is known to be out of date. */

@@ -126,7 +126,9 @@ public final class Flow {
     Entry.Cuff cuff = Cuffs.current(episode, nowUs, result);
     SteadyPulse then = pulses.get(cuff.span());
     if (Double.isNaN(then.amplitude()) || then.beats() < Cuffs.CALIBRATION_PULSES) {
-      throw Cuffs.noPulses();
+      throw beats.reanchoring().earlier(cuff.span(), nowUs).isPresent()
+          ? Cuffs.SENSOR_CHANGED.raised()
+          : Cuffs.noPulses();
     }
     beats.citePpg(result, SteadyPulse.withRecent(cuff.span()));
     double velocity =

@@ -25,7 +25,8 @@ interface Criterion {
 
     /** The patient's own five minutes before induction, cited in the result, if they are usable. */
     Optional<Variability> awake(Result.Builder result) {
-      Variability awake = induction == null ? null : spectra.before(induction.timeUs());
+      Variability awake =
+          induction == null ? null : spectra.before(induction.timeUs(), now().source());
       if (induction == null
           || awake == null
           || awake.found() == null

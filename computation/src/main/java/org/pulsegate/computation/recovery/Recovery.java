@@ -68,11 +68,16 @@ public final class Recovery implements Analyzer {
 
   @Override
   public List<Result> results(Span tick) {
+    if (spectra.signals().stream().noneMatch(episode.sources()::mayPublish)) {
+      return List.of();
+    }
     for (Span slot : Ticks.slots(tick, Ticks.MINUTE_S)) {
       for (Signal signal : spectra.signals()) {
         Optional<Span> covered = episode.covered(signal, slot);
         if (covered.isPresent()) {
-          return minute(signal, covered.get(), Span.before(slot.endUs(), Spectra.WINDOW_S));
+          return episode.sources().publishes(signal, covered.get().endUs())
+              ? minute(signal, covered.get(), Span.before(slot.endUs(), Spectra.WINDOW_S))
+              : List.of();
         }
       }
     }

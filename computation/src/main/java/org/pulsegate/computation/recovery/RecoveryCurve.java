@@ -32,7 +32,7 @@ final class RecoveryCurve {
       long surgeryEndUs,
       double threshold,
       Archive published) {
-    long firstEndUs = Math.max(0, surgeryEndUs) + Spectra.WINDOW_S * Span.SECOND_US;
+    long firstEndUs = surgeryEndUs + Spectra.WINDOW_S * Span.SECOND_US;
     List<Archive.Item> items =
         published.find(power, new Span(firstEndUs - MINUTE_US, verdict.span().endUs())).stream()
             .filter(

@@ -112,11 +112,13 @@ final class Saturation implements Criterion {
   /** Pulse intervals carry more HF power than R-R intervals, so one curve takes one source. */
   private static List<Point> points(Moment moment) {
     long stepUs = Ticks.MINUTE_S * Span.SECOND_US;
-    long firstEndUs = Math.max(0, moment.surgeryEndUs()) + Spectra.WINDOW_S * Span.SECOND_US;
+    long firstEndUs =
+        Math.max(moment.spectra().firstUs(), moment.surgeryEndUs())
+            + Spectra.WINDOW_S * Span.SECOND_US;
     List<Point> points = new ArrayList<>();
     for (long back = Math.floorDiv(moment.windowEndUs() - firstEndUs, stepUs); back >= 0; back--) {
       long endUs = moment.windowEndUs() - back * stepUs;
-      Variability window = moment.spectra().before(endUs);
+      Variability window = moment.spectra().before(endUs, moment.now().source());
       if (window.found() != null && window.source() == moment.now().source()) {
         points.add(
             new Point(

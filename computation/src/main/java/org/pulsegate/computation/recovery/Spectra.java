@@ -33,14 +33,19 @@ final class Spectra {
           "Hours after the end of surgery for which recovery is followed. Our choice.");
   static final int WINDOW_S = 300;
 
+  private final Episode episode;
   private final Series series;
+  private final Memo<Variability> pulseWindows;
   private final Memo<Variability> windows;
 
   Spectra(Episode episode, Beats beats) {
+    this.episode = episode;
     series = episode.settings().choice(SERIES, Series.class);
+    int kept = episode.settings().whole(MAX_HOURS) * 60 + 10;
+    pulseWindows = episode.memo(kept, window -> Variability.ofPulses(beats, window));
     windows =
         episode.memo(
-            episode.settings().whole(MAX_HOURS) * 60 + 10,
+            kept,
             window ->
                 ofPressure()
                     ? Variability.ofPressure(beats, window)
@@ -61,8 +66,26 @@ final class Spectra {
   /** Of the five minutes up to a time. */
   Variability before(long endUs) {
     Span window = Span.before(endUs, WINDOW_S);
-    return window.startUs() < 0
+    return window.startUs() < firstUs()
         ? Variability.none(signals().get(0), Absence.notYet("A spectrum needs 5 minutes of beats."))
         : windows.get(window);
+  }
+
+  /**
+   * The same, to be compared with a spectrum from a signal. If that is the pulse wave, and the ECG
+   * of the time was an earlier device's, the pulses of the time stand in for it.
+   */
+  Variability before(long endUs, Signal wanted) {
+    Variability best = before(endUs);
+    return best.found() != null
+            && best.source() == Signal.ECG
+            && wanted != Signal.ECG
+            && !episode.sources().publishes(Signal.ECG, endUs)
+        ? pulseWindows.get(Span.before(endUs, WINDOW_S))
+        : best;
+  }
+
+  long firstUs() {
+    return episode.sources().firstUs();
   }
 }

@@ -10,7 +10,6 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.beats.Beat;
 import org.pulsegate.computation.beats.Beats;
-import org.pulsegate.computation.beats.Pulse;
 import org.pulsegate.computation.dsp.Stats;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Signal;
@@ -51,10 +50,12 @@ record Variability(Signal source, @Nullable Spectrum found, double perMinute, Ab
     if (best.found() != null || best.absence().equals(FIBRILLATION)) {
       return best;
     }
-    List<Pulse> pulses = beats.ppg(window);
-    return pulses.isEmpty()
-        ? best
-        : of(beats.pleth(window), pulses, window, beat -> 1000 * beat.intervalS());
+    return beats.ppg(window).isEmpty() ? best : ofPulses(beats, window);
+  }
+
+  /** Of the PPG's intervals in ms. */
+  static Variability ofPulses(Beats beats, Span window) {
+    return of(beats.pleth(window), beats.ppg(window), window, beat -> 1000 * beat.intervalS());
   }
 
   /** Of each beat's systolic pressure. */

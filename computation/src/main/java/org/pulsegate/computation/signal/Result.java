@@ -6,6 +6,7 @@ import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -112,8 +113,24 @@ public record Result(
     return found == null ? Double.NaN : found.doubleValue();
   }
 
-  /** A stretch of one signal. */
-  public record Input(Signal signal, Span span) {}
+  /**
+   * A stretch of one signal.
+   *
+   * @param deviceId empty for the device whose episode gave the result
+   */
+  public record Input(Signal signal, Span span, String deviceId) {
+    public Input(Signal signal, Span span) {
+      this(signal, span, "");
+    }
+
+    /** A stretch of the episode's own device, cut back to where its samples begin. */
+    public static List<Input> own(Signal signal, Span span, long firstUs) {
+      return List.of(
+          new Input(
+              signal,
+              new Span(Math.max(firstUs, span.startUs()), Math.max(firstUs, span.endUs()))));
+    }
+  }
 
   /** Collects a result. It ends in a value, a panel or an absence. */
   public static final class Builder {
@@ -126,6 +143,8 @@ public record Result(
     private final List<String> notes = new ArrayList<>();
     private final List<Input> inputs = new ArrayList<>();
     private final List<String> entries = new ArrayList<>();
+    private BiFunction<Signal, Span, List<Input>> sources =
+        (signal, read) -> Input.own(signal, read, 0);
     private boolean preliminary;
     private @Nullable DeviceCode code;
     private String site = "";
@@ -139,11 +158,21 @@ public record Result(
       this.settings = settings;
     }
 
+    /** Sets what tells, for each stretch that is read from now on, which devices it came from. */
+    public Builder from(BiFunction<Signal, Span, List<Input>> devices) {
+      sources = devices;
+      return this;
+    }
+
     public Builder reading(Signal signal, Span read) {
-      Input input =
-          new Input(signal, new Span(Math.max(0, read.startUs()), Math.max(0, read.endUs())));
-      if (!inputs.contains(input)) {
-        inputs.add(input);
+      return reading(sources.apply(signal, read));
+    }
+
+    public Builder reading(List<Input> read) {
+      for (Input input : read) {
+        if (!inputs.contains(input)) {
+          inputs.add(input);
+        }
       }
       return this;
     }

@@ -2,7 +2,7 @@ package org.pulsegate.computation.signal;
 
 import java.util.List;
 
-/** The stored samples of one patient on one device. Time counts from the first of them. */
+/** Stored samples of one patient. For an episode, time counts from the first of its own. */
 @FunctionalInterface
 public interface SampleSource {
   /** Every chunk of the signal that overlaps the span, earliest first. */

@@ -175,12 +175,12 @@ public final class VascularAge implements Analyzer {
     Signal pleth = beats.pleth(span);
     boolean hasPleth = episode.covered(pleth, span).isPresent();
     if (method.equals(AgeMethods.SHAPE)) {
-      return hasPleth ? Optional.of(pleth) : Optional.empty();
+      return episode.published(pleth, span).map(covered -> pleth);
     }
     boolean wanted =
         !hasPleth || settings.isOn(AgeMethods.WITH_PPG) || !settings.uses(AgeMethods.SHAPE);
     return Stream.of(Signal.ABP, Signal.TONOMETER, pleth)
-        .filter(signal -> wanted && episode.covered(signal, span).isPresent())
+        .filter(signal -> wanted && episode.published(signal, span).isPresent())
         .findFirst();
   }
 
