@@ -1,6 +1,7 @@
 package org.pulsegate.server.stay;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -35,7 +36,7 @@ public record Stay(List<Association> associations, Encounters encounters) {
       List<Association> last = lastBySimulated.get(next.isSimulated());
       if (last != null
           && !next.hasAssumedTime()
-          && continues(hull(last).endUs(), next.span().startUs(), encounters, gapUs)) {
+          && continues(hull(last), next.span().startUs(), encounters, gapUs)) {
         last.add(next);
         continue;
       }
@@ -67,11 +68,22 @@ public record Stay(List<Association> associations, Encounters encounters) {
   }
 
   private static boolean continues(
-      long endUs, long nextStartUs, Encounters encounters, long gapUs) {
-    Optional<String> before = encounters.at(endUs - 1);
-    return nextStartUs < endUs
-        || (before.equals(encounters.at(nextStartUs))
-            && (before.isPresent() || nextStartUs - endUs <= gapUs));
+      Span soFar, long nextStartUs, Encounters encounters, long gapUs) {
+    if (nextStartUs < soFar.endUs()) {
+      return true;
+    }
+    long lastUs = soFar.endUs() - 1;
+    Optional<String> before = encounters.at(lastUs);
+    Optional<String> after = encounters.at(nextStartUs);
+    if (before.isPresent() && after.isPresent()) {
+      return before.equals(after);
+    }
+    // Where encounters overlap a time may have none, although one of them goes on.
+    boolean oneGoesOn =
+        !Collections.disjoint(encounters.openAt(lastUs), encounters.openAt(nextStartUs));
+    boolean outside =
+        before.equals(after) && !encounters.changesAround(new Span(soFar.startUs(), nextStartUs));
+    return nextStartUs - soFar.endUs() <= gapUs && (oneGoesOn || outside);
   }
 
   private static Span hull(List<Association> associations) {
