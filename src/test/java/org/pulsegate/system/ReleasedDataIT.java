@@ -1,6 +1,7 @@
 package org.pulsegate.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.BufferedInputStream;
 import java.io.IOException;
@@ -13,11 +14,16 @@ import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
 import org.apache.commons.compress.compressors.xz.XZCompressorInputStream;
+import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Quantity;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -26,12 +32,14 @@ import tools.jackson.databind.json.JsonMapper;
  * Serves the data folder that the release of format version 1 left. Every expected value is what
  * that release answered; src/test/resources/stored/README.md says what the folder holds.
  */
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ReleasedDataIT {
   private static final Path STORED = TestStack.ROOT.resolve("src/test/resources/stored/2d7f382");
 
   @TempDir static Path folder;
 
   private static Path data;
+  private static int hl7Port;
   private static Program server;
   private static Api api;
 
@@ -39,7 +47,8 @@ class ReleasedDataIT {
   static void start() throws IOException {
     data = folder.resolve("data");
     unpack(STORED.resolve("data.tar.xz"), data);
-    server = Program.start(folder, "serve --port 0 --data", data);
+    hl7Port = TestPorts.next();
+    server = Program.start(folder, "serve --port 0 --data", data, "--hl7-port", hl7Port);
     api = server.awaitReady(data);
   }
 
@@ -96,6 +105,48 @@ class ReleasedDataIT {
     JsonNode pager = api.json("GET", "/api/deliveries", "").at("/outlets/0");
     assertThat(pager.path("oldest").asString()).isEqualTo("2026-12-25T08:45:01.668676Z");
     assertThat(pager.path("waiting").asInt()).isGreaterThanOrEqualTo(5);
+  }
+
+  /** This changes the data, so it comes last. */
+  @Test
+  @Order(Integer.MAX_VALUE)
+  void aMergeMovesItsResultsWhichKeepTheirIdsAndStillVerify() throws IOException {
+    List<String> ids =
+        Files.readAllLines(STORED.resolve("observations.txt")).stream()
+            .filter(
+                answer ->
+                    answer.contains(" Patient/p1")
+                        && answer.startsWith("pg-")
+                        && !answer.contains("entered-in-error"))
+            .map(answer -> answer.split(" ", 2)[0])
+            .toList();
+    try (Gateway gateway = new Gateway(hl7Port)) {
+      api.client()
+          .update()
+          .resource(
+              api.read(Patient.class, "p1")
+                  .addIdentifier(
+                      new Identifier()
+                          .setSystem("urn:pulsegate:mrn")
+                          .setValue(gateway.ward + "old")))
+          .execute();
+      gateway.accept("ADT^A47", 0, gateway.pid("new") + ";MRG|" + gateway.ward + "old");
+      String query =
+          "status:not=entered-in-error&_count=1000&patient.identifier=" + gateway.ward + "new";
+      await()
+          .atMost(Api.PATIENCE)
+          .untilAsserted(
+              () ->
+                  assertThat(api.all(Observation.class, query))
+                      .map(Observation::getIdPart)
+                      .containsAll(ids));
+    }
+    await()
+        .atMost(Api.PATIENCE)
+        .until(
+            () ->
+                ids.stream().map(api::verdict).noneMatch(verdict -> verdict.contains("ask again")));
+    itsChainHoldsAndEveryResultIsReproduced();
   }
 
   /** A later release may add fields, but may not drop or change one. */

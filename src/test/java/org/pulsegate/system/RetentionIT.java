@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.hl7.fhir.r4.model.AuditEvent;
+import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Patient;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -67,7 +68,7 @@ class RetentionIT {
 
   @Test
   @Order(1)
-  void aMergeLeavesTheResultsOfExpiredSamplesUnderTheRetiredId() throws IOException {
+  void aMergeMovesTheResultsOfExpiredSamples() throws IOException {
     try (Gateway gateway = new Gateway(hl7Port)) {
       int march =
           (int) Duration.between(gateway.start, Instant.parse("2026-03-01T00:00:00Z")).toSeconds();
@@ -81,8 +82,8 @@ class RetentionIT {
           "ADT^A40", march + 700, gateway.pid("real") + ";MRG|" + gateway.ward + "unknown");
       gateway.spo2(march + 900, "unknown", "1", 98);
 
-      api.awaitValues(id(gateway, "real"), "spo2", 98.0);
-      api.awaitValues(retired, "spo2", 91.0, 92.0);
+      api.awaitValues(id(gateway, "real"), "spo2", 91.0, 92.0, 98.0);
+      assertThat(api.results(retired, "spo2")).isEmpty();
       assertThat(api.all(AuditEvent.class, "subtype=association"))
           .isNotEmpty()
           .noneMatch(event -> event.getOutcomeDesc().contains("withdrawn"));
@@ -91,7 +92,7 @@ class RetentionIT {
 
   @Test
   @Order(1)
-  void aMergeLeavesTheResultsOfErasedSamplesUnderTheRetiredId() throws IOException {
+  void aMergeMovesTheResultsOfErasedSamples() throws IOException {
     try (Gateway gateway = new Gateway(hl7Port)) {
       gateway.accept("ADT^A04", 0, gateway.pid("sleeper"));
       String retired = id(gateway, "sleeper");
@@ -108,7 +109,12 @@ class RetentionIT {
           .isEqualTo("replaced-by");
       assertThat(api.all(AuditEvent.class, "subtype=association"))
           .noneMatch(event -> event.getOutcomeDesc().contains("withdrawn"));
-      assertThat(api.verdict(first)).contains("erased by policy");
+      String survivor = id(gateway, "real");
+      assertThat(api.awaitFirst(survivor, "spo2").getIdPart()).isEqualTo(first);
+      assertThat(api.awaitAll(DiagnosticReport.class, "patient=" + survivor))
+          .noneMatch(report -> report.getStatus().toCode().equals("entered-in-error"));
+      assertThat(api.all(DiagnosticReport.class, "patient=" + retired)).isEmpty();
+      await().atMost(Api.PATIENCE).until(() -> api.verdict(first).contains("erased by policy"));
     }
   }
 

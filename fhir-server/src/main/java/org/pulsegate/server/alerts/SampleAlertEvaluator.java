@@ -47,6 +47,7 @@ public class SampleAlertEvaluator {
   @Inject private DeviceAlarmForwarder alarms;
   @Inject private SampleAlertReviewer reviewer;
   @Inject private AlertService alertService;
+  @Inject private AlertMover mover;
   @Inject private DatabaseClock clock;
   @Inject private IngestUptime uptime;
 
@@ -60,7 +61,9 @@ public class SampleAlertEvaluator {
     id.ifPresent(claimed::accept);
     List<Long> changesUs = id.map(alerts::take).orElse(List.of());
     if (!changesUs.isEmpty()) {
-      watch(associations.get(id.orElseThrow()), changesUs);
+      Association association = associations.get(id.orElseThrow());
+      mover.follow(association);
+      watch(association, changesUs);
     }
     return id.isPresent();
   }

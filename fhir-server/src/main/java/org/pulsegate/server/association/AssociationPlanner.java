@@ -1,9 +1,11 @@
 package org.pulsegate.server.association;
 
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
-import java.util.function.BiPredicate;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.DeviceSession;
@@ -11,8 +13,8 @@ import org.pulsegate.server.association.AttributedPeriod.Basis;
 
 /**
  * Compares the periods that a session should have with the associations that it has, and changes
- * nothing. An association's ticks count from its start, so it is kept only if its start and its
- * patient stay the same.
+ * nothing. An association's ticks count from its start, so it and the ids of its results last as
+ * long as a patient's period begins there.
  */
 final class AssociationPlanner {
   /** What to do about one association. */
@@ -24,42 +26,50 @@ final class AssociationPlanner {
   /** Keeps an association, whose end may move either way. */
   record Keep(Association association, Span span, boolean closed) implements Step {}
 
+  /** Gives an association to another patient, or puts a retired one back in force. */
+  record Move(Association association, String patientId, Span span, boolean closed, Basis basis)
+      implements Step {}
+
   /** Withdraws an association with all its results. */
   record Retire(Association association) implements Step {}
 
   private AssociationPlanner() {}
 
   /**
-   * Returns what to create and keep, earliest first, and then what to retire.
+   * Returns what to create, keep and move, earliest first, and then what to retire.
    *
    * @param periods those of the whole session, earliest first
    * @param existing the session's associations, earliest first
-   * @param outlivesMerge whether an association stays under its retired id although its samples are
-   *     now the given patient's
+   * @param retiredAt gives its retired associations that began at a time, the newest first
    */
   static List<Step> plan(
       DeviceSession session,
       List<AttributedPeriod> periods,
       List<Association> existing,
-      BiPredicate<Association, String> outlivesMerge) {
+      LongFunction<List<Association>> retiredAt) {
+    List<Association> usable = existing.stream().filter(old -> fits(old, session)).toList();
     List<Association> unmatched = new ArrayList<>(existing);
     List<Step> steps = new ArrayList<>();
     for (AttributedPeriod period : joinedByPatient(periods)) {
-      for (AttributedPeriod part : split(session, period, existing, outlivesMerge)) {
-        Span span = part.span();
+      String patientId = Objects.requireNonNull(period.patientId());
+      for (Span span : split(period.span(), usable)) {
         boolean closed = session.isClosed() || span.endUs() < session.span().endUs();
         Association match =
-            unmatched.stream()
-                .filter(old -> old.span().startUs() == span.startUs() && isFor(old, part, session))
+            usable.stream()
+                .filter(old -> old.span().startUs() == span.startUs())
                 .findFirst()
                 .orElse(null);
-        if (match == null) {
-          steps.add(
-              new Create(Objects.requireNonNull(part.patientId()), span, closed, part.basis()));
-        } else {
-          unmatched.remove(match);
+        unmatched.remove(match);
+        if (match != null && match.patientId().equals(patientId)) {
           steps.add(new Keep(match, span, closed));
+          continue;
         }
+        Association moved =
+            match != null ? match : revived(retiredAt.apply(span.startUs()), session, patientId);
+        steps.add(
+            moved == null
+                ? new Create(patientId, span, closed, period.basis())
+                : new Move(moved, patientId, span, closed, period.basis()));
       }
     }
     unmatched.forEach(old -> steps.add(new Retire(old)));
@@ -81,43 +91,34 @@ final class AssociationPlanner {
   }
 
   /**
-   * Splits a patient's period where one of their associations begins, and around one that outlives
-   * a merge. Otherwise that association would get a new start, and its correct results would be
-   * marked as errors.
+   * Splits a patient's period wherever an association begins, whoever's that was. Otherwise its
+   * results would be replaced by ones with other ids.
    */
-  private static List<AttributedPeriod> split(
-      DeviceSession session,
-      AttributedPeriod period,
-      List<Association> existing,
-      BiPredicate<Association, String> outlivesMerge) {
-    String patientId = Objects.requireNonNull(period.patientId());
-    List<AttributedPeriod> parts = new ArrayList<>();
-    long fromUs = period.span().startUs();
-    long endUs = period.span().endUs();
+  private static List<Span> split(Span period, List<Association> existing) {
+    List<Span> parts = new ArrayList<>();
+    long fromUs = period.startUs();
     for (Association old : existing) {
       long startUs = old.span().startUs();
-      if (isFor(old, period, session) && startUs > fromUs && startUs < endUs) {
-        parts.add(period.during(new Span(fromUs, startUs)));
+      if (startUs > fromUs && startUs < period.endUs()) {
+        parts.add(new Span(fromUs, startUs));
         fromUs = startUs;
-      } else if (startUs >= fromUs
-          && startUs < endUs
-          && !old.patientId().equals(patientId)
-          && outlivesMerge.test(old, patientId)) {
-        parts.add(period.during(new Span(fromUs, startUs)));
-        fromUs = Math.min(endUs, old.span().endUs());
-        parts.add(
-            new AttributedPeriod(
-                new Span(startUs, fromUs), old.patientId(), period.bed(), period.basis()));
       }
     }
-    parts.add(period.during(new Span(fromUs, endUs)));
-    parts.removeIf(part -> part.span().startUs() == part.span().endUs());
+    parts.add(new Span(fromUs, period.endUs()));
     return parts;
   }
 
-  private static boolean isFor(
-      Association association, AttributedPeriod period, DeviceSession session) {
-    return association.patientId().equals(period.patientId())
-        && association.isSimulated() == session.isSimulated();
+  /** Earlier releases may have left several with one start. The patient's own goes first. */
+  private static @Nullable Association revived(
+      List<Association> retired, DeviceSession session, String patientId) {
+    return retired.stream()
+        .filter(old -> fits(old, session))
+        .min(Comparator.comparing(old -> !old.patientId().equals(patientId)))
+        .orElse(null);
+  }
+
+  /** Results of test data are never the same results as real ones. */
+  private static boolean fits(Association association, DeviceSession session) {
+    return association.isSimulated() == session.isSimulated();
   }
 }

@@ -11,7 +11,6 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.association.DeviceSession;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
-import org.pulsegate.persistence.retention.SampleExpiry;
 import org.pulsegate.server.association.AssociationPlanner.Create;
 import org.pulsegate.server.association.AssociationPlanner.Keep;
 import org.pulsegate.server.association.AssociationPlanner.Retire;
@@ -35,7 +34,6 @@ public class AttributionService {
   @Inject private AuditRecorder audit;
 
   @Inject private AdmissionRepository admissions;
-  @Inject private SampleExpiry expiries;
 
   /**
    * Brings a session's associations up to date, and tells whether any began or ended.
@@ -47,26 +45,51 @@ public class AttributionService {
     boolean changed = false;
     for (Step step :
         AssociationPlanner.plan(
-            session, periods(session), associations.of(session), this::outlivesMerge)) {
+            session,
+            periods(session),
+            associations.of(session),
+            startUs -> associations.retiredAt(session, startUs))) {
       if (step instanceof Keep keep) {
         changed |= keep.association().isClosed() != keep.closed();
         keep(editor, keep, samples);
       } else if (step instanceof Create create) {
         Association added = editor.add(create.patientId(), create.span(), create.closed());
-        audit(
-            added,
-            "began at " + Span.instant(create.span().startUs()) + ", basis " + create.basis().id());
+        auditBegin(added, create.basis());
         importedEntries.replace(added, session.entries());
+        changed = true;
+      } else if (step instanceof AssociationPlanner.Move move) {
+        move(editor, move, session);
+        keep(editor, new Keep(move.association(), move.span(), move.closed()), samples);
         changed = true;
       } else if (step instanceof Retire retire) {
         Association wrong = retire.association();
         editor.retire(wrong);
-        audit(wrong, "withdrawn, from " + Span.instant(wrong.span().startUs()));
+        auditWithdrawal(wrong);
         importedEntries.replace(wrong, List.of());
         changed = true;
       }
     }
     return changed;
+  }
+
+  /** The results and alerts follow in the workers. Only a recording's few entries move here. */
+  private void move(
+      AssociationRepository.Editor editor, AssociationPlanner.Move move, DeviceSession session) {
+    Association moved = move.association();
+    String formerId = moved.patientId();
+    if (moved.isRetired()) {
+      editor.correct(moved, move.patientId());
+      importedEntries.replace(moved, session.entries());
+    } else if (admissions.survivor(formerId).equals(move.patientId())) {
+      audit(moved, "goes to the survivor of a merge, from " + Span.instant(moved.span().startUs()));
+      editor.merge(moved, move.patientId());
+      importedEntries.move(moved, formerId, false);
+    } else {
+      auditWithdrawal(moved);
+      editor.correct(moved, move.patientId());
+      importedEntries.move(moved, formerId, true);
+    }
+    auditBegin(moved, move.basis());
   }
 
   private void keep(AssociationRepository.Editor editor, Keep keep, @Nullable Span samples) {
@@ -126,13 +149,14 @@ public class AttributionService {
     return loader.periods(session, session.span());
   }
 
-  /**
-   * A merge moves results by deriving them again. Results whose samples are gone cannot be derived
-   * again, but are still that person's, so they stay under the retired id.
-   */
-  private boolean outlivesMerge(Association old, String survivorId) {
-    return admissions.survivor(old.patientId()).equals(survivorId)
-        && expiries.hasLostSamples(old.id());
+  private void auditBegin(Association association, AttributedPeriod.Basis basis) {
+    audit(
+        association,
+        "began at " + Span.instant(association.span().startUs()) + ", basis " + basis.id());
+  }
+
+  private void auditWithdrawal(Association association) {
+    audit(association, "withdrawn, from " + Span.instant(association.span().startUs()));
   }
 
   private void audit(Association association, String what) {

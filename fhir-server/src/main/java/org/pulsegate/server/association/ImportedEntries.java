@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import org.hl7.fhir.r4.model.CodeType;
 import org.hl7.fhir.r4.model.IdType;
+import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.persistence.association.Association;
@@ -40,10 +41,34 @@ public class ImportedEntries {
     return changed || !surplus.isEmpty();
   }
 
+  /**
+   * Gives a recording's entries a version under the patient whom it has been moved to.
+   *
+   * @param otherPerson whether each is first marked as entered in error under the former patient
+   */
+  void move(Association association, String formerId, boolean otherPerson) {
+    for (String reference : new TreeSet<>(entries.givenWith(formerId, association.id()))) {
+      Resource entry = read(reference);
+      if (otherPerson) {
+        withdraw(reference, association);
+      }
+      entry.setProperty("subject", new Reference("Patient/" + association.patientId()));
+      // The encounter was the former patient's. The worker finds the new one's.
+      if (otherPerson) {
+        entry.setProperty("encounter", new Reference());
+      }
+      writer.put(entry, association.id());
+    }
+  }
+
   void withdraw(String reference, Association association) {
-    IdType id = new IdType(reference);
-    Resource mistaken = reader.read(id.getResourceType(), id.getIdPart(), null).orElseThrow();
+    Resource mistaken = read(reference);
     mistaken.setProperty("status", new CodeType("entered-in-error"));
     writer.put(mistaken, association.id());
+  }
+
+  private Resource read(String reference) {
+    IdType id = new IdType(reference);
+    return reader.read(id.getResourceType(), id.getIdPart(), null).orElseThrow();
   }
 }

@@ -53,6 +53,7 @@ class DerivationWorker {
   @Inject private ChunkRepository chunks;
   @Inject private EntryRepository entries;
   @Inject private ResultPublisher publisher;
+  @Inject private ResultMover mover;
   @Inject private ResultRelabeller relabeller;
   @Inject private PatientSettingsService patientSettings;
   @Inject private ErasureRepository erasures;
@@ -103,9 +104,12 @@ class DerivationWorker {
     }
     claimed.accept(cursor.associationId());
     Changes changes = queue.takeChanges(cursor.associationId());
-    stayChanges.take(cursor.associationId());
+    StayChangeQueue.Changes ofStay = stayChanges.take(cursor.associationId());
     Association association = associations.get(cursor.associationId());
 
+    if (mover.takeTurn(association, cursor, changes, ofStay, nowUs)) {
+      return true;
+    }
     if (association.isRetired()) {
       retractAll(association);
       relabeller.takeTurn(association);

@@ -2,13 +2,19 @@ package org.pulsegate.server.security;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
@@ -35,7 +41,16 @@ public class AuthorizedStore {
   /** The most resources of one type that a link of a search's chain may find. */
   private static final int MOST_CHAINED = 10_000;
 
+  /** The types of which the server's own resources move with their association. */
+  private static final Set<ResourceType> MOVABLE =
+      EnumSet.of(
+          ResourceType.OBSERVATION,
+          ResourceType.PROVENANCE,
+          ResourceType.DIAGNOSTIC_REPORT,
+          ResourceType.PROCEDURE);
+
   @Inject private FhirSettings settings;
+  @Inject private AdmissionRepository admissions;
   @Inject private ResourceReader reader;
   @Inject private DestinationRepository destinations;
   @Inject private CredentialRepository credentials;
@@ -170,8 +185,9 @@ public class AuthorizedStore {
 
   /**
    * Keeps the versions that are within the caller's limits. Only a current version can be tested,
-   * so earlier ones are dropped: they may have been another patient's. The server's own
-   * Observations are exempt, because their patient and code never change.
+   * so earlier ones are dropped: they may have been another patient's. The server's own results,
+   * reports and entries are exempt, because their code never changes. Each version of those is
+   * tested by its own patient.
    */
   public List<StoredResource> within(
       Caller caller, ResourceType type, char letter, List<StoredResource> versions) {
@@ -180,33 +196,44 @@ public class AuthorizedStore {
       return versions;
     }
     Map<String, Integer> current =
-        reader
-            .search(
-                type,
-                SearchQuery.first(
-                        versions.size(),
-                        Stream.concat(
-                                limits.stream(),
-                                Stream.of(
-                                    new SearchQuery.Ids(
-                                        versions.stream()
-                                            .map(StoredResource::id)
-                                            .distinct()
-                                            .toList())))
-                            .toList())
-                    .withoutBodies())
-            .results()
-            .stream()
-            .collect(Collectors.toMap(StoredResource::id, StoredResource::version));
-    return versions.stream()
-        .filter(
-            one ->
-                current.containsKey(one.id())
-                    && (current.get(one.id()) == one.version()
-                        || (ResourceReader.storedAs(type.type(), one.id())
-                                .equals(ResourceType.OBSERVATION.type())
-                            && ServerIds.isOne(one.id()))))
-        .toList();
+        passing(
+            type,
+            versions.size(),
+            Stream.concat(limits.stream(), Stream.of(new SearchQuery.Ids(distinctIds(versions))))
+                .toList());
+    Set<StoredResource> seen = new HashSet<>();
+    Map<String, List<StoredResource>> earlierByPatient = new HashMap<>();
+    for (StoredResource one : versions) {
+      if (Objects.equals(current.get(one.id()), one.version())) {
+        seen.add(one);
+      } else if (ServerIds.isOne(one.id()) && MOVABLE.contains(type)) {
+        earlierByPatient
+            .computeIfAbsent(ResourceReader.patientOf(one), key -> new ArrayList<>())
+            .add(one);
+      }
+    }
+    earlierByPatient.forEach(
+        (patientId, earlier) -> {
+          Map<String, Integer> passed =
+              passing(
+                  type,
+                  earlier.size(),
+                  new EarlierVersionLimits(patientId, admissions.survivor(patientId))
+                      .of(limits, distinctIds(earlier)));
+          earlier.stream().filter(one -> passed.containsKey(one.id())).forEach(seen::add);
+        });
+    return versions.stream().filter(seen::contains).toList();
+  }
+
+  /** The numbers of the current versions that pass some filters, by id. */
+  private Map<String, Integer> passing(
+      ResourceType type, int most, List<SearchQuery.Filter> filters) {
+    return reader.search(type, SearchQuery.first(most, filters).withoutBodies()).results().stream()
+        .collect(Collectors.toMap(StoredResource::id, StoredResource::version));
+  }
+
+  private static List<String> distinctIds(List<StoredResource> versions) {
+    return versions.stream().map(StoredResource::id).distinct().toList();
   }
 
   /**

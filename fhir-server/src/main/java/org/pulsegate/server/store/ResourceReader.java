@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.audit.AuditLog;
+import org.pulsegate.persistence.db.BodyFormat;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.fhir.HistoryRepository;
 import org.pulsegate.persistence.fhir.ObservationRepository;
@@ -98,6 +99,16 @@ public class ResourceReader {
   /** Decodes a row that is known to be a derived result. */
   public static Result result(StoredResource stored) {
     return ResultCodec.read(stored.body()).result();
+  }
+
+  /** The id of the patient whom a version that the server made is about; empty if there is none. */
+  public static String patientOf(StoredResource stored) {
+    return ResultCodec.isOne(stored.body())
+        ? BodyFormat.RESULT.patients(stored.body()).iterator().next()
+        : stored.isDeletion()
+            ? ""
+            : Json.text(Json.read(stored.body()).path("subject").path("reference"))
+                .replaceFirst("^Patient/", "");
   }
 
   /** Decodes a row if it is a derived result. */

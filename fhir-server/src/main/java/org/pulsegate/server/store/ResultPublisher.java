@@ -93,6 +93,11 @@ public class ResultPublisher {
     afterChange(context, observations.retractFrom(context.associationId(), tick));
   }
 
+  /** Marks some results of the context's patient, and their reports, as entered in error. */
+  public void retract(ResultContext context, List<StoredResource> results) {
+    afterChange(context, observations.retract(results.stream().map(StoredResource::id).toList()));
+  }
+
   private void afterChange(ResultContext context, ObservationRepository.Changed changed) {
     listener.written(ResourceType.OBSERVATION.type(), changed.ids(), context.patientId());
     changed.reports().forEach(this::retractReport);
@@ -192,7 +197,8 @@ public class ResultPublisher {
 
   private void publish(DiagnosticReport report) {
     DiagnosticReport old = stored(report.getIdPart()).orElse(null);
-    if (old == null) {
+    if (old == null
+        || !old.getSubject().getReference().equals(report.getSubject().getReference())) {
       writer.put(report, null);
     } else if (old.getStatus() == DiagnosticReport.DiagnosticReportStatus.ENTEREDINERROR
         || !old.getConclusion().equals(report.getConclusion())

@@ -15,6 +15,7 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Assignment;
 import org.pulsegate.persistence.association.AssignmentRepository;
 import org.pulsegate.persistence.association.Association;
@@ -46,6 +47,7 @@ public class ProvenanceTrail {
   @Inject private DerivationLog derivations;
   @Inject private AssociationRepository associations;
   @Inject private AlertRepository alerts;
+  @Inject private AdmissionRepository admissions;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AssignmentRepository assignments;
   @Inject private AttributionService attributions;
@@ -104,7 +106,8 @@ public class ProvenanceTrail {
         .filter(id -> caller.may(ResourceType.DEVICE, 'r'))
         .map(associations::get)
         .ifPresent(
-            association -> origin(trail, association, read == null ? association.span() : read));
+            association ->
+                origin(trail, association, stored, read == null ? association.span() : read));
     provenance.getEntity().stream()
         .map(entity -> entity.getWhat().getReferenceElement())
         .filter(IdType.class::isInstance)
@@ -134,7 +137,15 @@ public class ProvenanceTrail {
     return trail;
   }
 
-  private void origin(ObjectNode trail, Association association, Span read) {
+  private void origin(ObjectNode trail, Association association, StoredResource stored, Span read) {
+    String patientId = ResourceReader.patientOf(stored);
+    // What a correction has left behind must not tell whose the association is now.
+    boolean withdrawn =
+        association.isRetired()
+            || (!patientId.isEmpty()
+                && !admissions
+                    .survivor(patientId)
+                    .equals(admissions.survivor(association.patientId())));
     DeviceSession session = deviceSessions.of(association);
     parts(
         add(trail, "device"),
@@ -161,15 +172,15 @@ public class ProvenanceTrail {
     parts(
         add(trail, "association"),
         "patient",
-        "Patient/" + association.patientId(),
+        "Patient/" + (patientId.isEmpty() ? association.patientId() : patientId),
         "start",
         Fhir.text(association.span().startUs()),
         "end",
         Fhir.text(association.span().endUs()),
         "withdrawn",
-        association.isRetired() ? "true" : "");
+        withdrawn ? "true" : "");
     for (AttributedPeriod period :
-        association.isRetired() ? List.<AttributedPeriod>of() : attributions.periods(session)) {
+        withdrawn ? List.<AttributedPeriod>of() : attributions.periods(session)) {
       if (period.span().overlaps(read) && association.patientId().equals(period.patientId())) {
         Optional<Assignment> assignment =
             assignments.of(association.deviceId(), period.span()).stream().findFirst();

@@ -32,6 +32,7 @@ public class Association {
   private long sessionId;
 
   private boolean retired;
+  private int moves;
 
   protected Association() {}
 
@@ -100,6 +101,11 @@ public class Association {
     return retired;
   }
 
+  /** How often it has changed its patient, or has been claimed again after it was retired. */
+  public int moves() {
+    return moves;
+  }
+
   public void changeSettings(String changed) {
     settings = changed;
   }
@@ -116,5 +122,11 @@ public class Association {
   void retire() {
     retired = true;
     closed = true;
+  }
+
+  void moveTo(String newPatientId) {
+    patientId = newPatientId;
+    retired = false;
+    moves++;
   }
 }

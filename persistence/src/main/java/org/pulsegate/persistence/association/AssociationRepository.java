@@ -48,6 +48,16 @@ public class AssociationRepository {
         session.id());
   }
 
+  /** A session's retired associations that began at a time, the newest first. */
+  public List<Association> retiredAt(DeviceSession session, long startUs) {
+    return sql.list(
+        Association.class,
+        "select * from association where sighting_id = ? and start_us = ? and retired order by id"
+            + " desc",
+        session.id(),
+        startUs);
+  }
+
   /** A patient's associations that are not retired and overlap a span, earliest first. */
   public List<Association> of(String patientId, Span span) {
     return sql.list(
@@ -64,7 +74,11 @@ public class AssociationRepository {
    * error.
    */
   public boolean hasAny(String patientId) {
-    return !sql.rows("select 1 from association where patient_id = ? limit 1", patientId).isEmpty();
+    return !sql.rows(
+            "select 1 from association where patient_id = ?1 union all select 1 from former_patient"
+                + " where patient_id = ?1 limit 1",
+            patientId)
+        .isEmpty();
   }
 
   /** The recordings that hold any of some signals, by their hashes. */
@@ -147,7 +161,10 @@ public class AssociationRepository {
         .get(0);
   }
 
-  /** The only way to add, cut, close or retire an association. It is valid for one transaction. */
+  /**
+   * The only way to add, cut, close, move or retire an association. It is valid for one
+   * transaction.
+   */
   public final class Editor {
     private final DeviceSession session;
 
@@ -184,6 +201,35 @@ public class AssociationRepository {
       } else if (endUs > beforeUs) {
         queue.changed(association.id(), beforeUs, true);
       }
+    }
+
+    /**
+     * Gives an association to the survivor of its patient's merge. Its results are derived again
+     * only from where an entry of the survivor's bears on them.
+     */
+    public void merge(Association association, String survivorId) {
+      String retiredId = association.patientId();
+      move(association, survivorId);
+      entries.touchFor(association.id(), survivorId, retiredId);
+    }
+
+    /**
+     * Gives an association to another person, or puts a retired one back in force. All of its
+     * samples are derived again, and held against the alert rules again.
+     */
+    public void correct(Association association, String patientId) {
+      association.changeSettings(session.settings());
+      move(association, patientId);
+      received(association, association.span().startUs());
+    }
+
+    private void move(Association association, String patientId) {
+      String formerId = association.patientId();
+      entries.lock(patientId);
+      association.moveTo(patientId);
+      sql.update("insert into former_patient values (?) on conflict do nothing", formerId);
+      stayChanges.regroup(formerId, Long.MIN_VALUE);
+      stayChanges.regroup(patientId, Long.MIN_VALUE);
     }
 
     /** Records that none of the association's samples were its patient's. */

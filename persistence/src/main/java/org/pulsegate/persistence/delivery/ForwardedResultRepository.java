@@ -3,9 +3,9 @@ package org.pulsegate.persistence.delivery;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.db.Sql;
@@ -28,28 +28,36 @@ public class ForwardedResultRepository {
     return sql.query(row -> row.getObject(1, UUID.class), "select id from site").get(0);
   }
 
-  public Optional<Versions> find(String destinationId, String id) {
-    return sql
-        .query(
-            row -> new Versions(row.getInt(1), row.getInt(2)),
-            "select first_version, sent_version from forwarded where outlet = ? and observation_id"
-                + " = ?",
+  /**
+   * What a route has sent of a result, by the name that it was sent under, the latest first. The
+   * first name is the result's id. Each further patient's is the id, a slash and a version.
+   */
+  public Map<String, Versions> find(String destinationId, String id) {
+    Map<String, Versions> found = new LinkedHashMap<>();
+    sql.query(
+            row -> Map.entry(row.getString(1), new Versions(row.getInt(2), row.getInt(3))),
+            "select observation_id, first_version, sent_version from forwarded where outlet = ? and"
+                + " observation_id between ? and ? and split_part(observation_id, '/', 1) = ? order"
+                + " by first_version desc",
             destinationId,
+            id,
+            id + "0",
             id)
-        .stream()
-        .findFirst();
+        .forEach(entry -> found.put(entry.getKey(), entry.getValue()));
+    return found;
   }
 
   /**
    * Records that a result is about to be sent. Returns false if its slot is taken by a result that
-   * has not been withdrawn.
+   * has not been withdrawn or moved.
    */
   public boolean intend(String destinationId, String id, int version, @Nullable String slot) {
     return !sql.query(
             row -> true,
             """
-            insert into forwarded select ?, ?, cast(? as text), ? where not exists (select 1 from forwarded f join observation o on o.id = f.observation_id
-              where f.outlet = ? and f.slot = cast(? as text) and o.status <> 'entered-in-error') returning 1
+            insert into forwarded select ?, ?, cast(? as text), ? where not exists (select 1 from forwarded f join observation o on o.id = split_part(f.observation_id, '/', 1)
+              where f.outlet = ? and f.slot = cast(? as text) and o.status <> 'entered-in-error'
+              and starts_with(f.slot, 'Patient/' || o.patient_id || ' ')) returning 1
             """,
             destinationId,
             id,

@@ -111,13 +111,14 @@ public class Outbox {
   /**
    * Retries or drops one parked event, or all of them, and returns how many. A retry sends the
    * resource's newest version among the events, so that it undoes nothing that has been delivered
-   * since.
+   * since. An EHR route's event keeps its version, which says whose chart it is for.
    */
   public int unpark(String destinationId, @Nullable Long number, State state) {
     return sql.query(
             row -> true,
             """
-            update outbox set state = ?, version = newest from (select reference as same, max(version) as newest from outbox
+            update outbox set state = ?, version = case when (select kind from outlet where id = outbox.outlet) = 'route'
+              then version else newest end from (select reference as same, max(version) as newest from outbox
                 where outlet = ? and state <> 'waiting' and number >= (select min(number) from outbox where outlet = ? and state = 'parked') group by 1) later
             where outlet = ? and state = 'parked' and reference = same and number = coalesce(cast(? as bigint), number) returning 1
             """,

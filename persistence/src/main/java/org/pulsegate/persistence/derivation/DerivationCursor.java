@@ -23,6 +23,8 @@ public class DerivationCursor {
   private long revision;
   private @Nullable String failure;
   private @Nullable UUID node;
+  private int moves;
+  private @Nullable Long moveTick;
 
   /**
    * When an association next needs a worker. Whichever condition is met first counts.
@@ -67,6 +69,29 @@ public class DerivationCursor {
   /** Lets the ticks from one on be derived again, though a month's expiry had made them final. */
   public void resume(long fromTick) {
     expiredTick = Math.min(expiredTick, fromTick);
+  }
+
+  /**
+   * The tick from which results may still be under a former patient; null if none are.
+   *
+   * @param associationMoves how often the association has been moved by now
+   */
+  public @Nullable Long moveTick(int associationMoves) {
+    return associationMoves == moves ? moveTick : Long.valueOf(Long.MIN_VALUE);
+  }
+
+  /** Records how far the results have followed a move, and has the next turn come at once. */
+  public void advanceMove(int associationMoves, @Nullable Long toTick, long nowUs) {
+    moves = associationMoves;
+    moveTick = toTick;
+    advance(nextTick, new WakeUp(readUntilUs, wakeUs, nowUs), nowUs);
+  }
+
+  /** Begins again at the first tick, since no result stands that erasure or expiry made final. */
+  public void restart() {
+    nextTick = 0;
+    floorTick = 0;
+    expiredTick = 0;
   }
 
   void keepOn(UUID nodeId) {

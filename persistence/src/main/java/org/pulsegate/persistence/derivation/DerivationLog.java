@@ -22,7 +22,8 @@ public class DerivationLog {
   /**
    * How far an association's stored results can be checked against its samples.
    *
-   * @param nextTick no later tick has been derived from the samples as they are
+   * @param nextTick no later tick has been derived from the samples as they are; it is 0 while the
+   *     results are following a move
    * @param changedUs the earliest change that the results do not reflect yet; {@link
    *     Long#MAX_VALUE} if there is none
    * @param erasedTick ticks before this one may have read samples that have since been erased
@@ -72,7 +73,9 @@ public class DerivationLog {
     return sql.query(
             row -> new Coverage(row.getLong(1), row.getLong(2), row.getLong(3)),
             """
-            select next_tick, coalesce((select min(from_us) from change c where c.association_id = d.association_id), ?), floor_tick from derivation d where association_id = ?
+                      select case when move_tick is null and moves = (select moves from association where id = d.association_id)
+              then next_tick else 0 end,
+            coalesce((select min(from_us) from change c where c.association_id = d.association_id), ?), floor_tick from derivation d where association_id = ?
             """,
             Long.MAX_VALUE,
             associationId)

@@ -130,6 +130,18 @@ public class DerivationQueue {
         samples);
   }
 
+  /** Queues changes again that a turn has taken and not worked in. */
+  public void putBack(long associationId, Changes changes) {
+    sql.execute(
+        "insert into change select ?, * from (values (?, false, false), (?, true, false), (?, true,"
+            + " true)) given (from_us, samples, cut) where from_us < ?",
+        associationId,
+        changes.anyUs(),
+        changes.samplesUs(),
+        changes.cutUs(),
+        Long.MAX_VALUE);
+  }
+
   /** Sets an association aside for a while, so that it holds up no other. */
   @Transactional
   public void failed(long associationId, String cause, Duration pause) {

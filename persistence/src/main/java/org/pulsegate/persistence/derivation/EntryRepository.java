@@ -189,6 +189,23 @@ public class EntryRepository {
         patientId);
   }
 
+  /**
+   * Has an association that a merge has moved derived again, where the entries that are new to it
+   * bear on its samples.
+   */
+  public void touchFor(long associationId, String survivorId, String retiredId) {
+    sql.execute(
+        "with touched as (select * from entry where patient_id = any(cast(? as text) ||"
+            + " array(select retired_id from patient_merge where survivor_id = ?)) and patient_id"
+            + " <> ? and association_id is null) "
+            + TOUCH
+            + " having a.id = ?",
+        survivorId,
+        survivorId,
+        retiredId,
+        associationId);
+  }
+
   /** A patient's entries in a span, earliest first. */
   public List<Entry> within(String patientId, Span span) {
     return sql.query(

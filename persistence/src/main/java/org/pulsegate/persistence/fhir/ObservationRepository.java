@@ -16,6 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.chain.ChainEntry;
+import org.pulsegate.persistence.db.BodyFormat;
 import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
@@ -155,7 +156,13 @@ public class ObservationRepository {
                 result.index(),
                 result.tick()));
       } else if (!isSame.test(old.body(), result.body()) || old.status().equals(RETRACTED)) {
-        String status = result.status().equals("final") ? "amended" : result.status();
+        // To a patient who gains a result by a correction, it is new.
+        boolean samePatient =
+            BodyFormat.RESULT
+                .patients(old.body())
+                .equals(BodyFormat.RESULT.patients(result.body()));
+        String status =
+            result.status().equals("final") && samePatient ? "amended" : result.status();
         amended.add(
             new Row(
                 new StoredResource(result.id(), old.version() + 1, nowUs, status, result.body()),
@@ -224,6 +231,11 @@ public class ObservationRepository {
   /** Marks all results from a tick on as entered in error. */
   public Changed retractFrom(long associationId, long tick) {
     return retract(Where.of("association_id = ? and tick >= ?", associationId, tick));
+  }
+
+  /** Marks some results as entered in error. */
+  public Changed retract(List<String> ids) {
+    return retract(new Where().andIn("id", ids));
   }
 
   private Changed retract(Where which) {

@@ -35,7 +35,10 @@ public class ErasureRepository {
         toTick);
     for (Order order : orders) {
       sql.update(
-          "insert into erasure values (?, ?, ?, ?, ?, null)",
+          // A correction has ticks derived again whose samples were erased for another patient.
+          "insert into erasure values (?, ?, ?, ?, ?, null) on conflict (association_id, tick) do"
+              + " update set (start_us, end_us, due_us, done_us) = (excluded.start_us,"
+              + " excluded.end_us, excluded.due_us, null)",
           associationId,
           order.tick(),
           order.span().startUs(),

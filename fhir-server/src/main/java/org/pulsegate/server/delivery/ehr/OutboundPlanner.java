@@ -4,7 +4,9 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -18,10 +20,14 @@ import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.adapters.ingest.Ids;
 import org.pulsegate.computation.signal.BadInputException;
+import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.delivery.ForwardedResultRepository;
 import org.pulsegate.persistence.delivery.Outbox;
+import org.pulsegate.persistence.fhir.HistoryRepository;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.delivery.outbox.SubscriptionMatcher;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.AuthorizedStore;
@@ -33,11 +39,13 @@ import org.pulsegate.server.store.ResourceReader;
 class OutboundPlanner {
   @Inject private ResourceReader reader;
   @Inject private AuthorizedStore store;
+  @Inject private AdmissionRepository admissions;
+  @Inject private SubscriptionMatcher matcher;
   @Inject private ForwardedResultRepository forwarded;
 
   /**
-   * A route sends each result's current version, as {@link ForwardingPolicy} decides. This throws
-   * if a result cannot be carried.
+   * A route sends each result's newest version under the event's patient, as {@link
+   * ForwardingPolicy} decides. This throws if a result cannot be carried.
    */
   List<OutboundResult> plan(EhrRoute route, List<Outbox.Event> events) {
     List<OutboundResult> results = new ArrayList<>();
@@ -51,19 +59,19 @@ class OutboundPlanner {
                     reader
                         .read(key.split("/", 2)[0], key.split("/", 2)[1], null)
                         .orElseThrow(() -> new BadInputException(key + " is not known")));
-    for (String id : events.stream().map(Outbox.Event::resourceId).distinct().toList()) {
-      StoredResource stored = reader.find(ResourceType.OBSERVATION.type(), id, null).orElseThrow();
+    for (ChartEntry entry : entries(route, events)) {
+      StoredResource stored = entry.version();
+      String id = stored.id();
       Observation result =
           (Observation) ResourceReader.render(ResourceType.OBSERVATION.type(), stored);
-      ForwardedResultRepository.Versions before =
-          forwarded.find(route.destinationId(), id).orElse(null);
+      ForwardedResultRepository.Versions before = entry.before();
       ForwardingPolicy.Action action =
           ForwardingPolicy.decide(route, result, stored.version(), before);
       if (action == ForwardingPolicy.Action.SKIP
           || (action == ForwardingPolicy.Action.SEND_NEW
               && !forwarded.intend(
                   route.destinationId(),
-                  id,
+                  entry.name(),
                   stored.version(),
                   ForwardingPolicy.slot(route, result)))) {
         continue;
@@ -80,7 +88,7 @@ class OutboundPlanner {
                               .getReferenceElement()
                               .getIdPart()
                               .split("\\.", 2)[0]),
-              new Identifier().setSystem(site).setValue(id),
+              new Identifier().setSystem(site).setValue(entry.name()),
               patient(route, (Patient) read.apply(result.getSubject().getReference())),
               encounter(route, result),
               action == ForwardingPolicy.Action.CORRECT,
@@ -92,11 +100,48 @@ class OutboundPlanner {
                 + id
                 + " is now "
                 + stored.status()
+                + " under "
+                + result.getSubject().getReference()
                 + ", and must be corrected in the EHR by hand");
       }
       results.add(outbound);
     }
     return results;
+  }
+
+  /** One entry for each result and person that the events are about, in the events' order. */
+  private List<ChartEntry> entries(EhrRoute route, List<Outbox.Event> events) {
+    Map<String, String> survivors = new HashMap<>();
+    Function<StoredResource, String> person =
+        version ->
+            survivors.computeIfAbsent(ResourceReader.patientOf(version), admissions::survivor);
+    Map<StoredResource, ChartEntry> entries = new LinkedHashMap<>();
+    for (Outbox.Event event : events) {
+      String id = event.resourceId();
+      ChartEntry entry =
+          ChartEntry.of(
+              event.version(), versions(id), forwarded.find(route.destinationId(), id), person);
+      // A moved result may have been queued only because the route follows what it has sent.
+      if (entry.before() != null || !entry.moved() || matcher.isWanted(route.destinationId(), id)) {
+        entries.putIfAbsent(entry.version(), entry);
+      }
+    }
+    return List.copyOf(entries.values());
+  }
+
+  /** All versions of a result, the newest first. */
+  private List<StoredResource> versions(String id) {
+    String type = ResourceType.OBSERVATION.type();
+    StoredResource current = reader.find(type, id, null).orElseThrow();
+    return current.version() == 1
+        ? List.of(current)
+        : reader
+            .versions(
+                new HistoryRepository.Range(
+                    type, id, new Span(0, Long.MAX_VALUE), false, true, null, Integer.MAX_VALUE))
+            .stream()
+            .sorted(Comparator.comparingInt(StoredResource::version).reversed())
+            .toList();
   }
 
   /** Returns the value by which the EHR knows the patient. It throws rather than guess. */

@@ -13,7 +13,8 @@ import org.pulsegate.server.fhir.format.Fhir;
 /**
  * A result with everything that is needed to send it to an EHR.
  *
- * @param name an identifier that all its versions share, and no other result anywhere
+ * @param name an identifier that all its versions for one person share, and no other result
+ *     anywhere
  * @param patient the value by which the other system knows the patient
  * @param encounter the id of its Encounter; may be empty
  * @param correction whether an earlier version may have arrived

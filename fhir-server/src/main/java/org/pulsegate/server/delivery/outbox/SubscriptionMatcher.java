@@ -161,6 +161,18 @@ public class SubscriptionMatcher implements WriteListener {
         });
   }
 
+  /** Whether the current version of an Observation passes a destination's criteria. */
+  public boolean isWanted(String destinationId, String id) {
+    ChainedSearchTargets targets =
+        new ChainedSearchTargets(reader, ResourceType.OBSERVATION, List.of(id));
+    return current().stream()
+        .filter(criteria -> criteria.config().id().equals(destinationId))
+        .anyMatch(
+            criteria ->
+                !matches(criteria, ResourceType.OBSERVATION.type(), List.of(id), targets)
+                    .isEmpty());
+  }
+
   /** Adds the destinations that were told of an alert before, and remembers the new ones. */
   private void addRecipients(
       String alertId, Map<DestinationRepository.Config, Map<String, StoredResource>> wanted) {
