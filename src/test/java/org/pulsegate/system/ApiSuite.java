@@ -15,6 +15,7 @@ import org.junit.platform.suite.api.Suite;
   BacklogAlertsIT.class,
   BodySitesIT.class,
   ChainedCriteriaIT.class,
+  ConflictAlertsIT.class,
   DeliveryIT.class,
   MovedRoutesIT.class,
   EncountersIT.class,

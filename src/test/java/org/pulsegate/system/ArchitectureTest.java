@@ -56,7 +56,8 @@ class ArchitectureTest {
           server.support server.fhir.format server.fhir.mapping server.fhir.search
           server.identity server.config server.stay
           server.audit server.store server.security
-          server.association server.alerts server.alerts.entered server.alerts.technical
+          server.association server.alerts server.alerts.entered
+          server.alerts.conflicts server.alerts.technical
           server.derivation
           server.ingest server.hl7
           server.delivery.outbox server.delivery.subscription server.delivery.ehr

@@ -97,6 +97,32 @@ public final class Rules {
               "clock-error-s > 120, medium",
               "A device's live samples are dated this far from our time."),
           ready(
+              "device-moved",
+              "misplaced-s > 900, medium",
+              "A device reports from another bed than its patient's, for longer than a transfer"
+                  + " takes."),
+          ready(
+              "encounters-overlap",
+              "overlap-s > 3600, low",
+              "A monitored patient has two open visits, of which both or neither had a bed."),
+          ready(
+              "admission-cancelled",
+              "cancelled-s > 300, low",
+              "A device still sends for a patient whose admission was cancelled."),
+          ready(
+              "rates-disagree",
+              "rate-difference-per-min > 15 until 10, medium",
+              "Two devices on one patient count different rates for 5 minutes."),
+          ready(
+              "pulse-deficit",
+              "pulse-deficit-percent > 25 until 15, medium",
+              "The same for a pulse below the heart rate. Wider, to allow for atrial"
+                  + " fibrillation."),
+          ready(
+              "spo2-disagrees",
+              "spo2-difference-percent > 5 until 3, medium",
+              "Two oximeters on one patient differ by this many points for 5 minutes."),
+          ready(
               "numbers-unwatched",
               "unwatched-s > 10, medium",
               "A device sends numbers, and none of them is a vital sign that Pulsegate can read."),

@@ -24,6 +24,12 @@ public record Series(String name) {
   public static final Series UNREADABLE = new Series("unreadable-s");
   public static final Series QUEUE_AGE = new Series("queue-age-s");
   public static final Series PARKED = new Series("parked-events");
+  public static final Series OVERLAP = new Series("overlap-s");
+  public static final Series CANCELLED = new Series("cancelled-s");
+  public static final Series MISPLACED = new Series("misplaced-s");
+  public static final Series RATE_DIFFERENCE = new Series("rate-difference-per-min");
+  public static final Series PULSE_DEFICIT = new Series("pulse-deficit-percent");
+  public static final Series SPO2_DIFFERENCE = new Series("spo2-difference-percent");
 
   static final List<Series> GAUGES =
       List.of(
@@ -35,7 +41,13 @@ public record Series(String name) {
           UNWATCHED,
           UNREADABLE,
           QUEUE_AGE,
-          PARKED);
+          PARKED,
+          OVERLAP,
+          CANCELLED,
+          MISPLACED,
+          RATE_DIFFERENCE,
+          PULSE_DEFICIT,
+          SPO2_DIFFERENCE);
 
   private static final Map<Part, Signal> ARTERIAL =
       Map.of(
@@ -81,9 +93,7 @@ public record Series(String name) {
   }
 
   public Unit unit() {
-    return isGauge()
-        ? (name.endsWith("-s") ? Unit.SECONDS : name.endsWith("-min") ? Unit.MINUTES : Unit.ONE)
-        : part().map(Part::unit).orElse(quantity().unit());
+    return isGauge() ? gaugeUnit() : part().map(Part::unit).orElse(quantity().unit());
   }
 
   /** The signal in which a device sends this itself, if there is one. */
@@ -97,5 +107,15 @@ public record Series(String name) {
 
   public double valueOf(Result result) {
     return part().map(result::number).orElse(result.number());
+  }
+
+  /** A gauge's name ends in its unit. */
+  private Unit gaugeUnit() {
+    return switch (name.substring(name.lastIndexOf('-') + 1)) {
+      case "s" -> Unit.SECONDS;
+      case "min" -> name.endsWith("-per-min") ? Unit.PER_MINUTE : Unit.MINUTES;
+      case "percent" -> Unit.PERCENT;
+      default -> Unit.ONE;
+    };
   }
 }

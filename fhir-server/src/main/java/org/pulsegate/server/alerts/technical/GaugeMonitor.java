@@ -5,6 +5,7 @@ import jakarta.inject.Inject;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.Observation;
 import org.pulsegate.computation.alerts.Point;
@@ -18,13 +19,16 @@ import org.pulsegate.persistence.samples.DeviceClockRepository;
 import org.pulsegate.server.alerts.AlertKey;
 import org.pulsegate.server.alerts.AlertService;
 import org.pulsegate.server.alerts.RuleResolver;
+import org.pulsegate.server.alerts.conflicts.Conflict;
+import org.pulsegate.server.alerts.conflicts.ConflictFinder;
 import org.pulsegate.server.association.AttributedPeriod;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
 
 /**
  * Reads the system's gauges, and raises and ends their alerts: a missing patient, a wrong clock,
- * unwatched numbers, refused messages and stuck deliveries. These alerts have no association.
+ * unwatched numbers, conflicts, refused messages and stuck deliveries. These alerts have no
+ * association.
  */
 @ApplicationScoped
 class GaugeMonitor {
@@ -36,6 +40,7 @@ class GaugeMonitor {
   @Inject private DeviceClockRepository clocks;
   @Inject private Hl7MessageRepository messages;
   @Inject private UnwatchedDeviceFinder unwatched;
+  @Inject private ConflictFinder conflictFinder;
   @Inject private Outbox outbox;
   @Inject private RuleResolver ruleResolver;
   @Inject private AlertService alertService;
@@ -46,11 +51,16 @@ class GaugeMonitor {
    * @param open all active alerts, of any kind
    */
   void check(List<AlertRepository.Row> open, long nowUs) {
+    Optional<List<ConflictFinder.Measured>> conflicts = conflictFinder.findIfDue(nowUs);
     Map<AlertKey, AlertRepository.Row> active =
         open.stream()
             .filter(row -> row.associationId() == null && !AlertKey.of(row).isEnteredCuff())
+            // Conflicts are looked for less often, and their alerts stand in between.
+            .filter(row -> conflicts.isPresent() || !Conflict.raised(AlertKey.of(row)))
             .collect(Collectors.toMap(AlertKey::of, row -> row, (first, second) -> first));
-    Gauges.Changes changes = Gauges.compare(read(nowUs), active.keySet());
+    List<Gauges.Reading> readings = read(nowUs);
+    conflicts.orElse(List.of()).forEach(found -> readings.add(reading(found)));
+    Gauges.Changes changes = Gauges.compare(readings, active.keySet());
     changes.begun().forEach(breach -> raise(breach, nowUs));
     active.forEach(
         (key, row) -> {
@@ -65,7 +75,9 @@ class GaugeMonitor {
     for (AlertRepository.Unassigned device : alerts.unassigned(nowUs - Point.HOLD_US)) {
       AttributedPeriod now = attributions.current(device.deviceId());
       if (now.patientId() == null) {
-        readings.add(Gauges.unassigned(ruleResolver.of(null, now.bed()).rules(), device, nowUs));
+        readings.add(
+            Gauges.unassigned(ruleResolver.of(null, now.bed()).rules(), device, nowUs)
+                .advised(() -> conflictFinder.whyUnassigned(now, nowUs)));
       }
     }
     for (DeviceClockRepository.Lag lag : clocks.all()) {
@@ -83,6 +95,14 @@ class GaugeMonitor {
             siteRules, messages.refusedSince(nowUs - REFUSALS_WINDOW_US, MOST_REFUSALS)));
     outbox.depths().forEach(depth -> readings.addAll(Gauges.queue(siteRules, depth, nowUs)));
     return readings;
+  }
+
+  private Gauges.Reading reading(ConflictFinder.Measured found) {
+    Conflict conflict = found.conflict();
+    return Gauges.conflict(
+        ruleResolver.of(conflict.device().patientId(), conflict.bed()).rules(),
+        conflict,
+        found.value());
   }
 
   private void raise(Gauges.Breach breach, long nowUs) {

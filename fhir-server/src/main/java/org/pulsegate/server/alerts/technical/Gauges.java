@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Reference;
@@ -18,10 +19,12 @@ import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.association.ConflictRepository;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.hl7.Hl7MessageRepository;
 import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.conflicts.Conflict;
 
 /** Turns the state of the system into readings of its gauges, and decides which of them alert. */
 final class Gauges {
@@ -45,6 +48,18 @@ final class Gauges {
     boolean exceeds(Rule rule, boolean active) {
       Clause clause = rule.clauses().get(0);
       return clause.series().equals(gauge) && clause.holds(value, active);
+    }
+
+    /** Adds sentences to the message. They are asked for only when an alert begins. */
+    Reading advised(Supplier<String> advice) {
+      return new Reading(
+          rules,
+          gauge,
+          value,
+          thing,
+          text,
+          describe.andThen(
+              alert -> alert.getCode().setText(alert.getCode().getText() + ". " + advice.get())));
     }
   }
 
@@ -86,6 +101,15 @@ final class Gauges {
         subject.device(),
         subject.device(),
         subject::describe);
+  }
+
+  static Reading conflict(List<Rule> rules, Conflict conflict, double value) {
+    ConflictRepository.LiveDevice device = conflict.device();
+    DeviceSubject subject =
+        new DeviceSubject(device.deviceId(), device.patientId(), device.simulated());
+    return new Reading(
+            rules, conflict.gauge(), value, conflict.name(), conflict.finding(), subject::describe)
+        .advised(conflict::advice);
   }
 
   /** The lag is our time less the device's. */
