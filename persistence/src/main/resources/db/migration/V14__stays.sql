@@ -11,3 +11,9 @@ create table stay_change (
   due_us bigint not null
 );
 create index on stay_change (association_id);
+
+-- The other associations that gave samples to a study. They get the order when it is carried out, and
+-- there it is passed on: no result of their own stands behind it.
+alter table erasure
+  add others bigint[] not null default '{}',
+  add passed_on boolean not null default false;

@@ -8,8 +8,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.pulsegate.adapters.ingest.Bed;
-import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.analysis.Archive;
 import org.pulsegate.computation.analysis.Figure;
@@ -29,7 +29,8 @@ import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.server.association.AttributedPeriod;
 import org.pulsegate.server.association.AttributionService;
 import org.pulsegate.server.association.PatientSettingsService;
-import org.pulsegate.server.derivation.StoredEpisode;
+import org.pulsegate.server.derivation.EpisodeLoader;
+import org.pulsegate.server.derivation.StayMembers;
 import org.pulsegate.server.fhir.format.Json;
 import org.pulsegate.server.fhir.mapping.ResultMapper;
 import org.pulsegate.server.fhir.search.DateRanges;
@@ -59,6 +60,7 @@ public class PatientChartView {
   @Inject private AdmissionRepository admissions;
   @Inject private AttributionService attributions;
   @Inject private DerivationLog derivations;
+  @Inject private EpisodeLoader loader;
   @Inject private ResultPublisher publisher;
   @Inject private PatientSettingsService patientSettings;
 
@@ -208,22 +210,22 @@ public class PatientChartView {
 
   private List<Figure> draw(String resultId, ResultMapper found) {
     DerivationLog.Place place = derivations.place(resultId).orElseThrow();
-    String settings =
-        Optional.ofNullable(
-                derivations.settingsByTick(place.associationId()).floorEntry(place.tick()))
-            .map(Map.Entry::getValue)
-            .orElse("");
+    DerivationLog.Setup setup = derivations.setup(place);
     Archive all = publisher.archive(found.context());
-    String own = "Observation/" + ServerIds.of(place.associationId() + "-");
-    return new StoredEpisode(
-            chunks, associations.get(place.associationId()), Methods.defaults().with(settings), all)
+    List<String> ofStay =
+        Stream.concat(
+                Stream.of(place.associationId()),
+                StayMembers.parse(setup.stay()).otherIds(place.associationId()).stream())
+            .map(id -> "Observation/" + ServerIds.of(id + "-"))
+            .toList();
+    return loader
+        .recorded(associations.get(place.associationId()), setup, all)
         .figures(
-            entries,
             place.tick(),
             found.result(),
             (quantity, span) ->
                 all.find(quantity, span).stream()
-                    .filter(item -> item.source().startsWith(own))
+                    .filter(item -> ofStay.stream().anyMatch(item.source()::startsWith))
                     .toList());
   }
 

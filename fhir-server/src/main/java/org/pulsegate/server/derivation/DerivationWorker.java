@@ -11,11 +11,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.oximetry.Erasure;
+import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
@@ -25,15 +27,16 @@ import org.pulsegate.persistence.derivation.DerivationCursor.WakeUp;
 import org.pulsegate.persistence.derivation.DerivationLog;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.derivation.DerivationQueue.Changes;
-import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.persistence.derivation.StayChangeQueue;
 import org.pulsegate.persistence.ingest.SpoolRepository;
 import org.pulsegate.persistence.retention.ErasureRepository;
-import org.pulsegate.persistence.samples.ChunkRepository;
 import org.pulsegate.server.alerts.AlertService;
 import org.pulsegate.server.alerts.ResultAlertEvaluator;
 import org.pulsegate.server.alerts.ResultAlertReviewer;
 import org.pulsegate.server.association.PatientSettingsService;
+import org.pulsegate.server.config.StaySettings;
+import org.pulsegate.server.stay.Stay;
+import org.pulsegate.server.stay.StayService;
 import org.pulsegate.server.store.ResourceRegistrar;
 import org.pulsegate.server.store.ResultPublisher;
 import org.pulsegate.server.store.ResultRelabeller;
@@ -50,8 +53,11 @@ class DerivationWorker {
   @Inject private DerivationQueue queue;
   @Inject private StayChangeQueue stayChanges;
   @Inject private AssociationRepository associations;
-  @Inject private ChunkRepository chunks;
-  @Inject private EntryRepository entries;
+  @Inject private StayService stays;
+  @Inject private StaySettings staySettings;
+  @Inject private StayCoordinator coordinator;
+  @Inject private EpisodeLoader loader;
+
   @Inject private ResultPublisher publisher;
   @Inject private ResultMover mover;
   @Inject private ResultRelabeller relabeller;
@@ -69,19 +75,21 @@ class DerivationWorker {
 
   /** A derivation kept between turns. It is valid only if no other worker has had a turn since. */
   private final class CachedDerivation {
-    final String settings;
+    final DerivationLog.Setup setup;
+    final LateSampleDetector lateSamples = new LateSampleDetector();
     final StoredEpisode episode;
     final Derivation derivation;
     long revision;
     long nextTick = -1;
+    boolean isNew = true;
     volatile long usedNs;
 
-    CachedDerivation(Association association, Settings chosen) {
-      settings = chosen.toString();
+    CachedDerivation(Association association, StayMembers members, Settings chosen) {
+      setup = new DerivationLog.Setup(chosen.toString(), members.text());
       episode =
-          new StoredEpisode(
-              chunks,
+          loader.open(
               association,
+              members,
               chosen,
               publisher.archive(ResourceRegistrar.resultContext(association)));
       derivation = episode.derivation();
@@ -116,12 +124,15 @@ class DerivationWorker {
       cursor.advance(0, new WakeUp(Long.MAX_VALUE, Long.MAX_VALUE, null), nowUs);
       return true;
     }
-    CachedDerivation state = takeOrCreate(cursor, association);
-    TurnPlanner planner = planner(association, state);
+    Stay stay = stays.of(association);
+    coordinator.announce(association, stay, cursor, changes);
+    CachedDerivation state = takeOrCreate(cursor, association, stay);
+    long elsewhereUs = changedElsewhereUs(association, stay, cursor, ofStay, state, upSinceUs);
+    TurnPlanner planner = planner(association, stay, state, nowUs);
     rewind(association, cursor, changes, state, planner);
     TurnPlanner.Plan plan =
         planner.plan(
-            planner.firstTick(cursor.nextTick(), cursor.floorTick(), changes),
+            planner.firstTick(cursor.nextTick(), cursor.floorTick(), changes.orFrom(elsewhereUs)),
             spools.gapUs(association, upSinceUs),
             nowUs,
             upSinceUs);
@@ -137,13 +148,55 @@ class DerivationWorker {
     return true;
   }
 
-  private static TurnPlanner planner(Association association, CachedDerivation state) {
+  private TurnPlanner planner(
+      Association association, Stay stay, CachedDerivation state, long nowUs) {
     Span span = association.span();
+    long lengthUs = span.endUs() - span.startUs();
+    boolean mayGoOn =
+        association.isClosed()
+            && Stream.of(Signal.SPO2, Signal.PPG_RED).anyMatch(state.episode.own()::mayHave)
+            && !associations.isRecording(association.id());
     return new TurnPlanner(
         span,
         association.isClosed(),
         association.arrivedUs(),
-        state.derivation.ticksFor(span.endUs() - span.startUs()));
+        state.derivation.ticksFor(lengthUs),
+        StayPace.of(
+            association,
+            stay,
+            mayGoOn ? state.derivation.ticksForSlots(lengthUs) : Long.MAX_VALUE,
+            staySettings.waitUs(),
+            nowUs));
+  }
+
+  /** From when the stay's other associations have made the results out of date. */
+  private long changedElsewhereUs(
+      Association association,
+      Stay stay,
+      DerivationCursor cursor,
+      StayChangeQueue.Changes ofStay,
+      CachedDerivation state,
+      long upSinceUs) {
+    long readUntilUs = Math.max(association.span().startUs(), cursor.readUntilUs());
+    long changedUs =
+        Math.min(
+            ofStay.otherUs(),
+            state.lateSamples.changedUs(
+                readUntilUs,
+                ofStay.samplesUs(),
+                span -> coordinator.chunkStartsUs(state.episode, span)));
+    if (state.isNew) {
+      changedUs =
+          Math.min(
+              changedUs,
+              coordinator.regroupedUs(association, StayMembers.parse(state.setup.stay())));
+    } else if (!state.episode.others().isEmpty()) {
+      // What was read beyond the last tick may have lacked samples that have yet to be announced.
+      state.derivation.forgetFrom(Math.min(changedUs, readUntilUs) - association.span().startUs());
+    }
+    return changedUs < readUntilUs
+        ? coordinator.rewindUs(association, stay, changedUs, upSinceUs)
+        : Long.MAX_VALUE;
   }
 
   private void retractAll(Association association) {
@@ -190,6 +243,7 @@ class DerivationWorker {
 
   private void keep(DerivationCursor cursor, CachedDerivation state) {
     state.revision = cursor.revision();
+    state.isNew = false;
     state.usedNs = System.nanoTime();
     cache.put(cursor.associationId(), state);
   }
@@ -218,7 +272,8 @@ class DerivationWorker {
             .collect(Collectors.toMap(key -> key, given::get)));
   }
 
-  private CachedDerivation takeOrCreate(DerivationCursor cursor, Association association) {
+  private CachedDerivation takeOrCreate(
+      DerivationCursor cursor, Association association, Stay stay) {
     // The patient's settings override the site's, and those given with a recording override both.
     Settings settings =
         ofMethods(
@@ -226,13 +281,14 @@ class DerivationWorker {
                     patientSettings.age(association.patientId(), association.span().startUs())),
                 patientSettings.values(association.patientId()))
             .with(association.settings());
+    StayMembers members = loader.members(stay);
     CachedDerivation kept = cache.remove(association.id());
     if (kept == null
         || kept.revision != cursor.revision()
-        || !kept.settings.equals(settings.toString())) {
-      return new CachedDerivation(association, settings);
+        || !kept.setup.equals(new DerivationLog.Setup(settings.toString(), members.text()))) {
+      return new CachedDerivation(association, members, settings);
     }
-    kept.episode.update(association);
+    kept.episode.update(stay.associations());
     return kept;
   }
 
@@ -242,10 +298,10 @@ class DerivationWorker {
       return List.of();
     }
     if (fromTick != state.nextTick) {
-      derivations.recordSettings(association.id(), fromTick, state.settings);
+      derivations.record(association.id(), fromTick, state.setup);
     }
     state.nextTick = toTick;
-    List<Derivation.Step> steps = state.episode.derive(entries, fromTick, toTick);
+    List<Derivation.Step> steps = state.episode.derive(fromTick, toTick);
     publisher.publish(ResourceRegistrar.resultContext(association), fromTick, toTick, steps);
     erasures.plan(association.id(), fromTick, toTick, erasureOrders(state, association, steps));
     return steps;
@@ -266,7 +322,8 @@ class DerivationWorker {
                                   new ErasureRepository.Order(
                                       step.tick(),
                                       result.span().shifted(originUs),
-                                      originUs + dueUs))));
+                                      originUs + dueUs,
+                                      state.episode.othersBehind(result)))));
     }
     return orders;
   }

@@ -17,14 +17,14 @@ import org.pulsegate.persistence.ingest.SpoolRepository;
  * @param arrivedUs when its samples last arrived
  * @param allTicks how many ticks the samples so far give
  */
-record TurnPlanner(Span span, boolean closed, long arrivedUs, long allTicks) {
+record TurnPlanner(Span span, boolean closed, long arrivedUs, long allTicks, StayPace pace) {
   /** Half an hour. A long backlog is worked off in turns, so that live beds do not wait for it. */
   private static final int TICKS_PER_TURN = 180;
 
   /**
    * After this long without a batch, a device counts as silent, and its last slots are published.
    */
-  private static final long SILENCE_US = 15 * Span.SECOND_US;
+  static final long SILENCE_US = 15 * Span.SECOND_US;
 
   /** How often results follow a backlog that is being filled in. */
   private static final long BACKLOG_POLL_US = 3 * Span.SECOND_US;
@@ -34,7 +34,8 @@ record TurnPlanner(Span span, boolean closed, long arrivedUs, long allTicks) {
    *
    * @param toTick the first tick that is not derived
    * @param caughtUp whether no tick is left that is ready, or that waits for a backlog
-   * @param complete whether all ticks of the samples so far are derived
+   * @param complete whether all ticks of the samples so far are derived, but for those that wait to
+   *     see if a study goes on
    */
   record Plan(long fromTick, long toTick, boolean caughtUp, boolean complete, WakeUp wakeUp) {}
 
@@ -84,7 +85,8 @@ record TurnPlanner(Span span, boolean closed, long arrivedUs, long allTicks) {
     long silentFromUs = Math.max(arrivedUs, upSinceUs) + SILENCE_US;
     long readyTicks = readyTicks(gapUs, nowUs, silentFromUs);
     long toTick = Math.max(fromTick, Math.min(readyTicks, fromTick + TICKS_PER_TURN));
-    long neededUs = span.startUs() + Ticks.readsUntilUs(toTick);
+    long readUs = span.startUs() + Ticks.readsUntilUs(toTick);
+    long neededUs = readUs + pace.waitUs();
     Long dueUs = null;
     if (toTick < readyTicks) {
       dueUs = nowUs;
@@ -92,7 +94,9 @@ record TurnPlanner(Span span, boolean closed, long arrivedUs, long allTicks) {
       dueUs =
           gapUs.isPresent()
               ? nowUs + BACKLOG_POLL_US
-              : Math.max(silentFromUs, arrivedUs + neededUs - span.endUs());
+              : closed
+                  ? nowUs + Ticks.LENGTH_US
+                  : Math.max(silentFromUs, arrivedUs + neededUs - span.endUs());
     }
     // Live samples lie beyond a gap, so each of them would wake the worker for nothing.
     boolean polled = gapUs.isPresent() && dueUs != null;
@@ -100,15 +104,21 @@ record TurnPlanner(Span span, boolean closed, long arrivedUs, long allTicks) {
         fromTick,
         toTick,
         toTick >= readyTicks && gapUs.isEmpty(),
-        toTick >= allTicks,
-        new WakeUp(neededUs - Ticks.LENGTH_US, polled ? Long.MAX_VALUE : neededUs, dueUs));
+        toTick >= (closed ? Math.min(allTicks, pace.slotTicks()) : allTicks),
+        new WakeUp(readUs - Ticks.LENGTH_US, polled ? Long.MAX_VALUE : neededUs, dueUs));
   }
 
   /** How many ticks expect no more samples. While a device is silent, they go on by the clock. */
   private long readyTicks(OptionalLong gapUs, long nowUs, long silentFromUs) {
-    long watermarkUs = span.endUs() + (nowUs >= silentFromUs ? nowUs - arrivedUs : 0);
+    long watermarkUs =
+        closed
+            ? pace.reachedUs()
+            : span.endUs() - pace.waitUs() + (nowUs >= silentFromUs ? nowUs - arrivedUs : 0);
     long ready =
-        closed ? allTicks : Math.min(allTicks, Ticks.firstReading(watermarkUs - span.startUs()));
+        Math.min(
+            allTicks,
+            Math.max(
+                closed ? pace.slotTicks() : 0, Ticks.firstReading(watermarkUs - span.startUs())));
     // Results over a gap that is about to be filled would be wrong until they were amended.
     return gapUs.isPresent()
         ? Math.min(

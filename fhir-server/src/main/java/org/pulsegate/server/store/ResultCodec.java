@@ -115,12 +115,18 @@ final class ResultCodec {
     result
         .inputs()
         .forEach(
-            input ->
-                inputs
-                    .addArray()
-                    .add(input.signal().id())
-                    .add(input.span().startUs())
-                    .add(input.span().endUs()));
+            input -> {
+              ArrayNode fields =
+                  inputs
+                      .addArray()
+                      .add(input.signal().id())
+                      .add(input.span().startUs())
+                      .add(input.span().endUs());
+              if (!input.deviceId().isEmpty()) {
+                fields.add(input.deviceId());
+                body.put("format", EXTENDED_FORMAT);
+              }
+            });
     return body;
   }
 
@@ -176,6 +182,7 @@ final class ResultCodec {
   private static Result.Input input(JsonNode input) {
     return new Result.Input(
         Named.parse(Signal.class, input.path(0).asString()),
-        new Span(input.path(1).asLong(), input.path(2).asLong()));
+        new Span(input.path(1).asLong(), input.path(2).asLong()),
+        input.path(3).asString(""));
   }
 }

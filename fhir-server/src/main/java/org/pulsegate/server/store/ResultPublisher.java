@@ -65,7 +65,7 @@ public class ResultPublisher {
                 mapper.status(),
                 ResultCodec.write(mapper),
                 indexer.index(mapper.observation(mapper.status()), "")));
-        DeviceMapper.metrics(context, result).forEach(metrics::putIfAbsent);
+        DeviceMapper.metrics(mapper.context(), result).forEach(metrics::putIfAbsent);
       }
     }
     // Create the metrics in order of id, so that two workers cannot deadlock on their locks.

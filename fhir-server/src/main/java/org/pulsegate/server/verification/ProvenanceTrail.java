@@ -4,10 +4,11 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Provenance;
 import org.pulsegate.computation.signal.Named;
@@ -86,10 +87,7 @@ public class ProvenanceTrail {
               "settings",
               result.settings(),
               "all-settings",
-              Optional.ofNullable(
-                      derivations.settingsByTick(at.associationId()).floorEntry(at.tick()))
-                  .map(Map.Entry::getValue)
-                  .orElse(""));
+              derivations.setup(at).settings());
         });
     List<String[]> stretches =
         provenance.getEntity().stream()
@@ -102,12 +100,13 @@ public class ProvenanceTrail {
         place
             .map(DerivationLog.Place::associationId)
             .or(() -> alerts.find(stored.id()).map(AlertRepository.Row::associationId));
-    associationId
-        .filter(id -> caller.may(ResourceType.DEVICE, 'r'))
-        .map(associations::get)
-        .ifPresent(
-            association ->
-                origin(trail, association, stored, read == null ? association.span() : read));
+    List<Association> origins =
+        associationId.map(id -> origins(associations.get(id), stored, stretches)).orElse(List.of());
+    if (caller.may(ResourceType.DEVICE, 'r')) {
+      origins.forEach(
+          association ->
+              origin(trail, association, stored, read == null ? association.span() : read));
+    }
     provenance.getEntity().stream()
         .map(entity -> entity.getWhat().getReferenceElement())
         .filter(IdType.class::isInstance)
@@ -132,9 +131,32 @@ public class ProvenanceTrail {
                                   "resource",
                                   Json.raw(ResourceReader.json(resourceType.type(), used))));
             });
-    Optional<SampleExpiry.Loss> loss = associationId.flatMap(expiry::of);
+    Optional<SampleExpiry.Loss> loss =
+        origins.stream()
+            .flatMap(one -> expiry.of(one.id()).stream())
+            .max(Comparator.comparingLong(SampleExpiry.Loss::beforeUs));
     stretches.forEach(stretch -> samples(add(trail, "samples"), stretch, loss));
     return trail;
+  }
+
+  /** The Observation's own association, and then the patient's others whose samples it read. */
+  private List<Association> origins(
+      Association own, StoredResource stored, List<String[]> stretches) {
+    Stream<Association> others =
+        associations
+            .of(
+                admissions.survivor(ResourceReader.patientOf(stored)),
+                new Span(Long.MIN_VALUE, Long.MAX_VALUE))
+            .stream()
+            .filter(
+                other ->
+                    other.id() != own.id()
+                        && stretches.stream()
+                            .anyMatch(
+                                stretch ->
+                                    stretch[0].equals(other.deviceId())
+                                        && span(stretch).overlaps(other.span())));
+    return Stream.concat(Stream.of(own), others).toList();
   }
 
   private void origin(ObjectNode trail, Association association, StoredResource stored, Span read) {

@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
@@ -28,11 +27,11 @@ import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.chain.ChainBlockRepository;
 import org.pulsegate.persistence.derivation.DerivationLog;
-import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.persistence.fhir.ObservationRepository;
 import org.pulsegate.persistence.retention.SampleExpiry;
-import org.pulsegate.persistence.samples.ChunkRepository;
 import org.pulsegate.persistence.search.StoredResource;
+import org.pulsegate.server.derivation.EpisodeLoader;
+import org.pulsegate.server.derivation.StayMembers;
 import org.pulsegate.server.derivation.StoredEpisode;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
 import org.pulsegate.server.fhir.mapping.ResultContext;
@@ -62,8 +61,7 @@ public class Recomputer {
   @Inject private DerivationLog derivations;
   @Inject private AssociationRepository associations;
   @Inject private ObservationRepository observations;
-  @Inject private ChunkRepository chunks;
-  @Inject private EntryRepository entries;
+  @Inject private EpisodeLoader loader;
   @Inject private SampleExpiry expiry;
   @Inject private ResultPublisher publisher;
 
@@ -117,7 +115,7 @@ public class Recomputer {
       to =
           Math.min(
               Math.min(end, from + TICKS_AT_ONCE),
-              Objects.requireNonNullElse(run.settingsByTick.higherKey(from), Long.MAX_VALUE));
+              Objects.requireNonNullElse(run.setups.higherKey(from), Long.MAX_VALUE));
       if (ThreadLocalRandom.current().nextDouble() < share) {
         run.compare(from, to)
             .forEach(
@@ -141,15 +139,15 @@ public class Recomputer {
     final ResultContext context;
     final DerivationLog.Coverage standing;
     final long expiredTick;
-    final NavigableMap<Long, String> settingsByTick;
-    final Map<String, StoredEpisode> episodes = new HashMap<>();
+    final NavigableMap<Long, DerivationLog.Setup> setups;
+    final Map<DerivationLog.Setup, StoredEpisode> episodes = new HashMap<>();
 
     Run(Association association) {
       this.association = association;
       context = ResourceRegistrar.resultContext(association);
       standing = derivations.coverage(association.id());
       expiredTick = expiry.of(association.id()).map(SampleExpiry.Loss::tick).orElse(0L);
-      settingsByTick = derivations.settingsByTick(association.id());
+      setups = derivations.setups(association.id());
     }
 
     /**
@@ -165,8 +163,8 @@ public class Recomputer {
       try {
         StoredEpisode episode =
             episodes.computeIfAbsent(
-                settingsAt(from), settings -> episode(settings, publisher.archive(context)));
-        for (Derivation.Step step : episode.derive(entries, from, to)) {
+                setupAt(from), setup -> episode(setup, publisher.archive(context)));
+        for (Derivation.Step step : episode.derive(from, to)) {
           step.results().stream()
               .map(result -> new ResultMapper(context, result))
               .forEach(
@@ -211,10 +209,7 @@ public class Recomputer {
       if (stored != null && fresh != null && ResultPublisher.isStoredAs(fresh, stored)) {
         return RecomputeVerdict.REPRODUCED;
       }
-      if (association.isRetired()
-          || tick >= standing.nextTick()
-          || (standing.changedUs() != Long.MAX_VALUE
-              && tick >= Ticks.firstReading(standing.changedUs() - context.startUs()))) {
+      if (isPending(tick)) {
         return PENDING;
       }
       Result result;
@@ -232,10 +227,11 @@ public class Recomputer {
         return RecomputeVerdict.cannot(
             "version " + made.methodVersion() + " of " + made.method() + " has been retired");
       }
-      if (tick < expiredTick) {
+      DerivationLog.Losses others = derivations.losses(otherIds(tick));
+      if (tick < expiredTick || readsOthersBefore(others.expiredUs(), made, tick)) {
         return EXPIRED;
       }
-      if (isErased(made, tick)) {
+      if (isErased(made, tick) || readsOthersBefore(others.erasedUs(), made, tick)) {
         return ERASED;
       }
       return stored != null
@@ -271,7 +267,7 @@ public class Recomputer {
      */
     private boolean isMadeFromWhatItCites(StoredResource stored, Result result, long tick) {
       return gives(
-          episode(settingsAt(tick), publisher.archive(context, result.entries())), stored, tick);
+          episode(setupAt(tick), publisher.archive(context, result.entries())), stored, tick);
     }
 
     /** Earlier releases counted desaturations however far apart the readings were. */
@@ -279,32 +275,57 @@ public class Recomputer {
       if (!result.method().equals(SleepStudy.METHOD.id())) {
         return false;
       }
-      String lifted =
-          Methods.defaults()
-              .with(settingsAt(tick))
-              .with(SleepStudy.LONGEST_PERIOD_S.key() + "=" + Chunk.MAX_SECONDS)
-              .toString();
+      DerivationLog.Setup lifted =
+          new DerivationLog.Setup(
+              Methods.defaults()
+                  .with(setupAt(tick).settings())
+                  .with(SleepStudy.LONGEST_PERIOD_S.key() + "=" + Chunk.MAX_SECONDS)
+                  .toString(),
+              setupAt(tick).stay());
       return gives(
           result.entries().isEmpty()
-              ? episodes.computeIfAbsent(lifted, settings -> episode(settings, Archive.EMPTY))
+              ? episodes.computeIfAbsent(lifted, setup -> episode(setup, Archive.EMPTY))
               : episode(lifted, publisher.archive(context, result.entries())),
           stored,
           tick);
     }
 
     private boolean gives(StoredEpisode episode, StoredResource stored, long tick) {
-      return episode.derive(entries, tick, tick + 1).get(0).results().stream()
+      return episode.derive(tick, tick + 1).get(0).results().stream()
           .anyMatch(other -> ResultPublisher.isStoredAs(new ResultMapper(context, other), stored));
     }
 
-    private String settingsAt(long tick) {
-      return Optional.ofNullable(settingsByTick.floorEntry(tick))
-          .map(Map.Entry::getValue)
-          .orElse("");
+    private boolean isPending(long tick) {
+      long changedUs =
+          Math.min(
+              standing.changedUs(), derivations.stayChangedUs(association.id(), otherIds(tick)));
+      return association.isRetired()
+          || tick >= standing.nextTick()
+          || (changedUs != Long.MAX_VALUE
+              && tick >= Ticks.firstReading(changedUs - context.startUs()));
     }
 
-    private StoredEpisode episode(String settings, Archive archive) {
-      return new StoredEpisode(chunks, association, Methods.defaults().with(settings), archive);
+    private DerivationLog.Setup setupAt(long tick) {
+      return Objects.requireNonNull(setups.floorEntry(tick)).getValue();
+    }
+
+    private List<Long> otherIds(long tick) {
+      return StayMembers.parse(setupAt(tick).stay()).otherIds(association.id());
+    }
+
+    private StoredEpisode episode(DerivationLog.Setup setup, Archive archive) {
+      return loader.recorded(association, setup, archive);
+    }
+
+    /** Whether a result can rest on what the stay's other associations had before a time. */
+    private boolean readsOthersBefore(long us, Result made, long tick) {
+      long originUs = context.startUs();
+      return originUs + Ticks.span(tick).startUs() < us
+          || made.inputs().stream()
+              .anyMatch(
+                  input ->
+                      (!input.deviceId().isEmpty() || input.span().startUs() < 0)
+                          && originUs + input.span().startUs() < us);
     }
 
     private long tickOf(String id) {

@@ -19,7 +19,8 @@ class TurnPlannerTest {
 
   /** The last samples arrived as they were taken. */
   private static TurnPlanner samplesUntil(long endS, boolean closed) {
-    return new TurnPlanner(new Span(at(0), at(endS)), closed, at(endS), endS / 10 + 1);
+    return new TurnPlanner(
+        new Span(at(0), at(endS)), closed, at(endS), endS / 10 + 1, StayPace.NONE);
   }
 
   private static Plan livePlan(long endS, long nowS) {
@@ -120,5 +121,37 @@ class TurnPlannerTest {
     TurnPlanner planner = samplesUntil(600, false);
     assertThat(planner.resumeTick(at(305), new Changes(at(400), NONE, NONE))).isEmpty();
     assertThat(planner.resumeTick(at(305), new Changes(at(400), at(400), at(400)))).isEmpty();
+  }
+
+  @Test
+  void aTickWaitsABoundedTimeForTheStaysOtherDevices() {
+    StayPace pace = new StayPace(2 * Span.SECOND_US, Long.MAX_VALUE, 0);
+    TurnPlanner.Plan early =
+        new TurnPlanner(new Span(at(0), at(105)), false, at(105), 400, pace)
+            .plan(9, OptionalLong.empty(), at(105), 0);
+    assertThat(early.toTick()).isEqualTo(9);
+    assertThat(early.wakeUp().samplesUs()).isEqualTo(at(106));
+    assertThat(early.wakeUp().readUntilUs()).isEqualTo(at(94));
+    assertThat(
+            new TurnPlanner(new Span(at(0), at(106)), false, at(106), 400, pace)
+                .plan(9, OptionalLong.empty(), at(106), 0)
+                .toTick())
+        .isEqualTo(10);
+  }
+
+  @Test
+  void aClosedAssociationPublishesItsSlotsAtOnceAndEndsItsStudyAsTheStayGoesOn() {
+    Span span = new Span(at(0), at(100));
+    TurnPlanner.Plan atOnce =
+        new TurnPlanner(span, true, at(100), 100, new StayPace(0, 17, at(100)))
+            .plan(9, OptionalLong.empty(), at(100), 0);
+    assertThat(atOnce.toTick()).isEqualTo(17);
+    assertThat(atOnce.complete()).isTrue();
+    assertThat(atOnce.wakeUp().dueUs()).isEqualTo(at(110));
+    TurnPlanner.Plan later =
+        new TurnPlanner(span, true, at(100), 100, new StayPace(0, 17, at(1004)))
+            .plan(17, OptionalLong.empty(), at(1004), 0);
+    assertThat(later.toTick()).isEqualTo(100);
+    assertThat(later.wakeUp().dueUs()).isNull();
   }
 }

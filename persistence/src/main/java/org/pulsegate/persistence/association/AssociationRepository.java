@@ -3,7 +3,9 @@ package org.pulsegate.persistence.association;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.LeaseRepository.Lease;
 import org.pulsegate.persistence.db.AdvisoryLock;
@@ -22,6 +24,9 @@ public class AssociationRepository {
    * @param watched whether they are to be checked against the alert rules
    */
   public record Extension(Lease lease, Span samples, boolean watched) {}
+
+  /** Each is empty if the device did not say. */
+  public record Hardware(String model, String serial, String firmware) {}
 
   @Inject private Sql sql;
   @Inject private LeaseRepository leases;
@@ -140,6 +145,21 @@ public class AssociationRepository {
         extensions.stream().map(Extension::watched).toArray(Boolean[]::new));
   }
 
+  /** What the device of each of some associations said of itself, by the association's id. */
+  public Map<Long, Hardware> hardware(List<Long> ids) {
+    return sql
+        .query(
+            row ->
+                Map.entry(
+                    row.getLong(1),
+                    new Hardware(row.getString(2), row.getString(3), row.getString(4))),
+            "select a.id, model, serial, firmware from association a join sighting s on s.id ="
+                + " a.sighting_id where a.id = any(?)",
+            (Object) ids.stream().mapToLong(id -> id).toArray())
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+  }
+
   public boolean isRecording(long id) {
     return sql.query(
             row -> row.getBoolean(1),
@@ -198,6 +218,7 @@ public class AssociationRepository {
       association.endAt(endUs, closed);
       if (endUs < beforeUs) {
         queue.cut(association.id(), endUs);
+        stayChanges.regroup(association.patientId(), endUs);
       } else if (endUs > beforeUs) {
         queue.changed(association.id(), beforeUs, true);
       }

@@ -46,6 +46,11 @@ public class DerivationCursor {
     return associationId;
   }
 
+  /** The time up to which the results so far have read samples. */
+  public long readUntilUs() {
+    return readUntilUs;
+  }
+
   public long nextTick() {
     return nextTick;
   }

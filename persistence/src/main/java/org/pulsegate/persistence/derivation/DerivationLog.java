@@ -5,8 +5,10 @@ import jakarta.inject.Inject;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.db.Sql;
 
@@ -30,31 +32,90 @@ public class DerivationLog {
    */
   public record Coverage(long nextTick, long changedUs, long erasedTick) {}
 
+  /**
+   * What some ticks were derived with.
+   *
+   * @param stay the associations that were read; empty if it was alone, and null for ticks from
+   *     before there were stays
+   */
+  public record Setup(String settings, @Nullable String stay) {}
+
+  /**
+   * Results of earlier times may rest on samples that are gone. A time is the lowest long if none
+   * are.
+   */
+  public record Losses(long erasedUs, long expiredUs) {}
+
+  private static final long TICK_US = 10 * Span.SECOND_US;
+
   @Inject private Sql sql;
 
-  /** Records the settings with which ticks from one on are being derived. */
-  public void recordSettings(long associationId, long fromTick, String settings) {
+  /** Records what the ticks from one on are being derived with. */
+  public void record(long associationId, long fromTick, Setup setup) {
     sql.execute(
         "delete from tuning where association_id = ? and from_tick >= ?", associationId, fromTick);
     sql.execute(
-        "insert into tuning select ?, ?, ? where ? is distinct from (select settings from tuning"
-            + " where association_id = ? order by from_tick desc limit 1)",
+        """
+        insert into tuning select ?, ?, ?, ? where not exists (select 1 from (
+          select * from tuning where association_id = ? order by from_tick desc limit 1) last where settings = ? and stay = ?)
+        """,
         associationId,
         fromTick,
-        settings,
-        settings,
-        associationId);
+        setup.settings(),
+        setup.stay(),
+        associationId,
+        setup.settings(),
+        setup.stay());
   }
 
-  /** An association's recorded settings, by the tick from which they hold. */
-  public NavigableMap<Long, String> settingsByTick(long associationId) {
-    NavigableMap<Long, String> found = new TreeMap<>();
+  /**
+   * What an association was derived with, by the tick from which each holds. It begins at tick 0.
+   */
+  public NavigableMap<Long, Setup> setups(long associationId) {
+    NavigableMap<Long, Setup> found = new TreeMap<>(Map.of(0L, new Setup("", null)));
     sql.query(
-            row -> Map.entry(row.getLong(1), row.getString(2)),
-            "select from_tick, settings from tuning where association_id = ?",
+            row -> Map.entry(row.getLong(1), new Setup(row.getString(2), row.getString(3))),
+            "select from_tick, settings, stay from tuning where association_id = ?",
             associationId)
         .forEach(entry -> found.put(entry.getKey(), entry.getValue()));
     return found;
+  }
+
+  /** What the tick of a result was derived with. */
+  public Setup setup(Place place) {
+    return Objects.requireNonNull(setups(place.associationId()).floorEntry(place.tick()))
+        .getValue();
+  }
+
+  /**
+   * The earliest change elsewhere in an association's stay that its results may not reflect yet.
+   */
+  public long stayChangedUs(long associationId, List<Long> otherIds) {
+    return sql.query(
+            row -> row.getLong(1),
+            """
+            select coalesce(min(from_us), %1$d) from (
+              select case when from_us = %1$d then 0 else from_us end as from_us from stay_change where association_id = ?
+              union all select from_us from change where association_id = any(?)) queued
+            """
+                .formatted(Long.MAX_VALUE),
+            associationId,
+            otherIds.stream().mapToLong(id -> id).toArray())
+        .get(0);
+  }
+
+  /** Up to when some associations have lost samples. */
+  public Losses losses(List<Long> associationIds) {
+    return sql.query(
+            row -> new Losses(row.getLong(1), row.getLong(2)),
+            """
+            select coalesce(max(start_us + floor_tick * %1$d) filter (where floor_tick > 0), %2$d),
+              coalesce(max(start_us + expired_tick * %1$d) filter (where expired_tick > 0), %2$d)
+            from derivation join association on id = association_id where id = any(?)
+            """
+                .formatted(TICK_US, Long.MIN_VALUE),
+            (Object) associationIds.stream().mapToLong(id -> id).toArray())
+        .get(0);
   }
 
   /** Empty for an Observation that we did not derive. */

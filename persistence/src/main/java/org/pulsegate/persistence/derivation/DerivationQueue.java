@@ -59,6 +59,11 @@ public class DerivationQueue {
    * @param cutUs where a correction has made the association end
    */
   public record Changes(long anyUs, long samplesUs, long cutUs) {
+    /** These changes, and one of something else from a time on. */
+    public Changes orFrom(long us) {
+      return new Changes(Math.min(anyUs, us), samplesUs, cutUs);
+    }
+
     public boolean hasSamples() {
       return samplesUs != Long.MAX_VALUE;
     }

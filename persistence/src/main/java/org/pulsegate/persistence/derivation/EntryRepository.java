@@ -159,14 +159,19 @@ public class EntryRepository {
 
   /** The entries that can bear on a span of an association, in Unix time. */
   public List<Entry> of(String patientId, long associationId, Span span) {
+    return of(patientId, List.of(associationId), span);
+  }
+
+  /** The same for a stay, with the entries that came with any of its recordings. */
+  public List<Entry> of(String patientId, List<Long> associationIds, Span span) {
     return sql.query(
         EntryRepository::read,
-        OF_PATIENT + " and (association_id is null or association_id = ?)",
+        OF_PATIENT + " and (association_id is null or association_id = any(?))",
         patientId,
         patientId,
         span.startUs() - Entry.REACH_US,
         span.endUs(),
-        associationId);
+        associationIds.stream().mapToLong(id -> id).toArray());
   }
 
   /** The resources of the entries that came with a recording. */

@@ -2,6 +2,7 @@ package org.pulsegate.persistence.derivation;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.util.List;
 import org.pulsegate.persistence.db.Sql;
 
 /**
@@ -28,6 +29,28 @@ public class StayChangeQueue {
   public void add(long associationId, long fromUs, boolean samples, long dueUs) {
     sql.execute(
         "insert into stay_change values (?, ?, ?, ?)", associationId, fromUs, samples, dueUs);
+  }
+
+  /**
+   * Queues a change for those of some associations whose results can depend on it. One that is
+   * still being derived takes it at its next turn, so it is due only after a pause.
+   */
+  public void announce(List<Long> associationIds, long fromUs, boolean samples, long pauseUs) {
+    // A cursor that looks finished may be in the middle of a turn, whose changes are then still
+    // queued.
+    sql.execute(
+        """
+        insert into stay_change select association_id, ?, ?, case when due_us is null then 0 else %s + ? end from derivation d
+        where association_id = any(?) and (due_us is not null or read_until_us > ?
+          or exists (select 1 from change c where c.association_id = d.association_id)
+          or exists (select 1 from stay_change s where s.association_id = d.association_id))
+        """
+            .formatted(Sql.NOW_US),
+        fromUs,
+        samples,
+        pauseUs,
+        associationIds.stream().mapToLong(id -> id).toArray(),
+        fromUs);
   }
 
   /**

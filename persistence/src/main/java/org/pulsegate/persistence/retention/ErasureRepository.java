@@ -20,8 +20,15 @@ import org.pulsegate.persistence.derivation.DerivationCursor;
 public class ErasureRepository {
   /**
    * An order to erase the samples of a span at a Unix time. The result at the tick gave rise to it.
+   *
+   * @param otherIds the stay's other associations that gave samples to that result
    */
-  public record Order(long tick, Span span, long dueUs) {}
+  public record Order(long tick, Span span, long dueUs, List<Long> otherIds) {}
+
+  /** The last slots of an association are derived within this long of its end. */
+  private static final long LAST_SLOTS_US = 50 * Span.SECOND_US;
+
+  private static final long TICK_US = 10 * Span.SECOND_US;
 
   @Inject private Sql sql;
 
@@ -29,21 +36,22 @@ public class ErasureRepository {
   public void plan(long associationId, long fromTick, long toTick, List<Order> orders) {
     sql.update(
         "delete from erasure where association_id = ? and tick >= ? and tick < ? and done_us is"
-            + " null",
+            + " null and not passed_on",
         associationId,
         fromTick,
         toTick);
     for (Order order : orders) {
-      sql.update(
+      sql.execute(
           // A correction has ticks derived again whose samples were erased for another patient.
-          "insert into erasure values (?, ?, ?, ?, ?, null) on conflict (association_id, tick) do"
-              + " update set (start_us, end_us, due_us, done_us) = (excluded.start_us,"
-              + " excluded.end_us, excluded.due_us, null)",
+          "insert into erasure values (?, ?, ?, ?, ?, null, ?) on conflict (association_id, tick)"
+              + " do update set (start_us, end_us, due_us, done_us, others) = (excluded.start_us,"
+              + " excluded.end_us, excluded.due_us, null, excluded.others)",
           associationId,
           order.tick(),
           order.span().startUs(),
           order.span().endUs(),
-          order.dueUs());
+          order.dueUs(),
+          order.otherIds().stream().mapToLong(id -> id).toArray());
     }
   }
 
@@ -58,9 +66,14 @@ public class ErasureRepository {
             """
             with done as (
               update erasure set done_us = ?1
-              where association_id = ?2 and tick < ?3 and due_us <= ?1 and done_us is null returning *)
+              where association_id = ?2 and tick < ?3 and due_us <= ?1 and done_us is null returning *),
+            passed as (
+              insert into erasure select a.id, (least(done.end_us, a.end_us + %d) - a.start_us) / %d,
+                done.start_us, least(done.end_us, a.end_us), done.due_us, null, '{}', true
+              from done join association a on a.id = any(done.others) and not a.retired on conflict do nothing)
             select tick, start_us, end_us from done
-            """,
+            """
+                .formatted(LAST_SLOTS_US, TICK_US),
             nowUs,
             association.id(),
             cursor.nextTick())) {

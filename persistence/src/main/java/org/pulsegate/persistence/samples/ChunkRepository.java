@@ -7,6 +7,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -206,6 +207,18 @@ public class ChunkRepository {
             span.endUs(),
             most,
             span.startUs()));
+  }
+
+  /** When each chunk of some signals begins, of those that begin within a span, earliest first. */
+  public List<Long> startsUs(String deviceId, Collection<Signal> signals, Span span) {
+    return sql.query(
+        row -> row.getLong(1),
+        "select start_us from chunk where device_id = ? and signal = any(?) and start_us >= ? and"
+            + " start_us < ? order by 1",
+        deviceId,
+        signals.stream().map(Signal::id).toArray(String[]::new),
+        span.startUs(),
+        span.endUs());
   }
 
   /** The digests of the first chunks that overlap a span. */

@@ -98,13 +98,13 @@ public final class DeviceMapper {
       ResultContext context, Result result) {
     Map<String, Supplier<List<Resource>>> metrics = new LinkedHashMap<>();
     metrics.put(metricId(context.deviceId(), result), () -> metric(context, result));
-    result.inputs().stream()
-        .map(Result.Input::signal)
-        .filter(signal -> !signal.isCoded())
-        .forEach(
-            signal ->
-                metrics.putIfAbsent(
-                    metricId(context.deviceId(), signal), () -> metric(context, signal)));
+    for (Result.Input input : result.inputs()) {
+      if (!input.signal().isCoded()) {
+        metrics.putIfAbsent(
+            metricId(context.of(input).deviceId(), input.signal()),
+            () -> metric(context.of(input), input.signal()));
+      }
+    }
     return metrics;
   }
 

@@ -29,6 +29,14 @@ public record ResultContext(
     return ServerIds.of(associationId + "-" + suffix);
   }
 
+  /** The same, for the device that an input came from. */
+  ResultContext of(Result.Input input) {
+    return input.deviceId().isEmpty()
+        ? this
+        : new ResultContext(
+            associationId, patientId, input.deviceId(), startUs, simulated, assumedTime);
+  }
+
   Reference patient() {
     return new Reference("Patient/" + patientId);
   }

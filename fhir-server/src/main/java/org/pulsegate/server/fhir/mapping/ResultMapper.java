@@ -1,6 +1,7 @@
 package org.pulsegate.server.fhir.mapping;
 
 import java.math.BigDecimal;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -12,6 +13,7 @@ import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.StringType;
 import org.pulsegate.computation.analysis.Site;
+import org.pulsegate.computation.pressure.TrackedPressure;
 import org.pulsegate.computation.signal.Absence;
 import org.pulsegate.computation.signal.Code;
 import org.pulsegate.computation.signal.DeviceCode;
@@ -30,6 +32,20 @@ import org.pulsegate.server.fhir.format.Fhir;
  * @param encounterId empty if it names no Encounter
  */
 public record ResultMapper(ResultContext context, Result result, String encounterId) {
+  /**
+   * A result that read nothing of the association's own device is that of the last device it read.
+   */
+  public ResultMapper {
+    List<Result.Input> inputs = result.inputs();
+    if (!inputs.isEmpty() && inputs.stream().noneMatch(input -> input.deviceId().isEmpty())) {
+      context =
+          context.of(
+              inputs.stream()
+                  .max(Comparator.comparingLong(input -> input.span().endUs()))
+                  .orElseThrow());
+    }
+  }
+
   /** Maps a result that names no Encounter. */
   public ResultMapper(ResultContext context, Result result) {
     this(context, result, "");
@@ -91,7 +107,13 @@ public record ResultMapper(ResultContext context, Result result, String encounte
     }
     observation
         .getMethod()
-        .setText(result.method() + ", version " + result.methodVersion())
+        .setText(
+            result.method()
+                + ", version "
+                + result.methodVersion()
+                + (result.notes().contains(TrackedPressure.TWO_CLOCKS)
+                    ? ", without pulse arrival time"
+                    : ""))
         .addCoding()
         .setSystem(Fhir.METHOD)
         .setCode(result.method());
@@ -154,13 +176,21 @@ public record ResultMapper(ResultContext context, Result result, String encounte
         "assembler",
         new Reference("Device/" + DeviceMapper.methodId(result.method(), result.methodVersion()))
             .setDisplay(result.method() + ", version " + result.methodVersion()));
-    ProvenanceMapper.agent(provenance, "performer", new Reference("Device/" + context.deviceId()));
+    Stream.concat(Stream.of(context), result.inputs().stream().map(context::of))
+        .map(ResultContext::deviceId)
+        .distinct()
+        .forEach(
+            deviceId ->
+                ProvenanceMapper.agent(
+                    provenance, "performer", new Reference("Device/" + deviceId)));
     for (Result.Input input : result.inputs()) {
       ProvenanceMapper.source(
           provenance,
           ProvenanceMapper.samples(
-              input.signal().isCoded() ? context.metric(result) : context.metric(input.signal()),
-              context.deviceId(),
+              input.signal().isCoded()
+                  ? context.metric(result)
+                  : context.of(input).metric(input.signal()),
+              context.of(input).deviceId(),
               input.signal(),
               input.span().shifted(context.startUs())));
     }
