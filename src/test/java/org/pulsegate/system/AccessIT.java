@@ -103,6 +103,7 @@ class AccessIT extends FhirFixture {
               "GET /api/devices/none READERS",
               "POST /api/devices/none/associations administrator clinician integration",
               "GET /api/hl7/messages administrator integration auditor",
+              "POST /api/hl7/messages administrator",
               "GET /api/hl7/code-map administrator integration auditor",
               "POST /api/hl7/code-map administrator integration",
               "POST /api/hl7/code-map/apply administrator integration",

@@ -12,6 +12,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Date;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -27,6 +28,7 @@ import org.hl7.fhir.r4.model.Coding;
 import org.hl7.fhir.r4.model.Device;
 import org.hl7.fhir.r4.model.DeviceMetric;
 import org.hl7.fhir.r4.model.DiagnosticReport;
+import org.hl7.fhir.r4.model.Encounter;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Parameters;
 import org.hl7.fhir.r4.model.Patient;
@@ -58,7 +60,7 @@ class DemoIT {
     demo = Program.start(folder, "demo --port 0");
     api = demo.awaitReady(folder.resolve("home/demo"));
     Instant ready = Instant.now();
-    for (String patient : List.of("demo-operation", "demo-recovery", "demo-night")) {
+    for (String patient : List.of("demo-stay", "demo-operation", "demo-recovery", "demo-night")) {
       await()
           .atMost(Api.PATIENCE)
           .until(
@@ -87,7 +89,11 @@ class DemoIT {
     "demo-operation,anesthesia-depth-eeg",
     "demo-recovery,vascular-age",
     "demo-recovery,respiratory-rate",
-    "demo-night,pleural-pressure"
+    "demo-night,pleural-pressure",
+    "demo-stay,blood-pressure-estimate",
+    "demo-stay,anesthesia-depth",
+    "demo-stay,recovery",
+    "demo-stay,odi3"
   })
   void theHeadlineResultsHaveValuesAndAreLabelledAsTestData(String patient, String quantity) {
     Observation latest =
@@ -98,6 +104,57 @@ class DemoIT {
 
     assertThat(latest.hasValue() || latest.getComponentFirstRep().hasValue()).isTrue();
     assertThat(latest.getMeta().getSecurityFirstRep().getCode()).isEqualTo("HTEST");
+  }
+
+  @Test
+  void theSurgicalPatientsResultsOutlastTheTransferAndNameTheEncounter() {
+    List<Encounter> encounters = api.all(Encounter.class, "patient=demo-stay");
+    assertThat(encounters).hasSize(1);
+    Encounter encounter = encounters.get(0);
+    assertThat(encounter.getMeta().getSecurityFirstRep().getCode()).isEqualTo("HTEST");
+    assertThat(encounter.getLocation()).hasSize(2);
+    Date transfer = encounter.getLocation().get(1).getPeriod().getStart();
+
+    for (String quantity :
+        List.of("blood-pressure-estimate", "anesthesia-depth", "recovery", "odi3")) {
+      List<Observation> valued =
+          api.results("demo-stay", quantity).stream()
+              .filter(one -> !one.hasDataAbsentReason())
+              .toList();
+      assertThat(valued)
+          .as(quantity)
+
+          // The first verdict on recovery takes 19 minutes of ECG, which both monitors give.
+          .anyMatch(
+              one ->
+                  one.getEffectivePeriod().getEnd().before(transfer) || quantity.equals("recovery"))
+          .anyMatch(one -> one.getEffectivePeriod().getEnd().after(transfer))
+          .allMatch(
+              one ->
+                  ("Encounter/" + encounter.getIdPart()).equals(one.getEncounter().getReference()));
+    }
+    assertThat(api.results("demo-stay", "odi3"))
+        .last()
+        .matches(
+            last ->
+                last.getEffectivePeriod().getStart().before(transfer)
+                    && last.getValueQuantity().getValue().signum() > 0);
+    assertThat(
+            Stream.of("heart-rate", "spo2")
+                .flatMap(quantity -> api.results("demo-stay", quantity).stream())
+                .map(one -> one.getDevice().getReference().replaceFirst(".*/(.*)\\..*", "$1"))
+                .distinct())
+        .containsExactlyInAnyOrder(
+            "pg-demo-stay-theatre", "pg-demo-stay-recovery", "pg-demo-stay-oximeter");
+  }
+
+  @Test
+  void aMessageThatIsPostedAndCannotBeUsedIsRefusedWithItsReason() {
+    assertThat(
+            api.json("POST", "/api/hl7/messages", "{\"text\":\"hello\"}").path("reason").asString())
+        .contains("MSH");
+    assertThat(api.json("POST", "/api/hl7/messages", "{}").path("error").asString())
+        .contains("text must be");
   }
 
   @Test

@@ -68,7 +68,8 @@ final class Ward implements AutoCloseable {
     Files.writeString(folder.resolve("agent.token"), token);
     for (int i = 0; i < count; i++) {
       List<URI> nodes = List.of(taps.get(i % 2).root(), taps.get(1 - i % 2).root());
-      Scenario scenario = Scenario.values()[i % Scenario.values().length];
+      Scenario scenario =
+          List.of(Scenario.OPERATION, Scenario.RECOVERY, Scenario.APNEA_NIGHT).get(i % 3);
       beds.add(
           new WardBed("bed-" + i, scenario, random.nextLong(), new IngestClient(nodes, token)));
       sending.add(threads.submit(beds.get(i)));

@@ -10,16 +10,20 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Patient;
 import org.pulsegate.adapters.ingest.IngestClient;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.cli.simulation.SimulatedBed;
+import org.pulsegate.cli.simulation.SimulatedPatient;
+import org.pulsegate.cli.simulation.SimulatedStay;
 import org.pulsegate.cli.terminal.Terminal;
 import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.runtime.Server;
+import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.fhir.format.Fhir;
 import picocli.CommandLine.Command;
 
@@ -28,8 +32,19 @@ import picocli.CommandLine.Command;
     name = "demo",
     description = "Run the server with a simulated ward that has hours of history.")
 public final class DemoCommand extends ServeCommand {
-  private record Bed(
-      String patient, String name, String place, Scenario scenario, Duration history) {}
+  private interface Start {
+    SimulatedPatient at(IngestClient client, String patient, long startS);
+  }
+
+  private record Bed(String patient, String name, Duration history, Start start) {
+    Bed(String patient, String name, String place, Scenario scenario, Duration history) {
+      this(
+          patient,
+          name,
+          history,
+          (client, id, startS) -> new SimulatedBed(client, id, place, scenario, 1, startS));
+    }
+  }
 
   private static final List<Bed> WARD =
       List.of(
@@ -48,9 +63,14 @@ public final class DemoCommand extends ServeCommand {
           new Bed(
               "demo-night", "Demo night", "SLEEP^^1", Scenario.APNEA_NIGHT, Duration.ofHours(4)));
 
+  /** The history reaches far enough past the end of surgery for a verdict on recovery. */
+  private static final Bed STAY =
+      new Bed("demo-stay", "Demo stay", Duration.ofMinutes(80), SimulatedStay::new);
+
   @Override
   Settings defaults() {
-    return super.defaults().with(Map.of(Rules.ON_ESTIMATES.key(), "true"));
+    return super.defaults()
+        .with(Map.of(Rules.ON_ESTIMATES.key(), "true", Hl7Settings.TEST_ADT.key(), "true"));
   }
 
   @Override
@@ -76,7 +96,11 @@ public final class DemoCommand extends ServeCommand {
             + "')\" '"
             + address.root()
             + "/fhir/Observation?patient=demo-operation&code=blood-pressure-estimate&_sort=-date&_count=1&_pretty=true'");
-    for (Bed bed : WARD) {
+    out.println(
+        "A fourth, "
+            + STAY.patient()
+            + ", is on three devices and has gone from theatre to recovery.");
+    for (Bed bed : Stream.concat(Stream.of(STAY), WARD.stream()).toList()) {
       Thread feeder = new Thread(() -> feed(bed, address, err), bed.patient());
       feeder.setDaemon(true);
       feeder.start();
@@ -123,10 +147,15 @@ public final class DemoCommand extends ServeCommand {
     if (!continued) {
       Patient patient = Fhir.labelled(new Patient(), true);
       patient.addName().setText(bed.name());
+      if (bed.equals(STAY)) {
+        patient.addIdentifier(SimulatedStay.identifier(bed.patient()));
+      }
       client.put("Patient/" + bed.patient(), Fhir.json(patient.setId(bed.patient())));
     }
-    SimulatedBed feed =
-        new SimulatedBed(client, bed.patient(), bed.place(), bed.scenario(), 1, startS);
+    if (!continued && saved.length == 2) {
+      bed.start().at(client, bed.patient(), saved[0]).end(saved[1]);
+    }
+    SimulatedPatient feed = bed.start().at(client, bed.patient(), startS);
     Path partial = note.resolveSibling(note.getFileName() + ".new");
     for (long sentS = continued ? saved[1] : 0; ; ) {
       sentS = feed.sendNext(sentS);

@@ -45,7 +45,7 @@ public final class SimulateCommand implements Callable<Integer> {
   @Option(
       names = "--scenario",
       paramLabel = "NAME",
-      description = "operation (the default), recovery or apnea-night.")
+      description = "operation (the default), recovery, apnea-night or surgical-stay.")
   String scenarioName = Scenario.OPERATION.id();
 
   @Option(

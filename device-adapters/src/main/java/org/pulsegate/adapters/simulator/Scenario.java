@@ -16,7 +16,9 @@ public enum Scenario implements Named {
   /** Surgery ends after a minute, and heart rate variability returns. */
   RECOVERY(2 * 3600, Double.NEGATIVE_INFINITY, 60),
   /** Sleep with runs of obstructive apneas. */
-  APNEA_NIGHT(8 * 3600, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY);
+  APNEA_NIGHT(8 * 3600, Double.POSITIVE_INFINITY, Double.POSITIVE_INFINITY),
+  /** Ten minutes awake, half an hour of anesthesia, then recovery with obstructive apneas. */
+  SURGICAL_STAY(2 * 3600, 600, 2400);
 
   /** RC of the return of LF and HF power after surgery. */
   public static final double RECOVERY_CONSTANT_S = 900;
@@ -52,6 +54,7 @@ public enum Scenario implements Named {
               Signal.SKIN_TEMPERATURE);
       case RECOVERY -> List.of(Signal.PPG, Signal.ECG, Signal.SPO2, Signal.SKIN_TEMPERATURE);
       case APNEA_NIGHT -> List.of(Signal.PPG, Signal.SPO2, Signal.PULSE_RATE);
+      case SURGICAL_STAY -> List.of(Signal.PPG, Signal.ECG, Signal.SPO2, Signal.PULSE_RATE);
     };
   }
 
@@ -69,13 +72,13 @@ public enum Scenario implements Named {
     double sinceEndS = Math.max(0, timeS - surgeryEndS);
     double depth = asleep * Math.exp(-sinceEndS / 300);
     double variability = 1 - (1 - SUPPRESSED) * asleep * Math.exp(-sinceEndS / RECOVERY_CONSTANT_S);
-    double desaturation = this == APNEA_NIGHT ? desaturation(timeS, noise) : 0;
+    double desaturation = hasApneas() ? desaturation(timeS, noise) : 0;
     double swingMmHg = 9 * noise.smooth(1, timeS, 420) + 1.5 * desaturation - 20 * depth;
     return new Physiology(
         70 + 6 * noise.white(2, 0) + 0.5 * swingMmHg + 2 * noise.smooth(3, timeS, 200),
         124 + 8 * noise.white(4, 0) + swingMmHg,
         76 + 4 * noise.white(4, 0) + 0.55 * swingMmHg,
-        this == APNEA_NIGHT ? 96 - desaturation : 97.4 + 0.9 * noise.smooth(5, timeS, 600),
+        hasApneas() ? 96 - desaturation : 97.4 + 0.9 * noise.smooth(5, timeS, 600),
         depth,
         1 + 0.6 * depth,
         5 - 4 * depth,
@@ -85,27 +88,33 @@ public enum Scenario implements Named {
         effort(timeS, noise));
   }
 
+  private boolean hasApneas() {
+    return this == APNEA_NIGHT || this == SURGICAL_STAY;
+  }
+
   /** Effort grows against the closed airway, some 15 s ahead of the fall in saturation. */
   double effort(double timeS, Noise noise) {
-    return this == APNEA_NIGHT ? 1 + 0.4 * desaturation(timeS + 15, noise) : 1;
+    return hasApneas() ? 1 + 0.4 * desaturation(timeS + 15, noise) : 1;
   }
 
   /** The depth in whole points of the dip in one slot of the night; 0 if breathing is calm. */
-  private static int dipDepth(long slot, Noise noise) {
-    boolean apnea = slot >= 3 && noise.white(6, slot) < 0.7 * noise.smooth(7, (double) slot, 15);
+  private int dipDepth(long slot, Noise noise) {
+    long firstSlot = 3 + (this == SURGICAL_STAY ? (long) surgeryEndS / DIP_SLOT_S : 0);
+    boolean apnea =
+        slot >= firstSlot && noise.white(6, slot) < 0.7 * noise.smooth(7, (double) slot, 15);
     return apnea ? 3 + (int) (3.5 * (noise.white(8, slot) + 1)) : 0;
   }
 
   /** The depths of the desaturations that are over by a time. */
   IntStream dips(double untilS, Noise noise) {
-    long slots = this == APNEA_NIGHT ? (long) Math.floor((untilS - DIP_S) / DIP_SLOT_S) + 1 : 0;
+    long slots = hasApneas() ? (long) Math.floor((untilS - DIP_S) / DIP_SLOT_S) + 1 : 0;
     return LongStream.range(0, slots)
         .mapToInt(slot -> dipDepth(slot, noise))
         .filter(depth -> depth > 0);
   }
 
   /** A slow fall and a quick rise, as after an obstruction. */
-  private static double desaturation(double timeS, Noise noise) {
+  private double desaturation(double timeS, Noise noise) {
     long slot = (long) Math.floor(timeS / DIP_SLOT_S);
     double phase = (timeS - slot * DIP_SLOT_S) / DIP_S;
     double shape = phase < 0.7 ? phase / 0.7 : Math.max(0, (1 - phase) / 0.3);

@@ -68,11 +68,12 @@ public record Hl7Settings(Settings site) {
           86_400,
           "Seconds for which one message may go on failing by a timeout or a lock, while the"
               + " database is otherwise sound, before it is refused to let the next ones through.");
-  private static final Setting TEST_ADT =
+  public static final Setting TEST_ADT =
       Setting.toggle(
           "hl7.test-adt",
           false,
-          "Obeys ADT messages whose MSH-11 says training or debugging. For a test system only.");
+          "Obeys ADT messages whose MSH-11 says training or debugging. For a test system only; the"
+              + " demo does.");
 
   public static final Setting ADDRESS =
       Setting.text(

@@ -151,6 +151,21 @@ public class MessageReceiver {
   }
 
   /**
+   * Takes one message that came by another way than MLLP, and returns the reason if it is refused.
+   */
+  public Optional<String> submit(byte[] message, Caller sender) {
+    Outcome outcome =
+        handle(
+            read(
+                new Mllp.Frame(message, Mllp.Ending.WHOLE),
+                Instant.now().truncatedTo(ChronoUnit.MICROS)),
+            sender);
+    return outcome.kind() == Acknowledgement.ACCEPTED
+        ? Optional.empty()
+        : Optional.of(outcome.reason());
+  }
+
+  /**
    * Tries a refused message again, as of the time that it came. One that was accepted is left
    * alone.
    */

@@ -15,6 +15,10 @@ import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Context;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Optional;
 import org.pulsegate.adapters.recording.TextFiles;
 import org.pulsegate.computation.signal.BadInputException;
 import org.pulsegate.persistence.hl7.Hl7MessageRepository;
@@ -28,7 +32,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Lists, shows and replays HL7 v2 messages. docs/hl7.md has the routes. */
+/** Takes, lists, shows and replays HL7 v2 messages. docs/hl7.md has the routes. */
 @Path("/api/hl7")
 @Produces(AdminJson.MEDIA_TYPE)
 @ApplicationScoped
@@ -46,6 +50,21 @@ public class Hl7Resource {
       covers = "/api/hl7(/.*)?")
   public JsonNode list(@QueryParam("after") @DefaultValue("0") String after) {
     return page(false, after);
+  }
+
+  @POST
+  @Path("messages")
+  @Route(
+      roles = {ADMINISTRATOR},
+      audit = AuditAction.OPERATION)
+  public JsonNode submit(@Context HttpServletRequest request) throws IOException {
+    JsonNode text = AdminJson.body(request, List.of("text")).path("text");
+    if (!text.isString() || text.asString().isBlank()) {
+      throw new BadInputException("text must be one HL7 v2 message");
+    }
+    Optional<String> refusal =
+        receiver.submit(text.asString().getBytes(StandardCharsets.UTF_8), Caller.of(request));
+    return Json.object().put("accepted", refusal.isEmpty()).put("reason", refusal.orElse(null));
   }
 
   @GET
