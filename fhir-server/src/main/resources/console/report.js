@@ -10,7 +10,8 @@ import { Plot } from "./plot.js";
 /**
  * @type {Trends & {
  *   file: string, patient: string, start: number, end: number, zone: string, settings: string, release: string,
- *   simulated: boolean, assumedTime: boolean, runs: Run[], figures: Record<string, Figure[]>
+ *   simulated: boolean, assumedTime: boolean, runs: Run[], figures: Record<string, Figure[]>,
+ *   files?: {name: string, start: number, end: number, serial: string, signals: string, fed: string[]}[]
  * }}
  */
 const report = JSON.parse(document.getElementById("data")?.textContent ?? "");
@@ -27,7 +28,11 @@ const strips = report.runs
   .filter((run) => run.signal !== "spo2")
   .map((run) => ({
     run,
-    plot: new Plot({ title: words(run.signal), yLabel: run.unit, height: 150 }),
+    plot: new Plot({
+      title: words(run.signal) + (report.files ? `, ${run.device}` : ""),
+      yLabel: run.unit,
+      height: 150,
+    }),
   }));
 const entered = [...report.entries].sort((a, b) => a.time - b.time);
 
@@ -40,7 +45,7 @@ document.body.append(
       {},
       h("h1", {}, "Pulsegate report ", report.simulated && badge("Simulated", "simulated")),
       facts([
-        ["Recording", report.file],
+        [report.files ? "Recordings" : "Recording", report.file],
         ["Patient", report.patient],
         [
           "Start",
@@ -56,6 +61,20 @@ document.body.append(
         "A value marked ≈, and a dashed line, is an estimate: investigational, and not clinically validated. Pulsegate is not a certified medical device. Each number is the last of its kind.",
       ),
     ),
+    report.files &&
+      card(
+        "Files",
+        table(
+          ["File", "From", "Length", "Signals", "Went into"],
+          report.files.map((file) => [
+            file.name + (file.serial && ` (serial number ${file.serial})`),
+            stamp(file.start),
+            duration(file.end - file.start),
+            file.signals,
+            file.fed.join("; ") || "No result",
+          ]),
+        ),
+      ),
     report.series.length === 0 &&
       empty("No results", "No method derives anything from these signals."),
     panels.element,

@@ -71,7 +71,7 @@ class ArchitectureTest {
           server.boot
 
           evaluate calibrate runtime bench
-          cli.terminal cli.config cli.report cli.simulation cli.commands cli
+          cli.terminal cli.config cli.stay cli.report cli.simulation cli.commands cli
           """);
 
   @Test

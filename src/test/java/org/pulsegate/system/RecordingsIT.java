@@ -8,12 +8,16 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Provenance;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.pulsegate.adapters.driver.Identity;
@@ -22,7 +26,10 @@ import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.FileFacts;
 import org.pulsegate.adapters.recording.ReadOptions;
 import org.pulsegate.adapters.recording.Recording;
+import org.pulsegate.adapters.simulator.Scenario;
+import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.adapters.wfdb.WfdbReader;
+import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
@@ -177,5 +184,73 @@ class RecordingsIT {
 
     assertThat(upload(csv.getBytes(ISO_8859_1)).path("error").asString())
         .contains("line 3: a row has at most 1000000 characters");
+  }
+
+  @Test
+  void filesThatAreImportedOneByOneGiveWhatAnalyzeGivesForThemTogether() throws Exception {
+    Simulator simulator = new Simulator(Scenario.SURGICAL_STAY, 1);
+    Instant start = Instant.parse("2026-03-01T08:00:00Z");
+    List<String> files =
+        List.of(
+            table(simulator, "monitor.csv", Signal.ECG, 0, 900) + " --start " + start,
+            table(simulator, "theatre.csv", Signal.PPG, 5, 720)
+                + " --serial A1 --start "
+                + start.plusSeconds(5),
+            table(simulator, "recovery.csv", Signal.PPG, 723, 900)
+                + " --serial A1 --start "
+                + start.plusSeconds(723));
+    String entries = " --cuff 60=124/76 --event induction=600";
+    Path token = Files.writeString(folder.resolve("token"), api.token());
+    for (int i : new int[] {2, 1, 0}) {
+      Program.run(
+          folder,
+          "import --patient",
+          patient,
+          "--token-file",
+          token,
+          "--server",
+          api.root(),
+          files.get(i) + (i == 0 ? entries : ""));
+    }
+    String csv =
+        Program.run(
+                folder,
+                "analyze --format csv --patient",
+                patient,
+                String.join(" ", files) + entries)
+            .out();
+    List<String> offline = Api.asRows(csv.replaceAll("(?m),[^,\\n]*,[^,\\n]*$", ""));
+
+    assertThat(offline)
+        .anyMatch(row -> row.matches("[^,]*,900,anesthesia-depth,\\d.*"))
+        .anyMatch(row -> row.matches("[^,]*,900,blood-pressure-estimate.systolic,\\d.*"));
+    await()
+        .atMost(Api.PATIENCE)
+        .pollInterval(Duration.ofSeconds(2))
+        .untilAsserted(
+            () -> {
+              String query = "_count=1000&patient=" + patient;
+              List<Observation> stored = api.all(Observation.class, query);
+              assertThat(Api.asRows(stored, api.all(Provenance.class, query), start))
+                  .isEqualTo(offline);
+            });
+    assertAllIsReproduced();
+  }
+
+  private String table(Simulator simulator, String name, Signal wave, int fromS, int toS)
+      throws IOException {
+    Files.write(
+        folder.resolve(name),
+        Stream.concat(
+                Stream.of("time," + wave.id()),
+                IntStream.range(0, (toS - fromS) * 125)
+                    .mapToObj(
+                        i ->
+                            i / 125.0
+                                + ","
+                                + Math.round(1000 * simulator.value(wave, fromS + i / 125.0))
+                                    / 1000.0))
+            .toList());
+    return name;
   }
 }

@@ -12,8 +12,9 @@ public interface DeviceSamples extends SampleSource {
   String deviceId();
 
   /**
-   * Equal for the associations of one device whose hardware and firmware are the same. Those never
-   * overlap in time.
+   * Equal for the associations of one device whose hardware and firmware are the same. Recordings
+   * of one device are equal too, but any that overlaps another of them counts as a sensor of its
+   * own.
    */
   default String sensor() {
     return deviceId();

@@ -54,7 +54,7 @@ final class StaySignals implements SampleSource, Sources {
         parts.stream()
             .collect(
                 Collectors.groupingBy(
-                    DeviceSamples::sensor, LinkedHashMap::new, Collectors.toList()))
+                    part -> sensorOf(part, parts), LinkedHashMap::new, Collectors.toList()))
             .values()
             .stream()
             .map(same -> new Sensor(same, originUs, settings))
@@ -128,16 +128,17 @@ final class StaySignals implements SampleSource, Sources {
     List<Result.Input> inputs = new ArrayList<>();
     for (Stretch stretch :
         isUncontested(signal) ? List.<Stretch>of() : choice(signal).within(span)) {
-      String deviceId = cited(stretch.sensor());
-      boolean goesOn =
-          !inputs.isEmpty() && inputs.get(inputs.size() - 1).deviceId().equals(deviceId);
-      inputs.add(
-          new Result.Input(
-              signal,
-              goesOn
-                  ? inputs.remove(inputs.size() - 1).span().hull(stretch.span())
-                  : stretch.span(),
-              deviceId));
+      for (Result.Input next : cited(stretch.sensor(), signal, stretch.span())) {
+        boolean goesOn =
+            !inputs.isEmpty() && inputs.get(inputs.size() - 1).deviceId().equals(next.deviceId());
+        inputs.add(
+            goesOn
+                ? new Result.Input(
+                    signal,
+                    inputs.remove(inputs.size() - 1).span().hull(next.span()),
+                    next.deviceId())
+                : next);
+      }
     }
     if (inputs.stream().allMatch(input -> input.deviceId().isEmpty())) {
       long firstUs =
@@ -150,7 +151,7 @@ final class StaySignals implements SampleSource, Sources {
   /** Cites a span of one sensor's samples. */
   List<Result.Input> inputs(Sensor sensor, Signal signal, Span span) {
     Span read = Result.Input.own(signal, span, sensor.startUs()).get(0).span();
-    return List.of(new Result.Input(signal, read, cited(sensor)));
+    return cited(sensor, signal, read);
   }
 
   @Override
@@ -228,8 +229,40 @@ final class StaySignals implements SampleSource, Sources {
         .reduce(ownSensor, (earlier, later) -> later);
   }
 
-  private String cited(Sensor sensor) {
-    return sensor.deviceId().equals(own.deviceId()) ? "" : sensor.deviceId();
+  /**
+   * Each recording of one sensor is a device of its own, so the span is cut where the next begins.
+   */
+  private List<Result.Input> cited(Sensor sensor, Signal signal, Span span) {
+    List<Result.Input> inputs = new ArrayList<>();
+    long fromUs = span.startUs();
+    DeviceSamples current = sensor.partAt(fromUs);
+    for (DeviceSamples next :
+        sensor.parts().subList(sensor.parts().indexOf(current), sensor.parts().size())) {
+      long nextUs = next.span().startUs() - originUs;
+      if (nextUs < span.endUs() && !next.deviceId().equals(current.deviceId())) {
+        inputs.add(new Result.Input(signal, new Span(fromUs, nextUs), cited(current)));
+        fromUs = nextUs;
+        current = next;
+      }
+    }
+    inputs.add(new Result.Input(signal, new Span(fromUs, span.endUs()), cited(current)));
+    return inputs;
+  }
+
+  private String cited(DeviceSamples part) {
+    return part.deviceId().equals(own.deviceId()) ? "" : part.deviceId();
+  }
+
+  /** Two files that one device wrote at the same time need not share a clock. */
+  private static String sensorOf(DeviceSamples part, List<DeviceSamples> all) {
+    boolean overlaps =
+        all.stream()
+            .anyMatch(
+                other ->
+                    other.sensor().equals(part.sensor())
+                        && !other.deviceId().equals(part.deviceId())
+                        && other.span().overlaps(part.span()));
+    return overlaps ? "only " + part.deviceId() : part.sensor();
   }
 
   /** Whether no other association has the signal, so that no source need be chosen. */

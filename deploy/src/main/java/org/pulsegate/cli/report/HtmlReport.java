@@ -17,9 +17,13 @@ import java.util.stream.Collectors;
 import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.adapters.recording.Recording;
-import org.pulsegate.computation.Derivation;
+import org.pulsegate.cli.stay.OfflineStay;
+import org.pulsegate.cli.stay.StayFile;
 import org.pulsegate.computation.analysis.Archive;
+import org.pulsegate.computation.analysis.Site;
 import org.pulsegate.computation.beats.Beat;
+import org.pulsegate.computation.signal.Entry;
+import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Sha256;
@@ -57,51 +61,65 @@ public final class HtmlReport implements Report {
       EnumSet.of(Quantity.HRV_LF, Quantity.HRV_HF, Quantity.BPV_LF, Quantity.BPV_HF);
   private static final int STRIP_S = 10;
 
+  /** A result with the file whose time it is in, and its id in the report. */
+  private record Kept(StayFile file, Result result, String id) {}
+
   private final PrintWriter out;
-  private final Upload upload;
-  private final Recording recording;
-  private final Derivation derivation;
-  private final ResultContext whose;
+  private final OfflineStay stay;
+  private final List<Entry> entries;
   private final TrendSeries trends = new TrendSeries();
-  private final List<Archive.Item> powers = new ArrayList<>();
-  private final Map<String, Archive.Item> lastDrawn = new HashMap<>();
+  private final List<Kept> powers = new ArrayList<>();
+  private final Map<String, Kept> lastDrawn = new HashMap<>();
+  private final Map<StayFile, Set<Quantity>> fed = new HashMap<>();
   private long count;
 
-  public HtmlReport(PrintWriter out, Upload upload, Recording recording, Derivation derivation) {
+  /** The entries are timed from the stay's first sample. */
+  public HtmlReport(PrintWriter out, OfflineStay stay, List<Entry> entries) {
     this.out = out;
-    this.upload = upload;
-    this.recording = recording;
-    this.derivation = derivation;
-    whose =
-        new ResultContext(
-            0,
-            upload.patient(),
-            "recording",
-            upload.startUs(),
-            upload.simulated(),
-            upload.assumedTime());
-    upload.entries().forEach(entry -> trends.add(entry.shifted(upload.startUs())));
+    this.stay = stay;
+    this.entries = entries;
+    entries.forEach(entry -> trends.add(entry.shifted(stay.span().startUs())));
   }
 
   @Override
-  public void result(Result result) {
-    Archive.Item item = new Archive.Item(result.span(), result, Long.toString(++count));
-    trends.add(item.source(), new ResultMapper(whose, result));
+  public void result(StayFile file, Result result) {
+    Kept kept = new Kept(file, result, Long.toString(++count));
+    Upload upload = file.upload();
+    trends.add(
+        kept.id(),
+        new ResultMapper(
+            new ResultContext(
+                0,
+                upload.patient(),
+                stay.hasSeveralFiles() ? file.deviceId() : device(file),
+                upload.startUs(),
+                upload.simulated(),
+                upload.assumedTime()),
+            result));
+    if (result.absence() == null) {
+      result
+          .inputs()
+          .forEach(
+              input ->
+                  fed.computeIfAbsent(
+                          stay.sourceOf(file, input), key -> EnumSet.noneOf(Quantity.class))
+                      .add(result.quantity()));
+    }
     if (POWERS.contains(result.quantity()) && result.value() != null) {
-      powers.add(item);
+      powers.add(kept);
     }
     // The report shows each series at its last value, or at its end if it never has one.
     if (DRAWN.contains(result.quantity())) {
       lastDrawn.merge(
-          result.name() + " " + result.method(),
-          item,
+          result.name() + " " + result.method() + (stay.hasSeveralFiles() ? " " + file.name() : ""),
+          kept,
           (before, now) ->
               before.result().value() != null && result.value() == null ? before : now);
     }
   }
 
   @Override
-  public void beat(String kind, Beat beat) {
+  public void beat(StayFile file, String kind, Beat beat) {
     throw new UnsupportedOperationException("--beats is refused with this format");
   }
 
@@ -135,52 +153,91 @@ public final class HtmlReport implements Report {
   }
 
   private ObjectNode data() {
-    Span whole = new Span(0, recording.lengthUs());
+    Upload first = stay.files().get(0).upload();
     ObjectNode data =
         trends
             .json()
-            .put("file", upload.fileName())
-            .put("patient", upload.patient())
-            .put("start", Span.seconds(upload.startUs()))
-            .put("end", Span.seconds(upload.startUs() + whole.endUs()))
-            .put("simulated", upload.simulated())
-            .put("assumedTime", upload.assumedTime())
+            .put(
+                "file", stay.files().stream().map(StayFile::name).collect(Collectors.joining(", ")))
+            .put("patient", first.patient())
+            .put("start", stay.span().startS())
+            .put("end", stay.span().endS())
+            .put("simulated", first.simulated())
+            .put("assumedTime", first.assumedTime())
             .put("release", Source.RELEASE)
-            .put("zone", zoneName(derivation.episode().clockAt(0).getZone()))
-            .put("settings", derivation.episode().settings().toString());
+            .put("zone", zoneName(ZoneId.of(stay.settings().text(Site.ZONE))))
+            .put("settings", stay.settings().toString());
     ArrayNode runs = data.putArray("runs");
+    stay.files().forEach(file -> runs.addAll(runs(file)));
+    ObjectNode figures = data.putObject("figures");
+    for (Kept kept : lastDrawn.values()) {
+      figures.set(
+          kept.id(),
+          TrendSeries.json(
+              stay.figures(kept.file(), kept.result(), entries, powersSeenFrom(kept.file()))));
+    }
+    if (stay.hasSeveralFiles()) {
+      ArrayNode files = data.putArray("files");
+      for (StayFile file : stay.files()) {
+        files.add(described(file));
+        data.path("series")
+            .valueStream()
+            .filter(series -> series.path("device").asString().equals(file.deviceId()))
+            .forEach(series -> ((ObjectNode) series).put("device", device(file)));
+      }
+    }
+    return data;
+  }
+
+  private ObjectNode described(StayFile file) {
+    ObjectNode one =
+        Json.object()
+            .put("name", file.name())
+            .put("start", file.span().startS())
+            .put("end", file.span().endS())
+            .put("serial", file.source().serial())
+            .put("signals", Named.list(file.recording().signals()));
+    fed.getOrDefault(file, Set.of()).stream()
+        .map(Quantity::title)
+        .forEach(one.putArray("fed")::add);
+    return one;
+  }
+
+  /** A file's SpO2 in full, and a strip from the middle of each of its waves. */
+  private List<ObjectNode> runs(StayFile file) {
+    Recording recording = file.recording();
+    Span whole = new Span(0, recording.lengthUs());
     long stripUs = Math.max(0, whole.endUs() / 2 - STRIP_S * Span.SECOND_US / 2);
-    recording.signals().stream()
+    Span strip = Span.before(stripUs + STRIP_S * Span.SECOND_US, STRIP_S);
+    return recording.signals().stream()
         .filter(signal -> signal == Signal.SPO2 || (signal.isWave() && !signal.isCoded()))
         .map(
             signal ->
                 WaveformDecimator.of(
-                        recording,
-                        signal,
-                        signal.isWave()
-                            ? Span.before(stripUs + STRIP_S * Span.SECOND_US, STRIP_S)
-                            : whole,
-                        upload.startUs())
-                    .put("device", whose.deviceId()))
+                        recording, signal, signal.isWave() ? strip : whole, file.upload().startUs())
+                    .put("device", device(file)))
         .filter(run -> !run.path("time").isEmpty())
-        .forEach(runs::add);
-    Archive published =
-        (quantity, span) ->
-            powers.stream()
-                .filter(
-                    item ->
-                        item.result().quantity() == quantity && span.contains(item.span().startS()))
-                .toList();
-    ObjectNode figures = data.putObject("figures");
-    lastDrawn
-        .values()
-        .forEach(
-            item ->
-                figures.set(
-                    item.source(),
-                    TrendSeries.json(
-                        derivation.figures(item.result(), upload.entries(), published))));
-    return data;
+        .toList();
+  }
+
+  private Archive powersSeenFrom(StayFile file) {
+    return (quantity, span) ->
+        powers.stream()
+            .filter(kept -> kept.result().quantity() == quantity)
+            .map(
+                kept ->
+                    new Archive.Item(
+                        kept.result()
+                            .span()
+                            .shifted(stay.offsetUs(kept.file()) - stay.offsetUs(file)),
+                        kept.result(),
+                        kept.id()))
+            .filter(item -> span.contains(item.span().startS()))
+            .toList();
+  }
+
+  private String device(StayFile file) {
+    return stay.hasSeveralFiles() ? file.name() : "recording";
   }
 
   private static String asset(String name) throws IOException {

@@ -4,15 +4,15 @@ import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
-import java.util.Locale;
+import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
-import org.pulsegate.adapters.ingest.Upload;
-import org.pulsegate.adapters.recording.Recording;
+import org.pulsegate.cli.stay.OfflineStay;
+import org.pulsegate.cli.stay.StayFile;
 import org.pulsegate.cli.terminal.Progress;
 import org.pulsegate.computation.beats.Beat;
 import org.pulsegate.computation.signal.Absence;
@@ -20,6 +20,7 @@ import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.computation.signal.Named;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Span;
 import org.pulsegate.computation.signal.Unit;
 
 /** A summary for people: each quantity's last value and range, and why values are missing. */
@@ -33,6 +34,7 @@ public final class TextReport implements Report {
     final Unit unit;
     final TreeSet<BigDecimal> values = new TreeSet<>();
     final Set<String> sites = new TreeSet<>();
+    final Set<String> files = new LinkedHashSet<>();
     int results;
     int valued;
     @Nullable BigDecimal last;
@@ -45,26 +47,44 @@ public final class TextReport implements Report {
   }
 
   private final PrintWriter out;
+  private final OfflineStay stay;
   private final Map<String, Line> lines = new LinkedHashMap<>();
   private final Map<String, String> reasons = new TreeMap<>();
   private final Map<String, Integer> beats = new TreeMap<>();
 
-  public TextReport(PrintWriter out, Upload upload, Recording recording) {
+  public TextReport(PrintWriter out, OfflineStay stay) {
     this.out = out;
-    out.printf(
-        Locale.ROOT,
-        "%s: %s of %s%s%n%n",
-        upload.fileName(),
-        Progress.clock(recording.lengthUs()),
-        Named.list(recording.signals()),
-        upload.simulated() ? " (simulated)" : "");
+    this.stay = stay;
+    StayFile first = stay.files().get(0);
+    String simulated = first.upload().simulated() ? " (simulated)" : "";
+    if (stay.hasSeveralFiles()) {
+      Span span = stay.span();
+      out.println(
+          "A stay of %s from %s%s"
+              .formatted(
+                  Progress.clock(span.endUs() - span.startUs()),
+                  Span.instant(span.startUs()),
+                  simulated));
+      for (StayFile file : stay.files()) {
+        String serial = file.source().serial();
+        out.println(
+            "  at "
+                + Progress.clock(stay.offsetUs(file))
+                + "  "
+                + contents(file)
+                + (serial.isEmpty() ? "" : "; serial number " + serial));
+      }
+    } else {
+      out.println(contents(first) + simulated);
+    }
+    out.println();
   }
 
   @Override
-  public void result(Result result) {
+  public void result(StayFile file, Result result) {
     Quantity quantity = result.quantity();
     if (quantity.panel().isEmpty()) {
-      add(result.name(), result, quantity.unit(), result.value());
+      add(result.name(), file, result, quantity.unit(), result.value());
     }
     quantity
         .panel()
@@ -72,20 +92,22 @@ public final class TextReport implements Report {
             part ->
                 add(
                     quantity.id() + "." + part.id(),
+                    file,
                     result,
                     part.unit(),
                     result.parts().get(part)));
     Absence absence = result.absence();
+    String name = quantity.id() + " by " + result.method() + whose(file, result);
     if (absence != null) {
-      reasons.put(quantity.id() + " by " + result.method(), absence.text());
+      reasons.put(name, absence.text());
     } else {
-      reasons.remove(quantity.id() + " by " + result.method());
+      reasons.remove(name);
     }
   }
 
   @Override
-  public void beat(String kind, Beat beat) {
-    beats.merge(kind, 1, Integer::sum);
+  public void beat(StayFile file, String kind, Beat beat) {
+    beats.merge(kind + in(file), 1, Integer::sum);
   }
 
   @Override
@@ -121,12 +143,38 @@ public final class TextReport implements Report {
             : line.unit.symbol(),
         ranged ? line.values.first() + " to " + line.values.last() : "",
         line.valued + " of " + line.results,
-        line.first.method() + (line.sites.isEmpty() ? "" : ", " + String.join("; ", line.sites)));
+        line.first.method()
+            + (line.sites.isEmpty() ? "" : ", " + String.join("; ", line.sites))
+            + (stay.hasSeveralFiles() ? ", from " + String.join(", ", line.files) : ""));
   }
 
-  private void add(String name, Result result, Unit unit, @Nullable BigDecimal value) {
+  private static String contents(StayFile file) {
+    return file.name()
+        + ": "
+        + Progress.clock(file.recording().lengthUs())
+        + " of "
+        + Named.list(file.recording().signals());
+  }
+
+  /**
+   * An estimate describes the patient and goes on from file to file. A measurement is one device's.
+   */
+  private String whose(StayFile file, Result result) {
+    return result.kind() == Quantity.Kind.DERIVED ? "" : in(file);
+  }
+
+  private String in(StayFile file) {
+    return stay.hasSeveralFiles() ? " in " + file.name() : "";
+  }
+
+  private void add(
+      String name, StayFile file, Result result, Unit unit, @Nullable BigDecimal value) {
     Line line =
-        lines.computeIfAbsent(name + " " + result.method(), key -> new Line(name, result, unit));
+        lines.computeIfAbsent(
+            name + " " + result.method() + whose(file, result),
+            key -> new Line(name, result, unit));
+    line.files.add(file.name());
+    result.inputs().forEach(input -> line.files.add(stay.sourceOf(file, input).name()));
     line.results++;
     if (!result.site().isEmpty()) {
       line.sites.add(result.site());

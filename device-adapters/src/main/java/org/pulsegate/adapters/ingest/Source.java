@@ -42,6 +42,16 @@ public record Source(
     this(name, manufacturer, model, simulated, serial, firmware, "");
   }
 
+  /**
+   * Each recording is a device of its own, but those with one serial number and firmware share this
+   * key. For any other device it is the id.
+   */
+  public static String sensorKey(String deviceId, String serial, String firmware) {
+    return serial.isEmpty() || !deviceId.startsWith(Ids.RESERVED_PREFIX + Upload.NAME_PREFIX)
+        ? deviceId
+        : serial + "\n" + firmware;
+  }
+
   public Source readBy(String otherSoftware) {
     return new Source(name, manufacturer, model, simulated, serial, firmware, otherSoftware);
   }

@@ -36,6 +36,8 @@ public record Upload(
     List<Entry> entries,
     String manufacturer,
     Identity device) {
+  static final String NAME_PREFIX = "recording-";
+
   private static final int VERSION = 2;
   private static final String MAGIC = "PGR";
   private static final String CUFF = "cuff";
@@ -48,7 +50,7 @@ public record Upload(
   /** The device that stands for a recording: one for each content and patient. */
   public Source source(Recording recording) {
     return new Source(
-        "recording-" + Sha256.hex(patient + " " + recording.contentHash()).substring(0, 24),
+        NAME_PREFIX + Sha256.hex(patient + " " + recording.contentHash()).substring(0, 24),
         manufacturer,
         device.model().isEmpty() ? fileName : device.model() + ", in " + fileName,
         simulated,

@@ -8,6 +8,7 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.adapters.ingest.Source;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository.Hardware;
 
@@ -34,15 +35,16 @@ public record StayMembers(List<Member> all) {
     List<Member> members = new ArrayList<>();
     for (Association one : associations) {
       Hardware said = Objects.requireNonNull(hardware.get(one.id()));
-      Hardware before = known.get(one.deviceId());
+      String key = Source.sensorKey(one.deviceId(), said.serial(), said.firmware());
+      Hardware before = known.get(key);
       if (before == null
           || differ(before.serial(), said.serial())
           || differ(before.firmware(), said.firmware())) {
-        sensorIds.put(one.deviceId(), one.id());
-        known.put(one.deviceId(), said);
+        sensorIds.put(key, one.id());
+        known.put(key, said);
       } else {
         known.put(
-            one.deviceId(),
+            key,
             new Hardware(
                 said.model(),
                 either(said.serial(), before.serial()),
@@ -51,7 +53,7 @@ public record StayMembers(List<Member> all) {
       members.add(
           new Member(
               one.id(),
-              sensorIds.getOrDefault(one.deviceId(), one.id()),
+              sensorIds.getOrDefault(key, one.id()),
               said.model().replaceAll("\\s", " ")));
     }
     return new StayMembers(List.copyOf(members));

@@ -40,6 +40,20 @@ class StayMembersTest {
   }
 
   @Test
+  void recordingsWithOneSerialNumberAndFirmwareAreOneSensor() throws ReflectiveOperationException {
+    assertThat(
+            of(
+                    "pg-recording-a,S1,",
+                    "pg-recording-b,,",
+                    "pg-recording-c,,",
+                    "pg-recording-d,S1,",
+                    "pg-recording-e,S1,F2")
+                .all())
+        .extracting(Member::sensorId)
+        .containsExactly(1L, 2L, 3L, 1L, 5L);
+  }
+
+  @Test
   void theTextIsReadBack() throws ReflectiveOperationException {
     StayMembers members = of("a,,", "b,,");
     assertThat(StayMembers.parse(members.text())).isEqualTo(members);

@@ -10,7 +10,6 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.hl7.fhir.r4.model.Resource;
 import org.pulsegate.adapters.ingest.Source;
-import org.pulsegate.adapters.ingest.Upload;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.signal.Entry;
@@ -26,48 +25,47 @@ public final class OfflineBundleWriter {
   private static final String BASE = "https://pulsegate.invalid/fhir/";
 
   private final PrintWriter out;
-  private final ResultContext context;
   private final long nowUs = Span.micros(Instant.now());
   private final Set<String> written = new HashSet<>();
-  private final List<Entry> entries = new ArrayList<>();
+
   private String separator = "";
 
-  /** Starts the Bundle, with the patient, the recording's device and the entries given with it. */
-  public OfflineBundleWriter(PrintWriter out, Upload upload, Source source) {
+  /** Starts the Bundle. */
+  public OfflineBundleWriter(PrintWriter out) {
     this.out = out;
-    context =
-        new ResultContext(
-            0,
-            upload.patient(),
-            source.deviceId(),
-            upload.startUs(),
-            upload.simulated(),
-            upload.assumedTime());
     out.println("{\"resourceType\":\"Bundle\",\"type\":\"collection\",\"entry\":[");
-    writeOnce(Fhir.labelled(new Patient(), upload.simulated()).setId(upload.patient()));
-    writeOnce(DeviceMapper.device(source, upload.patient()));
-    List<Resource> given = EntryMapper.givenWith(context, upload.entries());
+  }
+
+  /** Writes the patient and the device of a recording. */
+  public void addRecording(ResultContext context, Source source) {
+    writeOnce(Fhir.labelled(new Patient(), context.simulated()).setId(context.patientId()));
+    writeOnce(DeviceMapper.device(source, context.patientId()));
+  }
+
+  /**
+   * Writes entries that are timed from a recording's start, and returns each with a reference to
+   * its resource.
+   */
+  public List<Entry> addEntries(ResultContext context, List<Entry> entries) {
+    List<Entry> cited = new ArrayList<>();
+    List<Resource> given = EntryMapper.givenWith(context, entries);
     for (int i = 0; i < given.size(); i++) {
       Resource resource = given.get(i);
       writeOnce(resource);
       if (resource instanceof Observation reading) {
         write(ProvenanceMapper.ofGiven(reading));
       }
-      entries.add(upload.entries().get(i).citing(resource.getIdElement().getValue()));
+      cited.add(entries.get(i).citing(resource.getIdElement().getValue()));
     }
+    return cited;
   }
 
-  /** Returns the upload's entries, each with a reference to its resource in this Bundle. */
-  public List<Entry> entries() {
-    return entries;
-  }
-
-  public void add(Derivation.Step step) {
-    step.results().forEach(result -> add(step.tick(), result));
+  public void add(ResultContext context, Derivation.Step step) {
+    step.results().forEach(result -> add(context, step.tick(), result));
     StudyReportMapper.of(context, step).ifPresent(this::writeOnce);
   }
 
-  private void add(long tick, Result result) {
+  private void add(ResultContext context, long tick, Result result) {
     Methods.all().stream()
         .filter(method -> method.id().equals(result.method()))
         .map(DeviceMapper::method)
