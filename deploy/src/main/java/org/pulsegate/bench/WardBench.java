@@ -132,6 +132,7 @@ public final class WardBench {
             }
           });
       boolean keptUp = reportPace();
+      awaitAlerts(pager);
       boolean paged = reportAlerts(pager);
       long sent = acknowledgedChunks.get();
       double bedS = (double) sent / SimulatedMonitor.CHANNELS;
@@ -294,6 +295,15 @@ public final class WardBench {
                 Runtime.getRuntime().availableProcessors()));
     report.accept("Server memory: %.0f MB at most".formatted(scratch.peakMemoryMb()));
     return lastLagS <= HELD_LAG_S && lastAnswers.percentileMs(99) <= HELD_LATE_MS;
+  }
+
+  /** An alert that is still on its way when the beds stop is late, and not missing. */
+  private void awaitAlerts(AlertSubscriber pager) throws InterruptedException {
+    long untilNs = System.nanoTime() + HOPELESS_S * SECOND_NS;
+    while (System.nanoTime() < untilNs
+        && alertDueNs.keySet().stream().anyMatch(bed -> pager.heardNs("bench-" + bed).isEmpty())) {
+      Thread.sleep(100);
+    }
   }
 
   private boolean reportAlerts(AlertSubscriber pager) {
