@@ -38,6 +38,7 @@ import org.junit.platform.suite.api.Suite;
   RecordingsIT.class,
   ScopesIT.class,
   SleepStudyIT.class,
+  SharedAlertsIT.class,
   StayAlertsIT.class,
   SteadyIT.class,
   SubscriptionsIT.class

@@ -28,6 +28,15 @@ public final class Rules {
           false,
           "Switches on the ready-made rules on estimates. The demo does.");
 
+  public static final Setting TRANSFER_GAP =
+      Setting.whole(
+          "alerts.transfer-gap-min",
+          15,
+          0,
+          240,
+          "The longest break in monitoring across which an active alert goes on at the patient's"
+              + " next device. Our choice.");
+
   private static final String PREFIX = "alert.";
   private static final String WARD = "ward.";
   private static final String HEART_RATE = PREFIX + "heart-rate";
@@ -171,6 +180,7 @@ public final class Rules {
                   ANY,
                   LATENESS,
                   ON_ESTIMATES,
+                  TRANSFER_GAP,
                   new Setting(
                       WARD + "*." + ANY.key(),
                       "",

@@ -8,10 +8,8 @@ import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Spell;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.FindingRepository;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
-import org.pulsegate.server.fhir.search.ResourceType;
-import org.pulsegate.server.store.ResourceReader;
-import org.pulsegate.server.store.ResourceWriter;
 
 /**
  * Changes an alert after an entry or a reading behind it was corrected or withdrawn. The caller
@@ -21,11 +19,12 @@ import org.pulsegate.server.store.ResourceWriter;
 public class AlertCorrector {
   @Inject private AlertRepository alerts;
   @Inject private AlertService alertService;
-  @Inject private ResourceReader reader;
-  @Inject private ResourceWriter writer;
+  @Inject private FindingRepository findings;
+  @Inject private SharedAlertService shared;
 
+  /** Returns the Observation that a row is, or would have been if it shared no alert. */
   public Observation read(AlertRepository.Row row) {
-    return (Observation) reader.read(ResourceType.OBSERVATION.type(), row.id(), null).orElseThrow();
+    return shared.alone(row, findings.find(row.id()));
   }
 
   /** An alert is judged by the rule that raised it, which may since have changed or gone. */
@@ -64,17 +63,21 @@ public class AlertCorrector {
    */
   public void restate(
       AlertRepository.Row row, Rule rule, Spell found, boolean takesEnd, long untilUs) {
+    restate(row, AlertMapper.of(rule, found.evidence(), ""), found, takesEnd, untilUs);
+  }
+
+  /** The same, with the evidence already mapped. */
+  public void restate(
+      AlertRepository.Row row, Observation evidence, Spell found, boolean takesEnd, long untilUs) {
     Observation alert = read(row);
     AlertRepository.Row kept = moved(row, found.startUs());
     AlertRepository.Row next =
         takesEnd && !AlertMapper.wasEndedByNoReading(alert)
             ? kept.ended(found.endUs(), found.settledUs())
             : kept;
-    Observation evidence = AlertMapper.of(rule, found.evidence(), "");
+
     if (row.isOpen() && next.isOpen()) {
-      AlertMapper.restate(alert, evidence);
-      AlertMapper.update(alert, next);
-      writer.put(alert, null);
+      alertService.restate(next, stored -> AlertMapper.restate(stored, evidence));
     } else if (next.isOpen()) {
       alertService.change(
           next.audience() == AlertRepository.Audience.NOBODY
@@ -99,6 +102,7 @@ public class AlertCorrector {
             Math.max(startUs, row.settledUs()),
             row.audience());
     if (!moved.equals(row)) {
+      shared.lock(row);
       alerts.put(moved);
     }
     return moved;

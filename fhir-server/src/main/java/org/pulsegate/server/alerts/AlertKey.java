@@ -1,5 +1,6 @@
 package org.pulsegate.server.alerts;
 
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.signal.DeviceCode;
@@ -16,6 +17,7 @@ import org.pulsegate.server.fhir.mapping.AlertMapper;
  * RULE#SIDE                        a rule on a device's readings or on results
  * RULE#SIDE cuff                   a rule on the device's own cuff
  * RULE#SIDE written for PATIENT    a rule on cuff readings that clients entered
+ * RULE#SIDE stay for PATIENT       a rule on written vital signs, or on several sources
  * RULE#SIDE silent since TIME      one silence of a device
  * RULE#SIDE THING                  a rule on a gauge, for one thing that the gauge measures
  * device SYSTEM|CODE|POSITION      a device's own alarm
@@ -26,6 +28,7 @@ import org.pulsegate.server.fhir.mapping.AlertMapper;
 public record AlertKey(String text) {
   private static final String DEVICE_CUFF = " cuff";
   private static final String ENTERED_CUFF = " written for ";
+  private static final String STAY = " stay for ";
   private static final String SILENCE = " silent since ";
   private static final String DEVICE_ALARM = "device ";
   private static final String AGENT_ALARM = DEVICE_ALARM + DeviceCode.SYSTEM_PREFIX + "pulsegate|";
@@ -45,6 +48,10 @@ public record AlertKey(String text) {
 
   public static AlertKey enteredCuff(Rule rule, String patientId) {
     return new AlertKey(rule.track() + ENTERED_CUFF + patientId);
+  }
+
+  public static AlertKey stay(Rule rule, String patientId) {
+    return new AlertKey(rule.track() + STAY + patientId);
   }
 
   public static AlertKey silence(Rule rule, long heardUs) {
@@ -67,13 +74,29 @@ public record AlertKey(String text) {
     return text.contains(ENTERED_CUFF);
   }
 
+  public boolean isOfStay() {
+    return !isDeviceAlarm() && text.matches("\\S+" + STAY + "\\S+");
+  }
+
+  /** The patient that the key was made for, if it is on entered readings or on a whole stay. */
+  public Optional<String> patientId() {
+    return isOfStay() || isEnteredCuff()
+        ? Optional.of(text.substring(text.lastIndexOf(' ') + 1))
+        : Optional.empty();
+  }
+
+  /** Whether a rule raised it on values that another source of the patient could show as well. */
+  boolean canBeShared() {
+    return isOfStay() || (!isDeviceAlarm() && text.matches("\\S+(" + DEVICE_CUFF + ")?"));
+  }
+
   public boolean isEnteredFor(String patientId) {
     return text.endsWith(ENTERED_CUFF + patientId);
   }
 
-  /** Returns the rule's own key, given the key of an alert on entered cuff readings. */
+  /** Returns the rule's own key, given a key that names a patient. */
   public AlertKey withoutPatient() {
-    return new AlertKey(text.split(ENTERED_CUFF, 2)[0]);
+    return new AlertKey(text.split(" ", 2)[0]);
   }
 
   public boolean isSilence() {

@@ -25,6 +25,7 @@ public final class AlertPrefilter {
   public boolean canSkip(List<Chunk> chunks, BatchAppender.AlertState standing) {
     return !standing.unsettled()
         && chunks.stream().noneMatch(chunk -> chunk.signal() == Signal.ALARM)
+        && !paths.feedsJointRule(signal -> DeviceReadings.points(signal, chunks))
         && paths.readings().stream()
             .noneMatch(
                 rule ->

@@ -7,6 +7,7 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.pulsegate.computation.alerts.Clause;
 import org.pulsegate.computation.alerts.Point;
 import org.pulsegate.computation.alerts.Rule;
@@ -32,6 +33,13 @@ final class DeviceReadings {
     return series
         .numeric()
         .map(one -> AlertKey.of(rule).isDeviceCuff() ? CUFF.getOrDefault(one, one) : one);
+  }
+
+  /** Every signal in which a device can send a series. A pressure has two. */
+  static Stream<Signal> signals(Series series) {
+    return series.numeric().stream()
+        .flatMap(one -> Stream.of(one, CUFF.getOrDefault(one, one)))
+        .distinct();
   }
 
   /** The readings of one signal among some chunks, earliest first. */

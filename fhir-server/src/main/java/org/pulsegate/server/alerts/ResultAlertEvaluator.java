@@ -2,6 +2,7 @@ package org.pulsegate.server.alerts;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -11,6 +12,7 @@ import java.util.Map;
 import java.util.function.BiFunction;
 import java.util.function.LongFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.alerts.Point;
@@ -24,8 +26,11 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.StayWatchQueue;
 import org.pulsegate.persistence.association.Association;
+import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.fhir.ObservationRepository;
+import org.pulsegate.server.stay.StayService;
 import org.pulsegate.server.store.ResourceReader;
 
 /** Evaluates the rules on results, in the transaction that stores them. */
@@ -36,11 +41,26 @@ public class ResultAlertEvaluator {
   /** A little over the usual time between two results of one method. */
   private static final long FALLBACK_US = 70 * Span.SECOND_US;
 
-  /** The reference is empty until the result is read from the store. */
-  private record Item(Result result, String reference) {}
+  /**
+   * The reference is empty until the result is read from the store.
+   *
+   * @param offsetUs when its association began, counted from the start of the one being evaluated
+   */
+  private record Item(Result result, String reference, long offsetUs) {
+    Item(Result result, String reference) {
+      this(result, reference, 0);
+    }
+
+    Span span() {
+      return result.span().shifted(offsetUs);
+    }
+  }
 
   @Inject private AlertRepository alerts;
   @Inject private ObservationRepository observations;
+  @Inject private AssociationRepository associations;
+  @Inject private StayService stays;
+  @Inject private StayWatchQueue stayQueue;
   @Inject private RuleResolver ruleResolver;
   @Inject private AlertService alertService;
 
@@ -68,13 +88,15 @@ public class ResultAlertEvaluator {
             .min()
             .orElse(Ticks.span(toTick).startUs());
     Span span = new Span(firstUs, Ticks.span(toTick).startUs()).shifted(originUs);
-    List<Rule> rules = ruleResolver.paths(association).results();
+    RuleSet.Paths paths = ruleResolver.paths(association);
+    List<Rule> rules = paths.results();
     long reachUs = rules.stream().mapToLong(Rule::reachUs).max().orElse(0);
     List<AlertRepository.Row> known = alerts.of(association.id(), span.startUs() - reachUs);
     List<Item> fresh =
         steps.stream()
             .flatMap(step -> step.results().stream().map(result -> new Item(result, "")))
             .toList();
+    feedJointRules(association, paths, fresh, span);
     Map<Long, List<Item>> stored = new HashMap<>();
     for (Rule rule : rules) {
       alertService.follow(
@@ -92,10 +114,14 @@ public class ResultAlertEvaluator {
                     : stored.computeIfAbsent(
                         toTick,
                         key ->
-                            stored(
-                                association,
-                                Ticks.at(span.startUs() - reachUs - originUs),
-                                toTick));
+                            Stream.concat(
+                                    inherited(association, span.startUs() - reachUs).stream(),
+                                    stored(
+                                        association,
+                                        Ticks.at(span.startUs() - reachUs - originUs),
+                                        toTick)
+                                        .stream())
+                                .toList());
             return points(series, AlertKey.of(rule).isDeviceCuff(), items, originUs).stream()
                 .filter(point -> point.timeUs() >= sinceUs)
                 .toList();
@@ -125,6 +151,76 @@ public class ResultAlertEvaluator {
                 ? calibrationAges(items, cuffs, originUs)
                 : PulseFallback.points(rule, series, one -> points(one, cuff, items, originUs)))
             .stream().filter(point -> point.timeUs() >= sinceUs).toList();
+  }
+
+  /**
+   * Returns the stored results of a span, given a series and whether a cuff's are meant. They are
+   * read when first asked for.
+   */
+  BiFunction<Series, Boolean, List<Point>> within(Association association, Span span) {
+    long originUs = association.span().startUs();
+    Map<Span, List<Item>> read = new HashMap<>();
+    // A result is published a little after the time that it is of.
+    return (series, cuff) ->
+        points(
+                series,
+                cuff,
+                read.computeIfAbsent(
+                    span,
+                    key ->
+                        stored(
+                            association,
+                            Ticks.at(span.startUs() - originUs),
+                            Ticks.at(span.endUs() + FALLBACK_US - originUs))),
+                originUs)
+            .stream()
+            .filter(point -> point.timeUs() >= span.startUs() && point.timeUs() < span.endUs())
+            .toList();
+  }
+
+  /** Queues the patient if new results meet a clause that another source may complete. */
+  private void feedJointRules(
+      Association association, RuleSet.Paths paths, List<Item> fresh, Span span) {
+    long originUs = association.span().startUs();
+    boolean met =
+        paths.joint().stream()
+            .flatMap(rule -> rule.clauses().stream())
+            .anyMatch(
+                clause ->
+                    PulseFallback.sources(clause.series())
+                        .filter(
+                            series ->
+                                DeviceReadings.signals(series).noneMatch(paths.signals()::contains))
+                        .flatMap(
+                            series ->
+                                Stream.of(false, true)
+                                    .flatMap(
+                                        cuff -> points(series, cuff, fresh, originUs).stream()))
+                        .anyMatch(point -> RuleSet.mayMeet(clause, point)));
+    if (met && !associations.isRecording(association.id())) {
+      stayQueue.add(
+          association.patientId(), new StayWatchQueue.Changes(span, false), Duration.ZERO);
+    }
+  }
+
+  /** What describes the patient, and not a sensor, was published by the device before this one. */
+  private List<Item> inherited(Association association, long fromUs) {
+    long originUs = association.span().startUs();
+    if (fromUs >= originUs) {
+      return List.of();
+    }
+    List<Item> items = new ArrayList<>();
+    for (Association earlier : stays.of(association).others(association)) {
+      long earlierUs = earlier.span().startUs();
+      if (earlier.span().overlaps(new Span(fromUs, originUs))
+          && associations.isRecording(earlier.id()) == associations.isRecording(association.id())) {
+        stored(earlier, Ticks.at(fromUs - earlierUs), Ticks.at(originUs - earlierUs)).stream()
+            .filter(item -> item.result().kind() == Quantity.Kind.DERIVED)
+            .forEach(
+                item -> items.add(new Item(item.result(), item.reference(), earlierUs - originUs)));
+      }
+    }
+    return items;
   }
 
   private List<Item> stored(Association association, long fromTick, long toTick) {
@@ -157,15 +253,15 @@ public class ResultAlertEvaluator {
     for (Item item :
         own.stream()
             .sorted(
-                Comparator.comparingLong((Item one) -> one.result().span().endUs())
+                Comparator.comparingLong((Item one) -> one.span().endUs())
                     .thenComparingInt(one -> PREFERRED.indexOf(one.result().method())))
             .toList()) {
       Result result = item.result();
       int rank = PREFERRED.indexOf(result.method());
       Point point =
           new Point(
-              originUs + result.span().endUs() - 1,
-              isCuff(result) ? Point.ALONE : originUs + result.span().startUs() - 1,
+              originUs + item.span().endUs() - 1,
+              isCuff(result) ? Point.ALONE : originUs + item.span().startUs() - 1,
               series.valueOf(result),
               item.reference(),
               result.kind() == Quantity.Kind.DERIVED);

@@ -12,6 +12,7 @@ import org.pulsegate.adapters.ingest.Bed;
 import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Signal;
+import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.samples.ChunkRepository;
@@ -54,6 +55,11 @@ public class RuleResolver {
             bed == null ? "" : Bed.parse(bed).unit(),
             patientId == null ? Map.of() : patientSettings.values(patientId)),
         key -> RuleSet.of(site, key.ward(), key.patientSettings()));
+  }
+
+  /** The longest break in monitoring that an active alert outlasts. */
+  public long transferGapUs() {
+    return site.whole(Rules.TRANSFER_GAP) * 60L * Span.SECOND_US;
   }
 
   RuleSet.Paths paths(Association association) {

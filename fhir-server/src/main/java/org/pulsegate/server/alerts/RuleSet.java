@@ -3,7 +3,12 @@ package org.pulsegate.server.alerts;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.pulsegate.computation.alerts.Clause;
+import org.pulsegate.computation.alerts.Point;
 import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Rules;
 import org.pulsegate.computation.alerts.Series;
@@ -21,9 +26,23 @@ public record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) 
    *
    * @param readings evaluated on the device's own numbers, as soon as they are stored
    * @param results evaluated as results are derived
+   * @param joint those that another source's values may complete, whichever path they are on
    * @param signals what the device has sent, which decided the split
    */
-  record Paths(List<Rule> readings, List<Rule> results, Set<Signal> signals) {}
+  record Paths(List<Rule> readings, List<Rule> results, List<Rule> joint, Set<Signal> signals) {
+    /** Whether some new readings of the device meet a clause of a joint rule. */
+    boolean feedsJointRule(Function<Signal, List<Point>> fresh) {
+      return joint.stream()
+          .flatMap(rule -> rule.clauses().stream())
+          .anyMatch(
+              clause ->
+                  PulseFallback.sources(clause.series())
+                      .flatMap(DeviceReadings::signals)
+                      .filter(signals::contains)
+                      .flatMap(signal -> fresh.apply(signal).stream())
+                      .anyMatch(point -> mayMeet(clause, point)));
+    }
+  }
 
   /** The ward is empty if it is not known. */
   public static RuleSet of(Settings site, String ward, Map<String, String> patientSettings) {
@@ -46,7 +65,59 @@ public record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) 
         }
       }
     }
-    return new Paths(readings, results, signals);
+    return new Paths(readings, results, rules.stream().filter(RuleSet::isJoint).toList(), signals);
+  }
+
+  /**
+   * Whether a rule asks only for values, which any source can give. A missing value is one
+   * sensor's.
+   */
+  public static boolean isOnValues(Rule rule) {
+    return rule.clauses().stream()
+        .noneMatch(clause -> clause.series().isGauge() || clause.test() == Clause.Test.ABSENT);
+  }
+
+  /** Whether a rule joins quantities, which may come from different sources. */
+  public static boolean isJoint(Rule rule) {
+    return isOnValues(rule)
+        && rule.clauses().stream().map(clause -> clause.series().quantity()).distinct().count() > 1;
+  }
+
+  /** Any value may be part of a trend. */
+  public static boolean mayMeet(Clause clause, Point point) {
+    return !Double.isNaN(point.value())
+        && (clause.windowUs() > 0 || clause.holds(point.value(), false));
+  }
+
+  /** The rule behind a key, unless it has been switched off. */
+  Optional<Rule> ruleOf(AlertKey key) {
+    return rules.stream().filter(key::isRaisedBy).findFirst();
+  }
+
+  /**
+   * Whether two keys mean the same for the patient. The rule pulse-rate stands in for heart-rate,
+   * but a site may have given their sides another order.
+   */
+  boolean meanTheSame(AlertKey one, AlertKey other) {
+    if (one.withoutPatient().equals(other.withoutPatient())) {
+      return true;
+    }
+    return Stream.of(one, other)
+            .map(AlertKey::ruleName)
+            .sorted()
+            .toList()
+            .equals(List.of(PulseFallback.HEART_RATE.name(), PulseFallback.PULSE_RATE.name()))
+        && isLow(one).isPresent()
+        && isLow(one).equals(isLow(other));
+  }
+
+  private Optional<Boolean> isLow(AlertKey key) {
+    return ruleOf(key).stream()
+        .flatMap(rule -> rule.clauses().stream())
+        .map(Clause::test)
+        .filter(test -> test.isLow() || test.isHigh())
+        .findFirst()
+        .map(Clause.Test::isLow);
   }
 
   /** The agent's own alarms cannot be switched off along with the device's. */

@@ -3,6 +3,8 @@ package org.pulsegate.server.alerts;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.time.Duration;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +20,7 @@ import org.pulsegate.computation.signal.Chunk;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.StayWatchQueue;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.db.DatabaseClock;
@@ -42,6 +45,7 @@ public class SampleAlertEvaluator {
   @Inject private AssociationRepository associations;
   @Inject private ChunkRepository chunks;
   @Inject private SpoolRepository spools;
+  @Inject private StayWatchQueue stayQueue;
   @Inject private DeviceClockRepository clocks;
   @Inject private RuleResolver ruleResolver;
   @Inject private DeviceAlarmForwarder alarms;
@@ -132,6 +136,7 @@ public class SampleAlertEvaluator {
         span,
         known.stream().filter(row -> row.startUs() < span.endUs()).toList(),
         setBack);
+    feedJointRules(association, paths, span);
     if (paths.signals().contains(Signal.ALARM) || span.startUs() == association.span().startUs()) {
       alarms.passOn(association, span, known);
     }
@@ -172,6 +177,10 @@ public class SampleAlertEvaluator {
         new Span(Math.max(span.startUs(), span.endUs() - Point.HOLD_US), span.endUs()),
         known,
         false);
+    feedJointRules(
+        association,
+        paths,
+        new Span(Math.max(span.startUs(), span.endUs() - Point.HOLD_US), span.endUs()));
     if (paths.signals().contains(Signal.ALARM)) {
       alarms.passOnLatest(association, span, known, active);
       alerts.of(association.id(), Spell.OPEN).stream()
@@ -212,6 +221,30 @@ public class SampleAlertEvaluator {
                             signal, read(association, signal, new Span(sinceUs, span.endUs()))));
             return setBack ? DeviceReadings.worst(rule, series, points) : points;
           });
+    }
+  }
+
+  /**
+   * Queues the patient if the readings meet a clause that another source may complete, or correct
+   * one that did.
+   */
+  private void feedJointRules(Association association, RuleSet.Paths paths, Span span) {
+    Map<Signal, List<Chunk>> read = new EnumMap<>(Signal.class);
+    boolean met =
+        paths.feedsJointRule(
+            signal ->
+                DeviceReadings.points(
+                    signal,
+                    read.computeIfAbsent(
+                        signal,
+                        key -> chunks.readAllRevisions(association.deviceId(), signal, span))));
+    if (met && !associations.isRecording(association.id())) {
+      boolean corrected =
+          read.values().stream().flatMap(List::stream).anyMatch(chunk -> chunk.revision() > 0);
+      stayQueue.add(
+          association.patientId(),
+          new StayWatchQueue.Changes(span.shifted(clocks.lagUs(association.id())), corrected),
+          Duration.ZERO);
     }
   }
 

@@ -210,7 +210,7 @@ public class WardView {
   }
 
   private List<AlertRepository.Row> active() {
-    return alerts.open().stream()
+    return alerts.active().stream()
         .filter(row -> row.audience() != AlertRepository.Audience.NOBODY)
         .toList();
   }

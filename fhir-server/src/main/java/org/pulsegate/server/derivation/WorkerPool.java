@@ -4,6 +4,8 @@ import jakarta.annotation.Resource;
 import jakarta.enterprise.concurrent.ManagedThreadFactory;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.LongConsumer;
@@ -12,11 +14,14 @@ import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.CuffQueue;
+import org.pulsegate.persistence.alerts.StayWatchQueue;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.operations.DueTimes;
 import org.pulsegate.server.alerts.SampleAlertEvaluator;
 import org.pulsegate.server.alerts.entered.CuffAlertEvaluator;
+import org.pulsegate.server.alerts.entered.StayAlertEvaluator;
 import org.pulsegate.server.alerts.technical.TechnicalAlertMonitor;
+import org.pulsegate.server.alerts.technical.TransferNotifier;
 import org.pulsegate.server.support.PollingLoop;
 import org.pulsegate.server.support.RetryPolicy;
 import org.slf4j.Logger;
@@ -38,6 +43,9 @@ public class WorkerPool {
   @Inject private SampleAlertEvaluator sampleAlerts;
   @Inject private CuffAlertEvaluator cuffAlerts;
   @Inject private CuffQueue cuffQueue;
+  @Inject private StayAlertEvaluator stayAlerts;
+  @Inject private StayWatchQueue stayQueue;
+  @Inject private TransferNotifier transfers;
   @Inject private AlertRepository alerts;
   @Inject private TechnicalAlertMonitor technicalAlerts;
 
@@ -46,6 +54,7 @@ public class WorkerPool {
   private final PollingLoop derivationLoop = new PollingLoop("Derivation", 250);
   private final PollingLoop sampleAlertLoop = new PollingLoop("Watching for alerts", 250);
   private final PollingLoop cuffAlertLoop = new PollingLoop("Watching cuff readings", 500);
+  private final PollingLoop stayAlertLoop = new PollingLoop("Watching stays", 500);
   private final PollingLoop technicalAlertLoop =
       new PollingLoop("Watching for technical alerts", 2000);
 
@@ -66,7 +75,10 @@ public class WorkerPool {
                 (id, cause) ->
                     alerts.watch(
                         id, Long.MAX_VALUE, RetryPolicy.SET_ASIDE.toSeconds() * Span.SECOND_US)));
-    cuffAlertLoop.start(threadFactory, 1, this::watchCuffs);
+    cuffAlertLoop.start(
+        threadFactory, 1, () -> watchEach(cuffQueue.due(), cuffAlerts::watch, cuffQueue::postpone));
+    stayAlertLoop.start(
+        threadFactory, 1, () -> watchEach(stayQueue.due(), stayAlerts::watch, stayQueue::postpone));
     technicalAlertLoop.start(
         threadFactory,
         1,
@@ -74,6 +86,7 @@ public class WorkerPool {
           derivationWorker.forgetIdle();
           dueTimes.rewind();
           technicalAlerts.checkGauges().forEach(technicalAlerts::inspect);
+          transfers.moved().forEach(transfers::tell);
 
           return false;
         });
@@ -94,21 +107,22 @@ public class WorkerPool {
   }
 
   public void stop() {
-    Stream.of(technicalAlertLoop, cuffAlertLoop, sampleAlertLoop, derivationLoop)
+    Stream.of(technicalAlertLoop, stayAlertLoop, cuffAlertLoop, sampleAlertLoop, derivationLoop)
         .forEach(PollingLoop::stop);
   }
 
-  private boolean watchCuffs() {
+  private static boolean watchEach(
+      List<String> patientIds, Predicate<String> watch, BiConsumer<String, Duration> postpone) {
     boolean worked = false;
-    for (String patientId : cuffQueue.due()) {
+    for (String patientId : patientIds) {
       try {
-        worked |= cuffAlerts.watch(patientId);
+        worked |= watch.test(patientId);
       } catch (RuntimeException e) {
         if (!RetryPolicy.setsAside(e)) {
           throw e;
         }
-        LOG.error("Watching a patient's cuff readings failed; it will be tried again", e);
-        cuffQueue.postpone(patientId, RetryPolicy.SET_ASIDE);
+        LOG.error("Watching a patient's readings failed; it will be tried again", e);
+        postpone.accept(patientId, RetryPolicy.SET_ASIDE);
       }
     }
     return worked;

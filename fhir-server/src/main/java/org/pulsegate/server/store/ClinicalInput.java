@@ -103,17 +103,25 @@ public record ClinicalInput(String patientId, @Nullable Entry entry, String warn
 
   private static ClinicalInput of(
       Reference subject, String base, @Nullable String status, Entry entry) {
+    String patientId = patientId(subject, base);
+    return new ClinicalInput(patientId, hasHappened(status) ? entry : null, "");
+  }
+
+  static String patientId(Reference subject, String base) {
     SearchQuery.Match patient =
         TokenExtractor.reference(Objects.toString(subject.getReference(), ""), base);
     if (!"Patient".equals(patient.system())) {
       throw new BadInputException("subject must be a reference of the form Patient/ID");
     }
+    return String.valueOf(patient.code());
+  }
+
+  static boolean hasHappened(@Nullable String status) {
     if (status == null || !(HAPPENED.contains(status) || VOID.contains(status))) {
       throw new BadInputException(
           "status says neither that it happened nor that it did not; use final or completed");
     }
-    return new ClinicalInput(
-        String.valueOf(patient.code()), HAPPENED.contains(status) ? entry : null, "");
+    return HAPPENED.contains(status);
   }
 
   /**
@@ -193,7 +201,7 @@ public record ClinicalInput(String patientId, @Nullable Entry entry, String warn
   }
 
   /** Returns an exact time. For a period, {@code end} chooses between its end and its start. */
-  private static long micros(@Nullable Type given, String element, boolean end) {
+  static long micros(@Nullable Type given, String element, boolean end) {
     Type time =
         given instanceof Period period
             ? (end ? period.getEndElement() : period.getStartElement())

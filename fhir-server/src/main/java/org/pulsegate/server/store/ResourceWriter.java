@@ -14,6 +14,8 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
+import org.pulsegate.persistence.alerts.WrittenVitalRepository;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.persistence.fhir.HistoryRepository;
 import org.pulsegate.persistence.fhir.ObservationRepository;
@@ -43,6 +45,7 @@ public class ResourceWriter {
   @Inject private ObservationRepository observations;
   @Inject private HistoryRepository history;
   @Inject private EntryRepository entries;
+  @Inject private WrittenVitalRepository vitals;
   @Inject private ResourceReader reader;
   @Inject private WriteListener listener;
 
@@ -65,7 +68,8 @@ public class ResourceWriter {
    * A resource as it is now stored.
    *
    * @param changed false if it already was exactly so, and no version was added
-   * @param warning empty unless it looks like a cuff reading that cannot be used as one
+   * @param warning empty unless it looks like a cuff reading or a vital sign that cannot be used as
+   *     one
    */
   public record Written(StoredResource stored, boolean created, boolean changed, String warning) {}
 
@@ -105,6 +109,7 @@ public class ResourceWriter {
     List<ObservationRepository.Row> updated = new ArrayList<>();
     List<String> withdrawn = new ArrayList<>();
     List<EntryRepository.StoredEntry> stated = new ArrayList<>();
+    List<WrittenVitalRepository.Vital> measured = new ArrayList<>();
     for (Write write : writes) {
       Resource resource = write.resource();
       String type = resource.fhirType();
@@ -114,8 +119,10 @@ public class ResourceWriter {
       StoredResource old = last.filter(version -> !version.isDeletion()).orElse(null);
       checkVersion(type + "/" + id, old, write.expectedVersion());
       ClinicalInput input = ClinicalInput.of(resource, base);
+      WrittenVitals signs = WrittenVitals.of(resource, base, nowUs);
+      String warning = input.warning().isEmpty() ? signs.warning() : input.warning();
       if (old != null && old.body().equals(write.body())) {
-        written.add(new Written(old, false, false, input.warning()));
+        written.add(new Written(old, false, false, warning));
         continue;
       }
       StoredResource stored =
@@ -148,12 +155,18 @@ public class ResourceWriter {
                           write.recording(),
                           entry,
                           ClinicalInput.meanMmHg(resource))));
-      written.add(new Written(stored, old == null, true, input.warning()));
+      measured.addAll(signs.rows(type + "/" + id, stored.version()));
+      written.add(new Written(stored, old == null, true, warning));
     }
     withdrawn.removeIf(reference -> !reference.matches("(Observation|Procedure)/.*"));
     // Write the entries first. That takes their patients' locks, which a new association also
     // needs.
     entries.replace(withdrawn, stated);
+    vitals.replace(
+        withdrawn.stream()
+            .filter(reference -> !reference.startsWith(OBSERVATION + "/" + ServerIds.PREFIX))
+            .toList(),
+        measured);
     observations.insert(added);
     observations.update(updated);
     notifyListener(writes, written);
@@ -176,6 +189,7 @@ public class ResourceWriter {
     history.keep(type, List.of(old, deletion));
     if (type.equals(OBSERVATION)) {
       observations.remove(id);
+      vitals.replace(List.of(type + "/" + id), List.of());
     } else {
       resources.remove(type, id);
     }

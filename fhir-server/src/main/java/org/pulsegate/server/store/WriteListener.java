@@ -14,4 +14,10 @@ public interface WriteListener {
    * @param patientId the patient whom all of them are about; null if that is not known
    */
   void written(String type, List<String> ids, @Nullable String patientId);
+
+  /**
+   * Receives an alert that may concern more destinations now, but is no news to those that have had
+   * it.
+   */
+  void alertWidened(String id);
 }

@@ -3,6 +3,8 @@ package org.pulsegate.persistence.alerts;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +22,21 @@ import org.pulsegate.persistence.db.Sql;
 @ApplicationScoped
 public class AlertRepository {
   private static final String OPEN = "end_us = " + Long.MAX_VALUE;
+
+  /**
+   * Where the patient and the device of the alert {@code r} are now. With no association, the key
+   * ends in the patient's id.
+   */
+  private static final String PLACE =
+      """
+      coalesce((select max(bed) from stay where start_us <= %1$s and end_us > %1$s and patient_id = coalesce(
+          (select patient_id from association where id = r.association_id),
+          (select survivor_id from patient_merge where retired_id = substring(r.track from ' for (.*)$')),
+          substring(r.track from ' for (.*)$'))), '')
+        || '|' || coalesce((select substring(body from '"Location/([^"]*)"') from resource
+          where reference = (select 'Device/' || device_id from association where id = r.association_id)), '')
+      """
+          .formatted(Sql.NOW_US);
 
   /** Who is told of an alert. */
   public enum Audience implements Named {
@@ -133,15 +150,33 @@ public class AlertRepository {
     return rows(OPEN);
   }
 
+  /**
+   * One row for each active alert, under its Observation's id. Of several findings, it is the
+   * latest of a device.
+   */
+  public List<Row> active() {
+    return sql.query(
+        AlertRepository::read,
+        """
+        select * from (select distinct on (1) coalesce(alert_id, id), association_id, track, start_us, end_us, settled_us, audience
+          from alert left join alert_finding using (id) where %s and (alert_id is null or audience <> 'undecided')
+          order by 1, association_id is null, start_us desc) each_one order by start_us
+        """
+            .formatted(OPEN));
+  }
+
   public Optional<Row> find(String id) {
     return rows("id = ?", id).stream().findFirst();
   }
 
   public void put(Row row) {
     sql.execute(
-        "insert into alert values (?, cast(? as bigint), ?, ?, ?, ?, ?) on conflict (id) do update"
-            + " set (start_us, end_us, settled_us, audience) = (excluded.start_us, excluded.end_us,"
-            + " excluded.settled_us, excluded.audience)",
+        "insert into alert (id, association_id, track, start_us, end_us, settled_us, audience,"
+            + " place) select r.*, "
+            + PLACE
+            + " from (values (?, cast(? as bigint), ?, ?, ?, ?, ?)) r (id, association_id, track)"
+            + " on conflict (id) do update set (start_us, end_us, settled_us, audience) ="
+            + " (excluded.start_us, excluded.end_us, excluded.settled_us, excluded.audience)",
         row.id(),
         row.associationId(),
         row.track(),
@@ -149,6 +184,31 @@ public class AlertRepository {
         row.endUs(),
         row.settledUs(),
         row.audience().id());
+  }
+
+  /** The active alerts whose patient or device is no longer where {@link #notePlace} left them. */
+  public List<Row> moved() {
+    return rows(
+        "id in (select id from alert r where "
+            + OPEN
+            + " and audience = 'subscribers' and place is distinct from "
+            + PLACE
+            + ")");
+  }
+
+  /**
+   * Records where an alert is now. Returns false if that is no news, or no earlier place is known.
+   */
+  public boolean notePlace(String id) {
+    return sql.query(
+            row -> row.getBoolean(1),
+            "update alert r set place = "
+                + PLACE
+                + " from (select place from alert where id = ?) earlier where id = ? returning"
+                + " earlier.place <> r.place",
+            id,
+            id)
+        .contains(true);
   }
 
   public void remove(String id) {
@@ -161,9 +221,11 @@ public class AlertRepository {
             row -> true,
             """
             select 1 from derivation d join association a on a.id = d.association_id
-            where a.id = ? and (d.due_us is null or d.failure is not null or (not a.closed and d.read_until_us >= a.end_us))
+            where a.id = ? and (d.due_us is null or d.failure is not null or (d.read_until_us >= a.end_us
+                and (not a.closed or d.due_us > %s)))
               and not exists (select 1 from watch where association_id = a.id)
-            """,
+            """
+                .formatted(Sql.NOW_US),
             associationId)
         .isEmpty();
   }
@@ -210,18 +272,21 @@ public class AlertRepository {
 
   List<Row> rows(String condition, Object... values) {
     return sql.query(
-        row ->
-            new Row(
-                row.getString(1),
-                row.getObject(2, Long.class),
-                row.getString(3),
-                row.getLong(4),
-                row.getLong(5),
-                row.getLong(6),
-                Named.parse(Audience.class, row.getString(7))),
+        AlertRepository::read,
         "select id, association_id, track, start_us, end_us, settled_us, audience from alert where "
             + condition
             + " order by start_us",
         values);
+  }
+
+  static Row read(ResultSet row) throws SQLException {
+    return new Row(
+        row.getString(1),
+        row.getObject(2, Long.class),
+        row.getString(3),
+        row.getLong(4),
+        row.getLong(5),
+        row.getLong(6),
+        Named.parse(Audience.class, row.getString(7)));
   }
 }

@@ -99,7 +99,7 @@ public class CuffQueue {
         fromUs);
   }
 
-  /** The alerts on the readings of one person's ids that were not settled by a time. */
+  /** The alerts of one person's ids that have no association, and were not settled by a time. */
   public List<AlertRepository.Row> alerts(List<String> patientIds, long sinceUs) {
     return alerts.rows(
         "id in (select id from cuff_alert where patient_id = any(?)) and settled_us >= ?",

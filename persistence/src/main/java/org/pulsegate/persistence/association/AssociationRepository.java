@@ -247,6 +247,13 @@ public class AssociationRepository {
     private void move(Association association, String patientId) {
       String formerId = association.patientId();
       entries.lock(patientId);
+      // An alert that joins several sources may rest on these samples.
+      sql.execute(
+          "insert into stay_watch select patient_id, ?, ?, true from cuff_alert where patient_id ="
+              + " ? limit 1",
+          association.span().startUs(),
+          association.span().endUs(),
+          association.patientId());
       association.moveTo(patientId);
       sql.update("insert into former_patient values (?) on conflict do nothing", formerId);
       stayChanges.regroup(formerId, Long.MIN_VALUE);

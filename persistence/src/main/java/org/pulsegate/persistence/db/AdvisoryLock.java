@@ -52,6 +52,15 @@ public final class AdvisoryLock {
     return new AdvisoryLock("alerts of " + associationId);
   }
 
+  /** Guards which of a patient's findings share an alert. It is taken after {@link #alertsOf}. */
+  public static AdvisoryLock findingsOf(String patientId) {
+    return new AdvisoryLock("findings of " + patientId);
+  }
+
+  public static AdvisoryLock stayRulesOf(String patientId) {
+    return new AdvisoryLock("stay rules of " + patientId);
+  }
+
   /** A FHIR resource by its reference, or the search of a conditional write by its URL. */
   public static AdvisoryLock resource(String reference) {
     return new AdvisoryLock(reference);

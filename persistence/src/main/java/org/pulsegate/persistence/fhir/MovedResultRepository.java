@@ -33,8 +33,12 @@ public class MovedResultRepository {
   public List<Map.Entry<String, String>> alertsNotUnder(String patientId, long associationId) {
     return sql.query(
         row -> Map.entry(row.getString(1), row.getString(2)),
-        "select id, o.patient_id from alert a join observation o using (id) where a.association_id"
-            + " = ? and o.patient_id not in (?, '') order by a.start_us",
+        """
+        select id, patient_id from (select id, a.start_us, coalesce(
+            (select substr(cast(body as json) -> 'subject' ->> 'reference', length('Patient/') + 1) from alert_finding f where f.id = a.id),
+            (select patient_id from observation o where o.id = a.id)) as patient_id
+          from alert a where association_id = ?) found where patient_id not in (?, '') order by start_us
+        """,
         associationId,
         patientId);
   }

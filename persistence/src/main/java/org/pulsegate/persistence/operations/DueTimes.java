@@ -20,6 +20,7 @@ public class DueTimes {
     long nowUs = sql.nowUs();
     resetToNow("watch", "due_us", "true", 15, nowUs);
     resetToNow("cuff_watch", "due_us", "true", 15, nowUs);
+    resetToNow("stay_watch", "due_us", "true", 15, nowUs);
     resetToNow("stay_change", "due_us", "true", 15, nowUs);
     resetToNow("association", "arrived_us", "not closed", 15, nowUs);
     resetToNow("derivation", "due_us", "true", 60, nowUs);

@@ -8,9 +8,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.LongPredicate;
-import org.hl7.fhir.r4.model.IdType;
 import org.hl7.fhir.r4.model.Observation;
-import org.hl7.fhir.r4.model.Reference;
 import org.pulsegate.computation.alerts.Point;
 import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Spell;
@@ -18,6 +16,7 @@ import org.pulsegate.computation.alerts.Walk;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.CuffQueue;
+import org.pulsegate.persistence.alerts.StayWatchQueue;
 import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.db.DatabaseClock;
@@ -26,10 +25,8 @@ import org.pulsegate.server.alerts.AlertCorrector;
 import org.pulsegate.server.alerts.AlertEvidence;
 import org.pulsegate.server.alerts.AlertKey;
 import org.pulsegate.server.alerts.AlertService;
-import org.pulsegate.server.alerts.RuleResolver;
-import org.pulsegate.server.association.AttributionService;
+import org.pulsegate.server.alerts.RuleSet;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
-import org.pulsegate.server.store.ResourceReader;
 
 /**
  * Evaluates the rules on blood pressure against the cuff readings that clients write. These alerts
@@ -55,11 +52,10 @@ public class CuffAlertEvaluator {
   @Inject private AlertRepository alerts;
   @Inject private AlertService alertService;
   @Inject private AlertCorrector corrector;
-  @Inject private RuleResolver ruleResolver;
+  @Inject private PatientAlerts patientAlerts;
+  @Inject private StayWatchQueue stayQueue;
   @Inject private DeviceCuffReadings deviceCuffs;
-  @Inject private AttributionService attributions;
   @Inject private AdmissionRepository admissions;
-  @Inject private ResourceReader reader;
   @Inject private DatabaseClock clock;
 
   /** Evaluates a patient's readings. Returns false if another node is doing so. */
@@ -88,25 +84,22 @@ public class CuffAlertEvaluator {
       this.changes = changes;
       ids = admissions.idsOf(patientId);
       fromUs =
-          queue.alerts(ids, changes.fromUs()).stream()
+          ownAlerts(changes.fromUs()).stream()
               .mapToLong(AlertRepository.Row::startUs)
               .reduce(recentUs, Math::min);
       devices = deviceCuffs.of(patientId, fromUs - LOOK_BACK_US);
       series =
           new CuffSeries(queue.readings(ids, fromUs - LOOK_BACK_US), devices.readings(), nowUs);
-      present =
-          devices.devices().stream()
-              .filter(one -> !one.isClosed())
-              .filter(one -> patientId.equals(attributions.current(one.deviceId()).patientId()))
-              .max(Comparator.comparingLong(Association::arrivedUs));
-      rules =
-          present
-              .map(ruleResolver::of)
-              .orElseGet(() -> ruleResolver.of(patientId, admissions.bedOf(patientId).orElse(null)))
-              .rules()
-              .stream()
-              .filter(CuffSeries::canFeed)
-              .toList();
+      present = patientAlerts.present(patientId, devices.devices());
+      List<Rule> all = patientAlerts.rules(patientId, present);
+      rules = all.stream().filter(CuffSeries::canFeed).toList();
+      if (changes.fromUs() != Long.MAX_VALUE && all.stream().anyMatch(RuleSet::isJoint)) {
+        stayQueue.add(
+            patientId,
+            new StayWatchQueue.Changes(
+                new Span(changes.fromUs(), Math.max(changes.fromUs(), nowUs) + 1), true),
+            Duration.ZERO);
+      }
     }
 
     void run() {
@@ -117,27 +110,30 @@ public class CuffAlertEvaluator {
       alerts.lock(null);
       if (changes.fromUs() != Long.MAX_VALUE) {
         // The latest goes first, so that retracting it makes room for the one before it.
-        queue.alerts(ids, changes.fromUs()).stream()
+        ownAlerts(changes.fromUs()).stream()
             .sorted(Comparator.comparingLong(AlertRepository.Row::startUs).reversed())
             .forEach(this::review);
       }
       rules.forEach(this::follow);
-      queue.alerts(ids, Spell.OPEN).forEach(this::inspect);
-      if (!queue.alerts(ids, Spell.OPEN).isEmpty()
-          || rules.stream().anyMatch(this::dependsOnDevice)) {
+      ownAlerts(Spell.OPEN).forEach(this::inspect);
+      if (!ownAlerts(Spell.OPEN).isEmpty() || rules.stream().anyMatch(this::dependsOnDevice)) {
         queue.lookAgain(patientId, changes.changedUs(), RECHECK_PAUSE);
       }
     }
 
     /** After a merge, the retired id's alerts count as the survivor's. */
     private List<AlertRepository.Row> known() {
-      return queue.alerts(ids, fromUs - LOOK_BACK_US).stream()
-          .map(CuffAlertEvaluator::withRuleKey)
+      return ownAlerts(fromUs - LOOK_BACK_US).stream().map(PatientAlerts::withRuleKey).toList();
+    }
+
+    private List<AlertRepository.Row> ownAlerts(long sinceUs) {
+      return queue.alerts(ids, sinceUs).stream()
+          .filter(row -> AlertKey.of(row).isEnteredCuff())
           .toList();
     }
 
     private void review(AlertRepository.Row row) {
-      AlertRepository.Row plain = withRuleKey(row);
+      AlertRepository.Row plain = PatientAlerts.withRuleKey(row);
       Rule rule = AlertCorrector.ruleOf(plain, corrector.read(row), rules);
       LongPredicate outside = timeUs -> timeUs < row.startUs() || timeUs > row.endUs();
       List<AlertRepository.Row> known = known();
@@ -169,7 +165,7 @@ public class CuffAlertEvaluator {
           raise(rule, spell);
           continue;
         }
-        queue.alerts(ids, Spell.OPEN).stream()
+        ownAlerts(Spell.OPEN).stream()
             .filter(row -> ruleTrack(row).equals(rule.track()) && row.startUs() == spell.startUs())
             .forEach(
                 row ->
@@ -179,15 +175,9 @@ public class CuffAlertEvaluator {
     }
 
     private void raise(Rule rule, Spell spell) {
-      Observation alert = AlertMapper.of(rule, spell.evidence(), "").setSubject(subject());
+      Observation alert =
+          patientAlerts.address(AlertMapper.of(rule, spell.evidence(), ""), patientId, present);
       alert.addNote().setText("A person or another system entered the cuff reading.");
-      // Subscribers choose a unit's alerts by where the device is.
-      present.ifPresent(one -> AlertMapper.on(one.deviceId(), alert));
-      alert.getDerivedFrom().stream()
-          .findFirst()
-          .map(cited -> new IdType(cited.getReference()))
-          .flatMap(id -> reader.read(id.getResourceType(), id.getIdPart(), null))
-          .ifPresent(reading -> alert.getMeta().setSecurity(reading.getMeta().getSecurity()));
       Optional<Long> handedOverUs =
           activeOnDevice(rule).filter(own -> spell.isOpen()).map(AlertRepository.Row::startUs);
       handedOverUs.ifPresent(atUs -> alert.addNote().setText(HANDED_OVER));
@@ -209,10 +199,7 @@ public class CuffAlertEvaluator {
           rules.stream().filter(one -> one.track().equals(ruleTrack(row))).findFirst();
       long lastUs = series.written().stream().mapToLong(CuffQueue.Reading::timeUs).max().orElse(0);
       Optional<AlertRepository.Row> own = rule.flatMap(this::activeOnDevice);
-      if (!AlertKey.of(row).isEnteredFor(patientId)
-          && !subject().getReference().equals(corrector.read(row).getSubject().getReference())) {
-        alertService.change(row, nowUs, alert -> alert.setSubject(subject()));
-      }
+      patientAlerts.follow(row, patientId, present, nowUs);
       if (rule.isEmpty()) {
         alertService.end(row, nowUs, "It ended because its rule was switched off.");
       } else if (own.isPresent()) {
@@ -220,18 +207,10 @@ public class CuffAlertEvaluator {
       } else if (lastUs < recentUs) {
         alertService.end(
             row, nowUs, "It ended after a day with no cuff reading, not by a normal one.");
-      } else if (present.isEmpty() && wasDischargedAfter(lastUs)) {
+      } else if (present.isEmpty() && patientAlerts.wasDischargedAfter(patientId, lastUs, nowUs)) {
         alertService.end(
             row, nowUs, "It ended with the patient's discharge, not by a normal reading.");
       }
-    }
-
-    private boolean wasDischargedAfter(long timeUs) {
-      return admissions.bedOf(patientId).isEmpty()
-          && admissions.movements(patientId).stream()
-              .filter(
-                  move -> move.kind() == AdmissionRepository.Kind.DISCHARGE && !move.cancelled())
-              .anyMatch(move -> move.timeUs() > timeUs && move.timeUs() <= nowUs);
     }
 
     private LongPredicate coveredByDevice(Rule rule) {
@@ -257,10 +236,6 @@ public class CuffAlertEvaluator {
           .filter(one -> one.timeUs() >= recentUs && when.test(one.timeUs()))
           .anyMatch(one -> CuffSeries.mayRaise(rule, one));
     }
-
-    private Reference subject() {
-      return new Reference("Patient/" + patientId);
-    }
   }
 
   /** A reading that is copied from the monitor may be entered with a slightly earlier time. */
@@ -270,16 +245,5 @@ public class CuffAlertEvaluator {
 
   private static String ruleTrack(AlertRepository.Row row) {
     return AlertKey.of(row).withoutPatient().text();
-  }
-
-  private static AlertRepository.Row withRuleKey(AlertRepository.Row row) {
-    return new AlertRepository.Row(
-        row.id(),
-        null,
-        ruleTrack(row),
-        row.startUs(),
-        row.endUs(),
-        row.settledUs(),
-        row.audience());
   }
 }

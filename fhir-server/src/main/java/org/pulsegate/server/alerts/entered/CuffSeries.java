@@ -87,7 +87,7 @@ record CuffSeries(List<Reading> written, List<Reading> ofDevices, long nowUs) {
         : one;
   }
 
-  private static double value(Series series, Reading reading) {
+  static double value(Series series, Reading reading) {
     return switch (series.part().orElseThrow()) {
       case SYSTOLIC -> reading.systolic();
       case DIASTOLIC -> reading.diastolic();

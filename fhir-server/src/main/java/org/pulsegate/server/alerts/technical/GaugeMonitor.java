@@ -54,7 +54,7 @@ class GaugeMonitor {
     Optional<List<ConflictFinder.Measured>> conflicts = conflictFinder.findIfDue(nowUs);
     Map<AlertKey, AlertRepository.Row> active =
         open.stream()
-            .filter(row -> row.associationId() == null && !AlertKey.of(row).isEnteredCuff())
+            .filter(row -> row.associationId() == null && AlertKey.of(row).patientId().isEmpty())
             // Conflicts are looked for less often, and their alerts stand in between.
             .filter(row -> conflicts.isPresent() || !Conflict.raised(AlertKey.of(row)))
             .collect(Collectors.toMap(AlertKey::of, row -> row, (first, second) -> first));

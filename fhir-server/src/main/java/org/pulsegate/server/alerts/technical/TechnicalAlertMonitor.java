@@ -14,11 +14,14 @@ import org.pulsegate.computation.alerts.Rule;
 import org.pulsegate.computation.alerts.Spell;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.FindingRepository;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.db.DatabaseClock;
 import org.pulsegate.persistence.samples.DeviceClockRepository;
+import org.pulsegate.server.alerts.AlertHandover;
 import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.AlertMover;
 import org.pulsegate.server.alerts.AlertService;
 import org.pulsegate.server.alerts.RuleResolver;
 import org.pulsegate.server.association.AttributionService;
@@ -37,12 +40,22 @@ public class TechnicalAlertMonitor {
 
   private static final long SHORTEST_SILENCE_US = 2 * Span.SECOND_US;
 
+  /**
+   * How long a finding may wait for its gateway's next message before it makes an ended alert
+   * active again.
+   */
+  private static final long LONGEST_WAIT_US = 90 * Span.SECOND_US;
+
   @Inject private AlertRepository alerts;
   @Inject private AssociationRepository associations;
   @Inject private AttributionService attributions;
   @Inject private DeviceClockRepository clocks;
   @Inject private DeviceClockMonitor clockMonitor;
   @Inject private GaugeMonitor gauges;
+  @Inject private FindingRepository findings;
+  @Inject private AlertHandover handover;
+  @Inject private TransferNotifier transfers;
+  @Inject private AlertMover mover;
   @Inject private RuleResolver ruleResolver;
   @Inject private AlertService alertService;
   @Inject private DatabaseClock clock;
@@ -87,6 +100,7 @@ public class TechnicalAlertMonitor {
     }
     long nowUs = clock.nowUs();
     Association association = associations.get(associationId);
+    mover.follow(association);
     long upSinceUs = uptime.sinceUs(nowUs);
     boolean quiet = nowUs - Math.max(association.arrivedUs(), upSinceUs) > SHORTEST_SILENCE_US;
     // A device that is replaying another patient's time is not silent.
@@ -110,7 +124,10 @@ public class TechnicalAlertMonitor {
       if (heard.newest()) {
         status.silenceBreaches().forEach(rule -> raiseSilence(association, status, rule));
       }
-      pausedUntilNs.put(associationId, System.nanoTime() + 1000 * status.pauseUs());
+      pausedUntilNs.merge(
+          associationId,
+          System.nanoTime() + 1000 * status.pauseUs(),
+          (earlier, later) -> later - earlier < 0 ? later : earlier);
     }
   }
 
@@ -122,14 +139,31 @@ public class TechnicalAlertMonitor {
 
   private void settle(Association association, DeviceStatus status, AlertRepository.Row row) {
     long nowUs = status.nowUs();
+    long quietUs = nowUs - Math.max(association.arrivedUs(), status.upSinceUs());
+    // A device that is sending can only have lost its sensor, which need not be asked every round.
+    boolean quiet = status.gone() || quietUs > SHORTEST_SILENCE_US;
+    if ((quiet || !pausedUntilNs.containsKey(association.id()))
+        && handover.handOver(association, row, quiet ? Math.max(1, quietUs) : 0, status.gone())) {
+      transfers.tellIfMoved(row);
+      return;
+    }
     switch (status.actionFor(
         row, () -> alerts.isCaughtUp(association.id()), () -> alerts.foundUs(row.id()))) {
       case END_SILENCE -> alertService.change(row.ended(nowUs, nowUs), nowUs, alert -> {});
       case END_SWITCHED_OFF ->
           alertService.end(
               row, association.span().endUs(), "It ended because its rule was switched off.");
-      case END_DEVICE_GONE -> alertService.abandon(row, association);
-      case PAGE -> alertService.change(row, nowUs, alert -> {});
+      case END_DEVICE_GONE -> {
+        if (!handover.awaitsNextDevice(association, row)) {
+          alertService.abandon(row, association);
+        }
+      }
+      case PAGE -> {
+        if (findings.find(row.id()).isEmpty()
+            || nowUs - alerts.foundUs(row.id()) > LONGEST_WAIT_US) {
+          alertService.change(row, nowUs, alert -> {});
+        }
+      }
       case KEEP -> {}
     }
   }

@@ -8,6 +8,7 @@ import jakarta.transaction.Synchronization;
 import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -171,6 +172,32 @@ public class SubscriptionMatcher implements WriteListener {
             criteria ->
                 !matches(criteria, ResourceType.OBSERVATION.type(), List.of(id), targets)
                     .isEmpty());
+  }
+
+  @Override
+  public void alertWidened(String id) {
+    String type = ResourceType.OBSERVATION.type();
+    List<String> ids = List.of(id);
+    Set<String> told = new HashSet<>(recipients.of(id));
+    ChainedSearchTargets targets = new ChainedSearchTargets(reader, ResourceType.OBSERVATION, ids);
+    for (Criteria criteria : current()) {
+      String destinationId = criteria.config().id();
+      boolean route = criteria.config().kind() == DestinationRepository.Kind.ROUTE;
+      if (!criteria.search().split("\\?", 2)[0].equals(type)
+          || told.contains(destinationId)
+          || (route && !outbox.followed(destinationId, ids).isEmpty())) {
+        continue;
+      }
+      List<StoredResource> found = matches(criteria, type, ids, targets);
+      if (!found.isEmpty()) {
+        told.add(destinationId);
+        if (!route) {
+          recipients.add(id, destinationId);
+        }
+        outbox.add(destinationId, type, found);
+        afterCommit();
+      }
+    }
   }
 
   /** Adds the destinations that were told of an alert before, and remembers the new ones. */

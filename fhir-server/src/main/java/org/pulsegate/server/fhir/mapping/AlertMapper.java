@@ -2,12 +2,12 @@ package org.pulsegate.server.fhir.mapping;
 
 import java.math.BigDecimal;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.hl7.fhir.r4.model.Annotation;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Period;
@@ -70,6 +70,8 @@ public final class AlertMapper {
           .toList();
 
   private static final String RULE_NOTE = "The rule: ";
+
+  private static final String TRANSFER_NOTE = "The patient is now in ";
 
   private AlertMapper() {}
 
@@ -194,19 +196,51 @@ public final class AlertMapper {
 
   /** Whether a note says that a person or a circumstance ended it. */
   public static boolean wasEndedByNoReading(Observation alert) {
-    return alert.getNote().stream()
-        .anyMatch(note -> note.getText().matches("(?s)It (was )?ended.*"));
+    return alert.getNote().stream().anyMatch(AlertMapper::explainsEnd);
+  }
+
+  public static boolean explainsEnd(Annotation note) {
+    return note.getText().matches("(?s)It (was )?ended.*");
+  }
+
+  public static boolean hasEvidence(Observation alert) {
+    return component(alert, "evidence").isPresent();
   }
 
   /** Gives an alert the evidence and the sources of another by the same rule. */
   public static Observation restate(Observation alert, Observation other) {
-    Predicate<Observation.ObservationComponentComponent> isEvidence =
-        one -> one.getCode().hasCoding(PART, "evidence");
-    Iterator<Observation.ObservationComponentComponent> values =
-        other.getComponent().stream().filter(isEvidence).iterator();
-    alert.getComponent().replaceAll(one -> isEvidence.test(one) ? values.next() : one);
+    takeEvidence(alert, other);
     alert.getCode().setText(other.getCode().getText());
     return alert.setDerivedFrom(other.getDerivedFrom());
+  }
+
+  /** Gives an alert the rule, the message and the evidence of another. */
+  public static void adopt(Observation alert, Observation other) {
+    takeEvidence(alert, other);
+    alert.setCode(other.getCode()).getNote().set(0, other.getNoteFirstRep());
+  }
+
+  private static void takeEvidence(Observation alert, Observation other) {
+    Predicate<Observation.ObservationComponentComponent> isEvidence =
+        one -> one.getCode().hasCoding(PART, "evidence");
+    int at = (int) alert.getComponent().stream().takeWhile(isEvidence.negate()).count();
+    alert.getComponent().removeIf(isEvidence);
+    alert.getComponent().addAll(at, other.getComponent().stream().filter(isEvidence).toList());
+  }
+
+  /**
+   * Notes the unit that the patient has been moved to, unless the last such note already names it.
+   */
+  public static void transfer(Observation alert, String unit) {
+    String text = TRANSFER_NOTE + unit + ".";
+    if (alert.getNote().stream()
+        .map(Annotation::getText)
+        .filter(note -> note.startsWith(TRANSFER_NOTE))
+        .reduce((earlier, later) -> later)
+        .filter(text::equals)
+        .isEmpty()) {
+      alert.addNote().setText(text);
+    }
   }
 
   /**
@@ -235,9 +269,15 @@ public final class AlertMapper {
         provenance,
         "assembler",
         new Reference("Device/" + DeviceMapper.methodId(METHOD.id(), METHOD.version())));
-    if (alert.hasDevice()) {
-      ProvenanceMapper.agent(provenance, "performer", alert.getDevice());
-    }
+    Stream.concat(
+            Stream.of(alert)
+                .filter(Observation::hasDevice)
+                .map(one -> one.getDevice().getReference()),
+            alert.getDerivedFrom().stream()
+                .filter(Reference::hasIdentifier)
+                .map(samples -> "Device/" + samples.getIdentifier().getValue().split("/", 2)[0]))
+        .distinct()
+        .forEach(device -> ProvenanceMapper.agent(provenance, "performer", new Reference(device)));
     alert.getDerivedFrom().forEach(source -> ProvenanceMapper.source(provenance, source));
     return provenance;
   }

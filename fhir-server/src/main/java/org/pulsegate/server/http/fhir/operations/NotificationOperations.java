@@ -14,7 +14,7 @@ import org.pulsegate.computation.signal.DeviceCode;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
-import org.pulsegate.server.alerts.AlertService;
+import org.pulsegate.server.alerts.AlertAcknowledger;
 import org.pulsegate.server.audit.AuditEventMapper;
 import org.pulsegate.server.delivery.subscription.NotificationBundles;
 import org.pulsegate.server.fhir.search.ResourceType;
@@ -30,7 +30,7 @@ import org.pulsegate.server.support.RequestException;
 @ApplicationScoped
 public class NotificationOperations {
   @Inject private NotificationBundles notifications;
-  @Inject private AlertService alerts;
+  @Inject private AlertAcknowledger alerts;
   @Inject private ReadInteraction reads;
   @Inject private AuthorizedStore store;
 
