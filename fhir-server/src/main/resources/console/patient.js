@@ -11,6 +11,7 @@ import { eventMarks } from "./lines.js";
 import { linkTo, trailOf } from "./links.js";
 import { Panels } from "./panels.js";
 import { fetchRuns, Strips } from "./samples.js";
+import { StayCard } from "./stay.js";
 import { Timeline } from "./timeline.js";
 /** @import { Page, Summary } from "./types.js" */
 /** @import { Data } from "./panels.js" */
@@ -94,10 +95,12 @@ export async function patientPage(page) {
   );
   /** @param {unknown} error */
   const complain = (error) => render(trouble, problem(error));
+  const wholeStay = new StayCard(id, timeline, complain);
 
   async function draw() {
     const mine = ++turn;
     const { range, at } = timeline;
+    wholeStay.draw();
     if (
       !loaded ||
       range[0] < loaded.range[0] ||
@@ -198,7 +201,7 @@ export async function patientPage(page) {
   }
 
   async function reload() {
-    summary = await get(base);
+    [summary] = await Promise.all([get(base), wholeStay.refresh()]);
     if (signal.aborted) return;
     showIdentity();
     entries.refresh();
@@ -231,6 +234,7 @@ export async function patientPage(page) {
   root.append(
     pinned,
     ...current.elements,
+    wholeStay.element,
     trouble,
     blank,
     h("div", "chart", waves, panels.element),
@@ -261,6 +265,11 @@ export async function patientPage(page) {
 function firstRange(summary) {
   const endS = newestS(summary);
   const recent = summary.stays.filter((stay) => stay.end > endS - HOUR_S);
+  // Go back over each change of device, so that the plots do not begin at the last transfer.
+  for (const earlier of [...summary.stays].reverse()) {
+    if (recent.some((stay) => earlier.start < stay.start && earlier.end > stay.start - HOUR_S))
+      recent.push(earlier);
+  }
   const startS = Math.min(
     endS - (recent.some((stay) => stay.open) ? 600 : 10),
     ...recent.map((stay) => stay.start),

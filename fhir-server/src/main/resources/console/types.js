@@ -22,7 +22,7 @@
  * @property {boolean} estimate
  * @property {boolean} cuff
  * @property {boolean} simulated
- * @property {string[]} signals Those that its newest result was derived from.
+ * @property {string[]} signals Those of its own device that its newest result was derived from.
  * @property {Record<string, {title: string, unit: string}>} parts
  * @property {Point[]} points
  */

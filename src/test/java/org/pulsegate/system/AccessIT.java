@@ -59,6 +59,8 @@ class AccessIT extends FhirFixture {
               "GET /api/patients/OWN/trends READERS",
               "GET /api/patients/OWN/samples READERS",
               "GET /api/patients/OWN/figures READERS",
+              "GET /api/patients/OWN/stay READERS",
+              "GET /fhir/Patient/OWN/$case-summary READERS",
               "GET /api/entries/OWN READERS",
               "POST /api/entries/OWN administrator clinician integration",
               "POST /api/recordings administrator clinician integration",

@@ -14,6 +14,7 @@ import org.junit.platform.suite.api.Suite;
   AuditIT.class,
   BacklogAlertsIT.class,
   BodySitesIT.class,
+  CaseSummaryIT.class,
   ChainedCriteriaIT.class,
   ConflictAlertsIT.class,
   DeliveryIT.class,

@@ -62,7 +62,7 @@ class ArchitectureTest {
           server.ingest server.hl7
           server.delivery.outbox server.delivery.subscription server.delivery.ehr
           server.delivery.worker
-          server.verification server.operations server.console
+          server.verification server.operations server.summary server.console
           server.http.core
           server.http.fhir.request server.http.fhir.write server.http.fhir.read
           server.http.fhir.operations server.http.fhir.endpoint

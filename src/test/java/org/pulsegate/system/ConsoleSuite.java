@@ -19,6 +19,7 @@ import org.junit.platform.suite.api.Suite;
   ConsolePagesIT.class,
   ConsolePreviewsIT.class,
   ConsoleRoutesIT.class,
+  ConsoleStayIT.class,
   ConsoleVitalsIT.class,
   ConsoleWardIT.class,
   ReindexIT.class,

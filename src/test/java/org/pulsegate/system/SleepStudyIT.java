@@ -55,7 +55,7 @@ class SleepStudyIT {
     return await()
         .atMost(Api.PATIENCE)
         .until(
-            () -> api.all(DiagnosticReport.class, "patient=" + patient),
+            () -> api.all(DiagnosticReport.class, "code=sleep-study&patient=" + patient),
             reports ->
                 reports.stream()
                     .map(report -> report.getStatus().toCode())

@@ -11,6 +11,7 @@ import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.config.NodeConfig;
 import org.pulsegate.server.config.StaySettings;
+import org.pulsegate.server.config.SummarySettings;
 import org.pulsegate.server.fhir.search.SearchIndexer;
 
 /** Reads the environment once, so that every other class has its settings injected. */
@@ -57,5 +58,10 @@ class ConfigProducer {
   @Produces
   StaySettings stay(Settings site) {
     return new StaySettings(site);
+  }
+
+  @Produces
+  SummarySettings summary(Settings site) {
+    return new SummarySettings(site);
   }
 }

@@ -25,6 +25,7 @@ import org.pulsegate.server.operations.RetentionJob;
 import org.pulsegate.server.security.ConsoleSessionService;
 import org.pulsegate.server.store.Reindexer;
 import org.pulsegate.server.store.ResourceRegistrar;
+import org.pulsegate.server.summary.CaseSummaryJob;
 import org.pulsegate.server.verification.ChainSealer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -48,6 +49,7 @@ class Lifecycle {
   @Inject private DeliveryScheduler deliveries;
   @Inject private MllpListener mllp;
   @Inject private RetentionJob retention;
+  @Inject private CaseSummaryJob summaries;
   @Inject private Readiness readiness;
 
   private @Nullable OperatorLog log;
@@ -63,6 +65,7 @@ class Lifecycle {
     sealer.start();
     routes.register();
     deliveries.start();
+    summaries.start();
     workers.start();
     unreadRows.start();
     mllp.start();
@@ -77,6 +80,7 @@ class Lifecycle {
     mllp.stop();
     unreadRows.stop();
     workers.stop();
+    summaries.stop();
     deliveries.stop();
     sealer.stop();
     heartbeat.stop();

@@ -12,6 +12,7 @@ import org.pulsegate.server.config.DeliverySettings;
 import org.pulsegate.server.config.FhirSettings;
 import org.pulsegate.server.config.Hl7Settings;
 import org.pulsegate.server.config.StaySettings;
+import org.pulsegate.server.config.SummarySettings;
 import org.pulsegate.server.delivery.ehr.EhrRoute;
 import org.pulsegate.server.operations.RetentionJob;
 import org.pulsegate.server.verification.ChainSealer;
@@ -33,6 +34,7 @@ public final class SiteSettings {
                 ChainSealer.SETTINGS,
                 FhirSettings.ALL,
                 StaySettings.ALL,
+                SummarySettings.ALL,
                 List.of(RetentionJob.SAMPLE_DAYS))
             .flatMap(List::stream)
             .sorted(Comparator.comparing(Setting::key))

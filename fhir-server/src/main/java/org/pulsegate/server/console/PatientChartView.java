@@ -4,6 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import jakarta.transaction.Transactional;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -40,6 +41,7 @@ import org.pulsegate.server.identity.Role;
 import org.pulsegate.server.security.AuthorizedStore;
 import org.pulsegate.server.store.ResourceReader;
 import org.pulsegate.server.store.ResultPublisher;
+import org.pulsegate.server.store.StandingResults;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -94,6 +96,7 @@ public class PatientChartView {
     String bed =
         all.stream()
             .filter(one -> !one.isClosed())
+            .sorted(Comparator.comparingLong(one -> -one.span().startUs()))
             .map(one -> attributions.current(one.deviceId()))
             .filter(now -> patientId.equals(now.patientId()))
             .map(AttributedPeriod::bed)
@@ -115,21 +118,7 @@ public class PatientChartView {
 
   public ObjectNode trends(Caller caller, String patientId, Span span) {
     check(caller, span, LONGEST_S);
-    List<SearchQuery.Filter> filters =
-        List.of(
-            new SearchQuery.Tokens("patient", "Patient", patientId),
-            new SearchQuery.Own(ServerIds.PREFIX),
-            new SearchQuery.Tokens("status", null, "preliminary", "final", "amended"),
-            new SearchQuery.Dates(
-                "date",
-                List.of(
-                    new SearchQuery.DateMatch(
-                        SearchQuery.Prefix.GE, new Span(span.startUs(), span.startUs() + 1)))),
-            new SearchQuery.Dates(
-                "date",
-                List.of(
-                    new SearchQuery.DateMatch(
-                        SearchQuery.Prefix.LE, new Span(span.endUs(), span.endUs() + 1)))));
+    List<SearchQuery.Filter> filters = StandingResults.within(patientId, span);
     TrendSeries trends = new TrendSeries();
     List<String> after = null;
     int count = 0;

@@ -65,9 +65,11 @@ public class WardView {
         .distinct()
         .sorted()
         .forEach(view.putArray("units")::add);
+    // A device that names no bed is still on its patient's tile.
+    Set<String> inUnit = patientsIn(unit, all);
     Map<String, List<WardQueries.Watched>> byPatient =
         all.stream()
-            .filter(one -> unit.isEmpty() || unit(one).equals(unit))
+            .filter(one -> inUnit.contains(one.patientId()))
             .sorted(
                 Comparator.comparing((WardQueries.Watched one) -> one.bed().isEmpty())
                     .thenComparing(WardQueries.Watched::bed))
@@ -141,11 +143,7 @@ public class WardView {
     all.stream()
         .filter(one -> !one.bed().isEmpty())
         .forEach(one -> bedOfPatient.put(one.patientId(), one.bed()));
-    Set<String> inUnit =
-        all.stream()
-            .filter(one -> unit.isEmpty() || unit(one).equals(unit))
-            .map(WardQueries.Watched::patientId)
-            .collect(Collectors.toSet());
+    Set<String> inUnit = patientsIn(unit, all);
     ArrayNode list = view.putArray("alerts");
     Map<String, ObjectNode> identities = new HashMap<>();
     int elsewhere = 0;
@@ -258,7 +256,11 @@ public class WardView {
                 "bed",
                 watched.stream()
                     .filter(one -> own.stream().anyMatch(kept -> kept.id() == one.associationId()))
-                    .findFirst()
+                    // After a transfer the monitor that was left behind still names the old bed.
+                    .max(
+                        Comparator.comparing((WardQueries.Watched one) -> !one.bed().isEmpty())
+                            .thenComparingLong(
+                                one -> associations.get(one.associationId()).span().startUs()))
                     .orElseThrow()
                     .bed())
             .put("simulated", own.stream().anyMatch(Association::isSimulated));
@@ -285,6 +287,13 @@ public class WardView {
         .max(Comparator.comparingLong(Entry::timeUs))
         .ifPresent(trends::add);
     return Optional.of(tile.setAll(trends.json()));
+  }
+
+  private static Set<String> patientsIn(String unit, List<WardQueries.Watched> all) {
+    return all.stream()
+        .filter(one -> unit.isEmpty() || unit(one).equals(unit))
+        .map(WardQueries.Watched::patientId)
+        .collect(Collectors.toSet());
   }
 
   private static String unit(WardQueries.Watched one) {

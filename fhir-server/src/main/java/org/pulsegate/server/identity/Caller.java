@@ -117,6 +117,22 @@ public record Caller(
         .allMatch(type -> mayWithoutLimits(type, 'r') && mayWithoutLimits(type, 's'));
   }
 
+  /**
+   * Whether they may read all that a patient's case summary is made of. A scope's query cannot be
+   * tested on a summary, so this takes scopes without one.
+   *
+   * @param otherPatientId empty to ask about every patient
+   */
+  public boolean mayReadStaysOf(String otherPatientId) {
+    return Stream.of(
+                ResourceType.OBSERVATION,
+                ResourceType.PROCEDURE,
+                ResourceType.PATIENT,
+                ResourceType.ENCOUNTER)
+            .allMatch(type -> mayAllOf(otherPatientId, type, 'r'))
+        && mayReadSamples(otherPatientId);
+  }
+
   public boolean maySendFor(String deviceName) {
     return role != Role.AGENT
         || devices.stream()
@@ -162,16 +178,20 @@ public record Caller(
    * takes a scope without one.
    */
   public boolean mayReadSamples(String otherPatientId) {
+    return mayAllOf(otherPatientId, ResourceType.OBSERVATION, 's');
+  }
+
+  private boolean mayAllOf(String otherPatientId, ResourceType type, char letter) {
+    boolean own = !patientId.isEmpty() && patientId.equals(otherPatientId);
     return Stream.of(role.widestScopes(), scopes)
         .allMatch(
             granted ->
                 granted.stream()
                     .anyMatch(
                         scope ->
-                            scope.allows(ResourceType.OBSERVATION.type(), 's')
+                            scope.allows(type.type(), letter)
                                 && scope.query().isEmpty()
-                                && (!scope.context().equals("patient")
-                                    || patientId.equals(otherPatientId))));
+                                && (own || !scope.context().equals("patient"))));
   }
 
   private Optional<List<SearchQuery.Filter>> limits(

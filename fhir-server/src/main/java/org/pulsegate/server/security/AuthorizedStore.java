@@ -163,7 +163,12 @@ public class AuthorizedStore {
   /** Adds the caller's limits to the filters of a query that is not a plain search. */
   public List<SearchQuery.Filter> limited(
       Caller caller, ResourceType type, char letter, List<SearchQuery.Filter> filters) {
-    return Stream.concat(filters.stream(), limits(caller, type, letter).stream()).toList();
+    return Stream.of(
+            filters.stream(),
+            limits(caller, type, letter).stream(),
+            CaseSummaryAccess.filters(caller, type))
+        .flatMap(some -> some)
+        .toList();
   }
 
   /**
@@ -180,7 +185,11 @@ public class AuthorizedStore {
   /** The versions in a range of history that are within the caller's limits. */
   public List<StoredResource> versions(
       Caller caller, ResourceType type, char letter, HistoryRepository.Range range) {
-    return within(caller, type, letter, reader.versions(range));
+    return within(
+        caller,
+        type,
+        letter,
+        CaseSummaryAccess.visibleHistory(caller, type, range, reader::versions));
   }
 
   /**
@@ -190,8 +199,9 @@ public class AuthorizedStore {
    * tested by its own patient.
    */
   public List<StoredResource> within(
-      Caller caller, ResourceType type, char letter, List<StoredResource> versions) {
+      Caller caller, ResourceType type, char letter, List<StoredResource> given) {
     List<SearchQuery.Filter> limits = limits(caller, type, letter);
+    List<StoredResource> versions = CaseSummaryAccess.visible(caller, type, given);
     if (limits.isEmpty() || versions.isEmpty()) {
       return versions;
     }
@@ -268,7 +278,7 @@ public class AuthorizedStore {
         .limits(type, 'r', settings.zone())
         .filter(
             limits ->
-                limits.isEmpty()
+                (limits.isEmpty() && !CaseSummaryAccess.hidesAny(caller, type))
                     || find(caller, type, 'r', event.resourceId(), event.version()).isPresent())
         .isPresent();
   }

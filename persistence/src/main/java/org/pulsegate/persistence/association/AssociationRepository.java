@@ -14,6 +14,7 @@ import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.derivation.DerivationQueue;
 import org.pulsegate.persistence.derivation.EntryRepository;
 import org.pulsegate.persistence.derivation.StayChangeQueue;
+import org.pulsegate.persistence.derivation.SummaryQueue;
 
 /** Stores the associations, which say whose samples are whose. */
 @ApplicationScoped
@@ -30,6 +31,7 @@ public class AssociationRepository {
 
   @Inject private Sql sql;
   @Inject private LeaseRepository leases;
+  @Inject private SummaryQueue summaries;
   @Inject private DerivationQueue queue;
   @Inject private EntryRepository entries;
   @Inject private StayChangeQueue stayChanges;
@@ -160,6 +162,18 @@ public class AssociationRepository {
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
   }
 
+  /** The beds that the senders named for a patient's associations, by the association's id. */
+  public Map<Long, String> namedBeds(String patientId) {
+    return sql
+        .query(
+            row -> Map.entry(row.getLong(1), row.getString(2)),
+            "select a.id, s.bed from association a join sighting s on s.id = a.sighting_id where"
+                + " a.patient_id = ? and not a.retired and s.bed <> ''",
+            patientId)
+        .stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));
+  }
+
   public boolean isRecording(long id) {
     return sql.query(
             row -> row.getBoolean(1),
@@ -200,6 +214,7 @@ public class AssociationRepository {
       association.receive(sql.nowUs());
       sql.entities().persist(association);
       queue.enrol(association.id(), span.startUs());
+      summaries.changed(patientId, span.startUs());
       return association;
     }
 
@@ -215,6 +230,9 @@ public class AssociationRepository {
      */
     public void endAt(Association association, long endUs, boolean closed) {
       long beforeUs = association.span().endUs();
+      if (endUs < beforeUs || closed != association.isClosed()) {
+        summaries.changed(association.patientId(), association.span().startUs());
+      }
       association.endAt(endUs, closed);
       if (endUs < beforeUs) {
         queue.cut(association.id(), endUs);

@@ -13,6 +13,7 @@ public final class AdvisoryLock {
    */
   public static final AdvisoryLock ATTRIBUTION = new AdvisoryLock("whereabouts");
 
+  public static final AdvisoryLock CASE_SUMMARIES = new AdvisoryLock("case summaries");
   public static final AdvisoryLock CHAIN_SEALING = new AdvisoryLock("sealing");
   public static final AdvisoryLock CHUNK_PARTITIONS = new AdvisoryLock("partitions");
   public static final AdvisoryLock SEARCH_INDEX = new AdvisoryLock("search index");

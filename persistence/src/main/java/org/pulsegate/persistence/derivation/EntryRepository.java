@@ -67,6 +67,7 @@ public class EntryRepository {
       @Nullable Double meanMmHg) {}
 
   @Inject private Sql sql;
+  @Inject private SummaryQueue summaries;
 
   /**
    * Locks a patient's entries while an association is added, so that it either sees an entry that
@@ -93,6 +94,11 @@ public class EntryRepository {
         Stream.concat(before.stream(), stated.stream().map(StoredEntry::patientId))
             .map(AdvisoryLock::entriesOf)
             .toList());
+    before.stream().distinct().forEach(patientId -> summaries.changed(patientId, Long.MIN_VALUE));
+    // A new cuff reading is an Observation, which the summaries find by themselves.
+    stated.stream()
+        .filter(one -> one.entry() instanceof Entry.Marker)
+        .forEach(one -> summaries.changed(one.patientId(), one.entry().timeUs()));
     if (!before.isEmpty()) {
       sql.execute(
           """
@@ -243,6 +249,16 @@ public class EntryRepository {
   public Optional<StoredEntry> find(String resource) {
     return sql.query(EntryRepository::stated, STATED + "resource = ?", resource).stream()
         .findFirst();
+  }
+
+  /** The entries of some patients in a span, earliest first. */
+  public List<StoredEntry> statedWithin(List<String> patientIds, Span span) {
+    return sql.query(
+        EntryRepository::stated,
+        STATED + "patient_id = any(?) and time_us between ? and ? order by time_us, resource",
+        patientIds.toArray(String[]::new),
+        span.startUs(),
+        span.endUs());
   }
 
   private static StoredEntry stated(ResultSet row) throws SQLException {

@@ -22,6 +22,7 @@ public class StayChangeQueue {
   public record Changes(long samplesUs, long otherUs, boolean any) {}
 
   @Inject private Sql sql;
+  @Inject private SummaryQueue summaries;
 
   /**
    * Queues a change for one association. Its worker takes it at its next turn, or when it is due.
@@ -58,6 +59,7 @@ public class StayChangeQueue {
    * or encounters may have changed.
    */
   public void regroup(String patientId, long fromUs) {
+    summaries.changed(patientId, fromUs);
     sql.update(
         "insert into stay_change select id, ?, false, 0 from association where patient_id = ? and"
             + " not retired and (end_us >= ? or not closed)",

@@ -8,6 +8,7 @@ import java.util.stream.Collectors;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.db.Sql;
+import org.pulsegate.persistence.fhir.ObservationIndex;
 import org.pulsegate.persistence.fhir.ObservationRepository;
 import org.pulsegate.persistence.search.StoredResource;
 
@@ -56,13 +57,17 @@ public class WardQueries {
           select min(concept) as concept from observation where patient_id = ?
           union all select (select min(concept) from observation where patient_id = ? and concept > kinds.concept) from kinds where concept is not null)
         select found.* from kinds, lateral (
-          select %s from observation where patient_id = ? and concept = kinds.concept and start_us >= ?
+          select %s from observation where patient_id = ? and concept = kinds.concept
+            and start_us >= case when exists (select 1 from concept_token t
+              where t.concept = kinds.concept and parameter = '%s') then ? else ? end
             and association_id + 0 = any(?) and status <> 'entered-in-error' order by start_us desc, seq desc limit 1) found
         """
-            .formatted(ObservationRepository.COLUMNS),
+            .formatted(ObservationRepository.COLUMNS, ObservationIndex.LONG),
         patientId,
         patientId,
         patientId,
+        // A night's study may have begun on an earlier device.
+        all.endUs() - LOOK_BACK_US,
         Math.max(all.startUs(), all.endUs() - LOOK_BACK_US),
         associations.stream().mapToLong(Association::id).toArray());
   }

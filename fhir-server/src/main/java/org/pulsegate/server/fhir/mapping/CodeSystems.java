@@ -65,7 +65,11 @@ public final class CodeSystems {
             "alert-part",
             "The components of an alert, and their values.",
             AlertMapper.PARTS.stream()),
-        of("report", "The kinds of DiagnosticReport.", Stream.of(StudyReportMapper.SLEEP_STUDY)),
+        of(
+            "report",
+            "The kinds of DiagnosticReport.",
+            Stream.of(StudyReportMapper.SLEEP_STUDY, CaseSummaryCodes.REPORT)),
+        of("summary", "The times that a case summary counts.", CaseSummaryCodes.PARTS.stream()),
         of(
             "device-type",
             "A device, its modules and their channels.",

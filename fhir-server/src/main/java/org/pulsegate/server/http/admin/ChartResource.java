@@ -24,6 +24,7 @@ import org.pulsegate.computation.signal.Span;
 import org.pulsegate.server.audit.AuditAction;
 import org.pulsegate.server.audit.AuditRecorder;
 import org.pulsegate.server.console.PatientChartView;
+import org.pulsegate.server.console.StayView;
 import org.pulsegate.server.http.core.ErrorMapper;
 import org.pulsegate.server.http.core.Route;
 import org.pulsegate.server.identity.Caller;
@@ -38,6 +39,7 @@ public class ChartResource {
   static final String PATIENT = "{patient:[A-Za-z0-9.-]{1,64}}";
 
   @Inject private PatientChartView chart;
+  @Inject private StayView stays;
 
   @GET
   @Path(PATIENT)
@@ -49,6 +51,19 @@ public class ChartResource {
       @PathParam("patient") String patientId, @Context HttpServletRequest request) {
     auditUnder(patientId, request);
     return chart.summary(Caller.of(request), patientId).orElseThrow(ErrorMapper::noSuchThing);
+  }
+
+  @GET
+  @Path(PATIENT + "/stay")
+  @Route(
+      roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR},
+      audit = AuditAction.READ)
+  public JsonNode stay(
+      @PathParam("patient") String patientId,
+      @QueryParam("number") @DefaultValue("") String number,
+      @Context HttpServletRequest request) {
+    auditUnder(patientId, request);
+    return stays.of(Caller.of(request), patientId, number);
   }
 
   @GET

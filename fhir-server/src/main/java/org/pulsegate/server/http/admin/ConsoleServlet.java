@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Optional;
 import org.pulsegate.server.console.ConsoleAssets;
 import org.pulsegate.server.http.core.Route;
+import org.pulsegate.server.summary.CaseSummaryPage;
 
 /**
  * Serves the console's files, which hold no data and so need no token. They are not under /console,
@@ -32,10 +33,13 @@ public class ConsoleServlet extends HttpServlet {
             ? "index.html"
             : Objects.requireNonNullElse(request.getPathInfo(), "/").substring(1);
     Optional<String> file = ConsoleAssets.read(name);
+    // A case summary that the console opens in a tab inherits this policy.
     response.setHeader(
         "Content-Security-Policy",
         ConsoleAssets.POLICY
-            + "script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
+            + "script-src 'self'; style-src 'self' "
+            + CaseSummaryPage.STYLE_SOURCE
+            + "; img-src 'self'; connect-src 'self';"
             + " frame-ancestors 'none'; require-trusted-types-for 'script'");
     response.setHeader("Referrer-Policy", "no-referrer");
     response.setStatus(

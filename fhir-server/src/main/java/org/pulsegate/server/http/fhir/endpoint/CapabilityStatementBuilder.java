@@ -149,6 +149,15 @@ final class CapabilityStatementBuilder {
   private static void addOperations(
       ResourceType resourceType, CapabilityStatementRestResourceComponent resource) {
     resource.addOperation().setName("validate").setDefinition(CORE + "Resource-validate");
+    if (resourceType == ResourceType.PATIENT || resourceType == ResourceType.ENCOUNTER) {
+      resource
+          .addOperation()
+          .setName("case-summary")
+          .setDefinition("urn:pulsegate:operation:case-summary")
+          .setDocumentation(
+              "The latest stay's case summary, as a DiagnosticReport. `date` chooses another"
+                  + " stay.");
+    }
     if (resourceType == ResourceType.OBSERVATION) {
       resource.addOperation().setName("lastn").setDefinition(CORE + "Observation-lastn");
       resource.addOperation().setName("stats").setDefinition(CORE + "Observation-stats");

@@ -17,6 +17,7 @@ import org.pulsegate.server.http.core.ErrorMapper;
 import org.pulsegate.server.http.core.ErrorResponse;
 import org.pulsegate.server.http.core.WireFormat;
 import org.pulsegate.server.http.fhir.operations.BulkExportOperation;
+import org.pulsegate.server.http.fhir.operations.CaseSummaryOperation;
 import org.pulsegate.server.http.fhir.operations.LastNOperation;
 import org.pulsegate.server.http.fhir.operations.NotificationOperations;
 import org.pulsegate.server.http.fhir.operations.ProvenanceOperations;
@@ -57,6 +58,7 @@ class FhirDispatcher {
   @Inject private BulkExportOperation export;
   @Inject private NotificationOperations notifications;
   @Inject private ProvenanceOperations provenance;
+  @Inject private CaseSummaryOperation caseSummaries;
   @Inject private AuditRecorder audit;
   @Inject private Schema schema;
 
@@ -194,6 +196,9 @@ class FhirDispatcher {
       case "Observation/$stats" ->
           deadline.ofSearch(request, () -> statistics.answer(request.flattened()));
       case "Observation/$waveform" -> waveforms.answer(request.flattened());
+      case "Patient/*/$case-summary", "Encounter/*/$case-summary" ->
+          deadline.ofSearch(
+              request, () -> caseSummaries.answer(resourceType, id, request.flattened()));
       case "Patient/$export" -> export.start(request.flattened(), true);
       default ->
           throw new RequestException(

@@ -70,7 +70,7 @@ public class FhirServlet extends HttpServlet {
       roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR, APP, PATIENT},
       format = WireFormat.FHIR)
   @Route(
-      value = "* /fhir{bundleOrOperation:/*|/.*\\$(waveform|stats|validate)/*}",
+      value = "* /fhir{bundleOrOperation:/*|/.*\\$(waveform|stats|validate|case-summary)/*}",
       load = LoadClass.LARGE,
       roles = {ADMINISTRATOR, CLINICIAN, INTEGRATION, AUDITOR, APP, PATIENT},
       format = WireFormat.FHIR)
