@@ -48,7 +48,8 @@ function components(content, old) {
 }
 
 /**
- * What is entered for a simulated patient is test data too.
+ * What is entered for a simulated patient is test data too. The source asks the server to name the
+ * Encounter.
  *
  * @param {Summary} summary
  */
@@ -57,7 +58,7 @@ function common({ patient, stays }) {
   const testData = { system: "http://terminology.hl7.org/CodeSystem/v3-ActReason", code: "HTEST" };
   return {
     subject: { reference: `Patient/${patient}` },
-    ...(simulated ? { meta: { security: [testData] } } : {}),
+    meta: { source: "urn:pulsegate:console", ...(simulated ? { security: [testData] } : {}) },
   };
 }
 
@@ -88,14 +89,22 @@ export function addEntry(summary, content, time) {
 }
 
 /**
- * Updates the version that was on show, and no later one.
+ * @param {Record<string, any>} resource
+ */
+const withoutLabel = (resource) =>
+  JSON.stringify({ ...resource, meta: null, encounter: undefined });
+
+/**
+ * Updates the version that was on show, and no later one, unless that only names another Encounter.
  *
  * @param {Listed} entry
  * @param {(resource: Record<string, any>) => void} edit
  */
 async function update({ source }, edit) {
-  const [url, version] = source.split("/_history/");
-  const resource = await get(`fhir/${source}`);
+  const [url] = source.split("/_history/");
+  const [shown, latest] = await Promise.all([get(`fhir/${source}`), get(`fhir/${url}`)]);
+  const resource = withoutLabel(shown) === withoutLabel(latest) ? latest : shown;
+  const version = resource.meta.versionId;
   // A narrative would go on saying what was wrong.
   delete resource.text;
   edit(resource);

@@ -7,6 +7,11 @@ create table relabelling (
   association_id bigint,
   from_us bigint not null,
   until_us bigint not null,
-  from_tick bigint not null default 0
+  from_tick bigint not null default 0,
+  due_us bigint not null default 0
 );
 create index on relabelling (association_id);
+
+-- The Encounter that one of the server's own Observations names. It needs no index, since a search
+-- goes by the encounter's patient and time. A client's reference stays among the keys.
+alter table observation add encounter_id text collate "C";

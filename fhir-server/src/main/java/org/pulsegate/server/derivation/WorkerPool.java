@@ -50,7 +50,9 @@ public class WorkerPool {
   @Inject private TechnicalAlertMonitor technicalAlerts;
 
   @Inject private DueTimes dueTimes;
+  @Inject private RelabelWorker relabelWorker;
 
+  private final PollingLoop relabelLoop = new PollingLoop("Naming encounters", 1000);
   private final PollingLoop derivationLoop = new PollingLoop("Derivation", 250);
   private final PollingLoop sampleAlertLoop = new PollingLoop("Watching for alerts", 250);
   private final PollingLoop cuffAlertLoop = new PollingLoop("Watching cuff readings", 500);
@@ -59,6 +61,7 @@ public class WorkerPool {
       new PollingLoop("Watching for technical alerts", 2000);
 
   public void start() {
+    relabelLoop.start(threadFactory, 1, relabelWorker::takeTurn);
     derivationLoop.start(
         threadFactory,
         Math.min(MAX_WORKERS, Runtime.getRuntime().availableProcessors()),
@@ -107,7 +110,13 @@ public class WorkerPool {
   }
 
   public void stop() {
-    Stream.of(technicalAlertLoop, stayAlertLoop, cuffAlertLoop, sampleAlertLoop, derivationLoop)
+    Stream.of(
+            relabelLoop,
+            technicalAlertLoop,
+            stayAlertLoop,
+            cuffAlertLoop,
+            sampleAlertLoop,
+            derivationLoop)
         .forEach(PollingLoop::stop);
   }
 

@@ -48,6 +48,7 @@ public class ResourceWriter {
   @Inject private WrittenVitalRepository vitals;
   @Inject private ResourceReader reader;
   @Inject private WriteListener listener;
+  @Inject private EncounterLabeller labeller;
 
   /**
    * A resource to be stored under its id.
@@ -119,9 +120,10 @@ public class ResourceWriter {
       StoredResource old = last.filter(version -> !version.isDeletion()).orElse(null);
       checkVersion(type + "/" + id, old, write.expectedVersion());
       ClinicalInput input = ClinicalInput.of(resource, base);
+      String body = labeller.label(resource, write.body());
       WrittenVitals signs = WrittenVitals.of(resource, base, nowUs);
       String warning = input.warning().isEmpty() ? signs.warning() : input.warning();
-      if (old != null && old.body().equals(write.body())) {
+      if (old != null && old.body().equals(body)) {
         written.add(new Written(old, false, false, warning));
         continue;
       }
@@ -133,7 +135,7 @@ public class ResourceWriter {
               resource instanceof Observation observation
                   ? Objects.toString(observation.getStatusElement().getValueAsString(), "")
                   : "",
-              write.body());
+              body);
       if (old != null) {
         history.keep(type, List.of(old));
         withdrawn.add(type + "/" + id);
@@ -171,6 +173,38 @@ public class ResourceWriter {
     observations.update(updated);
     notifyListener(writes, written);
     return written;
+  }
+
+  /**
+   * Gives an alert or an entry a new version if its Encounter has changed. The methods and the
+   * rules go on citing the version that stated the entry, so nothing is derived or judged again.
+   */
+  public void relabel(String type, String id) {
+    resources.lock(type, id);
+    StoredResource old =
+        reader.find(type, id, null).filter(version -> !version.isDeletion()).orElse(null);
+    if (old == null || old.status().equals("entered-in-error")) {
+      return;
+    }
+    Resource resource = ResourceReader.render(type, old);
+    String body = labeller.label(resource, old.body());
+    if (body.equals(old.body())) {
+      return;
+    }
+    StoredResource stored =
+        new StoredResource(id, old.version() + 1, resources.versionTimeUs(), old.status(), body);
+    history.keep(type, List.of(old));
+    if (resource instanceof Observation observation) {
+      observations.update(
+          List.of(new ObservationRepository.Row(stored, indexer.index(observation, ""), null)));
+    } else {
+      resources.put(type, stored, indexer.tokens(resource, ""));
+    }
+    if (id.startsWith(AlertMapper.ID_PREFIX)) {
+      listener.alertRelabelled(stored);
+    } else {
+      listener.written(type, List.of(id), null);
+    }
   }
 
   /**

@@ -2,6 +2,7 @@ package org.pulsegate.server.store;
 
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.pulsegate.persistence.search.StoredResource;
 
 /**
  * Is told of new versions of resources inside the transaction that writes them, so what it stores
@@ -20,4 +21,7 @@ public interface WriteListener {
    * it.
    */
   void alertWidened(String id);
+
+  /** Receives a version of an alert that differs only in its Encounter, and so must page nobody. */
+  void alertRelabelled(StoredResource alert);
 }

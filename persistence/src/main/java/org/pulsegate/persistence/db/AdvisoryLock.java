@@ -44,6 +44,11 @@ public final class AdvisoryLock {
     return new AdvisoryLock("entries of " + patientId);
   }
 
+  /** Shared by whoever has read a patient's encounters in order to write an alert or an entry. */
+  public static AdvisoryLock encountersOf(String patientId) {
+    return new AdvisoryLock("encounters of " + patientId);
+  }
+
   public static AdvisoryLock cuffReadingsOf(String patientId) {
     return new AdvisoryLock("cuff readings of " + patientId);
   }

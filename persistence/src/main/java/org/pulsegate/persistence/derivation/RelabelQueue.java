@@ -2,8 +2,13 @@ package org.pulsegate.persistence.derivation;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import jakarta.transaction.Transactional;
+import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.AdvisoryLock;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.db.Sql;
 
 /**
@@ -17,6 +22,9 @@ public class RelabelQueue {
 
   /** An association's results from a tick on, as far as they are about a span. */
   public record Results(Span span, long fromTick) {}
+
+  /** A patient's alerts and entries in a span. */
+  public record Records(long id, String patientId, Span span) {}
 
   @Inject private Sql sql;
   @Inject private StayChangeQueue stayChanges;
@@ -63,5 +71,67 @@ public class RelabelQueue {
             associationId)
         .stream()
         .findFirst();
+  }
+
+  /**
+   * Call this before reading a patient's encounters for an alert or an entry. See {@link
+   * #references}.
+   */
+  public void beginLabelling(String patientId) {
+    sql.lockShared(List.of(AdvisoryLock.encountersOf(patientId)));
+  }
+
+  /** The oldest spans whose alerts and entries wait. They stay queued until they are finished. */
+  @Transactional
+  public List<Records> due() {
+    return sql.query(
+        row ->
+            new Records(row.getLong(1), row.getString(2), new Span(row.getLong(3), row.getLong(4))),
+        "select id, patient_id, from_us, until_us from relabelling where association_id is null and"
+            + " due_us <= "
+            + Sql.NOW_US
+            + " order by id limit 64");
+  }
+
+  /**
+   * The alerts and entries that touch a span, each as TYPE/ID. There is no answer while a writer
+   * may still be about to commit one with a label that it chose before the change.
+   */
+  @Transactional
+  public Optional<List<String>> references(Records records) {
+    if (!sql.tryLock(AdvisoryLock.encountersOf(records.patientId()))) {
+      return Optional.empty();
+    }
+    // Going by the kinds of alert passes over the patient's results.
+    return Optional.of(
+        sql.query(
+            row -> row.getString(1),
+            """
+            with given (who, from_us, until_us) as (values (cast(? as text), cast(? as bigint), cast(? as bigint)))
+            select 'Observation/' || id from given,
+              (select distinct concept from concept_token where parameter = 'category' and left(code, 200) = 'alert') kinds,
+              lateral (select id from observation where patient_id = who and concept = kinds.concept
+                and start_us < until_us and end_us > from_us and %s offset 0) alerts
+            union all
+            select resource from given join entry on patient_id = who and time_us >= from_us and time_us < until_us
+            """
+                .formatted(ServerIds.in("id")),
+            records.patientId(),
+            records.span().startUs(),
+            records.span().endUs()));
+  }
+
+  @Transactional
+  public void finish(Records records) {
+    sql.execute("delete from relabelling where id = ?", records.id());
+  }
+
+  /** Sets a span aside for a while, so that it holds up no other. */
+  @Transactional
+  public void postpone(Records records, Duration pause) {
+    sql.execute(
+        "update relabelling set due_us = " + Sql.NOW_US + " + ? where id = ?",
+        pause.toSeconds() * Span.SECOND_US,
+        records.id());
   }
 }

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.db.Sql;
 import org.pulsegate.persistence.db.Where;
 import org.pulsegate.persistence.search.SearchConditions;
@@ -40,36 +41,54 @@ final class ObservationFilters {
    */
   boolean byKey;
 
-  /** No Observation that ends before this time can match. */
-  long endsAfterUs = Long.MIN_VALUE;
+  final DateBounds bounds;
 
   private final Sql sql;
+  private final List<SearchQuery.Filter> filters;
 
   ObservationFilters(Sql sql, List<SearchQuery.Filter> filters) {
     this.sql = sql;
+    this.filters = filters;
+    bounds = DateBounds.of(filters);
     for (SearchQuery.Filter filter : filters) {
       Where where = of(filter);
-      boolean shared =
-          filter instanceof SearchQuery.Tokens tokens
-              && IN_CODING_SET.contains(withoutScope(tokens.parameter()));
+      boolean shared = isInCodingSet(filter);
       (shared ? codingSets : rows).and(where);
       byCode |= shared && ((SearchQuery.Tokens) filter).parameter().endsWith("code");
-      if (filter instanceof SearchQuery.Dates dates && dates.parameter().equals("date")) {
-        endsAfterUs =
-            Math.max(
-                endsAfterUs,
-                dates.anyOf().stream()
-                    .mapToLong(
-                        match ->
-                            match.prefix() == SearchQuery.Prefix.GE
-                                    || match.prefix() == SearchQuery.Prefix.GT
-                                ? match.range().startUs()
-                                : Long.MIN_VALUE)
-                    .min()
-                    .orElseThrow());
-      }
-      byKey |= filter instanceof SearchQuery.Ids || where.text().contains("keys &&");
+      byKey |=
+          filter instanceof SearchQuery.Ids
+              || (where.text().contains("keys &&")
+                  && !(filter instanceof SearchQuery.Tokens named
+                      && EncounterFilter.isOfVisits(named)));
     }
+  }
+
+  private static boolean isInCodingSet(SearchQuery.Filter filter) {
+    return filter instanceof SearchQuery.Tokens tokens
+        && IN_CODING_SET.contains(withoutScope(tokens.parameter()));
+  }
+
+  /** The only patients whom the search can be about; null if it does not say. */
+  @Nullable List<String> patientIds() {
+    for (SearchQuery.Filter filter : filters) {
+      if (filter instanceof SearchQuery.Ids) {
+        // A subscription to a unit's alerts is tested on each write of results, and stops here.
+        Where which = of(filter);
+        filters.stream()
+            .filter(ObservationFilters::isInCodingSet)
+            .map(this::of)
+            .forEach(which::and);
+        return sql.query(
+            row -> row.getString(1),
+            "select distinct patient_id from observation where " + which.text(),
+            which.values());
+      }
+      if (filter instanceof SearchQuery.Tokens tokens
+          && tokens.parameter().matches("patient|subject")) {
+        return codes(tokens, match -> true);
+      }
+    }
+    return null;
   }
 
   Where all() {
@@ -140,6 +159,11 @@ final class ObservationFilters {
             : Where.any(Stream.of(new Where().andIn("patient_id", patients), others));
       }
       case "device" -> new DeviceFilter(sql).of(tokens);
+      case "encounter" ->
+          new EncounterFilter(sql)
+              .of(tokens, filters.stream().anyMatch(SearchQuery.Ids.class::isInstance));
+      case UnitFilter.PARAMETER ->
+          new UnitFilter(sql).of(tokens, bounds.unitWindow(), patientIds());
       case "firmware", "serial-number" ->
           inDeviceSession(
               parameter,
@@ -184,7 +208,7 @@ final class ObservationFilters {
                                 String.valueOf(match.system()))))));
   }
 
-  private static Where present(String parameter) {
+  private Where present(String parameter) {
     if (IN_CODING_SET.contains(withoutScope(parameter))
         || withoutScope(parameter).equals("value-quantity")) {
       return inCodingSet(
@@ -204,6 +228,7 @@ final class ObservationFilters {
                       Where.of(
                           "parameter = ? and code = ?", ObservationIndex.KEY_SYSTEM, parameter))));
       case "value-string" -> Where.of("text_value is not null");
+      case UnitFilter.PARAMETER -> new UnitFilter(sql).present(patientIds());
       case "firmware", "serial-number" -> inDeviceSession(parameter, new Where());
       case "status", SearchQuery.ID, SearchQuery.LAST_UPDATED -> new Where();
       default ->

@@ -10,6 +10,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Sha256;
 import org.pulsegate.computation.signal.Span;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.search.SearchToken;
 
 /**
@@ -71,10 +72,29 @@ public record ObservationIndex(
     return ByteBuffer.wrap(Sha256.of(text.getBytes(UTF_8))).getLong();
   }
 
-  @Nullable String keysArray() {
-    return keys.isEmpty()
+  /** The id of the Encounter that it names, if that is kept in a column and not as a key. */
+  @Nullable String encounterId(String id) {
+    return keys.stream()
+        .filter(key -> isInColumn(id, key))
+        .map(SearchToken::code)
+        .findFirst()
+        .orElse(null);
+  }
+
+  /**
+   * Nearly all of the server's own Observations name an Encounter, and a key would slow each write.
+   */
+  private static boolean isInColumn(String id, SearchToken key) {
+    return ServerIds.isOne(id)
+        && key.parameter().equals("encounter")
+        && key.system().equals("Encounter");
+  }
+
+  @Nullable String keysArray(String id) {
+    List<SearchToken> hashed = keys.stream().filter(key -> !isInColumn(id, key)).toList();
+    return hashed.isEmpty()
         ? null
-        : keys.stream()
+        : hashed.stream()
             .flatMap(
                 key ->
                     Stream.of(

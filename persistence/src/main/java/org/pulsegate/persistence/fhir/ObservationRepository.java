@@ -41,16 +41,16 @@ public class ObservationRepository {
       """
       unnest(cast(? as text[]), cast(? as integer[]), cast(? as bigint[]), cast(? as text[]), cast(? as text[]), cast(? as text[]), cast(? as text[]),
         cast(? as text[]), cast(? as bigint[]), cast(? as bigint[]), cast(? as bigint[]), cast(? as text[]), cast(? as text[]), cast(? as text[]),
-        cast(? as bigint[]), cast(? as bigint[]))
-        given (id, version, updated_us, status, body, patient_id, device_id, metric_id, concept, start_us, end_us, keys, numbers, text_value, association_id, tick)
+        cast(? as bigint[]), cast(? as bigint[]), cast(? as text[]))
+        given (id, version, updated_us, status, body, patient_id, device_id, metric_id, concept, start_us, end_us, keys, numbers, text_value, association_id, tick, encounter_id)
       """;
   private static final String WRITTEN =
       "version, updated_us, status, body, patient_id, device_id, metric_id, concept, start_us,"
-          + " end_us, keys, numbers, text_value";
+          + " end_us, keys, numbers, text_value, encounter_id";
   private static final String VALUES =
       """
       given.version, given.updated_us, given.status, given.body, given.patient_id, given.device_id, given.metric_id, given.concept,
-      given.start_us, given.end_us, cast(given.keys as bigint[]), cast(given.numbers as double precision[]), given.text_value
+      given.start_us, given.end_us, cast(given.keys as bigint[]), cast(given.numbers as double precision[]), given.text_value, given.encounter_id
       """;
 
   /** A version to be stored. The tick is null unless it is a derived result. */
@@ -315,10 +315,11 @@ public class ObservationRepository {
         Sql.texts(rows, row -> numbers.get(row.index().codingSet())),
         Sql.texts(rows, row -> time.apply(row).startUs()),
         Sql.texts(rows, row -> time.apply(row).endUs()),
-        Sql.texts(rows, row -> row.index().keysArray()),
+        Sql.texts(rows, row -> row.index().keysArray(row.stored().id())),
         Sql.texts(rows, row -> row.index().numbersArray()),
         Sql.texts(rows, row -> row.index().text()),
         Sql.texts(rows, row -> associationId),
-        Sql.texts(rows, Row::tick));
+        Sql.texts(rows, Row::tick),
+        Sql.texts(rows, row -> row.index().encounterId(row.stored().id())));
   }
 }

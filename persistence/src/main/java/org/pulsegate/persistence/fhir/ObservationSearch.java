@@ -53,6 +53,21 @@ public class ObservationSearch {
   @Inject private Sql sql;
 
   public SearchPage search(SearchQuery search) {
+    return UnitSearch.of(sql, search)
+        .flatMap(
+            byUnit -> byUnit.page(() -> count(new ObservationFilters(sql, search.filters()).all())))
+        .orElseGet(() -> searchAll(search));
+  }
+
+  private long count(Where all) {
+    return sql.query(
+            row -> row.getLong(1),
+            "select count(*) from observation where " + all.text(),
+            all.values())
+        .get(0);
+  }
+
+  private SearchPage searchAll(SearchQuery search) {
     ObservationFilters filters = new ObservationFilters(sql, search.filters());
     SearchOrder order =
         new SearchOrder(
@@ -60,13 +75,7 @@ public class ObservationSearch {
     String select =
         "select " + ObservationRepository.COLUMNS + order.columns() + " from observation where ";
     Where all = filters.all();
-    LongSupplier count =
-        () ->
-            sql.query(
-                    row -> row.getLong(1),
-                    "select count(*) from observation where " + all.text(),
-                    all.values())
-                .get(0);
+    LongSupplier count = () -> count(all);
     if (filters.byCode
         && !filters.byKey
         && search.sorts().size() == 1
@@ -151,21 +160,24 @@ public class ObservationSearch {
         + ", patient_id, concept, start_us, end_us, numbers from observation where ";
   }
 
-  private static String wanted(ObservationFilters filters) {
-    return """
-    (select concept, case when exists (select 1 from concept_token t where t.concept = kinds.concept and parameter = '%s') then %d else %d end as from_us
-      from (select distinct concept from concept_token where %s) kinds) wanted
-    """
+  /** SQL for the coding sets that a search wants, each with the earliest start that can match. */
+  static String wanted(ObservationFilters filters) {
+    return
+"""
+    (select concept, is_long, case when is_long then %2$d else %3$d end as from_us
+         from (select distinct concept from concept_token where %4$s) kinds,
+         lateral (select exists (select 1 from concept_token t where t.concept = kinds.concept and parameter = '%1$s')) kind (is_long)) wanted
+"""
         .formatted(
             ObservationIndex.LONG,
             Long.MIN_VALUE,
-            filters.endsAfterUs == Long.MIN_VALUE
+            filters.bounds.endsAfterUs() == Long.MIN_VALUE
                 ? Long.MIN_VALUE
-                : filters.endsAfterUs - ObservationIndex.BRIEF_US,
+                : filters.bounds.endsAfterUs() - ObservationIndex.BRIEF_US,
             filters.codingSets.text());
   }
 
-  private static Object[] join(Where... parts) {
+  static Object[] join(Where... parts) {
     return Stream.of(parts).flatMap(part -> Stream.of(part.values())).toArray();
   }
 

@@ -75,7 +75,7 @@ class ObservationFiltersTest {
             null);
     long[] searched = (long[]) of(new Tokens("identifier", system, "7")).rows.values()[0];
 
-    assertThat(index.keysArray().contains(Long.toString(searched[0]))).isEqualTo(found);
+    assertThat(index.keysArray("o").contains(Long.toString(searched[0]))).isEqualTo(found);
   }
 
   @Test
@@ -84,8 +84,8 @@ class ObservationFiltersTest {
     DateMatch from200 = new DateMatch(Prefix.GE, new Span(200, 201));
     DateMatch before = new DateMatch(Prefix.LT, new Span(50, 51));
 
-    assertThat(of(date(from100), date(from200)).endsAfterUs).isEqualTo(200);
-    assertThat(of(date(from100, from200)).endsAfterUs).isEqualTo(100);
-    assertThat(of(date(from100, before)).endsAfterUs).isEqualTo(Long.MIN_VALUE);
+    assertThat(of(date(from100), date(from200)).bounds.endsAfterUs()).isEqualTo(200);
+    assertThat(of(date(from100, from200)).bounds.endsAfterUs()).isEqualTo(100);
+    assertThat(of(date(from100, before)).bounds.endsAfterUs()).isEqualTo(Long.MIN_VALUE);
   }
 }

@@ -198,6 +198,11 @@ public record EhrRoute(String name, Settings site) {
     return get(ENCOUNTER);
   }
 
+  /** The strictest EHRs take no reference that is only an identifier. */
+  boolean carriesEncounters() {
+    return !isSingle() || !encounterSystem().isEmpty();
+  }
+
   Naming naming() {
     MatchResult form = PATIENT_FORM.matcher(get(PATIENT)).results().findFirst().orElseThrow();
     return new Naming(

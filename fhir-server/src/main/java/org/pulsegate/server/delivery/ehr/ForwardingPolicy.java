@@ -5,6 +5,7 @@ import org.jspecify.annotations.Nullable;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.delivery.ForwardedResultRepository;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.fhir.mapping.ResultMapper;
 
 /** Decides what an EHR route sends for the current version of a result or an alert. */
 final class ForwardingPolicy {
@@ -63,6 +64,19 @@ final class ForwardingPolicy {
             + result.getStatus().toCode().equals("preliminary")
             + " "
             + Math.floorDiv(Span.micros(OutboundResult.time(result)), route.intervalUs());
+  }
+
+  /**
+   * Whether a result has only gained an Encounter, or changed one that the route never sent. What
+   * the EHR has is then still true, and a route that carries no corrections need not trouble a
+   * person.
+   */
+  static boolean isOnlyRelabelled(EhrRoute route, ResultMapper sent, ResultMapper now) {
+    return sent.context().equals(now.context())
+        && sent.result().equals(now.result())
+        && (sent.encounterId().isEmpty()
+            || sent.encounterId().equals(now.encounterId())
+            || !route.carriesEncounters());
   }
 
   static boolean isAlert(Observation result) {

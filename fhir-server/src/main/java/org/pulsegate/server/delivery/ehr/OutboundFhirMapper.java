@@ -19,8 +19,10 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
+import org.jspecify.annotations.Nullable;
 import org.pulsegate.server.fhir.format.Fhir;
 import org.pulsegate.server.fhir.mapping.AlertMapper;
+import org.pulsegate.server.fhir.mapping.EncounterMapper;
 import org.pulsegate.server.fhir.search.QueryString;
 
 /** Results as the resources of another FHIR server, with none of our ids in their references. */
@@ -126,10 +128,7 @@ record OutboundFhirMapper(EhrRoute route) {
         bare(outbound.result().copy())
             .addIdentifier(outbound.name())
             .setSubject(new Reference(patient))
-            .setEncounter(
-                outbound.encounter().isEmpty()
-                    ? null
-                    : new Reference("Encounter/" + outbound.encounter()));
+            .setEncounter(encounter(outbound));
     result.getDerivedFrom().replaceAll(source -> logical(source, outbound));
     result.getPerformer().replaceAll(who -> new Reference().setDisplay(who.getDisplay()));
     Stream.concat(
@@ -164,6 +163,18 @@ record OutboundFhirMapper(EhrRoute route) {
                 ? ours.getIdentifier()
                 : outbound.name().copy().setValue(ours.getReference()))
         .setDisplay(ours.getDisplay());
+  }
+
+  /** A conditional reference would fail every result of a visit that the EHR does not know. */
+  private @Nullable Reference encounter(OutboundResult outbound) {
+    return outbound.encounter().isEmpty() || !route.encounterSystem().isEmpty()
+        ? EncounterMapper.encounter(outbound.encounter())
+        : new Reference()
+            .setType("Encounter")
+            .setIdentifier(
+                new Identifier()
+                    .setSystem(EncounterMapper.VISIT_SYSTEM)
+                    .setValue(outbound.encounter()));
   }
 
   private static <R extends Resource> R bare(R resource) {

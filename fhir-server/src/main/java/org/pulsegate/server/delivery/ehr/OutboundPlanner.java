@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Device;
@@ -28,6 +29,7 @@ import org.pulsegate.persistence.fhir.HistoryRepository;
 import org.pulsegate.persistence.search.SearchQuery;
 import org.pulsegate.persistence.search.StoredResource;
 import org.pulsegate.server.delivery.outbox.SubscriptionMatcher;
+import org.pulsegate.server.fhir.mapping.EncounterMapper;
 import org.pulsegate.server.fhir.search.ResourceType;
 import org.pulsegate.server.identity.Caller;
 import org.pulsegate.server.security.AuthorizedStore;
@@ -68,6 +70,9 @@ class OutboundPlanner {
       ForwardingPolicy.Action action =
           ForwardingPolicy.decide(route, result, stored.version(), before);
       if (action == ForwardingPolicy.Action.SKIP
+          || (action == ForwardingPolicy.Action.PARK
+              && before != null
+              && isOnlyRelabelled(route, stored, Math.max(before.first(), before.sent())))
           || (action == ForwardingPolicy.Action.SEND_NEW
               && !forwarded.intend(
                   route.destinationId(),
@@ -90,7 +95,7 @@ class OutboundPlanner {
                               .split("\\.", 2)[0]),
               new Identifier().setSystem(site).setValue(entry.name()),
               patient(route, (Patient) read.apply(result.getSubject().getReference())),
-              encounter(route, result),
+              encounter(route, result, read),
               action == ForwardingPolicy.Action.CORRECT,
               action == ForwardingPolicy.Action.SEND_NEW,
               before != null && before.sent() > 0);
@@ -158,10 +163,37 @@ class OutboundPlanner {
     return route.naming().theirs().isEmpty() && !route.isHl7() ? id(value, system) : value;
   }
 
-  private String encounter(EhrRoute route, Observation result) {
-    if (route.encounterSystem().isEmpty()) {
-      return "";
-    }
+  /** Whether the version that has arrived needs no person to correct it. */
+  private boolean isOnlyRelabelled(EhrRoute route, StoredResource stored, int sentVersion) {
+    return reader
+        .find(ResourceType.OBSERVATION.type(), stored.id(), sentVersion)
+        .filter(sent -> !stored.status().equals("entered-in-error"))
+        .flatMap(ResourceReader::derived)
+        .flatMap(
+            sent ->
+                ResourceReader.derived(stored)
+                    .filter(now -> ForwardingPolicy.isOnlyRelabelled(route, sent, now)))
+        .isPresent();
+  }
+
+  private String encounter(EhrRoute route, Observation result, Function<String, Resource> read) {
+    String system =
+        route.encounterSystem().isEmpty() ? EncounterMapper.VISIT_SYSTEM : route.encounterSystem();
+    Optional<String> own =
+        result.hasEncounter() && route.carriesEncounters()
+            ? ((Encounter) read.apply(result.getEncounter().getReference()))
+                .getIdentifier().stream()
+                    .filter(one -> system.equals(one.getSystem()))
+                    .map(Identifier::getValue)
+                    .findFirst()
+            : Optional.empty();
+    return route.encounterSystem().isEmpty()
+        ? own.orElse("")
+        : own.map(value -> id(value, system)).orElseGet(() -> encounterAtItsTime(route, result));
+  }
+
+  /** Finds the EHR's id on an Encounter that a client has written. */
+  private String encounterAtItsTime(EhrRoute route, Observation result) {
     String time = OutboundResult.time(result).toString();
     SearchQuery search =
         store

@@ -16,7 +16,8 @@ import org.pulsegate.server.fhir.format.Fhir;
  * @param name an identifier that all its versions for one person share, and no other result
  *     anywhere
  * @param patient the value by which the other system knows the patient
- * @param encounter the id of its Encounter; may be empty
+ * @param encounter the id of the other system's Encounter if the route names one, and else the
+ *     visit number; may be empty
  * @param correction whether an earlier version may have arrived
  * @param fresh whether this is the first attempt
  * @param arrived whether any version has been acknowledged

@@ -200,6 +200,24 @@ public class SubscriptionMatcher implements WriteListener {
     }
   }
 
+  /**
+   * Only those who have the alert are sent this version. A pager would take an active one for a
+   * second alarm, so a subscriber gets its Encounter with the next version instead.
+   */
+  @Override
+  public void alertRelabelled(StoredResource alert) {
+    Set<String> told = alert.status().equals("preliminary") ? Set.of() : recipients.of(alert.id());
+    for (DestinationRepository.Config config :
+        current().stream().map(Criteria::config).distinct().toList()) {
+      if (config.kind() == DestinationRepository.Kind.ROUTE
+          ? !outbox.followed(config.id(), List.of(alert.id())).isEmpty()
+          : told.contains(config.id()) && !readable(config, alert.id()).isEmpty()) {
+        outbox.add(config.id(), ResourceType.OBSERVATION.type(), List.of(alert));
+        afterCommit();
+      }
+    }
+  }
+
   /** Adds the destinations that were told of an alert before, and remembers the new ones. */
   private void addRecipients(
       String alertId, Map<DestinationRepository.Config, Map<String, StoredResource>> wanted) {

@@ -157,6 +157,14 @@ public enum ResourceType {
                           List.of(),
                           List.of(),
                           "Of our results: the " + name + " that their device gave at the time")));
+      defined.put(
+          "unit",
+          new SearchParam(
+              "unit",
+              SearchParamType.TOKEN,
+              List.of(),
+              List.of(),
+              "The hospital unit that the patient was on at the time, by name, whatever its case"));
     }
     if (this == DEVICE) {
       defined.put(

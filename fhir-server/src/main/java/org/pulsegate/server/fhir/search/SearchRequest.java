@@ -141,7 +141,7 @@ public final class SearchRequest {
     SearchParam parameter = resourceType.parameters().get(name.split("[.:]", 2)[0]);
     return parameter != null
         && (parameter.type() == SearchParamType.REFERENCE
-            || parameter.name().matches("_id|identifier"));
+            || parameter.name().matches("_id|identifier|unit"));
   }
 
   private void read(String name, String value) {

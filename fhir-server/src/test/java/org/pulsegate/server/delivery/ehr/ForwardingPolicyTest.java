@@ -2,14 +2,25 @@ package org.pulsegate.server.delivery.ehr;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Map;
 import org.hl7.fhir.r4.model.DateTimeType;
+import org.hl7.fhir.r4.model.Device;
+import org.hl7.fhir.r4.model.Identifier;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Observation.ObservationStatus;
+import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Reference;
 import org.junit.jupiter.api.Test;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.delivery.ForwardedResultRepository.Versions;
 import org.pulsegate.server.delivery.ehr.ForwardingPolicy.Action;
+import org.pulsegate.server.fhir.mapping.ResultContext;
+import org.pulsegate.server.fhir.mapping.ResultMapper;
 
 class ForwardingPolicyTest {
   private static final Versions FIRST_SENT = new Versions(1, 1);
@@ -138,5 +149,66 @@ class ForwardingPolicyTest {
         .isNotEqualTo(ForwardingPolicy.slot(route, result("spo2", "10:05:00")))
         .isNotEqualTo(ForwardingPolicy.slot(route, result("etco2", "10:00:00")));
     assertThat(ForwardingPolicy.slot(route, result("cuff", "10:00:00"))).isNull();
+  }
+
+  @Test
+  void aResultThatHasOnlyGainedAnEncounterNeedsNoCorrectionByHand() {
+    ResultMapper none = labelled("", 97);
+    assertThat(
+            ForwardingPolicy.isOnlyRelabelled(route("corrections=false"), none, labelled("a", 97)))
+        .isTrue();
+    assertThat(
+            ForwardingPolicy.isOnlyRelabelled(route("corrections=false"), none, labelled("a", 96)))
+        .isFalse();
+    assertThat(
+            ForwardingPolicy.isOnlyRelabelled(route("corrections=false"), labelled("a", 97), none))
+        .isFalse();
+    assertThat(ForwardingPolicy.isOnlyRelabelled(route("single=true"), labelled("a", 97), none))
+        .isTrue();
+  }
+
+  @Test
+  void theEhrGetsTheVisitNumberOrItsOwnEncounterAndNeverOurs() {
+    Observation result = labelled("pg-visit-1", 97).observation("final");
+    OutboundResult outbound =
+        new OutboundResult(
+            result,
+            new Provenance(),
+            new Device(),
+            new Identifier(),
+            "p",
+            "V7",
+            false,
+            true,
+            false);
+    Reference visit = new OutboundFhirMapper(route("")).plain(outbound, "Patient/p").getEncounter();
+    assertThat(visit.hasReference()).isFalse();
+    assertThat(visit.getIdentifier().getValue()).isEqualTo("V7");
+    assertThat(
+            new OutboundFhirMapper(route("encounter-from=urn:theirs"))
+                .plain(outbound, "Patient/p")
+                .getEncounter()
+                .getReference())
+        .isEqualTo("Encounter/V7");
+  }
+
+  private static ResultMapper labelled(String encounterId, int percent) {
+    return new ResultMapper(
+        new ResultContext(1, "p", "d", 0, false, false),
+        new Result(
+            Quantity.SPO2,
+            new Span(0, 1),
+            "m",
+            1,
+            "",
+            false,
+            BigDecimal.valueOf(percent),
+            Map.of(),
+            null,
+            List.of(),
+            List.of(),
+            List.of(),
+            null),
+        encounterId);
   }
 }
