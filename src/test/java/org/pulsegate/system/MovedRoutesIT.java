@@ -88,7 +88,7 @@ class MovedRoutesIT {
                     .execute());
     first.ingest().send(device.spo2("wrong", 0, 60, 91).encode());
     first.ingest().send(device.spo2(null, 60, 1, 97).encode());
-    api.awaitValues(device.patient("wrong"), "spo2", 91.0);
+    awaitChart(device.patient("wrong"), "91.0 final");
     awaitDeliveries();
 
     // The withdrawal and the new version wait in the outbox together.
@@ -97,17 +97,15 @@ class MovedRoutesIT {
     correct(device, "right");
     fhir.state = Relay.State.UP;
     charts.down = false;
-    api.awaitValues(device.patient("right"), "spo2", 91.0);
-    assertThat(api.results(device.patient("wrong"), "spo2"))
-        .map(Observation::getStatus)
-        .containsExactly(Observation.ObservationStatus.ENTEREDINERROR);
+    awaitChart(device.patient("right"), "91.0 final");
+    awaitChart(device.patient("wrong"), "91.0 entered-in-error");
     awaitDeliveries();
 
     // The routes follow a result to take it back, but not to a patient outside their filter.
     correct(device, "unrouted");
     awaitDeliveries();
-    api.awaitValues(device.patient("right"), "spo2");
-    assertThat(api.results(device.patient("unrouted"), "spo2")).isEmpty();
+    awaitChart(device.patient("right"), "91.0 entered-in-error");
+    awaitChart(device.patient("unrouted"));
     assertThat(charts.accepted)
         .map(
             message ->
@@ -124,5 +122,17 @@ class MovedRoutesIT {
         "{\"patient\":\"%s\",\"start\":\"%s\",\"end\":\"%s\",\"correction\":true}"
             .formatted(device.patient(patient), device.start, device.start.plusSeconds(60)));
     first.awaitValues(device.patient(patient), "spo2", 91.0);
+  }
+
+  private void awaitChart(String patientId, String... values) {
+    await()
+        .atMost(Api.PATIENCE)
+        .untilAsserted(
+            () ->
+                assertThat(api.all(Observation.class, "code=59408-5&patient=" + patientId))
+                    .map(
+                        copy ->
+                            copy.getValueQuantity().getValue() + " " + copy.getStatus().toCode())
+                    .containsExactly(values));
   }
 }

@@ -147,6 +147,8 @@ class ReleasedDataIT {
             () ->
                 ids.stream().map(api::verdict).noneMatch(verdict -> verdict.contains("ask again")));
     itsChainHoldsAndEveryResultIsReproduced();
+    assertThat(api.all(Observation.class, "status=entered-in-error&_id=" + String.join(",", ids)))
+        .isEmpty();
   }
 
   /** A later release may add fields, but may not drop or change one. */

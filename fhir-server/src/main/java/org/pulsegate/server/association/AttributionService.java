@@ -83,11 +83,11 @@ public class AttributionService {
     } else if (admissions.survivor(formerId).equals(move.patientId())) {
       audit(moved, "goes to the survivor of a merge, from " + Span.instant(moved.span().startUs()));
       editor.merge(moved, move.patientId());
-      importedEntries.move(moved, formerId, false);
+      importedEntries.merge(moved, formerId);
     } else {
       auditWithdrawal(moved);
       editor.correct(moved, move.patientId());
-      importedEntries.move(moved, formerId, true);
+      importedEntries.correct(moved, formerId);
     }
     auditBegin(moved, move.basis());
   }

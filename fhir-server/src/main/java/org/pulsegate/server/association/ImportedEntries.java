@@ -42,21 +42,24 @@ public class ImportedEntries {
   }
 
   /**
-   * Gives a recording's entries a version under the patient whom it has been moved to.
-   *
-   * @param otherPerson whether each is first marked as entered in error under the former patient
+   * Gives a recording's entries a version under the survivor of a merge. The results go on citing
+   * the versions that stated them, so nothing is derived again.
    */
-  void move(Association association, String formerId, boolean otherPerson) {
-    for (String reference : new TreeSet<>(entries.givenWith(formerId, association.id()))) {
+  void merge(Association association, String retiredId) {
+    for (String reference : new TreeSet<>(entries.givenWith(retiredId, association.id()))) {
+      IdType id = new IdType(reference);
+      writer.relabel(id.getResourceType(), id.getIdPart(), association.patientId());
+    }
+    entries.refile(retiredId, association.id(), association.patientId());
+  }
+
+  /** Withdraws a recording's entries from the wrong patient, and states them for the right one. */
+  void correct(Association association, String wrongId) {
+    for (String reference : new TreeSet<>(entries.givenWith(wrongId, association.id()))) {
       Resource entry = read(reference);
-      if (otherPerson) {
-        withdraw(reference, association);
-      }
+      withdraw(reference, association);
       entry.setProperty("subject", new Reference("Patient/" + association.patientId()));
-      // The encounter was the former patient's. The worker finds the new one's.
-      if (otherPerson) {
-        entry.setProperty("encounter", new Reference());
-      }
+      entry.setProperty("encounter", new Reference());
       writer.put(entry, association.id());
     }
   }

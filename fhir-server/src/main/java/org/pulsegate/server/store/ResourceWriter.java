@@ -11,6 +11,7 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Reference;
 import org.hl7.fhir.r4.model.Resource;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.adapters.recording.TextFiles;
@@ -180,6 +181,11 @@ public class ResourceWriter {
    * rules go on citing the version that stated the entry, so nothing is derived or judged again.
    */
   public void relabel(String type, String id) {
+    relabel(type, id, null);
+  }
+
+  /** Does the same, and gives it to the survivor of a merge if one is named. */
+  public void relabel(String type, String id, @Nullable String survivorId) {
     resources.lock(type, id);
     StoredResource old =
         reader.find(type, id, null).filter(version -> !version.isDeletion()).orElse(null);
@@ -187,7 +193,12 @@ public class ResourceWriter {
       return;
     }
     Resource resource = ResourceReader.render(type, old);
-    String body = labeller.label(resource, old.body());
+    String given = old.body();
+    if (survivorId != null) {
+      resource.setProperty("subject", new Reference("Patient/" + survivorId));
+      given = Json.stored(Json.read(Fhir.json(resource)), id);
+    }
+    String body = labeller.label(resource, given);
     if (body.equals(old.body())) {
       return;
     }

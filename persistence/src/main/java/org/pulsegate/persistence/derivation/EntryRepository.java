@@ -217,6 +217,15 @@ public class EntryRepository {
         associationId);
   }
 
+  /** Files a recording's entries under the survivor of a merge, and has nothing derived again. */
+  public void refile(String retiredId, long associationId, String survivorId) {
+    sql.execute(
+        "update entry set patient_id = ? where patient_id = ? and association_id = ?",
+        survivorId,
+        retiredId,
+        associationId);
+  }
+
   /** A patient's entries in a span, earliest first. */
   public List<Entry> within(String patientId, Span span) {
     return sql.query(
