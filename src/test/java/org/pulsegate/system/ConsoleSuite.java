@@ -5,7 +5,7 @@ import org.junit.platform.suite.api.Suite;
 
 /**
  * The console in Chromium, the archive, TLS and reindexing. The classes from ConsoleAlertsIT to
- * ConsoleWardIT share one server. ConsoleAlertsIT comes first, because alerts that others leave
+ * SplitStayIT share one server. ConsoleAlertsIT comes first, because alerts that others leave
  * behind would fill the strip that it looks at.
  */
 @Suite
@@ -22,6 +22,7 @@ import org.junit.platform.suite.api.Suite;
   ConsoleStayIT.class,
   ConsoleVitalsIT.class,
   ConsoleWardIT.class,
+  SplitStayIT.class,
   ReindexIT.class,
   TlsIT.class
 })

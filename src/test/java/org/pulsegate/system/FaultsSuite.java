@@ -12,6 +12,7 @@ import org.junit.platform.suite.api.Suite;
   RestartIT.class,
   ListenersIT.class,
   FaultsIT.class,
+  StayOrderIT.class,
   DangerousValuesIT.class,
   RetentionIT.class,
   ReleasedDataIT.class,

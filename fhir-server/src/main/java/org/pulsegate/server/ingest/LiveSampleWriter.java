@@ -52,9 +52,11 @@ public class LiveSampleWriter {
           1);
     }
 
+    /** A monitor that names one patient throughout has only moved with them. */
     private boolean contradicts(DeviceSession session) {
-      return (session.patientId() != null && !session.patientId().equals(patientId))
-          || (session.bed() != null && bed != null && !bed.equals(session.bed()));
+      return session.patientId() != null
+          ? !session.patientId().equals(patientId)
+          : session.bed() != null && bed != null && !bed.equals(session.bed());
     }
 
     private static boolean isCompatible(String known, String said) {
@@ -139,8 +141,9 @@ public class LiveSampleWriter {
   }
 
   /**
-   * Places samples that overlap a session with another claim. When a monitor is given a patient or
-   * put in demonstration mode, its messages disagree for a moment; any other overlap is refused.
+   * Places samples that overlap a session with another claim. When a monitor is given a patient,
+   * moves with one, or is put in demonstration mode, its messages disagree for a moment; any other
+   * overlap is refused.
    */
   private void resolveOverlap(DeviceSession last, Claim claim, Span span) {
     Span old = last.span();
