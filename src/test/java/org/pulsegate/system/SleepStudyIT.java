@@ -19,6 +19,7 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Patient;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.pulsegate.adapters.ingest.Batch;
 import org.pulsegate.adapters.simulator.Scenario;
 import org.pulsegate.adapters.simulator.Simulator;
 import org.pulsegate.computation.signal.Entry;
@@ -64,6 +65,10 @@ class SleepStudyIT {
   }
 
   private long storedSeconds() throws SQLException {
+    return storedSeconds(device);
+  }
+
+  private static long storedSeconds(LiveDevice device) throws SQLException {
     try (Connection connection = TestStack.connect();
         PreparedStatement statement =
             connection.prepareStatement(
@@ -171,6 +176,27 @@ class SleepStudyIT {
                 "status=entered-in-error,amended&date=lt2026-02-11T00:00:00Z&patient=" + patient))
         .isEmpty();
     awaitReports("final");
+  }
+
+  @Test
+  void aNightOnTwoOximetersIsOneReportAndIsErasedOnBothButNotOnASpare()
+      throws IOException, SQLException {
+    LiveDevice second = new LiveDevice("2026-02-10T23:16:00Z");
+    LiveDevice spare = new LiveDevice("2026-02-10T23:16:20Z");
+    tune(false, "odi.erase=stored");
+    device.wear(api, patient, 0);
+    second.wear(api, patient, 0);
+    Batch brief = spare.spo2(null, 0, 300, 91);
+    spare.send(new Batch(brief.stream(), brief.sequence(), spare.source, patient, brief.chunks()));
+    // Each goes on to nobody, and so is closed.
+    for (LiveDevice oximeter : List.of(device, second, spare)) {
+      oximeter.send(oximeter.spo2(null, 1000, 1, 96));
+    }
+
+    assertThat(awaitReports("final").get(0).getConclusion()).contains("0.500 h");
+    await().atMost(Api.PATIENCE).until(() -> storedSeconds(device) + storedSeconds(second) == 2);
+    assertThat(storedSeconds(spare)).isEqualTo(301);
+    assertThat(api.results(patient, "spo2")).hasSize(35);
   }
 
   @Test

@@ -54,6 +54,7 @@ final class DepthInputs {
   static final List<Setting> SETTINGS = List.of(BASELINE_S, WINDOW_S, MAX_HOURS);
 
   private static final int BASELINE_BEATS = 10;
+  private static final long SETTLING_US = 300 * Span.SECOND_US;
 
   /** What can be measured. The first three all stand for y1, the best first. */
   enum Input implements Named {
@@ -152,12 +153,25 @@ final class DepthInputs {
                 () ->
                     Absence.needs("No baseline: there were too few clean pulses before induction.")
                         .raised());
+    if (hidesAnEvent(anchor)) {
+      throw SENSOR_CHANGED.raised();
+    }
     Input input = amplitudeIn(anchor.after()).orElseThrow(SENSOR_CHANGED::raised);
     cite(input, anchor.after(), result);
     return of(anchor.earlier())
             .amplitude(Span.before(anchor.before().endUs(), Ticks.SECONDS), baseline, result)
         * currentAmplitude(input, tick, result)
         / mean(input, anchor.after());
+  }
+
+  /**
+   * Depth changes fastest after induction and after surgery, so a gap then cannot be taken as flat.
+   */
+  private boolean hidesAnEvent(Reanchoring.Anchor anchor) {
+    return anchor.after().startUs() - anchor.before().endUs() > Ticks.LENGTH_US
+        && Stream.of(Event.INDUCTION, Event.SURGERY_END)
+            .flatMap(event -> episode.latest(event, anchor.after().endUs()).stream())
+            .anyMatch(event -> event.timeUs() > anchor.before().endUs() - SETTLING_US);
   }
 
   private DepthInputs of(Beats earlier) {

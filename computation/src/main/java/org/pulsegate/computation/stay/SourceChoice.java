@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Objects;
+import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
@@ -78,6 +79,16 @@ final class SourceChoice {
       previous = stretch;
     }
     return chunks;
+  }
+
+  /** When a stretch's sensor was first usable in it, going by the slots that are over by a time. */
+  OptionalLong usableFromUs(Stretch stretch, long nowUs) {
+    return IntStream.rangeClosed(
+            slots.at(stretch.span().startUs()), slots.at(stretch.span().endUs() - 1))
+        .filter(
+            slot -> slots.span(slot).endUs() <= nowUs && ranking.isUsable(stretch.sensor(), slot))
+        .mapToLong(slot -> Math.max(stretch.span().startUs(), slots.span(slot).startUs()))
+        .findFirst();
   }
 
   void forgetFrom(long us) {

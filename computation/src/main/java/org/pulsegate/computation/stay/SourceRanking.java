@@ -67,7 +67,7 @@ final class SourceRanking {
     return isUsable(sensor, slot) || (slot > 0 && isUsable(sensor, slot - 1));
   }
 
-  private boolean isUsable(Sensor sensor, int slot) {
+  boolean isUsable(Sensor sensor, int slot) {
     History history =
         histories.computeIfAbsent(sensor, key -> new History(new BitSet(), new BitSet()));
     for (int at = Math.max(history.judged().previousSetBit(slot) + 1, slot - SLOTS_AT_ONCE);

@@ -201,12 +201,11 @@ public final class StayEpisodes {
 
     @Override
     public Optional<SensorChange> sensorChange(Span span) {
-      return stay.sourceBefore(sensor, span)
+      return stay.handoverTo(sensor, span)
           .map(
-              before ->
+              handover ->
                   new SensorChange(
-                      Objects.requireNonNull(bySensor.get(before.sensor())),
-                      before.span().endUs()));
+                      Objects.requireNonNull(bySensor.get(handover.from())), handover.timeUs()));
     }
 
     @Override

@@ -1,12 +1,15 @@
 package org.pulsegate.computation.stay;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.pulsegate.computation.analysis.Settings;
@@ -31,6 +34,9 @@ final class StaySignals implements SampleSource, Sources {
   private static final long OWNER_MARGIN_US = 2 * Span.SECOND_US;
 
   private static final long SEARCH_STEP_US = 600 * Span.SECOND_US;
+
+  /** The pulse wave passes from one sensor to another. */
+  record Handover(Sensor from, long timeUs) {}
 
   private final DeviceSamples own;
   private final long originUs;
@@ -180,24 +186,32 @@ final class StaySignals implements SampleSource, Sources {
         .toList();
   }
 
-  /** The sensor that was the pulse wave's source just before another first was within a span. */
-  Optional<Stretch> sourceBefore(Sensor sensor, Span span) {
-    Stretch previous = null;
+  /**
+   * When a sensor first was the pulse wave's source within a span, and which was before it. A
+   * source that showed no pulse does not count.
+   */
+  Optional<Handover> handoverTo(Sensor sensor, Span span) {
+    if (isUncontested(Signal.PPG)) {
+      return Optional.empty();
+    }
+    SourceChoice pleth = choice(Signal.PPG);
+    Deque<Stretch> latestFirst = new ArrayDeque<>();
     for (long fromUs = Math.max(firstUs(), span.startUs());
-        fromUs < span.endUs() && !isUncontested(Signal.PPG);
+        fromUs < span.endUs();
         fromUs += SEARCH_STEP_US) {
       for (Stretch stretch :
-          choice(Signal.PPG)
-              .within(new Span(fromUs, Math.min(span.endUs(), fromUs + SEARCH_STEP_US)))) {
-        if (stretch.sensor().equals(sensor)) {
-          return Optional.ofNullable(previous)
-              .map(
-                  last ->
-                      new Stretch(
-                          last.sensor(),
-                          new Span(last.span().startUs(), stretch.span().startUs())));
+          pleth.within(new Span(fromUs, Math.min(span.endUs(), fromUs + SEARCH_STEP_US)))) {
+        OptionalLong takenUs =
+            stretch.sensor().equals(sensor)
+                ? pleth.usableFromUs(stretch, span.endUs())
+                : OptionalLong.empty();
+        if (takenUs.isPresent()) {
+          return latestFirst.stream()
+              .filter(earlier -> pleth.usableFromUs(earlier, span.endUs()).isPresent())
+              .findFirst()
+              .map(earlier -> new Handover(earlier.sensor(), takenUs.getAsLong()));
         }
-        previous = stretch;
+        latestFirst.addFirst(stretch);
       }
     }
     return Optional.empty();

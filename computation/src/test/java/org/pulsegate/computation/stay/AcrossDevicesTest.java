@@ -80,20 +80,45 @@ class AcrossDevicesTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"second, 280", "second, 300", "second, 420", "first, 300"})
+  @CsvSource({"second, 420", "second, 440", "second, 540", "first, 440"})
   void depthIsReanchoredOnASensorOfAnotherGain(String deviceId, double fromS) {
     stay.event(Event.INDUCTION, 120);
-    stay.device("first", "old", 0, 300).with(Signal.PPG, 100, GROWING);
+    stay.device("first", "old", 0, 440).with(Signal.PPG, 100, GROWING);
     stay.device(deviceId, "new", fromS, 800)
         .with(Signal.PPG, 100, timeS -> 7 * GROWING.applyAsDouble(timeS));
 
     List<Published> depths = stay.results(Quantity.ANESTHESIA_DEPTH);
 
-    assertThat(Bed.value(at(depths, 500).result())).isCloseTo(150, within(3.0));
+    assertThat(Bed.value(at(depths, 590).result())).isCloseTo(150, within(3.0));
     assertThat(Bed.value(at(depths, 700).result())).isCloseTo(200, within(4.0));
     assertThat(at(depths, 700).result().notes()).anyMatch(note -> note.startsWith("Re-anchored"));
     assertThat(at(depths, 700).devices(Signal.PPG)).containsOnly("first", deviceId);
     assertThat(depths).noneMatch(one -> one.result().number() > 210);
+  }
+
+  @Test
+  void depthIsNotCarriedOverAGapThatHidesTheInduction() {
+    stay.event(Event.INDUCTION, 120);
+    stay.device("first", 0, 100).with(Signal.PPG, 100, GROWING);
+    stay.device("second", 200, 400).with(Signal.PPG, 100, GROWING);
+
+    assertThat(at(stay.results(Quantity.ANESTHESIA_DEPTH), 390).result().absence().text())
+        .contains("could not be anchored");
+  }
+
+  @Test
+  void aSpellAsTheSourceWithNoPulseIsNoHandover() {
+    stay.event(Event.INDUCTION, 120).set("stay.prefer=second");
+    stay.device("first", 0, 800)
+        .with(
+            Signal.PPG,
+            100,
+            timeS -> Math.abs(timeS - 200) < 20 ? 0 : GROWING.applyAsDouble(timeS));
+    stay.device("second", 150, 900)
+        .with(Signal.PPG, 100, timeS -> timeS < 700 ? 0 : 3 * GROWING.applyAsDouble(timeS));
+
+    assertThat(Bed.value(at(stay.results(Quantity.ANESTHESIA_DEPTH), 890).result()))
+        .isCloseTo(200, within(4.0));
   }
 
   @Test

@@ -11,13 +11,12 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.Methods;
 import org.pulsegate.computation.analysis.Setting;
 import org.pulsegate.computation.analysis.Settings;
+import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.oximetry.Erasure;
-import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
@@ -128,7 +127,8 @@ class DerivationWorker {
     coordinator.announce(association, stay, cursor, changes);
     CachedDerivation state = takeOrCreate(cursor, association, stay);
     long elsewhereUs = changedElsewhereUs(association, stay, cursor, ofStay, state, upSinceUs);
-    TurnPlanner planner = planner(association, stay, state, nowUs);
+    TurnPlanner planner = planner(association, stay, state, nowUs, upSinceUs);
+    coordinator.keepSealed(association, stay, cursor, changes);
     rewind(association, cursor, changes, state, planner);
     TurnPlanner.Plan plan =
         planner.plan(
@@ -141,6 +141,10 @@ class DerivationWorker {
     // Alerts come last, since their lock keeps the bed's newest readings from being checked.
     updateAlerts(association, changes, state, plan, steps);
     cursor.advance(plan.toTick(), plan.wakeUp(), nowUs);
+    if (stay.associations().size() > 1) {
+      erasures.awaitStay(
+          association, stay.associations().stream().map(Association::id).toList(), nowUs);
+    }
     erasures.carryOut(association, cursor, Erasure.SIGNALS, nowUs);
     if (plan.wakeUp().dueUs() != null) {
       keep(cursor, state);
@@ -149,24 +153,21 @@ class DerivationWorker {
   }
 
   private TurnPlanner planner(
-      Association association, Stay stay, CachedDerivation state, long nowUs) {
+      Association association, Stay stay, CachedDerivation state, long nowUs, long upSinceUs) {
     Span span = association.span();
-    long lengthUs = span.endUs() - span.startUs();
+    long slotTicks = state.derivation.ticksForSlots(span.endUs() - span.startUs());
+    boolean hasStudy = state.episode.hasOximetry();
     boolean mayGoOn =
-        association.isClosed()
-            && Stream.of(Signal.SPO2, Signal.PPG_RED).anyMatch(state.episode.own()::mayHave)
-            && !associations.isRecording(association.id());
+        association.isClosed() && hasStudy && !associations.isRecording(association.id());
+    StayPace pace =
+        StayPace.of(
+            association, stay, mayGoOn ? slotTicks : Long.MAX_VALUE, staySettings.waitUs(), nowUs);
     return new TurnPlanner(
         span,
         association.isClosed(),
         association.arrivedUs(),
-        state.derivation.ticksFor(lengthUs),
-        StayPace.of(
-            association,
-            stay,
-            mayGoOn ? state.derivation.ticksForSlots(lengthUs) : Long.MAX_VALUE,
-            staySettings.waitUs(),
-            nowUs));
+        hasStudy ? state.derivation.ticksFor(span.endUs() - span.startUs()) : slotTicks,
+        mayGoOn && coordinator.awaitsBacklog(association, stay, upSinceUs) ? pace.halted() : pace);
   }
 
   /** From when the stay's other associations have made the results out of date. */
@@ -194,7 +195,12 @@ class DerivationWorker {
       // What was read beyond the last tick may have lacked samples that have yet to be announced.
       state.derivation.forgetFrom(Math.min(changedUs, readUntilUs) - association.span().startUs());
     }
-    return changedUs < readUntilUs
+    // Only a study reads beyond the association's end.
+    long matterUntilUs =
+        state.episode.hasOximetry()
+            ? readUntilUs
+            : Math.min(readUntilUs, association.span().endUs() + Ticks.readsUntilUs(0));
+    return changedUs < matterUntilUs
         ? coordinator.rewindUs(association, stay, changedUs, upSinceUs)
         : Long.MAX_VALUE;
   }

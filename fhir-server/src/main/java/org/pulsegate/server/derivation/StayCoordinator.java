@@ -4,6 +4,7 @@ import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.ArrayList;
 import java.util.List;
+import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.computation.stay.StayEpisodes;
@@ -47,7 +48,13 @@ class StayCoordinator {
     // A new association has no change queued.
     long samplesUs = cursor.revision() == 0 ? association.span().startUs() : changes.samplesUs();
     if (samplesUs != Long.MAX_VALUE) {
-      stayChanges.announce(otherIds, samplesUs, !changes.hasCut(), NEXT_TURN_US);
+      stayChanges.announce(
+          otherIds,
+          changes.hasCut() || cursor.revision() == 0
+              ? samplesUs
+              : firstSharedUs(association, samplesUs),
+          !changes.hasCut(),
+          NEXT_TURN_US);
     }
     // The entries that came with a recording hold for the whole stay.
     if (changes.anyUs() != Long.MAX_VALUE && associations.isRecording(association.id())) {
@@ -91,12 +98,42 @@ class StayCoordinator {
    */
   long rewindUs(Association association, Stay stay, long changedUs, long upSinceUs) {
     List<Association> others = stay.others(association);
-    if (others.stream()
-        .anyMatch(other -> !other.isClosed() && spools.gapUs(other, upSinceUs).isPresent())) {
+    if (awaitsBacklog(association, stay, upSinceUs)) {
       stayChanges.add(association.id(), changedUs, false, clock.nowUs() + BACKLOG_POLL_US);
       return Long.MAX_VALUE;
     }
     DerivationLog.Losses losses = derivations.losses(others.stream().map(Association::id).toList());
     return Math.max(changedUs, Math.max(losses.erasedUs(), losses.expiredUs()));
+  }
+
+  /** Whether another device's agent is still filling a gap in its samples. */
+  boolean awaitsBacklog(Association association, Stay stay, long upSinceUs) {
+    return stay.others(association).stream()
+        .anyMatch(other -> !other.isClosed() && spools.gapUs(other, upSinceUs).isPresent());
+  }
+
+  /**
+   * An erasure makes the whole stay's results final, or a spare oximeter would give the night
+   * again.
+   */
+  void keepSealed(Association association, Stay stay, DerivationCursor cursor, Changes changes) {
+    List<Long> otherIds = stay.others(association).stream().map(Association::id).toList();
+    if (!otherIds.isEmpty() && changes.anyUs() < cursor.readUntilUs()) {
+      long erasedUs =
+          Math.max(association.span().startUs(), derivations.losses(otherIds).erasedUs());
+      cursor.seal(Math.min(cursor.nextTick(), Ticks.at(erasedUs - association.span().startUs())));
+    }
+  }
+
+  /** A change begins where the association ended before, which for a cuff is its last reading. */
+  private long firstSharedUs(Association association, long fromUs) {
+    Span span = new Span(fromUs, association.span().endUs());
+    return span.lengthS() <= Ticks.MINUTE_S
+        ? fromUs
+        : Math.max(
+            fromUs,
+            chunks
+                .firstStartUs(association.deviceId(), StayEpisodes.sharedSignals(), span)
+                .orElse(span.endUs()));
   }
 }

@@ -31,6 +31,11 @@ record StayPace(long waitUs, long slotTicks, long reachedUs) {
         (anySends ? stay.span().endUs() : nowUs) - waitUs);
   }
 
+  /** The same, with no tick beyond the slots. */
+  StayPace halted() {
+    return new StayPace(waitUs, slotTicks, 0);
+  }
+
   private static boolean isDischarged(Association association, Encounters encounters, long nowUs) {
     return encounters.openAt(nowUs).isEmpty()
         && encounters.periods().stream()

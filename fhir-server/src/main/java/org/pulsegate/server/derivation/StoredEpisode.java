@@ -13,6 +13,7 @@ import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.analysis.Ticks;
 import org.pulsegate.computation.signal.Entry;
 import org.pulsegate.computation.signal.Result;
+import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.derivation.EntryRepository;
 
@@ -45,6 +46,11 @@ public final class StoredEpisode {
 
   List<StoredSamples> others() {
     return others;
+  }
+
+  /** Whether the association's own device can feed a night's study. */
+  boolean hasOximetry() {
+    return own.mayHave(Signal.SPO2) || own.mayHave(Signal.PPG_RED);
   }
 
   /** Takes the same associations as they are in a later turn. */

@@ -17,6 +17,7 @@ import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.association.DeviceSession;
 import org.pulsegate.persistence.association.DeviceSessionRepository;
 import org.pulsegate.persistence.derivation.DerivationQueue;
+import org.pulsegate.persistence.derivation.StayChangeQueue;
 import org.pulsegate.persistence.retention.SampleExpiry;
 import org.pulsegate.persistence.samples.ChunkRepository;
 import org.pulsegate.server.association.AttributionService;
@@ -61,6 +62,7 @@ class RecordingWriter {
   @Inject private AdmissionRepository admissions;
   @Inject private AuditRecorder audit;
   @Inject private DerivationQueue queue;
+  @Inject private StayChangeQueue stayChanges;
   @Inject private ResourceRegistrar registrar;
 
   @Transactional
@@ -183,6 +185,7 @@ class RecordingWriter {
     if (settingsChanged) {
       association.changeSettings(upload.settings());
       queue.changed(association.id(), known.span().startUs(), true);
+      stayChanges.regroup(patientId, Long.MIN_VALUE);
     }
     boolean entriesChanged = importedEntries.replace(association, upload.entries());
     if ((settingsChanged || entriesChanged) && expiries.of(association.id()).isPresent()) {

@@ -7,6 +7,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.association.Association;
 
@@ -23,6 +26,21 @@ public record Stay(List<Association> associations, Encounters encounters) {
           .thenComparing(Association::deviceId);
 
   /**
+   * What associations must have in common to share a stay. With other settings for the choice of
+   * sources or for the night's study, two would each publish it, and one could erase the other's
+   * samples.
+   */
+  private record Kind(boolean simulated, Set<String> ownSettings) {
+    static Kind of(Association association) {
+      return new Kind(
+          association.isSimulated(),
+          Stream.of(association.settings().split(";", -1))
+              .filter(pair -> pair.startsWith("odi.") || pair.startsWith("stay.prefer"))
+              .collect(Collectors.toSet()));
+    }
+  }
+
+  /**
    * Groups one patient's associations into stays, earliest first. Simulated and real samples never
    * share a stay, and a recording whose time was only assumed is a stay of its own.
    *
@@ -31,9 +49,9 @@ public record Stay(List<Association> associations, Encounters encounters) {
   public static List<Stay> group(
       List<Association> associations, Encounters encounters, long gapUs) {
     List<List<Association>> groups = new ArrayList<>();
-    Map<Boolean, List<Association>> lastBySimulated = new HashMap<>();
+    Map<Kind, List<Association>> lastByKind = new HashMap<>();
     for (Association next : associations.stream().sorted(ORDER).toList()) {
-      List<Association> last = lastBySimulated.get(next.isSimulated());
+      List<Association> last = lastByKind.get(Kind.of(next));
       if (last != null
           && !next.hasAssumedTime()
           && continues(hull(last), next.span().startUs(), encounters, gapUs)) {
@@ -43,7 +61,7 @@ public record Stay(List<Association> associations, Encounters encounters) {
       List<Association> begun = new ArrayList<>(List.of(next));
       groups.add(begun);
       if (!next.hasAssumedTime()) {
-        lastBySimulated.put(next.isSimulated(), begun);
+        lastByKind.put(Kind.of(next), begun);
       }
     }
     return groups.stream().map(group -> new Stay(List.copyOf(group), encounters)).toList();

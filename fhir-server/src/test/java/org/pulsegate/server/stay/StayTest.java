@@ -6,6 +6,7 @@ import static org.pulsegate.server.stay.Visits.us;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
@@ -51,6 +52,19 @@ class StayTest {
     add("b", 7, 8);
     add("c", 14.01, 15);
     assertStays("ab", "c");
+  }
+
+  @Test
+  void recordingsShareAStayOnlyIfTheirSettingsForTheStudyAgree() {
+    add("a", 0, 1);
+    Map.of("b", "zone=UTC", "c", "odi.erase=stored", "d", "odi.erase=stored;zone=UTC")
+        .forEach(
+            (device, settings) -> {
+              DeviceSession recording = session(device, 0.5, 1, false).ofRecording(false);
+              recording.setImported(settings, List.of());
+              add(recording);
+            });
+    assertStays("ab", "cd");
   }
 
   @Test

@@ -28,6 +28,9 @@ public class ErasureRepository {
   /** The last slots of an association are derived within this long of its end. */
   private static final long LAST_SLOTS_US = 50 * Span.SECOND_US;
 
+  /** An agent that has sent nothing for this long may never fill in its backlog. */
+  private static final long BACKLOG_PATIENCE_US = 3600 * Span.SECOND_US;
+
   private static final long TICK_US = 10 * Span.SECOND_US;
 
   @Inject private Sql sql;
@@ -53,6 +56,32 @@ public class ErasureRepository {
           order.dueUs(),
           order.otherIds().stream().mapToLong(id -> id).toArray());
     }
+  }
+
+  /**
+   * Puts off the orders that are due while a stay's associations have yet to derive their time.
+   * Those would miss the erased samples, and may yet show that the study goes on.
+   */
+  public void awaitStay(Association association, List<Long> stayIds, long nowUs) {
+    sql.execute(
+        """
+        update erasure e set due_us = ? + %1$d where association_id = ? and due_us <= ? and done_us is null and not passed_on
+          and exists (select 1 from association a join derivation d on d.association_id = a.id,
+              lateral (select ? + (e.tick + 1) * %1$d as us) concluded
+            where a.id = any(?) and a.start_us < concluded.us and (
+              (a.id <> e.association_id and d.due_us is not null and d.read_until_us < concluded.us)
+              or exists (select 1 from change where association_id = a.id and from_us < concluded.us)
+              or exists (select 1 from stay_change where association_id = a.id and from_us < concluded.us)
+              or exists (select 1 from spool where device_id = a.device_id and not a.closed
+                and unsent_us < concluded.us and noted_us > ? - %2$d)))
+        """
+            .formatted(TICK_US, BACKLOG_PATIENCE_US),
+        nowUs,
+        association.id(),
+        nowUs,
+        association.span().startUs(),
+        stayIds.stream().mapToLong(id -> id).toArray(),
+        nowUs);
   }
 
   /**

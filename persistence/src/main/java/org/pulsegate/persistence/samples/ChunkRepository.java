@@ -221,6 +221,25 @@ public class ChunkRepository {
         span.endUs());
   }
 
+  /** When the first chunk of some signals begins, of those that overlap a span. */
+  public Optional<Long> firstStartUs(String deviceId, Collection<Signal> signals, Span span) {
+    return sql
+        .query(
+            row -> row.getLong(1),
+            """
+            select start_us from unnest(cast(? as text[])) name, lateral (select start_us from chunk
+              where device_id = ? and signal = name and start_us > ? and start_us < ? and end_us > ? order by start_us limit 1) first
+            order by 1 limit 1
+            """,
+            signals.stream().map(Signal::id).toArray(String[]::new),
+            deviceId,
+            earliestStartUs(span),
+            span.endUs(),
+            span.startUs())
+        .stream()
+        .findFirst();
+  }
+
   /** The digests of the first chunks that overlap a span. */
   public List<Digest> digests(String deviceId, Signal signal, Span span, int most) {
     return sql.query(
