@@ -22,6 +22,16 @@ import org.pulsegate.system.SurgicalCase.Part;
  * results agree, which docs/stays.md reports.
  */
 class SplitStayIT extends GatewayFixture {
+  /** What happens to the three devices at the transfer. */
+  private enum Transfer {
+    /** They travel with the patient. */
+    SAME,
+    /** Three others are put on two minutes before. */
+    OVERLAPPING,
+    /** Three others take over. */
+    ABRUPT
+  }
+
   /**
    * One quantity on the split devices beside the single one. Each is paired with the nearest in
    * time.
@@ -41,7 +51,7 @@ class SplitStayIT extends GatewayFixture {
   @Test
   void aSimulatedOperationGivesTheSameResultsOnThreeDevicesAndThroughATransfer() throws Exception {
     SurgicalCase operation = SurgicalCase.simulated(3, 420, 1200, 4500);
-    List<String> patients = playAll(operation);
+    List<String> patients = playAll(operation, Transfer.SAME, Transfer.ABRUPT);
 
     for (String split : patients.subList(1, 3)) {
       checkAgreement(patients.get(0), split);
@@ -56,18 +66,25 @@ class SplitStayIT extends GatewayFixture {
 
   @Test
   void soDoesARealRecording() throws Exception {
-    List<String> patients =
-        playAll(SurgicalCase.recorded(Integer.getInteger("stay.seconds", 3000)));
+    int seconds = Integer.getInteger("stay.seconds", 3000);
+    List<String> patients = playAll(SurgicalCase.recorded(seconds), Transfer.values());
 
-    for (String split : patients.subList(1, 3)) {
-      checkAgreement(patients.get(0), split);
-    }
+    checkAgreement(patients.get(0), patients.get(1));
+    checkAgreement(patients.get(0), patients.get(2));
+    // This patient's pulse is too unsteady in size to be carried over to a sensor that never saw
+    // it.
+    checkPressureAndOdi(patients.get(0), patients.get(3));
+    assertThat(api.results(patients.get(3), "anesthesia-depth"))
+        .filteredOn(
+            depth -> endMs(depth) > gateway.start.plusSeconds(seconds / 2 + 120).toEpochMilli())
+        .isNotEmpty()
+        .allMatch(
+            depth ->
+                depth.getDataAbsentReason().getText().contains("the pulse sensor has changed"));
   }
 
-  /**
-   * On one device; on three that travel with the patient; and on three others from the transfer on.
-   */
-  private List<String> playAll(SurgicalCase played) throws IOException {
+  /** Gives a patient who is on one device, and then one for each kind of transfer. */
+  private List<String> playAll(SurgicalCase played, Transfer... transfers) throws IOException {
     int endS = played.seconds();
     int halfS = endS / 2;
     List<String> patients = new ArrayList<>();
@@ -76,12 +93,13 @@ class SplitStayIT extends GatewayFixture {
             played,
             "one",
             List.of(new Part("all", SurgicalCase.ALL, 0, endS, bed("one", 1), 0, 1))));
-    for (String name : List.of("same", "others")) {
+    for (Transfer transfer : transfers) {
+      String name = transfer.name();
       List<Part> parts = new ArrayList<>();
       for (int half = 0; half < 2; half++) {
-        boolean changed = half == 1 && name.equals("others");
+        boolean changed = half == 1 && transfer != Transfer.SAME;
         String suffix = changed ? "2" : "";
-        int fromS = half * halfS;
+        int fromS = half * (halfS - (transfer == Transfer.OVERLAPPING ? 120 : 0));
         int toS = half == 0 ? halfS : endS;
         parts.add(
             new Part(
@@ -157,17 +175,19 @@ class SplitStayIT extends GatewayFixture {
   }
 
   private void checkAgreement(String single, String split) {
-    Agreement pressure = compare(single, split, "blood-pressure-estimate");
+    checkPressureAndOdi(single, split);
     Agreement depth = compare(single, split, "anesthesia-depth");
-    compare(single, split, "hrv-hf");
+    assertThat(depth.split()).isGreaterThanOrEqualTo((int) (0.85 * depth.single())).isPositive();
+    assertThat(depth.quantile(0.95)).isLessThan(5);
+  }
+
+  private void checkPressureAndOdi(String single, String split) {
+    Agreement pressure = compare(single, split, "blood-pressure-estimate");
     List<Observation> odi = finalOdi(split);
     System.out.println("odi3: " + value(finalOdi(single).get(0)) + " and " + value(odi.get(0)));
-
     assertThat(pressure.split())
         .isGreaterThanOrEqualTo((int) Math.ceil(0.85 * pressure.single()))
         .isPositive();
-    assertThat(depth.split()).isGreaterThanOrEqualTo((int) (0.85 * depth.single())).isPositive();
-    assertThat(depth.quantile(0.95)).isLessThan(15);
     assertThat(odi).hasSize(1);
     assertThat(value(odi.get(0)))
         .isPositive()

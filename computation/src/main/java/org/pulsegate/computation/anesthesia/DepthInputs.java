@@ -54,6 +54,8 @@ final class DepthInputs {
   static final List<Setting> SETTINGS = List.of(BASELINE_S, WINDOW_S, MAX_HOURS);
 
   private static final int BASELINE_BEATS = 10;
+  private static final int STEADY_S = 60;
+  private static final double STEADY_SHARE = 0.15;
   private static final long SETTLING_US = 300 * Span.SECOND_US;
 
   /** What can be measured. The first three all stand for y1, the best first. */
@@ -153,8 +155,8 @@ final class DepthInputs {
                 () ->
                     Absence.needs("No baseline: there were too few clean pulses before induction.")
                         .raised());
-    if (hidesAnEvent(anchor)) {
-      throw SENSOR_CHANGED.raised();
+    if (!anchor.isExact()) {
+      requireSteady(anchor, tick, result);
     }
     Input input = amplitudeIn(anchor.after()).orElseThrow(SENSOR_CHANGED::raised);
     cite(input, anchor.after(), result);
@@ -162,6 +164,33 @@ final class DepthInputs {
             .amplitude(Span.before(anchor.before().endUs(), Ticks.SECONDS), baseline, result)
         * currentAmplitude(input, tick, result)
         / mean(input, anchor.after());
+  }
+
+  /**
+   * A pulse's size can swing by a third from one half minute to the next, and all later values
+   * would be off by as much. So two sensors that were never on together are joined only if it was
+   * steady on each.
+   */
+  private void requireSteady(Reanchoring.Anchor anchor, Span tick, Result.Builder result) {
+    Span before = Span.before(anchor.before().endUs(), STEADY_S);
+    Span after = before.shifted(anchor.after().startUs() - before.startUs());
+    if (hidesAnEvent(anchor) || !of(anchor.earlier()).isSteady(before, result)) {
+      throw SENSOR_CHANGED.raised();
+    }
+    if (after.endUs() > tick.endUs()) {
+      throw Reanchoring.UNDER_WAY.raised();
+    }
+    if (!isSteady(after, result)) {
+      throw SENSOR_CHANGED.raised();
+    }
+  }
+
+  private boolean isSteady(Span span, Result.Builder result) {
+    Input input = amplitudeIn(span).orElse(Input.AMPLITUDE);
+    cite(input, span, result);
+    double[] sizes = Stats.of(Ticks.slots(span, Ticks.SECONDS), tick -> mean(input, tick));
+    return Stats.count(sizes) == sizes.length
+        && Stats.range(sizes) <= STEADY_SHARE * Stats.mean(sizes);
   }
 
   /**

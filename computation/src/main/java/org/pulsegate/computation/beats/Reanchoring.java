@@ -29,19 +29,27 @@ public final class Reanchoring {
           "The longest time with no clean pulse across which pressure and depth are carried over to"
               + " another pulse sensor. Our choice.");
 
+  public static final Absence UNDER_WAY =
+      Absence.notYet("The new pulse sensor is being anchored to the old one.");
+
   private static final int WINDOW_TICKS = 3;
 
   /**
    * A sensor loses its place some time after its last good pulse, and the next may be on by then.
    */
-  private static final int OVERLAP_TICKS = 6;
+  private static final int OVERLAP_TICKS = 12;
 
   /**
    * Two windows of clean pulses in which the patient is taken to be the same.
    *
    * @param before on the earlier sensor; the same as the other if both were on together
    */
-  public record Anchor(Beats earlier, Span before, Span after) {}
+  public record Anchor(Beats earlier, Span before, Span after) {
+    /** Whether both sensors saw the same pulses, so that nothing need be assumed. */
+    public boolean isExact() {
+      return before.equals(after);
+    }
+  }
 
   private final Episode episode;
   private final Memo<Boolean> cleanTicks;
@@ -86,9 +94,14 @@ public final class Reanchoring {
     Beats earlier = beatsOf(change);
     long gapTicks = episode.settings().whole(LONGEST_GAP_S) / Ticks.SECONDS;
     long changeTick = Ticks.at(change.timeUs());
+    for (long first = changeTick - WINDOW_TICKS; first >= changeTick - OVERLAP_TICKS; first--) {
+      if (isClean(first) && earlier.reanchoring().isClean(first)) {
+        return new Anchor(earlier, window(first), window(first));
+      }
+    }
     for (long first = changeTick - OVERLAP_TICKS; first <= changeTick + gapTicks + 1; first++) {
       if (window(first).endUs() > nowUs) {
-        throw Absence.notYet("The new pulse sensor is being anchored to the old one.").raised();
+        throw UNDER_WAY.raised();
       }
       for (long old = first; isClean(first) && old >= first - WINDOW_TICKS - gapTicks; old--) {
         if (earlier.reanchoring().isClean(old)) {

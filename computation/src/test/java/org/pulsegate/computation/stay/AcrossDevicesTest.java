@@ -18,6 +18,7 @@ import org.pulsegate.computation.pressure.TrackedPressure;
 import org.pulsegate.computation.signal.Event;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
+import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.stay.TestStay.Published;
 
@@ -80,7 +81,7 @@ class AcrossDevicesTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"second, 420", "second, 440", "second, 540", "first, 440"})
+  @CsvSource({"second, 390", "second, 440", "second, 520", "first, 440"})
   void depthIsReanchoredOnASensorOfAnotherGain(String deviceId, double fromS) {
     stay.event(Event.INDUCTION, 120);
     stay.device("first", "old", 0, 440).with(Signal.PPG, 100, GROWING);
@@ -104,6 +105,27 @@ class AcrossDevicesTest {
 
     assertThat(at(stay.results(Quantity.ANESTHESIA_DEPTH), 390).result().absence().text())
         .contains("could not be anchored");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"390, true", "440, false"})
+  void aPulseThatSwingsInSizeIsCarriedOverOnlyIfBothSensorsSawIt(double fromS, boolean carried) {
+    DoubleUnaryOperator swinging =
+        timeS ->
+            PULSE.applyAsDouble(timeS)
+                * (timeS < 300 || timeS > 600 ? 1 : 1 + 0.3 * Math.sin(timeS / 15));
+    stay.event(Event.INDUCTION, 120);
+    stay.device("first", 0, 440).with(Signal.PPG, 100, swinging);
+    stay.device("second", fromS, 700)
+        .with(Signal.PPG, 100, timeS -> 3 * swinging.applyAsDouble(timeS));
+
+    Result depth = at(stay.results(Quantity.ANESTHESIA_DEPTH), 690).result();
+
+    if (carried) {
+      assertThat(Bed.value(depth)).isCloseTo(100, within(2.0));
+    } else {
+      assertThat(depth.absence().text()).contains("could not be anchored");
+    }
   }
 
   @Test
