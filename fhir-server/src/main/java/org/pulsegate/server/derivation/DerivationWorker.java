@@ -56,6 +56,7 @@ class DerivationWorker {
   @Inject private StaySettings staySettings;
   @Inject private StayCoordinator coordinator;
   @Inject private EpisodeLoader loader;
+  @Inject private SealedResultReviewer sealedResults;
 
   @Inject private ResultPublisher publisher;
   @Inject private ResultMover mover;
@@ -200,9 +201,20 @@ class DerivationWorker {
         state.episode.hasOximetry()
             ? readUntilUs
             : Math.min(readUntilUs, association.span().endUs() + Ticks.readsUntilUs(0));
-    return changedUs < matterUntilUs
-        ? coordinator.rewindUs(association, stay, changedUs, upSinceUs)
-        : Long.MAX_VALUE;
+    if (changedUs >= matterUntilUs) {
+      return Long.MAX_VALUE;
+    }
+    long rewindUs = coordinator.rewindUs(association, stay, changedUs, upSinceUs);
+    long originUs = association.span().startUs();
+    if (rewindUs != Long.MAX_VALUE && (state.isNew || ofStay.otherUs() != Long.MAX_VALUE)) {
+      sealedResults.review(
+          association,
+          Ticks.firstReading(changedUs - originUs),
+          Math.min(
+              cursor.nextTick(),
+              Math.max(cursor.floorTick(), Ticks.firstReading(rewindUs - originUs))));
+    }
+    return rewindUs;
   }
 
   private void retractAll(Association association) {
