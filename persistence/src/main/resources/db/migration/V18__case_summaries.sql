@@ -20,12 +20,14 @@ create table summary_change (
 );
 
 -- The patients whose summaries are to be looked at, and since when changes have waited for that.
--- It is null if the row only waits for a stay to be over.
+-- It is null if the row only waits for a stay to be over. From corrected_us on, the changes are more
+-- than the next results of a stay that goes on.
 create table summary_due (
   patient_id text collate "C" primary key,
   from_us bigint not null,
   due_us bigint not null,
-  waiting_since_us bigint
+  waiting_since_us bigint,
+  corrected_us bigint not null
 );
 create index on summary_due (due_us);
 
@@ -33,3 +35,7 @@ create index on summary_due (due_us);
 create table summary_scan (
   until_us bigint not null
 );
+
+-- A stay that was over before this time gets no stored summary, unless it is given samples later.
+alter table site add summaries_since_us bigint not null
+  default cast(extract(epoch from now()) * 1000000 as bigint);

@@ -5,13 +5,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import org.hl7.fhir.r4.model.DiagnosticReport;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Subscription;
 import org.junit.jupiter.api.Test;
+import org.pulsegate.persistence.db.Jdbc;
 
 /** The case summary through the FHIR API, from the admission to a merge and a correction. */
 class CaseSummaryIT extends GatewayFixture {
@@ -166,5 +172,47 @@ class CaseSummaryIT extends GatewayFixture {
     gateway.adt("A11", 800, "a", "2");
     assertThat(awaitStored(patient, "entered-in-error", "Withdrawn").hasPresentedForm()).isFalse();
     api.ok("DELETE", "/fhir/Subscription/" + id, "");
+  }
+
+  @Test
+  void anEntryStoresNoSummaryOfAStayFromBeforeTheUpgrade() throws Exception {
+    gateway.adt("A01", 0, "a", "1");
+    String patient = gateway.patient("a").getIdPart();
+    monitor(0, "1", 80);
+    gateway.adt("A02", 500, "a", "2");
+    monitor(550, "1", 90);
+    gateway.adt("A03", 600, "a", "2");
+    awaitStored(patient, "final", "measured for 5.0 min");
+    try (Connection database = TestStack.connect()) {
+      Jdbc jdbc = new Jdbc(database);
+      Callable<Boolean> idle =
+          () ->
+              !has(
+                  database,
+                  "(select patient_id from summary_change union select patient_id from summary_due)"
+                      + " queued",
+                  patient);
+      await().atMost(Api.PATIENCE).until(idle);
+      jdbc.execute("update association set arrived_us = end_us where patient_id = ?", patient);
+      jdbc.execute("delete from case_summary where patient_id = ?", patient);
+
+      api.ok(
+          "POST",
+          "/fhir/Observation",
+          FhirFixture.CUFF.replace(FhirFixture.DEVICE.patient("b"), patient));
+      await().atMost(Api.PATIENCE).until(idle);
+      assertThat(has(database, "case_summary", patient)).isFalse();
+    }
+  }
+
+  private static boolean has(Connection database, String table, String patient)
+      throws SQLException {
+    try (PreparedStatement query =
+        database.prepareStatement("select 1 from " + table + " where patient_id = ?")) {
+      query.setString(1, patient);
+      try (ResultSet rows = query.executeQuery()) {
+        return rows.next();
+      }
+    }
   }
 }

@@ -207,6 +207,27 @@ class MovesIT extends GatewayFixture {
     assertThat(api.verdict(before.get(1199))).isEqualTo("reproduced");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"unit", "encounter"})
+  void aCancelledAdmissionTellsTheSubscribersOfItsUnitAndEncounter(String parameter)
+      throws IOException {
+    gateway.adt("A01", 0, "a", "A");
+    String value = parameter.equals("unit") ? gateway.ward : visit("a").getIdPart();
+    try (Receiver receiver = new Receiver()) {
+      String subscription =
+          receiver.subscribe(api, "Observation?" + parameter + "=" + value + "&code=59408-5");
+      gateway.spo2(100, "", "A", 91);
+      receiver.await(1);
+      gateway.adt("A11", 200, "a", "A");
+      await()
+          .atMost(Api.PATIENCE)
+          .until(
+              () -> receiver.awaitObservations(1).stream().map(MovesIT::describe).toList(),
+              told -> told.contains("2 " + id("a") + " error"));
+      api.ok("DELETE", "/fhir/Subscription/" + subscription, "");
+    }
+  }
+
   @Test
   void aCancelledAdmissionKeepsTheSamplesForWhoeverIsAdmittedInstead() throws IOException {
     gateway.adt("A01", 0, "a", "A");

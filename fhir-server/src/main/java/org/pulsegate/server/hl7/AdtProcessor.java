@@ -174,9 +174,10 @@ class AdtProcessor {
       encounterChanges.track(
           List.of(retiredId, survivorId),
           () -> {
+            List<String> retiredIds = admissions.idsOf(retiredId);
             admissions.merge(retiredId, survivorId);
             patients.link(retiredId, survivorId);
-            entries.touchAll(retiredId);
+            entries.touchAll(retiredIds);
             rebuild(
                 survivorId,
                 Map.of(),

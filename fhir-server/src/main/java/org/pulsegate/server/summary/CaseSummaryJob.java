@@ -59,7 +59,7 @@ public class CaseSummaryJob {
       queue.postpone(due.patientId(), WORKERS_PAUSE);
     } else {
       queue.done(due.patientId());
-      summaries.update(due.patientId(), due.fromUs(), nowUs);
+      summaries.update(due, nowUs);
     }
     return true;
   }

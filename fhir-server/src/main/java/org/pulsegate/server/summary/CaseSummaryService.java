@@ -92,8 +92,10 @@ public class CaseSummaryService {
    * Brings the stored summaries of a patient's stays in line with what has changed from a time on.
    * A stay gets its first once it is over, or has not been monitored for long.
    */
-  void update(String changedId, long fromUs, long nowUs) {
-    String patientId = admissions.survivor(changedId);
+  void update(SummaryQueue.Due due, long nowUs) {
+    String patientId = admissions.survivor(due.patientId());
+    long fromUs = due.fromUs();
+    long sinceUs = queue.sinceUs();
     List<StayOutline> all = outlines(patientId, nowUs);
     List<Row> stored = summaries.of(admissions.idsOf(patientId));
     List<String> ids = SummaryIds.of(all, stored);
@@ -114,8 +116,11 @@ public class CaseSummaryService {
                   && (old.span().endUs() >= fromUs
                       || !old.associationIds().equals(outline.associationIds())));
       // While a stay goes on, its stored summary follows corrections, but not each new result.
-      if (touched
-          && (rests || (old != null && (fromUs < old.span().endUs() || !isPreliminary(old))))) {
+      boolean wanted =
+          old == null
+              ? rests && !outline.restedBefore(sinceUs)
+              : rests || due.correctedUs() < old.span().endUs() || !isPreliminary(old);
+      if (touched && wanted) {
         store(ids.get(i), outline);
       }
       if (!rests) {

@@ -3,6 +3,7 @@ package org.pulsegate.server.summary;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
@@ -23,14 +24,18 @@ import org.pulsegate.computation.signal.Span;
 
 /**
  * The one mean arterial pressure that counts at each moment. An arterial line comes before a cuff,
- * and a cuff before an estimate. Of two devices that measure in the same way, the lower value
- * counts.
+ * and a cuff before an estimate. Estimates are ranked by their method. Of two devices that measure
+ * in the same way, the lower value counts.
  */
 final class PressureTimeline {
   /**
    * A monitor's numbers for a line may come once a minute, and each then stands for that minute.
    */
   private static final long NUMERIC_HOLD_US = 60 * Span.SECOND_US;
+
+  /** The usual method comes first, and those that are off by default last. */
+  private static final List<String> ESTIMATE_METHODS =
+      List.of("bp-tracking", "bp-arterial", "bp-oscillometric", "bp-area", "bp-flow", "bp-phase");
 
   /** Where a pressure is from, the most trusted first. */
   enum Source {
@@ -43,11 +48,12 @@ final class PressureTimeline {
    * A mean pressure, and the time that it stands for.
    *
    * @param reference the version of the Observation that it is from
-   * @param coarse whether it is a monitor's number for a line, which the line's own wave overrules
+   * @param rank within its source, where the lowest counts. A line's wave comes before a monitor's
+   *     number for it.
    */
-  record Level(Span span, double mmHg, Source source, boolean coarse, String reference) {
+  record Level(Span span, double mmHg, Source source, int rank, String reference) {
     Level during(Span other) {
-      return new Level(other, mmHg, source, coarse, reference);
+      return new Level(other, mmHg, source, rank, reference);
     }
   }
 
@@ -76,6 +82,7 @@ final class PressureTimeline {
   private final List<Level> continuous = new ArrayList<>();
   private final Map<String, List<Level>> numericsByDevice = new TreeMap<>();
   private final List<Level> cuffs = new ArrayList<>();
+  private final List<Level> estimates = new ArrayList<>();
 
   PressureTimeline(long cuffHoldUs) {
     this.cuffHoldUs = cuffHoldUs;
@@ -94,7 +101,14 @@ final class PressureTimeline {
       return;
     }
     if (result.quantity() == Quantity.BLOOD_PRESSURE_ESTIMATE) {
-      continuous.add(new Level(span, mmHg, Source.ESTIMATE, false, cited.reference()));
+      int rank = ESTIMATE_METHODS.indexOf(result.method());
+      estimates.add(
+          new Level(
+              span,
+              mmHg,
+              Source.ESTIMATE,
+              rank < 0 ? ESTIMATE_METHODS.size() : rank,
+              cited.reference()));
     } else if (result.isCuffReading()) {
       addCuff(span.startUs(), mmHg, cited.reference());
     } else if (result.method().equals(DeviceMeans.METHOD.id())) {
@@ -102,9 +116,9 @@ final class PressureTimeline {
           new Span(span.startUs(), Math.max(span.endUs(), span.startUs() + NUMERIC_HOLD_US));
       numericsByDevice
           .computeIfAbsent(cited.context().deviceId(), id -> new ArrayList<>())
-          .add(new Level(held, mmHg, Source.LINE, true, cited.reference()));
+          .add(new Level(held, mmHg, Source.LINE, 1, cited.reference()));
     } else {
-      continuous.add(new Level(span, mmHg, Source.LINE, false, cited.reference()));
+      continuous.add(new Level(span, mmHg, Source.LINE, 0, cited.reference()));
     }
   }
 
@@ -116,9 +130,21 @@ final class PressureTimeline {
         cuff.source());
   }
 
-  /** Every pressure that was taken in, whether or not another overrules it. */
+  /**
+   * Every pressure, even if another source overrules it. An estimate is left out if it begins while
+   * a better method has one.
+   */
   Stream<Level> all() {
-    return Stream.concat(Stream.of(continuous, cuffs), numericsByDevice.values().stream())
+    Map<Long, Integer> bestRanks = new HashMap<>();
+    best(new ArrayList<>(estimates))
+        .forEach(level -> bestRanks.put(level.span().startUs(), level.rank()));
+    List<Level> leading =
+        estimates.stream()
+            .filter(
+                level ->
+                    level.rank() <= bestRanks.getOrDefault(level.span().startUs(), level.rank()))
+            .toList();
+    return Stream.concat(Stream.of(continuous, cuffs, leading), numericsByDevice.values().stream())
         .flatMap(List::stream);
   }
 
@@ -127,6 +153,12 @@ final class PressureTimeline {
     List<Level> all = new ArrayList<>(continuous);
     all.addAll(untilNext(cuffs));
     numericsByDevice.values().forEach(own -> all.addAll(untilNext(own)));
+    all.addAll(estimates);
+    return best(all);
+  }
+
+  /** Sorts some pressures, and returns the one that counts at each moment. */
+  private static List<Level> best(List<Level> all) {
     all.sort(Comparator.comparingLong(level -> level.span().startUs()));
     long[] edgesUs =
         all.stream()
@@ -136,7 +168,7 @@ final class PressureTimeline {
     PriorityQueue<Level> begun =
         new PriorityQueue<>(
             Comparator.comparing(Level::source)
-                .thenComparing(Level::coarse)
+                .thenComparing(Level::rank)
                 .thenComparingDouble(Level::mmHg)
                 .thenComparing(Level::reference));
     List<Level> counted = new ArrayList<>();
@@ -181,8 +213,7 @@ final class PressureTimeline {
   }
 
   private void addCuff(long timeUs, double mmHg, String reference) {
-    cuffs.add(
-        new Level(new Span(timeUs, timeUs + cuffHoldUs), mmHg, Source.CUFF, false, reference));
+    cuffs.add(new Level(new Span(timeUs, timeUs + cuffHoldUs), mmHg, Source.CUFF, 0, reference));
   }
 
   /** Ends each reading where a later one begins. */

@@ -102,6 +102,12 @@ public record StayOutline(
     return Collections.min(associationIds());
   }
 
+  /** Whether it had come to rest before a time, and has been given no samples since. */
+  boolean restedBefore(long timeUs) {
+    return restsUs < timeUs
+        && stay.associations().stream().allMatch(one -> one.arrivedUs() < timeUs);
+  }
+
   public List<Long> associationIds() {
     return stay.associations().stream().map(Association::id).toList();
   }

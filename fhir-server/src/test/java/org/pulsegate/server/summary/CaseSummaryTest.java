@@ -84,6 +84,34 @@ class CaseSummaryTest {
   }
 
   @Test
+  void ofSeveralEstimatesTheUsualMethodCountsAndNotTheLowest() {
+    Function<Integer, CitedResult> byArea =
+        minute ->
+            cited(
+                "probe",
+                result(Quantity.BLOOD_PRESSURE_ESTIMATE, "bp-area", Signal.PPG, minute, minute + 10)
+                    .part(Part.MEAN, 40 + 2 * minute)
+                    .panel());
+    CaseSummary summary =
+        summary(List.of(), estimate(0, 10, 80), byArea.apply(0), byArea.apply(10));
+    PressureTimeline.Totals totals = summary.pressure().get(0);
+    assertThat(totals.known()).isEqualTo(minutes(0, 0, 20));
+    assertThat(totals.below().get(0).times()).isEqualTo(minutes(0, 0, 10));
+    assertThat(totals.below().get(1).times()).isEqualTo(minutes(0, 0, 0));
+    assertThat(summary.findings())
+        .filteredOn(one -> one.title().equals("Lowest estimated MAP"))
+        .singleElement()
+        .asString()
+        .contains("60 mmHg");
+  }
+
+  @Test
+  void aStayFromBeforeAnUpgradeIsOneThatHadComeToRest() {
+    assertThat(HOUR.restedBefore(Stays.at(421))).isTrue();
+    assertThat(HOUR.restedBefore(Stays.at(419))).isFalse();
+  }
+
+  @Test
   void aCuffReadingHoldsUntilTheNextAndNoLongerThanFiveMinutesOrTheStay() {
     PressureTimeline.Totals totals =
         summary(List.of(cuff(0, 80, 45), cuff(2, 120, 80), cuff(30, 80, 45), cuff(59, 80, 45)))

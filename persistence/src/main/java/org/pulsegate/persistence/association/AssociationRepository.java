@@ -274,15 +274,17 @@ public class AssociationRepository {
           association.patientId());
       association.moveTo(patientId);
       sql.update("insert into former_patient values (?) on conflict do nothing", formerId);
-      stayChanges.regroup(formerId, Long.MIN_VALUE);
-      stayChanges.regroup(patientId, Long.MIN_VALUE);
+      stayChanges.add(association.id(), Long.MAX_VALUE, false, 0);
+      stayChanges.regroupOnce(formerId);
+      stayChanges.regroupOnce(patientId);
     }
 
     /** Records that none of the association's samples were its patient's. */
     public void retire(Association association) {
       association.retire();
       queue.cut(association.id(), association.span().startUs());
-      stayChanges.regroup(association.patientId(), Long.MIN_VALUE);
+      sql.entities().flush();
+      stayChanges.regroupOnce(association.patientId());
     }
   }
 }

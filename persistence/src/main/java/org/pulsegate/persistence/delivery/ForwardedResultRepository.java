@@ -49,22 +49,27 @@ public class ForwardedResultRepository {
 
   /**
    * Records that a result is about to be sent. Returns false if its slot is taken by a result that
-   * has not been withdrawn or moved.
+   * has not been withdrawn or given to another person. Merged patients share their slots.
    */
   public boolean intend(String destinationId, String id, int version, @Nullable String slot) {
     return !sql.query(
             row -> true,
             """
-            insert into forwarded select ?, ?, cast(? as text), ? where not exists (select 1 from forwarded f join observation o on o.id = split_part(f.observation_id, '/', 1)
-              where f.outlet = ? and f.slot = cast(? as text) and o.status <> 'entered-in-error'
-              and starts_with(f.slot, 'Patient/' || o.patient_id || ' ')) returning 1
+            with given (name, slot) as (values (cast(? as text), cast(? as text))),
+            named (id, rest) as (select substr(split_part(slot, ' ', 1), 9), substr(slot, strpos(slot, ' ')) from given where slot is not null),
+            person (id) as (select coalesce(survivor_id, id) from named left join patient_merge on retired_id = id),
+            ids (id) as (select id from person union all select retired_id from person join patient_merge on survivor_id = id)
+            insert into forwarded select ?, name, slot, ? from given where not exists (
+              select 1 from forwarded f join observation o on o.id = split_part(f.observation_id, '/', 1)
+              where f.outlet = ? and f.slot = any(array(select 'Patient/' || ids.id || rest from ids, named))
+              and o.id <> split_part(given.name, '/', 1) and o.status <> 'entered-in-error'
+              and o.patient_id = any(array(select id from ids))) returning 1
             """,
-            destinationId,
             id,
             slot,
-            version,
             destinationId,
-            slot)
+            version,
+            destinationId)
         .isEmpty();
   }
 

@@ -41,6 +41,10 @@ public class EntryRepository {
       where event is null and association_id is null group by 1
       """;
 
+  /** Queues the case summaries of the patients in {@code touched}. */
+  private static final String SUMMARIZE =
+      "insert into summary_change select patient_id, min(time_us) from touched group by 1";
+
   private static final String OF_PATIENT =
       """
       select resource || '/_history/' || version, time_us, event, systolic, diastolic from entry
@@ -67,7 +71,6 @@ public class EntryRepository {
       @Nullable Double meanMmHg) {}
 
   @Inject private Sql sql;
-  @Inject private SummaryQueue summaries;
 
   /**
    * Locks a patient's entries while an association is added, so that it either sees an entry that
@@ -94,19 +97,15 @@ public class EntryRepository {
         Stream.concat(before.stream(), stated.stream().map(StoredEntry::patientId))
             .map(AdvisoryLock::entriesOf)
             .toList());
-    before.stream().distinct().forEach(patientId -> summaries.changed(patientId, Long.MIN_VALUE));
-    // A new cuff reading is an Observation, which the summaries find by themselves.
-    stated.stream()
-        .filter(one -> one.entry() instanceof Entry.Marker)
-        .forEach(one -> summaries.changed(one.patientId(), one.entry().timeUs()));
+
     if (!before.isEmpty()) {
       sql.execute(
           """
-          with touched as (delete from entry where %s returning *), watched as (%s),
+          with touched as (delete from entry where %s returning *), watched as (%s), summarized as (%s),
             changed as (%s returning association_id)
           insert into entry_correction select association_id from changed
           """
-              .formatted(old.text(), WATCH, TOUCH),
+              .formatted(old.text(), WATCH, SUMMARIZE, TOUCH),
           old.values());
     }
     if (!stated.isEmpty()) {
@@ -115,9 +114,9 @@ public class EntryRepository {
           with touched as (
             insert into entry select * from unnest(cast(? as text[]), cast(? as integer[]), cast(? as text[]), cast(? as bigint[]), cast(? as bigint[]),
               cast(? as text[]), cast(? as double precision[]), cast(? as double precision[]), cast(? as double precision[])) returning *),
-            watched as (%s having max(time_us) > %s - %d)
+            watched as (%s having max(time_us) > %s - %d), summarized as (%s)
           """
-                  .formatted(WATCH, Sql.NOW_US, RECENT_US)
+                  .formatted(WATCH, Sql.NOW_US, RECENT_US, SUMMARIZE)
               + TOUCH,
           Sql.texts(stated, StoredEntry::resource),
           Sql.texts(stated, StoredEntry::version),
@@ -192,12 +191,15 @@ public class EntryRepository {
   /**
    * Has the survivor of a merge derived again, since the retired patient's entries now bear on
    * their samples.
+   *
+   * @param retiredIds the retired patient, and those who were merged into them before
    */
-  public void touchAll(String patientId) {
+  public void touchAll(List<String> retiredIds) {
     sql.execute(
-        "with touched as (select * from entry where patient_id = ? and association_id is null) "
+        "with touched as (select * from entry where patient_id = any(?) and association_id is null)"
+            + " "
             + TOUCH,
-        patientId);
+        (Object) retiredIds.toArray(String[]::new));
   }
 
   /**

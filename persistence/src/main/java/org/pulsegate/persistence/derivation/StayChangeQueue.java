@@ -1,7 +1,9 @@
 package org.pulsegate.persistence.derivation;
 
+import jakarta.annotation.Resource;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import jakarta.transaction.TransactionSynchronizationRegistry;
 import java.util.List;
 import org.pulsegate.persistence.db.Sql;
 
@@ -21,6 +23,10 @@ public class StayChangeQueue {
    */
   public record Changes(long samplesUs, long otherUs, boolean any) {}
 
+  /** The key under which a transaction notes that it has regrouped a patient. */
+  private record Regrouped(String patientId) {}
+
+  @Resource private TransactionSynchronizationRegistry transaction;
   @Inject private Sql sql;
   @Inject private SummaryQueue summaries;
 
@@ -66,6 +72,18 @@ public class StayChangeQueue {
         Long.MAX_VALUE,
         patientId,
         fromUs);
+  }
+
+  /**
+   * Regroups all of a patient's time, unless this transaction has done so. An association that the
+   * patient gains afterwards must be queued by itself.
+   */
+  public void regroupOnce(String patientId) {
+    Regrouped key = new Regrouped(patientId);
+    if (transaction.getResource(key) == null) {
+      transaction.putResource(key, true);
+      regroup(patientId, Long.MIN_VALUE);
+    }
   }
 
   /** Takes the changes committed so far. Read the stay after this, never before. */

@@ -1,6 +1,8 @@
 package org.pulsegate.server.delivery.outbox;
 
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.search.SearchQuery;
@@ -30,6 +32,23 @@ final class RecipientPolicy {
     return toldBefore || kind == DestinationRepository.Kind.ROUTE
         ? Action.SEND
         : Action.SEND_AND_REMEMBER;
+  }
+
+  /**
+   * The criteria that a withdrawn result is held against. They leave out the unit, because what
+   * withdraws a result often also takes away its patient's time there. A route follows what it has
+   * sent instead.
+   */
+  static String forWithdrawal(DestinationRepository.Kind kind, String criteria) {
+    String prefix = "Observation?";
+    if (kind == DestinationRepository.Kind.ROUTE
+        || !criteria.startsWith(prefix)
+        || !criteria.contains("unit")) {
+      return criteria;
+    }
+    return Stream.of(criteria.substring(prefix.length()).split("&", -1))
+        .filter(part -> !part.startsWith("unit=") && !part.startsWith("unit:"))
+        .collect(Collectors.joining("&", prefix, ""));
   }
 
   /**

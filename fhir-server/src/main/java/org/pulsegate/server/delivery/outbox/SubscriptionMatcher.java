@@ -20,6 +20,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pulsegate.persistence.alerts.AlertRecipientRepository;
 import org.pulsegate.persistence.association.AdmissionRepository;
+import org.pulsegate.persistence.db.ServerIds;
 import org.pulsegate.persistence.delivery.DestinationRepository;
 import org.pulsegate.persistence.delivery.Outbox;
 import org.pulsegate.persistence.search.SearchQuery;
@@ -131,12 +132,22 @@ public class SubscriptionMatcher implements WriteListener {
     }
     Map<DestinationRepository.Config, Map<String, StoredResource>> wanted = new LinkedHashMap<>();
     ChainedSearchTargets targets = new ChainedSearchTargets(reader, ResourceType.of(type), ids);
+    List<String> withdrawn = null;
     for (Criteria criteria : current()) {
       if (criteria.search().split("\\?", 2)[0].equals(type)
           && !RecipientPolicy.excludes(criteria.filters(), patientId)) {
         Map<String, StoredResource> found =
             wanted.computeIfAbsent(criteria.config(), key -> new HashMap<>());
         matches(criteria, type, ids, targets).forEach(stored -> found.put(stored.id(), stored));
+        String anywhere =
+            RecipientPolicy.forWithdrawal(criteria.config().kind(), criteria.search());
+        if (!anywhere.equals(criteria.search())) {
+          withdrawn = withdrawn == null ? withdrawnResults(ids) : withdrawn;
+          if (!withdrawn.isEmpty()) {
+            matches(new Criteria(criteria.config(), anywhere, null), type, withdrawn, targets)
+                .forEach(stored -> found.put(stored.id(), stored));
+          }
+        }
       }
     }
     ids.stream()
@@ -160,6 +171,28 @@ public class SubscriptionMatcher implements WriteListener {
             afterCommit();
           }
         });
+  }
+
+  /** Alerts are left out, since their recipients are remembered. */
+  private List<String> withdrawnResults(List<String> ids) {
+    List<String> results =
+        ids.stream()
+            .filter(id -> ServerIds.isOne(id) && !id.startsWith(AlertMapper.ID_PREFIX))
+            .toList();
+    List<SearchQuery.Filter> filters =
+        List.of(
+            new SearchQuery.Ids(results),
+            new SearchQuery.Tokens("status", null, "entered-in-error"));
+    return results.isEmpty()
+        ? results
+        : reader
+            .search(
+                ResourceType.OBSERVATION,
+                SearchQuery.first(results.size(), filters).withoutBodies())
+            .results()
+            .stream()
+            .map(StoredResource::id)
+            .toList();
   }
 
   /** Whether the current version of an Observation passes a destination's criteria. */

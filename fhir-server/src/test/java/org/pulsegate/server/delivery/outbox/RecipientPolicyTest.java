@@ -42,4 +42,12 @@ class RecipientPolicyTest {
     assertThat(RecipientPolicy.excludes(TWO_PATIENTS, null)).isFalse();
     assertThat(RecipientPolicy.excludes(null, "p3")).isFalse();
   }
+
+  @Test
+  void aWithdrawnResultIsHeldAgainstAllButASubscribersUnit() {
+    String criteria = "Observation?unit=icu&code=unit&unit:not=pacu&patient=p1";
+    assertThat(RecipientPolicy.forWithdrawal(Kind.REST_HOOK, criteria))
+        .isEqualTo("Observation?code=unit&patient=p1");
+    assertThat(RecipientPolicy.forWithdrawal(Kind.ROUTE, criteria)).isEqualTo(criteria);
+  }
 }
