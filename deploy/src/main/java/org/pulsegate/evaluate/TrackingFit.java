@@ -5,11 +5,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -58,14 +60,14 @@ public final class TrackingFit {
   static void score(Path data, Scorecard card) throws IOException {
     List<Patient> patients = patients(data);
     Map<Patient, Agreement> tracked = new LinkedHashMap<>();
+    Map<Patient, Agreement> withoutArrival = new LinkedHashMap<>();
     Agreement pooled = new Agreement();
     DoubleStream.Builder within = DoubleStream.builder();
     for (Patient patient : patients) {
-      Map<Long, Result> estimates =
-          estimates(
-              patient.file(),
-              patient.cuff(),
-              fit(patients.stream().filter(other -> !other.equals(patient)).toList()));
+      Map<String, String> fitted =
+          fit(patients.stream().filter(other -> !other.equals(patient)).toList());
+      Map<Long, Result> estimates = estimates(patient.file(), patient.cuff(), fitted);
+      withoutArrival.put(patient, withoutArrival(patient, fitted));
       Agreement own = new Agreement();
       patient
           .truth()
@@ -100,6 +102,13 @@ public final class TrackingFit {
                 tracked,
                 1,
                 "not worse than holding"));
+    row(
+        card,
+        "all three sets without arrival time, as on two devices",
+        patients,
+        withoutArrival,
+        1,
+        "not worse than holding");
     double[] losses =
         tracked.entrySet().stream()
             .mapToDouble(own -> own.getValue().meanAbsoluteError() - holding(own.getKey(), tracked))
@@ -116,6 +125,25 @@ public final class TrackingFit {
         "never worse than holding",
         worse == 0);
     card.plot("bp-tracking", "bp-tracking, systolic", "mmHg", pooled);
+  }
+
+  /** The other terms keep their coefficients, as they do in the product. */
+  private static Agreement withoutArrival(Patient patient, Map<String, String> fitted)
+      throws IOException {
+    Map<String, String> settings = new HashMap<>(fitted);
+    settings.put(TrackedPressure.ARRIVAL.key(), "0");
+    Map<Long, Result> estimates = estimates(patient.file(), patient.cuff(), settings);
+    Agreement agreement = new Agreement();
+    patient
+        .truth()
+        .forEach(
+            (tick, truth) ->
+                agreement.add(
+                    truth.systolic(),
+                    Optional.ofNullable(estimates.get(tick))
+                        .map(estimate -> estimate.number(Part.SYSTOLIC))
+                        .orElse(Double.NaN)));
+    return agreement;
   }
 
   private static void row(
