@@ -166,7 +166,11 @@ class ServeIT {
     Program refused = Program.start(folder, "import", file, "--patient cut");
 
     assertThat(refused.exitStatus()).isEqualTo(1);
-    assertThat(refused.err()).contains("cut off").hasLineCount(1);
+    // On a busy machine, the command also says how far it has read.
+    assertThat(refused.err().lines().filter(line -> !line.endsWith(" so far")))
+        .singleElement()
+        .asString()
+        .contains("cut off");
     assertThat(api.all(Patient.class, "_id=cut")).isEmpty();
   }
 

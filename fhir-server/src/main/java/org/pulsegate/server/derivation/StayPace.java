@@ -27,7 +27,7 @@ record StayPace(long waitUs, long slotTicks, long reachedUs) {
     boolean anySends = stay.associations().stream().anyMatch(one -> one.arrivedUs() > silentUs);
     return new StayPace(
         othersSend ? waitUs : 0,
-        isDischarged(association, stay.encounters(), nowUs) ? Long.MAX_VALUE : slotTicks,
+        mayGoOn(association, stay, nowUs) ? slotTicks : Long.MAX_VALUE,
         (anySends ? stay.span().endUs() : nowUs) - waitUs);
   }
 
@@ -36,9 +36,18 @@ record StayPace(long waitUs, long slotTicks, long reachedUs) {
     return new StayPace(waitUs, slotTicks, 0);
   }
 
-  private static boolean isDischarged(Association association, Encounters encounters, long nowUs) {
-    return encounters.openAt(nowUs).isEmpty()
-        && encounters.periods().stream()
-            .anyMatch(period -> period.span().overlaps(association.span()));
+  /**
+   * Whether the patient is still admitted or, if no admission is known, still has another device.
+   */
+  private static boolean mayGoOn(Association association, Stay stay, long nowUs) {
+    Encounters encounters = stay.encounters();
+    if (!encounters.openAt(nowUs).isEmpty()) {
+      return true;
+    }
+    return encounters.periods().stream()
+            .noneMatch(period -> period.span().overlaps(association.span()))
+        && stay.others(association).stream()
+            .anyMatch(
+                other -> !other.isClosed() || other.span().endUs() > association.span().endUs());
   }
 }
