@@ -240,7 +240,14 @@ class SharedAlertsIT extends GatewayFixture {
     send("finger", "PACU", SPO2, 85, 90, 30);
     awaitCiting("spo2-low", 2);
     api.ok("DELETE", "/fhir/Observation/" + wrong, "");
-    assertThat(awaitCiting("spo2-low", 1).getCode().getText()).contains("85 %");
+    Observation left = awaitCiting("spo2-low", 1);
+    assertThat(left.getCode().getText()).contains("85 %");
+    assertThat(left.getEncounter().getReference()).isEqualTo("Encounter/" + visit("a").getIdPart());
+    assertThat(
+            api.json("GET", "/fhir/Observation/" + left.getIdPart() + "/$trail", "")
+                .path("parameter"))
+        .map(part -> part.path("name").asString())
+        .contains("device", "association");
     api.create(vital("59408-5", 85, "%", 40));
     awaitCiting("spo2-low", 2);
     send("finger", "PACU", SPO2, 97, 30, 0);
@@ -259,5 +266,129 @@ class SharedAlertsIT extends GatewayFixture {
     awaitAlerts("sepsis", "60-");
     send("ecg", "PACU", HEART_RATE, 80, 30, 0);
     awaitAlerts("sepsis", "60-30");
+  }
+
+  @Test
+  void aSubscriberToTheNewUnitIsToldOnceOfASharedAlertThatNamesItsEncounter() throws IOException {
+    Receiver after = subscribe("code=spo2-low&unit=" + gateway.ward + "SURG");
+    send("left", "PACU", SPO2, 82, 120, 60);
+    send("right", "PACU", SPO2, 83, 120, 60);
+    assertThat(awaitCiting("spo2-low", 2).getEncounter().getReference())
+        .isEqualTo("Encounter/" + visit("a").getIdPart());
+    move("A02", 60, "SURG");
+    after.await(1);
+    send("left", "SURG", SPO2, 82, 60, 30);
+    send("right", "SURG", SPO2, 83, 60, 30);
+    send("left", "SURG", SPO2, 97, 30, 0);
+    send("right", "SURG", SPO2, 97, 30, 0);
+    awaitAlerts("spo2-low", "120-30");
+    assertSent(after, "preliminary", "final");
+  }
+
+  /** An alert whose probe came off 20 minutes ago, while the ECG goes on. */
+  private Receiver pagerWithAnAlertWhoseProbeIsOff() throws IOException {
+    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    send("monitor", "PACU", SPO2, 82, 1260, 1200);
+    send("monitor", "PACU", HEART_RATE, 80, 1200, 0);
+    pager.await(1);
+    return pager;
+  }
+
+  @Test
+  void aWrittenValuePagesAnewLongAfterTheProbeCameOff() throws IOException {
+    Receiver pager = pagerWithAnAlertWhoseProbeIsOff();
+    api.create(vital("59408-5", 74, "%", 10));
+    awaitAlerts("spo2-low", "1260-", "10-");
+    assertThat(pager.awaitObservations(2).get(1).getCode().getText()).contains("74 %");
+  }
+
+  @Test
+  void aNewOximeterPagesAnewLongAfterTheProbeCameOff() throws IOException {
+    Receiver pager = pagerWithAnAlertWhoseProbeIsOff();
+    // This raises no alert, and would carry a recent one on.
+    send("finger", "PACU", SPO2, 91, 60, 30);
+    assertSent(pager, "preliminary", "final");
+    send("finger", "PACU", SPO2, 74, 30, 0);
+    List<Observation> sent = pager.awaitObservations(3);
+    assertThat(sent.get(2).getCode().getText()).contains("74 %");
+    assertThat(sent.get(2).getIdPart()).isNotEqualTo(sent.get(0).getIdPart());
+  }
+
+  @Test
+  void anAlertThatWasHandedOverAndBackIsRetractedByACorrection() throws IOException {
+    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    send("first", "PACU", SPO2, 82, 280, 230);
+    send("first", "PACU", HEART_RATE, 80, 230, 110);
+    String deviceId =
+        pager
+            .awaitObservations(1)
+            .get(0)
+            .getDevice()
+            .getReferenceElement()
+            .getIdPart()
+            .split("\\.", 2)[0];
+    send("second", "PACU", SPO2, 91, 220, 110);
+    awaitCiting("spo2-low", 2);
+    send("second", "PACU", HEART_RATE, 80, 110, 0);
+    send("first", "PACU", SPO2, 91, 60, 0);
+    awaitCiting("spo2-low", 3);
+    gateway.accept("ADT^A08", nowS, gateway.pid("b"));
+    api.ok(
+        "POST",
+        "/api/devices/" + deviceId + "/associations",
+        "{\"correction\":true,\"start\":\"%s\",\"patient\":\"%s\"}"
+            .formatted(gateway.start.plusSeconds(nowS - 300), gateway.patient("b").getIdPart()));
+    assertSent(pager, "preliminary", "entered-in-error");
+  }
+
+  @Test
+  void aSharedAlertStaysWithTheSurvivorOfAMerge() throws IOException {
+    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    send("finger", "PACU", SPO2, 82, 120, 0);
+    pager.await(1);
+    api.create(vital("59408-5", 97, "%", 50));
+    String written = api.create(vital("59408-5", 85, "%", 100));
+    String id = awaitCiting("spo2-low", 2).getIdPart();
+    gateway.accept("ADT^A40", nowS, gateway.pid("real") + ";MRG|" + gateway.ward + "a");
+    pager.await(2);
+    patientId = gateway.patient("real").getIdPart();
+    api.client().update().resource(vital("59408-5", 84, "%", 100).setId(written)).execute();
+    Observation alert =
+        await()
+            .atMost(Api.PATIENCE)
+            .until(
+                () -> api.read(Observation.class, "Observation/" + id),
+                one ->
+                    one.getDerivedFrom().stream()
+                        .noneMatch(
+                            cited ->
+                                ("Observation/" + written + "/_history/1")
+                                    .equals(cited.getReference())));
+    assertThat(alert.getSubject().getReference()).isEqualTo("Patient/" + patientId);
+    api.ok("POST", "/fhir/Observation/" + id + "/$acknowledge?end=true", "");
+    assertSent(pager, "preliminary", "preliminary", "final");
+  }
+
+  @Test
+  void anEditOfAValueThatIsOverADayOldKeepsItsAlert() throws IOException {
+    Receiver pager = subscribe("code=temperature&patient=" + patientId);
+    String fever = api.create(vital("8310-5", 40, "Cel", 86_000));
+    pager.await(1);
+    api.client().update().resource(vital("8310-5", 40, "Cel", 86_500).setId(fever)).execute();
+    assertSent(pager, "preliminary", "final");
+  }
+
+  @Test
+  void aRealValueDoesNotJoinASimulatedAlert() throws IOException {
+    Observation simulated = vital("59408-5", 85, "%", 100);
+    simulated
+        .getMeta()
+        .addSecurity()
+        .setSystem("http://terminology.hl7.org/CodeSystem/v3-ActReason")
+        .setCode("HTEST");
+    api.create(simulated);
+    awaitAlerts("spo2-low", "100-");
+    send("finger", "PACU", SPO2, 82, 90, 0);
+    awaitAlerts("spo2-low", "100-", "90-");
   }
 }

@@ -54,7 +54,7 @@ public class AlertHandover {
     }
     List<Association> others = others(association);
     Optional<Rule> rule =
-        others.isEmpty() ? Optional.empty() : continued(ruleResolver.of(association), key);
+        others.isEmpty() ? Optional.empty() : ruleResolver.of(association).continuing(key);
     if (rule.isEmpty()) {
       return false;
     }
@@ -99,7 +99,7 @@ public class AlertHandover {
     AlertKey key = AlertKey.of(row);
     return key.canBeShared()
         && row.audience() == Audience.SUBSCRIBERS
-        && continued(ruleResolver.of(association), key).isPresent()
+        && ruleResolver.of(association).continuing(key).isPresent()
         && ((sinceUs < ruleResolver.transferGapUs()
                 && wasTransferred(association.patientId(), leftUs))
             // A device that has just begun may have yet to give its first value.
@@ -113,7 +113,7 @@ public class AlertHandover {
   }
 
   private boolean takesOver(Association association, Row row, Association next, long afterUs) {
-    Rule rule = continued(ruleResolver.of(next), AlertKey.of(row)).orElse(null);
+    Rule rule = ruleResolver.of(next).continuing(AlertKey.of(row)).orElse(null);
     if (rule == null || next.span().endUs() <= afterUs) {
       return false;
     }
@@ -125,10 +125,7 @@ public class AlertHandover {
               && lastValue(next, rule).filter(point -> point.timeUs() >= latestUs).isPresent()
               && stays.of(association).has(next.id());
       if (resumed) {
-        alertService.end(
-            row,
-            association.span().endUs(),
-            "It ended with a long break in monitoring, not by a normal reading.");
+        endByBreak(association, row);
       }
       return resumed;
     }
@@ -138,6 +135,11 @@ public class AlertHandover {
     }
     long fromUs =
         first.stream().mapToLong(source -> source.points().get(0).timeUs()).max().orElseThrow();
+    long ownUs = fromUs + clocks.lagUs(next.id()) - clocks.lagUs(association.id());
+    if (sources.isStale(association, rule, row.startUs(), ownUs, ruleResolver.transferGapUs())) {
+      endByBreak(association, row);
+      return true;
+    }
     boolean cuff =
         first.stream()
             .anyMatch(
@@ -159,13 +161,11 @@ public class AlertHandover {
     return true;
   }
 
-  /**
-   * The rule under which another device would show the same. An alert on a missing value has none.
-   */
-  private static Optional<Rule> continued(RuleSet rules, AlertKey key) {
-    return rules.rules().stream()
-        .filter(rule -> RuleSet.isOnValues(rule) && rules.meanTheSame(key, AlertKey.of(rule)))
-        .findFirst();
+  private void endByBreak(Association association, Row row) {
+    alertService.end(
+        row,
+        association.span().endUs(),
+        "It ended with a long break in monitoring, not by a normal reading.");
   }
 
   /** The patient's other live devices since about this one's last samples, the latest first. */

@@ -31,7 +31,11 @@ public class AlertMover {
     alerts.lock(association.id());
     String patientId = association.patientId();
     for (Map.Entry<String, String> former : moved.alertsNotUnder(patientId, association.id())) {
-      AlertRepository.Row row = alerts.find(former.getKey()).orElseThrow();
+      AlertRepository.Row row = alerts.find(former.getKey()).orElse(null);
+      if (row == null) {
+        // It only carried on an alert that has just been retracted.
+        continue;
+      }
       if (admissions.survivor(former.getValue()).equals(admissions.survivor(patientId))) {
         alertService.change(
             row, row.startUs(), alert -> alert.setSubject(new Reference("Patient/" + patientId)));

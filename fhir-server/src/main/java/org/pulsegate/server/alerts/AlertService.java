@@ -18,6 +18,7 @@ import org.pulsegate.computation.alerts.Spell;
 import org.pulsegate.computation.analysis.Settings;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.FindingRepository;
 import org.pulsegate.persistence.alerts.FindingRepository.Finding;
 import org.pulsegate.persistence.alerts.StayWatchQueue;
 import org.pulsegate.persistence.association.Association;
@@ -36,6 +37,7 @@ public class AlertService {
 
   @Inject private Settings site;
   @Inject private AlertRepository alerts;
+  @Inject private FindingRepository findings;
   @Inject private AssociationRepository associations;
   @Inject private DeviceClockRepository clocks;
   @Inject private StayWatchQueue stayQueue;
@@ -59,6 +61,10 @@ public class AlertService {
 
   /** Marks an alert as entered in error, tells those who were told of it, and forgets it. */
   void retract(AlertRepository.Row row, Consumer<Observation> edit) {
+    shared.lock(row);
+    if (!stands(row)) {
+      return;
+    }
     AlertRepository.Row decided =
         row.audience() == AlertRepository.Audience.UNDECIDED
             ? row.to(AlertRepository.Audience.NOBODY)
@@ -163,6 +169,17 @@ public class AlertService {
         alert -> markAsPartOf(shared.lock(next).map(Finding::alertId).orElse(next.id()), alert));
     alerts.remove(earlier.id());
     backdate(next, earlier.startUs());
+  }
+
+  /** Retracting a finding also removes those that only carried its alert on, or were waiting to. */
+  public boolean stands(AlertRepository.Row row) {
+    return alerts.find(row.id()).isPresent();
+  }
+
+  /** Whether an undecided alert has waited so long for more data that it counts as active now. */
+  public boolean isOverdue(AlertRepository.Row row) {
+    return AudiencePolicy.isOverdue(
+        clock.nowUs() - alerts.foundUs(row.id()), findings.find(row.id()).isPresent());
   }
 
   /** Reads a row again, since this transaction may have changed it. */

@@ -10,8 +10,22 @@ import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.AlertRepository.Audience;
 
 /** Decides whether an alert pages its subscribers or is only recorded. */
-final class AudiencePolicy {
+public final class AudiencePolicy {
+  /** An active alert that is still undecided after this long pages, in case it is current. */
+  public static final long LONGEST_UNDECIDED_US = 60 * Span.SECOND_US;
+
+  /**
+   * How long a finding may wait for its gateway's next message before it makes an ended alert
+   * active again.
+   */
+  private static final long LONGEST_WAIT_US = 90 * Span.SECOND_US;
+
   private AudiencePolicy() {}
+
+  /** Whether an undecided finding, alone or in a shared alert, has waited long enough. */
+  static boolean isOverdue(long waitedUs, boolean shared) {
+    return waitedUs > (shared ? LONGEST_WAIT_US : LONGEST_UNDECIDED_US);
+  }
 
   /**
    * An audience that has been decided stands. An active alert in old data stays undecided, because

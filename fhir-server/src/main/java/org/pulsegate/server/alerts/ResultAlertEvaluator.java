@@ -30,6 +30,7 @@ import org.pulsegate.persistence.alerts.StayWatchQueue;
 import org.pulsegate.persistence.association.Association;
 import org.pulsegate.persistence.association.AssociationRepository;
 import org.pulsegate.persistence.fhir.ObservationRepository;
+import org.pulsegate.persistence.samples.DeviceClockRepository;
 import org.pulsegate.server.stay.StayService;
 import org.pulsegate.server.store.ResourceReader;
 
@@ -61,6 +62,7 @@ public class ResultAlertEvaluator {
   @Inject private AssociationRepository associations;
   @Inject private StayService stays;
   @Inject private StayWatchQueue stayQueue;
+  @Inject private DeviceClockRepository clocks;
   @Inject private RuleResolver ruleResolver;
   @Inject private AlertService alertService;
 
@@ -199,7 +201,9 @@ public class ResultAlertEvaluator {
                         .anyMatch(point -> RuleSet.mayMeet(clause, point)));
     if (met && !associations.isRecording(association.id())) {
       stayQueue.add(
-          association.patientId(), new StayWatchQueue.Changes(span, false), Duration.ZERO);
+          association.patientId(),
+          new StayWatchQueue.Changes(span.shifted(clocks.lagUs(association.id())), false),
+          Duration.ZERO);
     }
   }
 

@@ -36,6 +36,7 @@ public class ResultAlertReviewer {
   @Inject private ResourceReader reader;
   @Inject private RuleResolver ruleResolver;
   @Inject private ResultAlertEvaluator results;
+  @Inject private AlertService alertService;
   @Inject private AlertCorrector corrector;
 
   /**
@@ -59,7 +60,9 @@ public class ResultAlertReviewer {
             .shifted(association.span().startUs());
     List<Rule> current = ruleResolver.paths(association).results();
     for (AlertRepository.Row row : alerts.of(association.id(), span.startUs() - LOOK_BACK_US)) {
-      if (row.startUs() < span.startUs() - LOOK_BACK_US || row.startUs() >= span.endUs()) {
+      if (row.startUs() < span.startUs() - LOOK_BACK_US
+          || row.startUs() >= span.endUs()
+          || !alertService.stands(row)) {
         continue;
       }
       Observation alert = corrector.read(row);

@@ -111,6 +111,15 @@ public record RuleSet(Settings site, List<Rule> rules, boolean deviceAlarmsOff) 
         && isLow(one).equals(isLow(other));
   }
 
+  /**
+   * The rule under which another device would show the same. An alert on a missing value has none.
+   */
+  Optional<Rule> continuing(AlertKey key) {
+    return rules.stream()
+        .filter(rule -> isOnValues(rule) && meanTheSame(key, AlertKey.of(rule)))
+        .findFirst();
+  }
+
   private Optional<Boolean> isLow(AlertKey key) {
     return ruleOf(key).stream()
         .flatMap(rule -> rule.clauses().stream())

@@ -21,6 +21,7 @@ import org.pulsegate.persistence.samples.ChunkRepository;
 class SampleAlertReviewer {
   @Inject private AlertRepository alerts;
   @Inject private ChunkRepository chunks;
+  @Inject private AlertService alertService;
   @Inject private AlertCorrector corrector;
 
   /**
@@ -38,7 +39,9 @@ class SampleAlertReviewer {
     boolean reviewed = false;
     for (AlertRepository.Row row : known) {
       for (Rule rule : rules) {
-        if (rule.track().equals(row.track()) && isCorrected(association, rule, row, span)) {
+        if (rule.track().equals(row.track())
+            && isCorrected(association, rule, row, span)
+            && alertService.stands(row)) {
           reviewOne(
               association,
               AlertCorrector.ruleOf(row, corrector.read(row), rules),

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.Observation;
+import org.hl7.fhir.r4.model.Reference;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.persistence.alerts.AlertRepository.Audience;
@@ -40,6 +41,7 @@ class SharedAlertService {
   @Inject private DeviceClockRepository clocks;
   @Inject private StayService stays;
   @Inject private RuleResolver ruleResolver;
+  @Inject private SourceReader sources;
   @Inject private AlertWriter writer;
   @Inject private DatabaseClock clock;
 
@@ -48,7 +50,16 @@ class SharedAlertService {
     if (!AlertKey.of(row).canBeShared()) {
       return Optional.empty();
     }
-    findings.lock(patientOf(row));
+    String patientId = patientOf(row);
+    findings.lock(patientId);
+    Optional<Finding> finding = findings.find(row.id());
+    String subjectId = finding.map(one -> survivorOf(parse(one))).orElse(patientId);
+    if (subjectId.equals(patientId)) {
+      return finding;
+    }
+    // After a correction, the alert's other findings are still guarded by the former patient's
+    // lock.
+    findings.lock(subjectId);
     return findings.find(row.id());
   }
 
@@ -80,17 +91,19 @@ class SharedAlertService {
         associationId == null
             ? ruleResolver.of(patientId, admissions.bedOf(patientId).orElse(null))
             : ruleResolver.of(associations.get(associationId));
+    long lagUs = associationId == null ? 0 : clocks.lagUs(associationId);
     return policy
         .choose(
             row,
             untilUs,
-            associationId == null ? 0 : clocks.lagUs(associationId),
+            lagUs,
             near.stream()
                 .filter(
                     other ->
                         rules.meanTheSame(key, AlertKey.of(other.row()))
                             && isSameStay(row, other)
-                            && isAbout(patientId, other))
+                            && isAbout(patientId, isSimulated(alone), other)
+                            && !isStale(other, rules, row.startUs() + lagUs))
                 .toList())
         .map(other -> share(other.row()));
   }
@@ -145,8 +158,9 @@ class SharedAlertService {
         // Whoever follows only this device, or its unit, has yet to hear of the alert.
         alert.setDevice(alone.getDevice());
       }
+      // A finding may still name a patient who has since been merged into another.
       publish(
-          shared, isRetracted(alone) ? alert : alert.copy().setSubject(alone.getSubject()), alert);
+          shared, alert.copy().setSubject(new Reference("Patient/" + survivorOf(alert))), alert);
     } else if (isRetracted(alone)) {
       retract(alert, row, alone, others);
     }
@@ -201,11 +215,43 @@ class SharedAlertService {
         || stays.of(associations.get(own)).has(others);
   }
 
-  /** An association that was given to this patient may still have its former patient's alerts. */
-  private boolean isAbout(String patientId, Neighbour other) {
-    return admissions
-        .survivor(writer.read(other.alertId()).getSubject().getReferenceElement().getIdPart())
-        .equals(admissions.survivor(patientId));
+  /**
+   * A sensor may have been off for hours while its device went on sending. The time is by our
+   * clock.
+   */
+  private boolean isStale(Neighbour other, RuleSet rules, long atUs) {
+    Long associationId = other.row().associationId();
+    return associationId != null
+        && rules
+            .continuing(AlertKey.of(other.row()))
+            .filter(
+                rule ->
+                    sources.isStale(
+                        associations.get(associationId),
+                        rule,
+                        other.row().startUs(),
+                        atUs - other.lagUs(),
+                        ruleResolver.transferGapUs()))
+            .isPresent();
+  }
+
+  /**
+   * An association that was given to this patient may still have its former patient's alerts. With
+   * no association, only the label tells whether a finding is simulated.
+   */
+  private boolean isAbout(String patientId, boolean simulated, Neighbour other) {
+    Observation alert = writer.read(other.alertId());
+    return isSimulated(alert) == simulated
+        && survivorOf(alert).equals(admissions.survivor(patientId));
+  }
+
+  private String survivorOf(Observation alert) {
+    return admissions.survivor(alert.getSubject().getReferenceElement().getIdPart());
+  }
+
+  private static boolean isSimulated(Observation alert) {
+    return alert.hasMeta()
+        && alert.getMeta().getSecurity(Fhir.TEST_DATA.system(), Fhir.TEST_DATA.code()) != null;
   }
 
   private String patientOf(Row row) {

@@ -37,6 +37,15 @@ public class SourceReader {
     return new Reading(association, span);
   }
 
+  /**
+   * Whether a finding was old news at a time of its device's clock, because that device had given
+   * no value for the rule within a gap. Its other samples may have gone on.
+   */
+  boolean isStale(Association association, Rule rule, long startUs, long atUs, long gapUs) {
+    long sinceUs = atUs - Math.max(gapUs, Point.HOLD_US);
+    return startUs < sinceUs && !of(association, new Span(sinceUs, atUs + 1)).hasValues(rule);
+  }
+
   /** The values of one association in one span. */
   public final class Reading {
     private final Association association;
@@ -81,6 +90,16 @@ public class SourceReader {
       return found.stream()
           .map(source -> source.with(source.points().stream().filter(counted::contains).toList()))
           .toList();
+    }
+
+    /** Whether each of a rule's clauses has a value. */
+    boolean hasValues(Rule rule) {
+      return rule.clauses().stream()
+          .allMatch(
+              clause ->
+                  sources(rule, clause.series()).stream()
+                      .flatMap(source -> source.points().stream())
+                      .anyMatch(point -> !Double.isNaN(point.value())));
     }
 
     private List<Source> direct(Rule rule, Series series) {

@@ -5,9 +5,11 @@ import jakarta.enterprise.concurrent.ManagedThreadFactory;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -88,8 +90,8 @@ public class WorkerPool {
         () -> {
           derivationWorker.forgetIdle();
           dueTimes.rewind();
-          technicalAlerts.checkGauges().forEach(technicalAlerts::inspect);
-          transfers.moved().forEach(transfers::tell);
+          checkEach(technicalAlerts.checkGauges(), technicalAlerts::inspect);
+          checkEach(transfers.moved(), transfers::tell);
 
           return false;
         });
@@ -135,6 +137,20 @@ public class WorkerPool {
       }
     }
     return worked;
+  }
+
+  /** A check that fails is left to the next round, and holds up no other bed's. */
+  static <T> void checkEach(Collection<T> due, Consumer<T> check) {
+    for (T one : due) {
+      try {
+        check.accept(one);
+      } catch (RuntimeException e) {
+        if (!RetryPolicy.setsAside(e)) {
+          throw e;
+        }
+        LOG.error("Checking the alerts of {} failed; it will be tried again", one, e);
+      }
+    }
   }
 
   /** An association whose turn fails is set aside for a while, and holds up no other. */

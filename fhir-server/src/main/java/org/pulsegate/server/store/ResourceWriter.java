@@ -122,7 +122,12 @@ public class ResourceWriter {
       checkVersion(type + "/" + id, old, write.expectedVersion());
       ClinicalInput input = ClinicalInput.of(resource, base);
       String body = labeller.label(resource, write.body());
-      WrittenVitals signs = WrittenVitals.of(resource, base, nowUs);
+      WrittenVitals signs =
+          WrittenVitals.of(
+              resource,
+              base,
+              nowUs,
+              () -> old == null ? Optional.empty() : vitals.timeUs(type + "/" + id));
       String warning = input.warning().isEmpty() ? signs.warning() : input.warning();
       if (old != null && old.body().equals(body)) {
         written.add(new Written(old, false, false, warning));

@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.hl7.fhir.r4.model.CodeableConcept;
 import org.hl7.fhir.r4.model.Observation;
@@ -60,8 +61,12 @@ record WrittenVitals(String patientId, long timeUs, Map<Quantity, Double> values
   /**
    * Our own results are left out, also when another system sends them back. They have been watched
    * already.
+   *
+   * @param watchedUs the time of the values that the resource's last version gave the rules, if
+   *     any; asked for only if this version's are old
    */
-  static WrittenVitals of(Resource resource, String base, long nowUs) {
+  static WrittenVitals of(
+      Resource resource, String base, long nowUs, Supplier<Optional<Long>> watchedUs) {
     if (!(resource instanceof Observation observation) || isOurs(observation)) {
       return NOTHING;
     }
@@ -94,7 +99,14 @@ record WrittenVitals(String patientId, long timeUs, Map<Quantity, Double> values
       if (timeUs > nowUs + FARTHEST_AHEAD_US) {
         throw new BadInputException("it lies more than a day in the future");
       }
-      return timeUs < nowUs - EntryRepository.RECENT_US ? NOTHING : read(patientId, timeUs, given);
+      // An alert may rest on the last version, and must not lose its evidence by a late edit.
+      boolean watched =
+          timeUs >= nowUs - EntryRepository.RECENT_US
+              || watchedUs
+                  .get()
+                  .filter(lastUs -> timeUs >= lastUs - EntryRepository.RECENT_US)
+                  .isPresent();
+      return watched ? read(patientId, timeUs, given) : NOTHING;
     } catch (BadInputException e) {
       return new WrittenVitals("", 0, Map.of(), NOT_WATCHED + e.getMessage());
     }

@@ -16,6 +16,7 @@ import org.pulsegate.computation.signal.Result;
 import org.pulsegate.computation.signal.Signal;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
+import org.pulsegate.persistence.alerts.FindingRepository;
 import org.pulsegate.persistence.association.AdmissionRepository;
 import org.pulsegate.persistence.association.Assignment;
 import org.pulsegate.persistence.association.AssignmentRepository;
@@ -48,6 +49,7 @@ public class ProvenanceTrail {
   @Inject private DerivationLog derivations;
   @Inject private AssociationRepository associations;
   @Inject private AlertRepository alerts;
+  @Inject private FindingRepository findings;
   @Inject private AdmissionRepository admissions;
   @Inject private DeviceSessionRepository deviceSessions;
   @Inject private AssignmentRepository assignments;
@@ -97,9 +99,7 @@ public class ProvenanceTrail {
             .toList();
     Span read = stretches.stream().map(ProvenanceTrail::span).reduce(Span::hull).orElse(null);
     Optional<Long> associationId =
-        place
-            .map(DerivationLog.Place::associationId)
-            .or(() -> alerts.find(stored.id()).map(AlertRepository.Row::associationId));
+        place.map(DerivationLog.Place::associationId).or(() -> associationOfAlert(stored.id()));
     List<Association> origins =
         associationId.map(id -> origins(associations.get(id), stored, stretches)).orElse(List.of());
     if (caller.may(ResourceType.DEVICE, 'r')) {
@@ -137,6 +137,14 @@ public class ProvenanceTrail {
             .max(Comparator.comparingLong(SampleExpiry.Loss::beforeUs));
     stretches.forEach(stretch -> samples(add(trail, "samples"), stretch, loss));
     return trail;
+  }
+
+  /** The finding that began a shared alert may have had no device, or have been retracted. */
+  private Optional<Long> associationOfAlert(String id) {
+    return Stream.concat(
+            alerts.find(id).stream(), findings.of(id).stream().map(FindingRepository.Finding::row))
+        .flatMap(row -> Stream.ofNullable(row.associationId()))
+        .findFirst();
   }
 
   /** The Observation's own association, and then the patient's others whose samples it read. */

@@ -63,4 +63,12 @@ class AudiencePolicyTest {
     assertThat(decide(endedAgo(5000).to(Audience.SUBSCRIBERS), NOW_S, 0))
         .isEqualTo(Audience.SUBSCRIBERS);
   }
+
+  @Test
+  void anUndecidedAlertWaitsAMinuteAndAFindingOfASharedOneNinetySeconds() {
+    assertThat(AudiencePolicy.isOverdue(60_000_000, false)).isFalse();
+    assertThat(AudiencePolicy.isOverdue(61_000_000, false)).isTrue();
+    assertThat(AudiencePolicy.isOverdue(90_000_000, true)).isFalse();
+    assertThat(AudiencePolicy.isOverdue(91_000_000, true)).isTrue();
+  }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.hl7.fhir.r4.model.DateTimeType;
 import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Reference;
@@ -27,7 +28,18 @@ class WrittenVitalsTest {
   }
 
   private static WrittenVitals read(Observation vital) {
-    return WrittenVitals.of(vital, "", Span.micros(NOW));
+    return WrittenVitals.of(vital, "", Span.micros(NOW), Optional::empty);
+  }
+
+  @Test
+  void anOldValueIsKeptIfItsLastVersionWasWatched() {
+    long laterUs = Span.micros(NOW.plusSeconds(3 * 86_400));
+    Observation edited = vital("2708-6", 85, "%");
+    assertThat(WrittenVitals.of(edited, "", laterUs, () -> Optional.of(Span.micros(NOW))).values())
+        .isEqualTo(Map.of(Quantity.SPO2, 85.0));
+    assertThat(WrittenVitals.of(edited, "", laterUs, Optional::empty).values()).isEmpty();
+    assertThat(WrittenVitals.of(edited, "", laterUs, () -> Optional.of(laterUs)).values())
+        .isEmpty();
   }
 
   @Test

@@ -3,6 +3,7 @@ package org.pulsegate.persistence.alerts;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
 import java.util.List;
+import java.util.Optional;
 import org.pulsegate.persistence.db.Sql;
 
 /**
@@ -52,6 +53,17 @@ public class WrittenVitalRepository {
           Sql.texts(stated, Vital::value),
           false);
     }
+  }
+
+  /** The time of a resource's values. It is empty if none was watched. */
+  public Optional<Long> timeUs(String resource) {
+    return sql
+        .query(
+            row -> row.getLong(1),
+            "select time_us from written_vital where resource = ? limit 1",
+            resource)
+        .stream()
+        .findFirst();
   }
 
   /** Returns the values under any of one person's ids from a time on, earliest first. */

@@ -185,6 +185,10 @@ public class StayAlertEvaluator {
     private void raise(Rule rule, Spell spell, StayValues.Merged merged) {
       Observation alert = merged.describe(spell);
       boolean written = !alert.hasDevice();
+      if (written && spell.evidence().stream().allMatch(point -> point.timeUs() < recentUs)) {
+        // A late edit keeps an old value for the alert that it has, but begins none.
+        return;
+      }
       if (written) {
         alert.addNote().setText("A person or another system entered the value.");
       }
@@ -203,6 +207,9 @@ public class StayAlertEvaluator {
     }
 
     private void review(Row row) {
+      if (!alertService.stands(row)) {
+        return;
+      }
       Row plain = PatientAlerts.withRuleKey(row);
       Rule rule = AlertCorrector.ruleOf(plain, corrector.read(row), rules);
       long fromUs = Math.min(row.startUs(), turn.startUs());
@@ -249,7 +256,8 @@ public class StayAlertEvaluator {
         alertService.end(
             row, heardUs, "It ended with the patient's monitoring, not by a normal reading.");
       } else if (row.audience() == Audience.UNDECIDED) {
-        alertService.change(row, Math.max(heardUs, writtenUs), alert -> {});
+        alertService.change(
+            row, alertService.isOverdue(row) ? nowUs : Math.max(heardUs, writtenUs), alert -> {});
       }
     }
 

@@ -9,6 +9,7 @@ import org.pulsegate.computation.alerts.Series;
 import org.pulsegate.computation.signal.Span;
 import org.pulsegate.persistence.alerts.AlertRepository;
 import org.pulsegate.server.alerts.AlertKey;
+import org.pulsegate.server.alerts.AudiencePolicy;
 import org.pulsegate.server.alerts.RuleSet;
 
 /**
@@ -23,9 +24,6 @@ record DeviceStatus(
     RuleSet ruleSet, long nowUs, long upSinceUs, long arrivedUs, long heardUs, boolean gone) {
   /** After this long without a batch, no more of a backlog is expected. */
   private static final long BACKLOG_OVER_US = 15 * Span.SECOND_US;
-
-  /** An active alert that is still undecided after this long pages, in case it is current. */
-  private static final long LONGEST_UNDECIDED_US = 60 * Span.SECOND_US;
 
   /** This bounds the delay of a silence alert whose limit is lowered during the silence. */
   private static final double LONGEST_PAUSE_S = 10;
@@ -60,7 +58,7 @@ record DeviceStatus(
     }
     if (row.audience() == AlertRepository.Audience.UNDECIDED
         && ((sinceUs(arrivedUs) > BACKLOG_OVER_US && caughtUp.getAsBoolean())
-            || nowUs - foundUs.getAsLong() > LONGEST_UNDECIDED_US)) {
+            || nowUs - foundUs.getAsLong() > AudiencePolicy.LONGEST_UNDECIDED_US)) {
       return Action.PAGE;
     }
     return Action.KEEP;

@@ -40,12 +40,6 @@ public class TechnicalAlertMonitor {
 
   private static final long SHORTEST_SILENCE_US = 2 * Span.SECOND_US;
 
-  /**
-   * How long a finding may wait for its gateway's next message before it makes an ended alert
-   * active again.
-   */
-  private static final long LONGEST_WAIT_US = 90 * Span.SECOND_US;
-
   @Inject private AlertRepository alerts;
   @Inject private AssociationRepository associations;
   @Inject private AttributionService attributions;
@@ -140,9 +134,10 @@ public class TechnicalAlertMonitor {
   private void settle(Association association, DeviceStatus status, AlertRepository.Row row) {
     long nowUs = status.nowUs();
     long quietUs = nowUs - Math.max(association.arrivedUs(), status.upSinceUs());
-    // A device that is sending can only have lost its sensor, which need not be asked every round.
     boolean quiet = status.gone() || quietUs > SHORTEST_SILENCE_US;
-    if ((quiet || !pausedUntilNs.containsKey(association.id()))
+    // Asking costs several queries, so a device that is sending, or between two messages, is not
+    // asked every round.
+    if ((status.gone() || !pausedUntilNs.containsKey(association.id()))
         && handover.handOver(association, row, quiet ? Math.max(1, quietUs) : 0, status.gone())) {
       transfers.tellIfMoved(row);
       return;
@@ -159,8 +154,7 @@ public class TechnicalAlertMonitor {
         }
       }
       case PAGE -> {
-        if (findings.find(row.id()).isEmpty()
-            || nowUs - alerts.foundUs(row.id()) > LONGEST_WAIT_US) {
+        if (findings.find(row.id()).isEmpty() || alertService.isOverdue(row)) {
           alertService.change(row, nowUs, alert -> {});
         }
       }

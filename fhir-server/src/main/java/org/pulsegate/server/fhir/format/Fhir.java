@@ -45,7 +45,7 @@ public final class Fhir {
   public static final Code ASSUMED_TIME =
       new Code(
           "urn:pulsegate:tag", "assumed-time", "The time is assumed: the recording had no date");
-  private static final Code TEST_DATA = new Code(HL7 + "v3-ActReason", "HTEST", "test health data");
+  public static final Code TEST_DATA = new Code(HL7 + "v3-ActReason", "HTEST", "test health data");
 
   private static final DateTimeFormatter MILLISECONDS =
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSS'Z'", Locale.ROOT)
