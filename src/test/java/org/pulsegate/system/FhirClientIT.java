@@ -200,8 +200,8 @@ class FhirClientIT extends FhirFixture {
       String decoy = api.create(minimal(type));
       for (CapabilityStatementRestResourceSearchParamComponent parameter : offer.getSearchParam()) {
         String name = parameter.getName();
-        if (type.equals("Observation") && name.matches("firmware|serial-number")) {
-          // Only our own results have these, and AuditIT finds one by them.
+        if (type.equals("Observation") && name.matches("firmware|serial-number|unit")) {
+          // These are no elements of the resource. AuditIT and EncountersIT search by them.
           continue;
         }
         Resource resource = minimal(type);

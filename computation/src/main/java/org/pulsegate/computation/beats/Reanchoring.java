@@ -94,7 +94,8 @@ public final class Reanchoring {
     Beats earlier = beatsOf(change);
     long gapTicks = episode.settings().whole(LONGEST_GAP_S) / Ticks.SECONDS;
     long changeTick = Ticks.at(change.timeUs());
-    for (long first = changeTick - WINDOW_TICKS; first >= changeTick - OVERLAP_TICKS; first--) {
+    // The old sensor's last tick is left out, since its last pulses may be cut off.
+    for (long first = changeTick - WINDOW_TICKS - 1; first >= changeTick - OVERLAP_TICKS; first--) {
       if (isClean(first) && earlier.reanchoring().isClean(first)) {
         return new Anchor(earlier, window(first), window(first));
       }

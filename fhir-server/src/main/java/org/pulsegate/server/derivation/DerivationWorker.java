@@ -142,11 +142,13 @@ class DerivationWorker {
     // Alerts come last, since their lock keeps the bed's newest readings from being checked.
     updateAlerts(association, changes, state, plan, steps);
     cursor.advance(plan.toTick(), plan.wakeUp(), nowUs);
-    if (stay.associations().size() > 1) {
-      erasures.awaitStay(
-          association, stay.associations().stream().map(Association::id).toList(), nowUs);
+    if (erasures.anyDue(association.id(), nowUs)) {
+      if (stay.associations().size() > 1) {
+        erasures.awaitStay(
+            association, stay.associations().stream().map(Association::id).toList(), nowUs);
+      }
+      erasures.carryOut(association, cursor, Erasure.SIGNALS, nowUs);
     }
-    erasures.carryOut(association, cursor, Erasure.SIGNALS, nowUs);
     if (plan.wakeUp().dueUs() != null) {
       keep(cursor, state);
     }

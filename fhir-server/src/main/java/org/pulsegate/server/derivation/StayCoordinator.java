@@ -57,7 +57,9 @@ class StayCoordinator {
           NEXT_TURN_US);
     }
     // The entries that came with a recording hold for the whole stay.
-    if (changes.anyUs() != Long.MAX_VALUE && associations.isRecording(association.id())) {
+    if (changes.anyUs() != Long.MAX_VALUE
+        && association.isClosed()
+        && associations.isRecording(association.id())) {
       stayChanges.announce(
           otherIds, Math.min(changes.anyUs(), association.span().startUs()), false, 0);
     }

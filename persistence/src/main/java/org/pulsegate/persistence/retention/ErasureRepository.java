@@ -58,6 +58,17 @@ public class ErasureRepository {
     }
   }
 
+  /** Nearly every turn has no order to carry out, and this is the cheapest way to learn so. */
+  public boolean anyDue(long associationId, long nowUs) {
+    return !sql.query(
+            row -> true,
+            "select 1 from erasure where association_id = ? and due_us <= ? and done_us is null"
+                + " limit 1",
+            associationId,
+            nowUs)
+        .isEmpty();
+  }
+
   /**
    * Puts off the orders that are due while a stay's associations have yet to derive their time.
    * Those would miss the erased samples, and may yet show that the study goes on.
