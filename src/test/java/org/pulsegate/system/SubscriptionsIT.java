@@ -230,7 +230,7 @@ class SubscriptionsIT extends FhirFixture {
           .contains("pulsegate_delivery_waiting_events{outlet=\"Subscription/" + id + "\"} 2\n");
       assertThat(api.json("GET", "/health", "").path("deliveries").path("waiting").asInt())
           .isGreaterThanOrEqualTo(2);
-      assertThat(api.all(Observation.class, "code=delivery-late&focus=Subscription/" + id))
+      assertThat(api.awaitAll(Observation.class, "code=delivery-late&focus=Subscription/" + id))
           .hasSize(1);
       Bundle events = api.page("Subscription/" + id + "/$events?eventsSinceNumber=2");
       assertThat(Backport.numbers(events)).containsExactly(2);

@@ -48,6 +48,14 @@ final class Validator {
   private Validator() {}
 
   static List<String> errors(Resource resource) {
+    List<String> errors = validate(resource);
+    // HAPI gives each pattern half a second of wall time, which a busy machine can overrun.
+    return errors.stream().anyMatch(error -> error.contains("Regex evaluation timed out"))
+        ? validate(resource)
+        : errors;
+  }
+
+  private static List<String> validate(Resource resource) {
     ValidationOptions options = new ValidationOptions();
     if (resource instanceof Observation observation) {
       observation.getCode().getCoding().stream()
