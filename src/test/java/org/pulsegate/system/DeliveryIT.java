@@ -266,8 +266,9 @@ class DeliveryIT extends FhirFixture {
         .satisfies(trail -> assertThat(Validator.errors(trail)).isEmpty());
     assertThat(api.awaitAll(Observation.class, "_tag=investigational&patient=" + patient))
         .allMatch(copy -> copy.getCode().getCodingFirstRep().getCode().equals("odi3"));
-    assertThat(api.awaitAll(Observation.class, "code=spo2-low&status=final&patient=" + patient))
-        .hasSize(1);
+    // The receiver watches the values too, and raises an alert of its own beside the copy.
+    String copied = "code=urn:pulsegate:forwarded:alert|spo2-low&status=final&patient=" + patient;
+    assertThat(api.awaitAll(Observation.class, copied)).hasSize(1);
     awaitEmptyQueues();
     String there = api.all(Patient.class, "identifier=urn:pulsegate:mrn|" + MRN).get(0).getIdPart();
     api.awaitValues(there, "spo2", percents);
