@@ -217,13 +217,8 @@ public final class ChunkCodec {
   }
 
   private static long readRice(Bits bits, int shift) {
-    long quotient = 0;
-    while (bits.read(1) == 0) {
-      if (++quotient == ESCAPE) {
-        return bits.read(RAW_BITS);
-      }
-    }
-    return quotient << shift | bits.read(shift);
+    long quotient = bits.readUnary(ESCAPE);
+    return quotient == ESCAPE ? bits.read(RAW_BITS) : quotient << shift | bits.read(shift);
   }
 
   /** Reads or writes a buffer bit by bit, highest bit first. */
@@ -245,6 +240,18 @@ public final class ChunkCodec {
 
     void flush() {
       write(0, (8 - heldCount) % 8);
+    }
+
+    /** Counts the zeros before a one, and takes that too unless the zeros reach the limit. */
+    int readUnary(int limit) {
+      long unread = held & ((1L << heldCount) - 1);
+      for (; unread == 0 && heldCount < limit; heldCount += 8) {
+        unread = Byte.toUnsignedLong(buffer.get());
+      }
+      held = unread;
+      int zeros = Math.min(limit, heldCount - (Long.SIZE - Long.numberOfLeadingZeros(unread)));
+      heldCount -= zeros == limit ? limit : zeros + 1;
+      return zeros;
     }
 
     long read(int width) {

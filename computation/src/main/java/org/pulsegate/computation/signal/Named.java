@@ -15,6 +15,10 @@ public interface Named {
   }
 
   static <T extends Enum<T> & Named> Optional<T> find(Class<T> type, String id) {
+    T exact = Names.constant(type, id);
+    if (exact != null) {
+      return Optional.of(exact);
+    }
     String wanted = id.strip();
     for (T constant : type.getEnumConstants()) {
       if (constant.id().equalsIgnoreCase(wanted)) {

@@ -155,8 +155,10 @@ public class AssociationRepository {
                 Map.entry(
                     row.getLong(1),
                     new Hardware(row.getString(2), row.getString(3), row.getString(4))),
-            "select a.id, model, serial, firmware from association a join sighting s on s.id ="
-                + " a.sighting_id where a.id = any(?)",
+            "select a.id, model, serial, firmware from association a, lateral (select * from"
+                + " sighting where id = a.sighting_id limit 1) s where a.id = any("
+                + Sql.arrayOf("bigint")
+                + ")",
             (Object) ids.stream().mapToLong(id -> id).toArray())
         .stream()
         .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue));

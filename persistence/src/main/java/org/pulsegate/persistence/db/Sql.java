@@ -141,6 +141,14 @@ public class Sql {
         .get(0);
   }
 
+  /**
+   * An array parameter whose length the planner cannot see. Otherwise a statement that usually gets
+   * a short array is planned again at every run, which costs more than running it.
+   */
+  public static String arrayOf(String type) {
+    return "array(select unnest(cast(? as " + type + "[])))";
+  }
+
   /** One field of each item, as an array to be unnested. */
   public static <T> @Nullable String[] texts(List<T> items, Function<T, @Nullable Object> field) {
     return items.stream()

@@ -48,11 +48,11 @@ public class StayChangeQueue {
     sql.execute(
         """
         insert into stay_change select association_id, ?, ?, case when due_us is null then 0 else %s + ? end from derivation d
-        where association_id = any(?) and (due_us is not null or read_until_us > ?
+        where association_id = any(%s) and (due_us is not null or read_until_us > ?
           or exists (select 1 from change c where c.association_id = d.association_id)
           or exists (select 1 from stay_change s where s.association_id = d.association_id))
         """
-            .formatted(Sql.NOW_US),
+            .formatted(Sql.NOW_US, Sql.arrayOf("bigint")),
         fromUs,
         samples,
         pauseUs,

@@ -68,8 +68,10 @@ public class ResourceRepository {
         : Set.copyOf(
             sql.query(
                 row -> row.getString(1),
-                "select id from unnest(?) id, lateral (select 1 from resource where reference = ?"
-                    + " || id limit 1) found",
+                "select id from unnest("
+                    + Sql.arrayOf("text")
+                    + ") id, lateral (select 1 from resource where reference = ? || id limit 1)"
+                    + " found",
                 ids.toArray(String[]::new),
                 type + "/"));
   }
