@@ -21,16 +21,18 @@ public final class AlertPrefilter {
     return chunks.stream().allMatch(chunk -> paths.signals().contains(chunk.signal()));
   }
 
-  /** Whether the chunks need no evaluation. */
-  public boolean canSkip(List<Chunk> chunks, BatchAppender.AlertState standing) {
-    return !standing.unsettled()
-        && chunks.stream().noneMatch(chunk -> chunk.signal() == Signal.ALARM)
-        && !paths.feedsJointRule(signal -> DeviceReadings.points(signal, chunks))
-        && paths.readings().stream()
-            .noneMatch(
-                rule ->
-                    standing.openTracks().contains(rule.track())
-                        || PulseFallback.mayBegin(rule, series -> points(rule, series, chunks)));
+  /** Whether the chunks may begin an alert, or go on with what began one. */
+  public boolean mayAlert(List<Chunk> chunks) {
+    return chunks.stream().anyMatch(chunk -> chunk.signal() == Signal.ALARM)
+        || paths.feedsJointRule(signal -> DeviceReadings.points(signal, chunks))
+        || paths.readings().stream()
+            .anyMatch(rule -> PulseFallback.mayBegin(rule, series -> points(rule, series, chunks)));
+  }
+
+  /** Whether even chunks that cannot alert need evaluation, because they may end an alert. */
+  public boolean awaitsSamples(BatchAppender.AlertState standing) {
+    return standing.unsettled()
+        || paths.readings().stream().map(Rule::track).anyMatch(standing.openTracks()::contains);
   }
 
   private static List<Point> points(Rule rule, Series series, List<Chunk> chunks) {

@@ -8,6 +8,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
@@ -39,10 +40,16 @@ public class BatchIngestService {
 
   private static final long LONGEST_GATHER_NS = 50_000_000;
 
+  /**
+   * A group waits this long even for an urgent batch, so many sick patients still share a commit.
+   */
+  private static final long URGENT_GATHER_NS = 15_000_000;
+
   /** The batches of one transaction, by device. */
   private static final class Group {
     final Map<String, GroupedBatchWriter.Member> members = new HashMap<>();
     final CompletableFuture<Set<Lease>> stored = new CompletableFuture<>();
+    final CountDownLatch urgent = new CountDownLatch(1);
   }
 
   @Inject private SingleBatchWriter singleWriter;
@@ -129,17 +136,20 @@ public class BatchIngestService {
             HexFormat.of().formatHex(sha256),
             batch.chunks(),
             unsentUs);
+    GroupedBatchWriter.Member member =
+        new GroupedBatchWriter.Member(lease, append, mayAlert(lease, batch));
     Group group;
     boolean first;
     synchronized (this) {
       first = gathering == null;
       group = gathering == null ? new Group() : gathering;
       gathering = group;
-      if (group.members.putIfAbsent(
-              lease.stored().deviceId(), new GroupedBatchWriter.Member(lease, append))
-          != null) {
+      if (group.members.putIfAbsent(lease.stored().deviceId(), member) != null) {
         return false;
       }
+    }
+    if (member.mayAlert()) {
+      group.urgent.countDown();
     }
     if (first) {
       writeGroup(group);
@@ -147,9 +157,31 @@ public class BatchIngestService {
     return group.stored.join().contains(lease.stored());
   }
 
+  /** A fault in the rules must not keep samples from being stored. The alert worker reports it. */
+  private static boolean mayAlert(AttributionLease lease, Batch batch) {
+    try {
+      return lease.prefilter().mayAlert(batch.chunks());
+    } catch (RuntimeException e) {
+      return true;
+    }
+  }
+
+  /** Waits for more batches to join, but only briefly once one of them may raise an alert. */
+  private void gather(Group group) {
+    long gatherNs = Math.min(LONGEST_GATHER_NS, leases.size() * GATHER_NS_PER_DEVICE);
+    LockSupport.parkNanos(Math.min(gatherNs, URGENT_GATHER_NS));
+    try {
+      if (group.urgent.await(gatherNs - URGENT_GATHER_NS, TimeUnit.NANOSECONDS)) {
+        LOG.trace("A group has an urgent batch");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
   /** The thread of a group's first batch writes for all. */
   private void writeGroup(Group group) {
-    LockSupport.parkNanos(Math.min(LONGEST_GATHER_NS, leases.size() * GATHER_NS_PER_DEVICE));
+    gather(group);
     synchronized (writing) {
       synchronized (this) {
         gathering = null;

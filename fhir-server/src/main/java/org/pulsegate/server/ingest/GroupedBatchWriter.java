@@ -15,7 +15,7 @@ import org.pulsegate.persistence.ingest.BatchAppender;
 /** Stores the batches of many devices that have an attribution lease, in one transaction. */
 @ApplicationScoped
 class GroupedBatchWriter {
-  record Member(AttributionLease lease, BatchAppender.Append append) {}
+  record Member(AttributionLease lease, BatchAppender.Append append, boolean mayAlert) {}
 
   /**
    * A batch is missing from {@code stored} if it is a repeat, its lease has ended, or another
@@ -35,7 +35,7 @@ class GroupedBatchWriter {
       BatchAppender.AlertState standing = standings.get(member.lease().stored());
       if (standing != null) {
         appends.add(member.append());
-        if (!member.lease().prefilter().canSkip(member.append().chunks(), standing)) {
+        if (member.mayAlert() || member.lease().prefilter().awaitsSamples(standing)) {
           watched.add(member.lease().stored());
         }
       }

@@ -30,6 +30,10 @@ class AlertPrefilterTest {
     return new Chunk(Channel.spot(signal, 1), second * S, 0, new int[] {value});
   }
 
+  private static boolean canSkip(List<Chunk> chunks, BatchAppender.AlertState standing) {
+    return !FILTER.mayAlert(chunks) && !FILTER.awaitsSamples(standing);
+  }
+
   /** The oximeter's numbers come each second, and the heart rate once a minute. */
   private static List<Chunk> batch(int second, int heartRate, int pulse) {
     List<Chunk> chunks =
@@ -43,8 +47,7 @@ class AlertPrefilterTest {
 
   @Test
   void aHealthyBedsBatchesStayOutOfTheQueue() {
-    assertThat(IntStream.range(0, 130))
-        .allMatch(second -> FILTER.canSkip(batch(second, 70, 70), SETTLED));
+    assertThat(IntStream.range(0, 130)).allMatch(second -> canSkip(batch(second, 70, 70), SETTLED));
   }
 
   /** Returns the index of the batch that raises the rule pulse-rate, or -1. */
@@ -60,7 +63,7 @@ class AlertPrefilterTest {
     for (int i = 0; i < batches.size(); i++) {
       List<Chunk> batch = batches.get(i);
       stored.addAll(batch);
-      if (!FILTER.canSkip(batch, SETTLED)
+      if (!canSkip(batch, SETTLED)
           && sides.stream()
               .anyMatch(
                   side ->
@@ -115,19 +118,16 @@ class AlertPrefilterTest {
   @Test
   void aDangerousValueIsQueued() {
     assertThat(
-            FILTER.canSkip(
+            canSkip(
                 List.of(reading(Signal.SPO2, 1, 89), reading(Signal.PULSE_RATE, 1, 70)), SETTLED))
         .isFalse();
   }
 
   @Test
   void normalValuesAreQueuedWhileAnAlertIsActiveOrEarlierSamplesWait() {
-    assertThat(
-            FILTER.canSkip(
-                batch(1, 70, 70), new BatchAppender.AlertState(false, Set.of("spo2-low#0"))))
+    assertThat(canSkip(batch(1, 70, 70), new BatchAppender.AlertState(false, Set.of("spo2-low#0"))))
         .isFalse();
-    assertThat(FILTER.canSkip(batch(1, 70, 70), new BatchAppender.AlertState(true, Set.of())))
-        .isFalse();
+    assertThat(canSkip(batch(1, 70, 70), new BatchAppender.AlertState(true, Set.of()))).isFalse();
   }
 
   @Test
