@@ -5,7 +5,6 @@ import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Date;
 import java.util.List;
 import org.hl7.fhir.r4.model.DateTimeType;
@@ -13,9 +12,9 @@ import org.hl7.fhir.r4.model.Observation;
 import org.hl7.fhir.r4.model.Provenance;
 import org.hl7.fhir.r4.model.Quantity;
 import org.hl7.fhir.r4.model.Reference;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** One patient's alerts, over several devices, through transfers, and on what clients write. */
 class SharedAlertsIT extends GatewayFixture {
@@ -24,7 +23,7 @@ class SharedAlertsIT extends GatewayFixture {
   private static final String HEART_RATE =
       "147842^MDC_ECG_HEART_RATE^MDC|1.2.1.1|%d|264864^MDC_DIM_BEAT_PER_MIN^MDC";
 
-  private final List<AutoCloseable> subscribers = new ArrayList<>();
+  @RegisterExtension final AlertSubscribers subscribers = new AlertSubscribers();
   private int nowS;
   private String patientId;
 
@@ -33,21 +32,6 @@ class SharedAlertsIT extends GatewayFixture {
     nowS = gateway.now();
     move("A01", 3000, "PACU");
     patientId = gateway.patient("a").getIdPart();
-  }
-
-  @AfterEach
-  void unsubscribe() throws Exception {
-    for (AutoCloseable subscriber : subscribers) {
-      subscriber.close();
-    }
-  }
-
-  private Receiver subscribe(String criteria) throws IOException {
-    Receiver receiver = new Receiver();
-    String id = receiver.subscribe(api, "Observation?category=alert&" + criteria);
-    subscribers.add(() -> api.ok("DELETE", "/fhir/Subscription/" + id, ""));
-    subscribers.add(receiver);
-    return receiver;
   }
 
   private String pv1(String unit) {
@@ -146,7 +130,7 @@ class SharedAlertsIT extends GatewayFixture {
         "POST",
         "/settings/" + patientId,
         "alert.shock=heart-rate > 120 and blood-pressure.systolic < 90 and spo2 < 93");
-    Receiver pager = subscribe("code=heart-rate&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=heart-rate&patient=" + patientId);
     for (String message : messages.subList(1, messages.size())) {
       assertThat(gateway.send(message)).startsWith("MSA|AA");
     }
@@ -162,7 +146,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void aSensorThatIsNormalNeitherHidesNorEndsAnothersAlert() throws IOException {
-    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=spo2-low&patient=" + patientId);
     send("left", "PACU", SPO2, 97, 120, 0);
     send("right", "PACU", SPO2, 82, 120, 60);
     awaitAlerts("spo2-low", "120-");
@@ -174,7 +158,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void aGatewayThatIsBehindDoesNotPageForAnEpisodeThatIsOver() throws IOException {
-    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=spo2-low&patient=" + patientId);
     send("fast", "PACU", SPO2, 82, 120, 60);
     awaitAlerts("spo2-low", "120-");
     send("fast", "PACU", SPO2, 97, 60, 0);
@@ -190,8 +174,10 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void anAlertGoesOnAtTheNextUnitsDeviceUntilThatReadsNormal() throws IOException {
-    Receiver before = subscribe("code=spo2-low&device.location.name=" + gateway.ward + "PACU");
-    Receiver after = subscribe("code=spo2-low&device.location.name=" + gateway.ward + "SURG");
+    Receiver before =
+        subscribers.add(api, "code=spo2-low&device.location.name=" + gateway.ward + "PACU");
+    Receiver after =
+        subscribers.add(api, "code=spo2-low&device.location.name=" + gateway.ward + "SURG");
     send("theirs", "PACU", SPO2, 82, 400, 300);
     before.await(1);
     move("A02", 290, "SURG");
@@ -206,7 +192,8 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void theNewUnitIsToldWhenTheDeviceMovesWithThePatient() throws IOException {
-    Receiver after = subscribe("code=spo2-low&device.location.name=" + gateway.ward + "SURG");
+    Receiver after =
+        subscribers.add(api, "code=spo2-low&device.location.name=" + gateway.ward + "SURG");
     send("portable", "PACU", SPO2, 82, 120, 60);
     awaitAlerts("spo2-low", "120-");
     move("A02", 60, "SURG");
@@ -223,7 +210,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void aWrittenVitalSignPagesUntilANormalOneAndIsTakenBackWhenDeleted() throws IOException {
-    Receiver pager = subscribe("code=temperature&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=temperature&patient=" + patientId);
     String fever = api.create(vital("8310-5", 104, "[degF]", 600));
     assertThat(pager.awaitObservations(1).get(0).getCode().getText()).contains("40");
     api.create(vital("8310-5", 37, "Cel", 60));
@@ -234,7 +221,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void aWrittenValueSharesADevicesAlertWhichOutlastsItsWithdrawal() throws IOException {
-    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=spo2-low&patient=" + patientId);
     String wrong = api.create(vital("59408-5", 58, "%", 100));
     pager.await(1);
     send("finger", "PACU", SPO2, 85, 90, 30);
@@ -270,7 +257,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void aSubscriberToTheNewUnitIsToldOnceOfASharedAlertThatNamesItsEncounter() throws IOException {
-    Receiver after = subscribe("code=spo2-low&unit=" + gateway.ward + "SURG");
+    Receiver after = subscribers.add(api, "code=spo2-low&unit=" + gateway.ward + "SURG");
     send("left", "PACU", SPO2, 82, 120, 60);
     send("right", "PACU", SPO2, 83, 120, 60);
     assertThat(awaitCiting("spo2-low", 2).getEncounter().getReference())
@@ -287,7 +274,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   /** An alert whose probe came off 20 minutes ago, while the ECG goes on. */
   private Receiver pagerWithAnAlertWhoseProbeIsOff() throws IOException {
-    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=spo2-low&patient=" + patientId);
     send("monitor", "PACU", SPO2, 82, 1260, 1200);
     send("monitor", "PACU", HEART_RATE, 80, 1200, 0);
     pager.await(1);
@@ -316,7 +303,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void anAlertThatWasHandedOverAndBackIsRetractedByACorrection() throws IOException {
-    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=spo2-low&patient=" + patientId);
     send("first", "PACU", SPO2, 82, 280, 230);
     send("first", "PACU", HEART_RATE, 80, 230, 110);
     String deviceId =
@@ -343,7 +330,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void aSharedAlertStaysWithTheSurvivorOfAMerge() throws IOException {
-    Receiver pager = subscribe("code=spo2-low&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=spo2-low&patient=" + patientId);
     send("finger", "PACU", SPO2, 82, 120, 0);
     pager.await(1);
     api.create(vital("59408-5", 97, "%", 50));
@@ -371,7 +358,7 @@ class SharedAlertsIT extends GatewayFixture {
 
   @Test
   void anEditOfAValueThatIsOverADayOldKeepsItsAlert() throws IOException {
-    Receiver pager = subscribe("code=temperature&patient=" + patientId);
+    Receiver pager = subscribers.add(api, "code=temperature&patient=" + patientId);
     String fever = api.create(vital("8310-5", 40, "Cel", 86_000));
     pager.await(1);
     api.client().update().resource(vital("8310-5", 40, "Cel", 86_500).setId(fever)).execute();

@@ -7,29 +7,14 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import org.hl7.fhir.r4.model.Observation;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Limits and subscribers through admissions, transfers, discharges and merges. */
 class StayAlertsIT extends GatewayFixture {
   private static final String LIMIT = "alert.spo2-low=spo2 < 95";
 
-  private final List<AutoCloseable> subscribers = new ArrayList<>();
-
-  @AfterEach
-  void unsubscribe() throws Exception {
-    for (AutoCloseable subscriber : subscribers) {
-      subscriber.close();
-    }
-  }
-
-  private Receiver subscribe(String criteria) throws IOException {
-    Receiver receiver = new Receiver();
-    String id = receiver.subscribe(api, "Observation?category=alert&" + criteria);
-    subscribers.add(() -> api.ok("DELETE", "/fhir/Subscription/" + id, ""));
-    subscribers.add(receiver);
-    return receiver;
-  }
+  @RegisterExtension final AlertSubscribers subscribers = new AlertSubscribers();
 
   private String id(String patient) {
     return gateway.patient(patient).getIdPart();
@@ -68,7 +53,7 @@ class StayAlertsIT extends GatewayFixture {
     List<String> messages = Hl7Case.messages("quiet-survives-discharge.hl7", gateway);
     send(messages.subList(0, 1));
     assertThat(settings("2010", "alert.spo2-low=off")).contains("alert.spo2-low=off");
-    Receiver pager = subscribe("code=spo2-low&patient=" + id("2010"));
+    Receiver pager = subscribers.add(api, "code=spo2-low&patient=" + id("2010"));
     send(messages.subList(1, messages.size()));
     assertThat(pager.awaitObservations(1).get(0).getCode().getText()).contains("70 %");
   }
@@ -118,7 +103,7 @@ class StayAlertsIT extends GatewayFixture {
   @Test
   void aPatientOfWhomNothingInAMessageCanBeReadIsToldOf() throws IOException {
     reading("b", 97);
-    Receiver pager = subscribe("code=vital-unreadable&patient=" + id("b"));
+    Receiver pager = subscribers.add(api, "code=vital-unreadable&patient=" + id("b"));
     gateway.accept(
         "ORU^R01",
         gateway.now() + 1,
@@ -152,7 +137,7 @@ class StayAlertsIT extends GatewayFixture {
             "patient=" + id("a"),
             "subject=Patient/" + id("a"),
             "patient.identifier=urn:pulsegate:mrn|" + gateway.ward + "a")) {
-      pagers.add(subscribe("code=spo2-low&" + naming));
+      pagers.add(subscribers.add(api, "code=spo2-low&" + naming));
     }
     merge("a", "b");
     merge("b", "c");
@@ -172,8 +157,8 @@ class StayAlertsIT extends GatewayFixture {
     send(messages.subList(0, 1));
     List<Receiver> pagers =
         List.of(
-            subscribe("code=spo2-low&device.location.name=" + gateway.ward + "PACU"),
-            subscribe("code=spo2-low&status=preliminary&patient=" + id("3001")));
+            subscribers.add(api, "code=spo2-low&device.location.name=" + gateway.ward + "PACU"),
+            subscribers.add(api, "code=spo2-low&status=preliminary&patient=" + id("3001")));
     send(messages.subList(1, 2));
     String alert = pagers.get(0).awaitObservations(1).get(0).getIdPart();
     send(messages.subList(2, messages.size()));
@@ -193,7 +178,7 @@ class StayAlertsIT extends GatewayFixture {
   void aDevicesOwnAlarmsCanBeSwitchedOff() throws IOException {
     String alarm = Hl7Case.messages("device-alarm-off.hl7", gateway).get(0);
     send(List.of(alarm));
-    Receiver pager = subscribe("code=device-alarm&status=final&patient=" + id("2011"));
+    Receiver pager = subscribers.add(api, "code=device-alarm&status=final&patient=" + id("2011"));
     await().atMost(Api.PATIENCE).until(() -> !alerts("2011", "device-alarm").isEmpty());
     settings("2011", "alert.device-alarm=off");
     assertThat(pager.awaitObservations(1).get(0).getNote())
