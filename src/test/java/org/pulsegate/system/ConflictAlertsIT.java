@@ -32,12 +32,15 @@ class ConflictAlertsIT extends GatewayFixture {
   @Test
   void eachConflictIsToldOnceAndEndsWithItsCause() throws IOException, SQLException {
     now = gateway.now();
-    for (String patient : List.of("overlap", "cancel", "bed", "moved", "clinic")) {
+    for (String patient : List.of("overlap", "cancel", "bed", "moved", "clinic", "earlier")) {
       gateway.adt("A01", now - 900, patient, patient);
     }
 
     visit("A01", "overlap", "second", gateway.ward + "^1^second");
     visit("A04", "clinic", "outpatient", "CLINIC");
+    gateway.adt("A01", now - 600, "later", "earlier");
+    send("", "earlier");
+    gateway.adt("A11", now - 30, "later", "earlier");
     send("overlap", "second");
     send("cancel", "cancel");
     send("", "bed");
@@ -54,17 +57,20 @@ class ConflictAlertsIT extends GatewayFixture {
       minute(oximeter, both, second, Signal.PULSE_RATE, 60, 91);
     }
 
-    List<String> ids = Stream.of("overlap", "cancel", "moved", "clinic").map(this::id).toList();
-    await().atMost(Api.PATIENCE).until(() -> backdate(ids, 0) >= 3);
+    List<String> ids =
+        Stream.of("overlap", "cancel", "moved", "clinic", "earlier").map(this::id).toList();
+    await().atMost(Api.PATIENCE).until(() -> backdate(ids, 0) >= 4);
     for (String id : ids) {
       awaitAlerts(id);
     }
-    assertThat(backdate(ids, 7200)).isEqualTo(3);
+    assertThat(backdate(ids, 7200)).isEqualTo(4);
 
     assertThat(awaitAlerts(id("overlap"), "encounters-overlap preliminary"))
         .contains("are open at once", "discharge or cancel");
     assertThat(awaitAlerts(id("cancel"), "admission-cancelled preliminary"))
         .contains("was cancelled", "^1^CANCEL");
+    assertThat(awaitAlerts(id("earlier"), "admission-cancelled preliminary"))
+        .contains("gone back to the bed's earlier patient", "^1^EARLIER");
     assertThat(awaitAlerts(id("moved"), "device-moved preliminary"))
         .contains("^1^ELSEWHERE", "^1^MOVED");
     assertThat(awaitAlerts(both, "pulse-deficit preliminary", "spo2-disagrees preliminary"))
@@ -89,11 +95,13 @@ class ConflictAlertsIT extends GatewayFixture {
     gateway.adt("A02", now - 800, "moved", "elsewhere");
     visit("A01", "cancel", "again", gateway.ward + "^1^cancel");
     visit("A01", "bed", "anew", gateway.ward + "^1^bed");
+    visit("A01", "later", "once-more", gateway.ward + "^1^earlier");
     minute(monitor, both, 420, Signal.HEART_RATE, 80, 96);
     minute(oximeter, both, 420, Signal.PULSE_RATE, 80, 96);
 
     awaitAlerts(id("overlap"), "encounters-overlap final");
     awaitAlerts(id("cancel"), "admission-cancelled final");
+    awaitAlerts(id("earlier"), "admission-cancelled final");
     awaitAlerts(id("moved"), "device-moved final");
     awaitAlerts(both, "pulse-deficit final", "spo2-disagrees final");
     awaitAlerts(id("clinic"));

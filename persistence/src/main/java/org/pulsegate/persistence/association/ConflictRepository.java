@@ -2,6 +2,8 @@ package org.pulsegate.persistence.association;
 
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.inject.Inject;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -30,6 +32,7 @@ public class ConflictRepository {
    * @param bed as a person or else the sender names it; null if neither does
    * @param assignedUs when a person named its patient, if that was during its present session; else
    *     0
+   * @param namesPatient whether its sender says whose the samples are
    */
   public record LiveDevice(
       String deviceId,
@@ -37,9 +40,10 @@ public class ConflictRepository {
       boolean simulated,
       Span span,
       @Nullable String bed,
-      long assignedUs) {}
+      long assignedUs,
+      boolean namesPatient) {}
 
-  /** A visit whose admission was cancelled. The bed is empty if it had none. */
+  /** A visit whose admission, or move to a bed, was cancelled. The bed is empty if it had none. */
   public record CancelledVisit(String encounterId, String bed, long admittedUs, long cancelledUs) {}
 
   /**
@@ -63,11 +67,12 @@ public class ConflictRepository {
                 row.getBoolean(3),
                 new Span(row.getLong(4), row.getLong(5)),
                 row.getString(6),
-                row.getLong(7)),
+                row.getLong(7),
+                row.getBoolean(8)),
         """
         select distinct on (a.device_id) a.device_id, a.patient_id, a.simulated, a.start_us, a.end_us,
           case when said.kind = 'bed' then said.target else s.bed end,
-          case when said.kind = 'patient' and said.made_us >= s.start_us then said.made_us else 0 end
+          case when said.kind = 'patient' and said.made_us >= s.start_us then said.made_us else 0 end, s.patient_id is not null
         from association a join sighting s on s.id = a.sighting_id left join lateral (
           select * from assignment where device_id = a.device_id and start_us <= ? and end_us > ? order by id desc limit 1) said on true
         where not a.closed and not a.retired and a.end_us > ? and a.arrived_us > ? and a.start_us <= ?
@@ -115,14 +120,36 @@ public class ConflictRepository {
   /** Each patient's cancelled visits, the last to be cancelled first. */
   public Map<String, List<CancelledVisit>> cancelledVisits(Collection<String> patientIds) {
     return byPatient(
-        row ->
-            new CancelledVisit(row.getString(2), row.getString(3), row.getLong(4), row.getLong(5)),
+        ConflictRepository::cancelledVisit,
         """
         select patient_id, encounter_id, (array_agg(bed order by bed = '', time_us desc))[1], min(time_us), max(cancelled_us)
         from movement where patient_id = any(cast(? as text[])) group by 1, 2
         having bool_and(cancelled_us is not null) and bool_or(kind = 'admit') order by 5 desc
         """,
         ids(patientIds));
+  }
+
+  /**
+   * The cancelled admissions and transfers of others into each patient's present bed, since that
+   * patient came to it. The last to be cancelled is first.
+   */
+  public Map<String, List<CancelledVisit>> cancelledArrivals(
+      Collection<String> patientIds, long nowUs) {
+    return byPatient(
+        ConflictRepository::cancelledVisit,
+        """
+        select s.patient_id, m.encounter_id, m.bed, m.time_us, m.cancelled_us
+        from stay s join movement m on m.bed = s.bed and m.patient_id <> s.patient_id and m.time_us >= s.start_us
+        where s.patient_id = any(cast(? as text[])) and s.start_us <= ? and s.end_us > ?
+          and m.cancelled_us is not null and m.kind in ('admit', 'transfer') order by m.cancelled_us desc
+        """,
+        ids(patientIds),
+        nowUs,
+        nowUs);
+  }
+
+  private static CancelledVisit cancelledVisit(ResultSet row) throws SQLException {
+    return new CancelledVisit(row.getString(2), row.getString(3), row.getLong(4), row.getLong(5));
   }
 
   /** Whether a visit in a bed was cancelled after a time, and nobody has been in the bed since. */

@@ -20,7 +20,10 @@ final class AdmissionConflicts {
 
   static List<Conflict> of(MonitoredPatient patient) {
     return Stream.of(
-            overlap(patient).stream(), cancelled(patient).stream(), misplaced(patient).stream())
+            overlap(patient).stream(),
+            cancelled(patient).stream(),
+            reverted(patient).stream(),
+            misplaced(patient).stream())
         .flatMap(found -> found)
         .toList();
   }
@@ -55,16 +58,7 @@ final class AdmissionConflicts {
       return Optional.empty();
     }
     CancelledVisit visit = patient.cancelled().get(0);
-    // A person who has named the patient since has answered the question, and an old cancellation
-    // does not raise it.
-    List<LiveDevice> unconfirmed =
-        patient.devices().stream()
-            .filter(device -> device.assignedUs() < visit.cancelledUs())
-            .filter(
-                device ->
-                    device.span().startUs()
-                        <= visit.cancelledUs() + patient.encounters().leadInUs())
-            .toList();
+    List<LiveDevice> unconfirmed = unconfirmed(patient, visit).toList();
     if (unconfirmed.isEmpty()) {
       return Optional.empty();
     }
@@ -78,6 +72,47 @@ final class AdmissionConflicts {
                 .formatted(visit.encounterId(), listed(unconfirmed)),
             "The samples stay with this patient. Check who is on the device. Then enter the"
                 + " admission again, or assign the device to the right patient."));
+  }
+
+  /**
+   * A cancellation gives a bed back to whoever the admissions had in it before. That patient may
+   * have left without a message, so the bed alone no longer shows whose the samples are.
+   */
+  private static Optional<Conflict> reverted(MonitoredPatient patient) {
+    if (patient.cancelledInBed().isEmpty()) {
+      return Optional.empty();
+    }
+    CancelledVisit arrival = patient.cancelledInBed().get(0);
+    List<LiveDevice> byBed =
+        unconfirmed(patient, arrival)
+            .filter(device -> !device.namesPatient() && device.assignedUs() == 0)
+            .filter(device -> device.bed() != null && isSameBed(bed(device), arrival.bed()))
+            .toList();
+    if (byBed.isEmpty()) {
+      return Optional.empty();
+    }
+    // The alert is in this patient's record, so it does not name the other.
+    return Optional.of(
+        lasting(
+            Series.CANCELLED,
+            patient,
+            byBed,
+            arrival.bed(),
+            "another patient's arrival in %s was cancelled, so the samples of %s have gone back to the bed's earlier patient"
+                .formatted(arrival.bed(), listed(byBed)),
+            "Check who is on the device. Then assign it to this patient, or enter the other's"
+                + " admission or transfer again."));
+  }
+
+  /**
+   * The devices that a cancellation casts doubt on. A person who has named the patient since has
+   * answered the question, and an old cancellation does not raise it.
+   */
+  private static Stream<LiveDevice> unconfirmed(MonitoredPatient patient, CancelledVisit visit) {
+    long untilUs = visit.cancelledUs() + patient.encounters().leadInUs();
+    return patient.devices().stream()
+        .filter(device -> device.assignedUs() < visit.cancelledUs())
+        .filter(device -> device.span().startUs() <= untilUs);
   }
 
   /**

@@ -91,6 +91,7 @@ public class ConflictFinder {
     Map<String, List<Movement>> movements = repository.movements(ids);
     Map<String, List<BedStay>> bedStays = repository.bedStays(ids);
     Map<String, List<CancelledVisit>> cancelled = repository.cancelledVisits(ids);
+    Map<String, List<CancelledVisit>> cancelledInBed = repository.cancelledArrivals(ids, nowUs);
     return live.stream()
         .collect(Collectors.groupingBy(device -> Map.entry(device.patientId(), device.simulated())))
         .values()
@@ -104,6 +105,7 @@ public class ConflictFinder {
                   own,
                   Encounters.of(own, bedStays.getOrDefault(id, List.of()), stays.gapUs()),
                   cancelled.getOrDefault(id, List.of()),
+                  cancelledInBed.getOrDefault(id, List.of()),
                   nowUs);
             })
         .toList();

@@ -16,12 +16,14 @@ import org.pulsegate.server.stay.Encounters;
  * @param devices at least one, by their id, and either all simulated or all real
  * @param movements earliest first
  * @param cancelled the last to be cancelled first
+ * @param cancelledInBed other patients' arrivals in this one's bed, the last to be cancelled first
  */
 record MonitoredPatient(
     List<LiveDevice> devices,
     List<Movement> movements,
     Encounters encounters,
     List<CancelledVisit> cancelled,
+    List<CancelledVisit> cancelledInBed,
     long nowUs) {
   String id() {
     return devices.get(0).patientId();

@@ -28,6 +28,8 @@ class AdmissionConflictsTest {
   private final List<Movement> movements = new ArrayList<>();
   private final List<BedStay> bedStays = new ArrayList<>();
   private final List<CancelledVisit> cancelled = new ArrayList<>();
+  private final List<CancelledVisit> cancelledInBed = new ArrayList<>();
+  private boolean sendersNamePatient = true;
 
   private static long us(int minute) {
     return minute * MINUTE_US;
@@ -40,7 +42,13 @@ class AdmissionConflictsTest {
   private void device(String id, @Nullable String bed, int lastMinute, int assignedMinute) {
     devices.add(
         new LiveDevice(
-            id, "p", false, new Span(us(NOW - 100), us(lastMinute)), bed, us(assignedMinute)));
+            id,
+            "p",
+            false,
+            new Span(us(NOW - 100), us(lastMinute)),
+            bed,
+            us(assignedMinute),
+            sendersNamePatient));
   }
 
   /** A movement, which puts the patient in its bed until the second time. */
@@ -62,7 +70,12 @@ class AdmissionConflictsTest {
   private List<Conflict> conflicts() {
     return AdmissionConflicts.of(
         new MonitoredPatient(
-            devices, movements, Encounters.of(movements, bedStays, us(360)), cancelled, us(NOW)));
+            devices,
+            movements,
+            Encounters.of(movements, bedStays, us(360)),
+            cancelled,
+            cancelledInBed,
+            us(NOW)));
   }
 
   private Conflict only(Series gauge) {
@@ -142,6 +155,30 @@ class AdmissionConflictsTest {
   void aCancellationLongBeforeTheMonitoringIsNoConflict() {
     device("a", null);
     cancel("W^1^1", 1, NOW - 461);
+    assertThat(conflicts()).isEmpty();
+  }
+
+  @Test
+  void aBedThatACancellationGivesBackConflictsForTheDevicesThatNameOnlyIt() {
+    move("A", Kind.ADMIT, 1, "W^1^1", OPEN);
+    cancelledInBed.add(new CancelledVisit("Other", "W^1^1", us(NOW - 90), us(NOW - 10)));
+    device("names", "W^1^1");
+    sendersNamePatient = false;
+    device("assigned", "W^1^1", NOW, NOW - 5);
+    assertThat(conflicts()).isEmpty();
+
+    device("bed", "W^1^1");
+    assertThat(only(Series.CANCELLED).finding())
+        .contains("Device/bed", "earlier patient")
+        .doesNotContain("Device/names", "Device/assigned", "Other");
+  }
+
+  @Test
+  void aBedThatWasGivenBackLongBeforeTheMonitoringIsNoConflict() {
+    move("A", Kind.ADMIT, 1, "W^1^1", OPEN);
+    cancelledInBed.add(new CancelledVisit("Other", "W^1^1", us(2), us(NOW - 461)));
+    sendersNamePatient = false;
+    device("bed", "W^1^1");
     assertThat(conflicts()).isEmpty();
   }
 

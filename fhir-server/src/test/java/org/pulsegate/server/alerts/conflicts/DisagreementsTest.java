@@ -40,11 +40,11 @@ class DisagreementsTest {
   private List<Conflict> conflicts() {
     List<LiveDevice> devices =
         Stream.of("a", "b")
-            .map(id -> new LiveDevice(id, "p", false, new Span(0, 1), null, 0))
+            .map(id -> new LiveDevice(id, "p", false, new Span(0, 1), null, 0, true))
             .toList();
     return Disagreements.of(
         new MonitoredPatient(
-            devices, List.of(), Encounters.of(List.of(), List.of(), 0), List.of(), 0),
+            devices, List.of(), Encounters.of(List.of(), List.of(), 0), List.of(), List.of(), 0),
         ranges,
         NOW_SLOT);
   }
