@@ -116,6 +116,7 @@ public final class Episode {
   /** Lets go of the samples read: the store may have more by the next run. */
   public void end() {
     pages.clear();
+    memos.forEach(memo -> memo.sweep(run.endUs()));
     run = new Span(0, 0);
   }
 

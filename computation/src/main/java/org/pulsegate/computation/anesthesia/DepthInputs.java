@@ -260,7 +260,8 @@ final class DepthInputs {
             ? 256
             : (int) (settings.number(MAX_HOURS) * 3600 / Ticks.SECONDS) + 8;
     return means
-        .computeIfAbsent(input, key -> episode.memo(capacity, window -> measure(key, window)))
+        .computeIfAbsent(
+            input, key -> episode.memo(capacity, window -> measure(key, window)).keptWhileRead())
         .get(span);
   }
 

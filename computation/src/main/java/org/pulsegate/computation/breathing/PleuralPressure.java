@@ -90,7 +90,8 @@ public final class PleuralPressure implements Analyzer {
                 settings.number(BREATH_RATIO))
             : new Breaths.Drawing(
                 method.equals(BAND) ? BeatLevels.Level::band : BeatLevels.Level::peak, 1);
-    minutes = episode.memo(1000, minute -> Breaths.of(beats, settings, minute, drawing));
+    minutes =
+        episode.memo(1000, minute -> Breaths.of(beats, settings, minute, drawing)).keptWhileRead();
   }
 
   @Override

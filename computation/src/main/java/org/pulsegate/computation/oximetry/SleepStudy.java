@@ -74,6 +74,7 @@ public final class SleepStudy implements Analyzer {
 
   private static final int CHECKPOINT_TICKS = 12;
   private static final int RECENT_TICKS = 36;
+  private static final int REPORTS_KEPT_TICKS = 360;
 
   /** The state of the walk at the start of a tick. A recent one is dropped as the walk goes on. */
   private record Checkpoint(
@@ -87,6 +88,9 @@ public final class SleepStudy implements Analyzer {
 
   /** Where the walk can restart: at each tick in which a study began, and at a few recent ones. */
   private final NavigableMap<Long, Checkpoint> checkpoints = new TreeMap<>();
+
+  /** Before this tick, {@link #published} has only the ticks that concluded a study. */
+  private long keptFromTick;
 
   private long nextTick;
   private long nextStart;
@@ -108,13 +112,16 @@ public final class SleepStudy implements Analyzer {
       return List.of();
     }
     long wanted = Ticks.at(tick.startUs());
+    if (wanted < keptFromTick) {
+      rewindTo(wanted);
+    }
     for (; nextTick <= wanted; nextTick++) {
       if (nextTick % CHECKPOINT_TICKS == 0 && nextTick > wanted - RECENT_TICKS) {
         saveCheckpoint();
       }
       List<Result> results = walk(Ticks.span(nextTick));
       if (!results.isEmpty()) {
-        published.put(nextTick, results);
+        publish(results);
       }
     }
     List<Result> results = published.getOrDefault(wanted, List.of());
@@ -131,13 +138,7 @@ public final class SleepStudy implements Analyzer {
 
   @Override
   public void forgetFrom(long us) {
-    long first = Ticks.at(us - Ticks.LOOKAHEAD_US);
-    Map.Entry<Long, Checkpoint> last = checkpoints.floorEntry(first);
-    if (last == null || firstTick() != checkpoints.firstKey()) {
-      restart();
-    } else if (first < nextTick) {
-      resume(last.getKey(), last.getValue());
-    }
+    rewindTo(Ticks.at(us - Ticks.LOOKAHEAD_US));
   }
 
   @Override
@@ -160,6 +161,25 @@ public final class SleepStudy implements Analyzer {
     return Ticks.at(episode.sources().unbrokenSinceUs(rules.longestInfluenceS() * Span.SECOND_US));
   }
 
+  /** Lets go of old interim reports, which would add up over a long stay. */
+  private void publish(List<Result> results) {
+    published.put(nextTick, results);
+    keptFromTick = Math.max(keptFromTick, nextTick - REPORTS_KEPT_TICKS);
+    published
+        .headMap(keptFromTick)
+        .values()
+        .removeIf(old -> old.stream().noneMatch(Erasure::concludesStudy));
+  }
+
+  private void rewindTo(long tick) {
+    Map.Entry<Long, Checkpoint> last = checkpoints.floorEntry(tick);
+    if (last == null || firstTick() != checkpoints.firstKey()) {
+      restart();
+    } else if (tick < nextTick) {
+      resume(last.getKey(), last.getValue());
+    }
+  }
+
   private void restart() {
     checkpoints.clear();
     published.clear();
@@ -168,6 +188,7 @@ public final class SleepStudy implements Analyzer {
 
   private void resume(long tick, Checkpoint checkpoint) {
     nextTick = tick;
+    keptFromTick = Math.min(keptFromTick, tick);
     nextStart = checkpoint.nextStart();
     fromLight = checkpoint.fromLight();
     study = copy(checkpoint.study());

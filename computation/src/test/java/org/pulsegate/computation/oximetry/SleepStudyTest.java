@@ -2,6 +2,7 @@ package org.pulsegate.computation.oximetry;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
@@ -9,6 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.pulsegate.computation.Bed;
+import org.pulsegate.computation.Derivation;
 import org.pulsegate.computation.signal.Part;
 import org.pulsegate.computation.signal.Quantity;
 import org.pulsegate.computation.signal.Result;
@@ -258,5 +260,21 @@ class SleepStudyTest {
                 });
 
     assertThat(events(bed, Quantity.ODI3)).isZero();
+  }
+
+  @Test
+  void interimReportsOfHoursAgoComeAgainWhenTheirTicksAreDerivedAgain() {
+    Derivation derivation =
+        new Bed().with(Signal.SPO2, 1, 3 * HOUR, t -> dips(t, 240, 5, 20, 10)).derivation();
+    List<Derivation.Step> first = new ArrayList<>();
+    List<Derivation.Step> again = new ArrayList<>();
+
+    derivation.derive(0, 1080, List.of(), first::add);
+    derivation.derive(200, 400, List.of(), again::add);
+
+    assertThat(again).isEqualTo(first.subList(200, 400));
+    assertThat(again)
+        .flatMap(Derivation.Step::results)
+        .anyMatch(result -> result.quantity() == Quantity.ODI4 && result.preliminary());
   }
 }
