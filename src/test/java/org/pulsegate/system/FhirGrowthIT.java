@@ -1,6 +1,7 @@
 package org.pulsegate.system;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -32,6 +33,19 @@ class FhirGrowthIT extends FhirFixture {
             Instant.parse("2010-01-01T00:00:00Z").plusSeconds(number));
   }
 
+  /** The case summaries' job reads each new row once, which is not a request's work. */
+  private static void awaitSummaryScan(Connection database) throws SQLException {
+    long writtenUs =
+        Rows.of(database, row -> row.getLong(1), "select max(updated_us) from observation").get(0);
+    await()
+        .atMost(Api.PATIENCE)
+        .until(
+            () ->
+                Rows.of(database, row -> row.getLong(1), "select until_us from summary_scan")
+                    .stream()
+                    .anyMatch(untilUs -> untilUs > writtenUs));
+  }
+
   @Test
   void writesAndNewestFirstSearchesReadAFewRowsOfMany() throws SQLException {
     // History reads all that share the time of a page's last version, which is one transaction.
@@ -54,6 +68,7 @@ class FhirGrowthIT extends FhirFixture {
     try (Connection database = TestStack.connect();
         java.sql.Statement sql = database.createStatement()) {
       sql.execute("analyze");
+      awaitSummaryScan(database);
     }
     long before = Rows.readFrom("observation");
     String patient = "patient=" + run + "0";
